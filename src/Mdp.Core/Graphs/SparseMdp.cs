@@ -1,0 +1,99 @@
+using System.Runtime.CompilerServices;
+
+namespace Mdp.Core;
+
+/// <summary>What is known of a state.</summary>
+internal enum StateStatus : byte
+{
+    /// <summary>On the frontier: stored, but not yet looked at.</summary>
+    Unexplored,
+
+    /// <summary>Its choices are stored. With none, it stays where it is.</summary>
+    Open,
+
+    /// <summary>A run ends here with the property satisfied.</summary>
+    Success,
+
+    /// <summary>A run ends here with the property broken.</summary>
+    Failure,
+}
+
+/// <summary>
+/// An MDP in flat arrays. State 0 is initial. State s has the choices from <c>First[s]</c> to <c>End[s]</c>, and choice c
+/// the branches from <c>BranchStart[c]</c> to <c>BranchStart[c + 1]</c>. States may be filled in in any order.
+/// </summary>
+internal class SparseMdp(bool hasRewards)
+{
+    public StateStatus[] Status = [];
+    public int[] First = [];
+    public int[] End = [];
+    public int[] BranchStart = [0];
+    public double[] Reward = [];
+    public int[] Target = [];
+    public double[] Probability = [];
+    public int StateCount;
+    public int ChoiceCount;
+    public int BranchCount;
+
+    public bool HasRewards { get; private set; } = hasRewards;
+
+    public Digraph Edges => new(StateCount, First, End, BranchStart, Target);
+
+    public double RewardOf(int choice) => HasRewards ? Reward[choice] : 0;
+
+    public ReadOnlySpan<int> TargetsOf(int choice) => Target.AsSpan(BranchStart[choice], BranchStart[choice + 1] - BranchStart[choice]);
+
+    /// <summary>A view of the same arrays in which nothing is earned.</summary>
+    public SparseMdp WithoutRewards()
+    {
+        var view = (SparseMdp)MemberwiseClone();
+        view.HasRewards = false;
+        return view;
+    }
+
+    public void Clear() => StateCount = ChoiceCount = BranchCount = 0;
+
+    /// <summary>Adds unexplored states until there are <paramref name="count"/>.</summary>
+    public void GrowStates(int count)
+    {
+        Arrays.Grow(ref Status, count);
+        Arrays.Grow(ref First, count);
+        Arrays.Grow(ref End, count);
+        for (var state = StateCount; state < count; state++)
+        {
+            (Status[state], First[state], End[state]) = (StateStatus.Unexplored, 0, 0);
+        }
+
+        StateCount = count;
+    }
+
+    /// <summary>Makes the choices added from now on belong to <paramref name="state"/>.</summary>
+    public void Open(int state) => (Status[state], First[state], End[state]) = (StateStatus.Open, ChoiceCount, ChoiceCount);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void AddBranch(int target, double probability)
+    {
+        Arrays.Grow(ref Target, BranchCount + 1);
+        Arrays.Grow(ref Probability, BranchCount + 1);
+        Target[BranchCount] = target;
+        Probability[BranchCount++] = probability;
+    }
+
+    /// <summary>Makes the branches added since the last choice into a choice of <paramref name="state"/>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void EndChoice(int state, double reward = 0)
+    {
+        if (HasRewards)
+        {
+            Arrays.Grow(ref Reward, ChoiceCount + 1);
+            Reward[ChoiceCount] = reward;
+        }
+
+        Arrays.Grow(ref BranchStart, ChoiceCount + 2);
+        BranchStart[++ChoiceCount] = BranchCount;
+        End[state] = ChoiceCount;
+    }
+}
+
+/// <summary>A view of successors alone: those of v are <c>Targets</c> from <c>Offsets[First[v]]</c> to <c>Offsets[End[v]]</c>.</summary>
+internal readonly record struct Digraph(int Count, int[] First, int[] End, int[] Offsets, int[] Targets);

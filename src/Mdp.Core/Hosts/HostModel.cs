@@ -1,0 +1,52 @@
+using System.Runtime.CompilerServices;
+
+namespace Mdp.Core;
+
+/// <summary>A model whose states the host knows as <typeparamref name="TState"/>. Its objectives and strategies are lambdas over that type.</summary>
+public abstract class HostModel<TState> : IModel
+{
+    private protected HostModel()
+    {
+    }
+
+    /// <inheritdoc/>
+    public bool IsThreadSafe { get; init; }
+
+    IReadOnlyList<Variable> IModel.Variables => Inner.Variables;
+
+    private protected abstract IModel Inner { get; }
+
+    /// <summary>The probability of reaching a target.</summary>
+    public Objective Eventually(Func<TState, bool> target, [CallerArgumentExpression(nameof(target))] string text = "target") => Objective.Eventually(Over(target), text);
+
+    /// <summary>The probability that a condition never fails.</summary>
+    public Objective Always(Func<TState, bool> condition, [CallerArgumentExpression(nameof(condition))] string text = "condition") => Objective.Always(Over(condition), text);
+
+    /// <summary>The probability of reaching a target while a condition holds.</summary>
+    public Objective Until(Func<TState, bool> condition, Func<TState, bool> target, [CallerArgumentExpression(nameof(condition))] string conditionText = "condition", [CallerArgumentExpression(nameof(target))] string text = "target") =>
+        Objective.Until(Over(condition), Over(target), conditionText, text);
+
+    /// <summary>A strategy, given by whether it plays a choice in a state.</summary>
+    public Strategy StrategyFrom(Func<TState, EnabledChoice, bool> isGood) => Strategy.From((state, choice) => isGood(Decode(state), choice));
+
+    /// <summary>The liberal strategy of the host's own values; see <see cref="Strategy.FromValues"/>.</summary>
+    public Strategy StrategyFromValues(Func<TState, double> value) => Strategy.FromValues(state => value(Decode(state)));
+
+    /// <summary>A state as the vector of integers that the rest of the library takes.</summary>
+    public abstract int[] Encode(TState state);
+
+    /// <summary>The state that a vector of integers stands for.</summary>
+    public abstract TState Decode(ReadOnlySpan<int> values);
+
+    void IModel.WriteInitialState(Span<int> state) => Inner.WriteInitialState(state);
+
+    void IModel.WriteChoices(ReadOnlySpan<int> state, ChoiceWriter writer) => Inner.WriteChoices(state, writer);
+
+    ChoiceKind IModel.Describe(int kind) => Inner.Describe(kind);
+
+    private protected StatePredicate Over(Func<TState, bool> holds)
+    {
+        ArgumentNullException.ThrowIfNull(holds);
+        return state => holds(Decode(state));
+    }
+}

@@ -1,0 +1,50 @@
+using System.Diagnostics;
+using System.Runtime.ExceptionServices;
+
+namespace Mdp.Core;
+
+/// <summary>What one analysis may spend. Every long loop polls it, from any thread.</summary>
+internal sealed class Budget(TimeSpan? timeLimit = null, CancellationToken cancellation = default)
+{
+    private readonly long started = Stopwatch.GetTimestamp();
+    private volatile bool noticed;
+
+    public int MaxStates { get; init; } = int.MaxValue;
+
+    /// <summary>A state space may take a sixth of the memory: growing it and solving it need several times its size.</summary>
+    public long MaxBytes { get; init; } = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / 6;
+
+    public int Parallelism { get; init; } = Environment.ProcessorCount;
+
+    /// <summary>Told of the states stored and, where known, the bounds. Called on the analysis's own thread.</summary>
+    public Action<int, Interval?>? Observer { get; set; }
+
+    public TimeSpan Elapsed => Stopwatch.GetElapsedTime(started);
+
+    /// <summary>Whether a stop was noticed, and so some work was cut short.</summary>
+    public bool WasSpent => noticed;
+
+    public bool IsSpent => noticed || ((cancellation.IsCancellationRequested || (timeLimit is { } limit && Elapsed >= limit)) && (noticed = true));
+
+    public StopReason Reason => !WasSpent ? StopReason.Done : cancellation.IsCancellationRequested ? StopReason.Cancelled : StopReason.TimeLimit;
+
+    /// <summary>Runs <c>body(item, worker)</c> for each item. Workers are numbered below <see cref="Parallelism"/>.</summary>
+    public void ForEach(int items, Action<int, int> body)
+    {
+        var next = -1;
+        try
+        {
+            Parallel.For(0, Math.Min(Parallelism, items), new ParallelOptions { MaxDegreeOfParallelism = Parallelism }, worker =>
+            {
+                for (int item; (item = Interlocked.Increment(ref next)) < items;)
+                {
+                    body(item, worker);
+                }
+            });
+        }
+        catch (AggregateException error)
+        {
+            ExceptionDispatchInfo.Throw(error.InnerExceptions[0]);
+        }
+    }
+}

@@ -1,0 +1,18 @@
+namespace Mdp.Core;
+
+/// <summary>One command of a module, or one edge of an automaton.</summary>
+/// <param name="Module">The module's name.</param>
+/// <param name="Number">The command's place in its module, from 1.</param>
+/// <param name="Text">The command as a person reads it.</param>
+public sealed record ModuleCommand(string Module, int Number, string Text)
+{
+    /// <summary>The line on which the command starts, from 1, or 0 where there is no source.</summary>
+    public int Line { get; init; }
+
+    /// <summary>The module that <see cref="Module"/> was renamed from, if any.</summary>
+    public string? CopyOf { get; init; }
+
+    internal int LastLine { get; init; }
+
+    internal string? Label { get; init; }
+}

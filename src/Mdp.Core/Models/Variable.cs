@@ -1,0 +1,65 @@
+using System.Globalization;
+
+namespace Mdp.Core;
+
+/// <summary>A state variable: a name and a range of integers. Immutable.</summary>
+public sealed class Variable
+{
+    /// <summary>An integer from <paramref name="min"/> to <paramref name="max"/>, both included. A narrow range saves memory.</summary>
+    public Variable(string name, int min = int.MinValue, int max = int.MaxValue)
+    {
+        ArgumentException.ThrowIfNullOrEmpty(name);
+        ArgumentOutOfRangeException.ThrowIfGreaterThan(min, max);
+        (Name, Min, Max) = (name, min, max);
+    }
+
+    /// <summary>The name that trees use.</summary>
+    public string Name { get; }
+
+    /// <summary>The least value.</summary>
+    public int Min { get; }
+
+    /// <summary>The greatest value.</summary>
+    public int Max { get; }
+
+    internal bool IsBoolean { get; private init; }
+
+    internal IReadOnlyDictionary<int, string>? ValueNames { get; private init; }
+
+    /// <summary>A hidden variable tells states apart, but no tree tests it and no view shows it.</summary>
+    internal bool IsHidden { get; init; }
+
+    /// <summary>A Boolean, stored as 0 or 1.</summary>
+    public static Variable Boolean(string name) => new(name, 0, 1) { IsBoolean = true };
+
+    /// <summary>A variable whose values 0, 1, 2 and so on are printed by name.</summary>
+    public static Variable Enumeration(string name, params IEnumerable<string> valueNames) =>
+        Named(name, valueNames.Index().ToDictionary(value => value.Index, value => value.Item));
+
+    /// <summary>A value as a person reads it.</summary>
+    public string Format(int value) =>
+        IsBoolean ? (value != 0 ? "true" : "false") : ValueNames?.GetValueOrDefault(value) ?? value.ToString(CultureInfo.InvariantCulture);
+
+    /// <inheritdoc/>
+    public override string ToString() => Name;
+
+    internal static Variable Named(string name, IReadOnlyDictionary<int, string> valueNames) => valueNames.Count > 0
+        ? new(name, valueNames.Keys.Min(), valueNames.Keys.Max()) { ValueNames = valueNames }
+        : throw new ArgumentException($"The enumeration '{name}' has no values.", nameof(valueNames));
+
+    /// <summary>A state as <c>(x=1, done=false)</c>. A hidden variable shows only where there is no other.</summary>
+    internal static string Describe(IReadOnlyList<Variable> variables, ReadOnlySpan<int> state)
+    {
+        var parts = new List<string>();
+        var onlyHidden = variables.All(variable => variable.IsHidden);
+        for (var i = 0; i < Math.Min(variables.Count, state.Length); i++)
+        {
+            if (onlyHidden || !variables[i].IsHidden)
+            {
+                parts.Add($"{variables[i].Name}={variables[i].Format(state[i])}");
+            }
+        }
+
+        return $"({string.Join(", ", parts)})";
+    }
+}

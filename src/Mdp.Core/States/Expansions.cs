@@ -1,0 +1,67 @@
+using System.Runtime.CompilerServices;
+
+namespace Mdp.Core;
+
+/// <summary>The choices of some consecutive states, with successors still as packed keys. A reusable buffer.</summary>
+internal sealed class Expansions(int words)
+{
+    public StateStatus[] Status = [];
+    public int[] ChoiceEnd = [];
+    public int[] Kind = [];
+    public int[] BranchEnd = [];
+    public double[] Reward = [];
+    public double[] Probability = [];
+    public ulong[] Keys = [];
+    public uint[] Hash = [];
+    public int FirstState;
+    public int StateCount;
+    public int ChoiceCount;
+    public int BranchCount;
+
+    public void Clear(int firstState) => (FirstState, StateCount, ChoiceCount, BranchCount) = (firstState, 0, 0, 0);
+
+    public void EndState(StateStatus status)
+    {
+        Arrays.Grow(ref Status, StateCount + 1);
+        Arrays.Grow(ref ChoiceEnd, StateCount + 1);
+        (Status[StateCount], ChoiceEnd[StateCount]) = (status, ChoiceCount);
+        StateCount++;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void AddChoice(int kind)
+    {
+        if (ChoiceCount == Kind.Length)
+        {
+            Arrays.Grow(ref Kind, ChoiceCount + 1);
+            Arrays.Grow(ref BranchEnd, Kind.Length);
+            Arrays.Grow(ref Reward, Kind.Length);
+        }
+
+        Kind[ChoiceCount++] = kind;
+    }
+
+    /// <summary>Adds a branch and returns its key, which starts as <paramref name="key"/>.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Span<ulong> AddBranch(double probability, ulong[] key)
+    {
+        if (BranchCount == Probability.Length)
+        {
+            Arrays.Grow(ref Probability, BranchCount + 1);
+            Arrays.Grow(ref Hash, Probability.Length);
+            Arrays.Grow(ref Keys, Probability.Length * words);
+        }
+
+        Probability[BranchCount] = probability;
+        var copy = KeyOf(BranchCount++);
+        for (var i = 0; i < key.Length; i++)
+        {
+            copy[i] = key[i];
+        }
+
+        return copy;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Span<ulong> KeyOf(int branch) => Keys.AsSpan(branch * words, words);
+}

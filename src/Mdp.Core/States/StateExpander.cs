@@ -1,0 +1,109 @@
+using System.Runtime.CompilerServices;
+
+namespace Mdp.Core;
+
+/// <summary>Asks the model and the objective about states. Each thread has its own.</summary>
+internal sealed class StateExpander(StateSpace space)
+{
+    private readonly ChoiceWriter writer = new(space.Model, space.Layout);
+    private readonly Objective objective = space.Objective;
+    private readonly int[] values = new int[space.Layout.Variables.Count];
+    private readonly ulong[] key = new ulong[space.Layout.Words];
+    private readonly int width = space.Model.Variables.Count;
+    private readonly bool isChain = space.Model is ISourceModel { IsChain: true };
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Expand(int first, int count, Expansions into)
+    {
+        into.Clear(first);
+        for (var state = first; state < first + count; state++)
+        {
+            space.KeyOf(state).CopyTo(key);
+            space.Layout.Unpack(key, values);
+            var status = Classify();
+            if (objective.Steps is { } steps)
+            {
+                space.Layout.TryWrite(key, width, values[width] < steps ? values[width] + 1 : steps);
+            }
+
+            // An end state is expanded too, so that a fault in it is reported by every engine.
+            var (firstChoice, firstBranch) = (into.ChoiceCount, into.BranchCount);
+            writer.Expand(values.AsSpan(0, width), key, into);
+            if (status != StateStatus.Open && !space.PassesEndStates)
+            {
+                (into.ChoiceCount, into.BranchCount) = (firstChoice, firstBranch);
+            }
+
+            if (status == StateStatus.Open && objective.Reward is { } reward)
+            {
+                AddRewards(reward, into, firstChoice);
+            }
+
+            if (isChain && into.ChoiceCount - firstChoice > 1)
+            {
+                Mix(into, firstChoice, firstBranch);
+            }
+
+            into.EndState(status);
+        }
+
+        for (var branch = 0; branch < into.BranchCount; branch++)
+        {
+            into.Hash[branch] = StateTable.Hash(into.KeyOf(branch));
+        }
+    }
+
+    private static void Mix(Expansions into, int firstChoice, int firstBranch)
+    {
+        var count = into.ChoiceCount - firstChoice;
+        for (var branch = firstBranch; branch < into.BranchCount; branch++)
+        {
+            into.Probability[branch] /= count;
+        }
+
+        var total = 0.0;
+        foreach (var reward in into.Reward.AsSpan(firstChoice, count))
+        {
+            total += reward;
+        }
+
+        (into.Reward[firstChoice], into.BranchEnd[firstChoice], into.ChoiceCount) = (total / count, into.BranchCount, firstChoice + 1);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private StateStatus Classify()
+    {
+        var state = values.AsSpan(0, width);
+        if (objective.Target(state))
+        {
+            return objective.IsSafety ? StateStatus.Failure : StateStatus.Success;
+        }
+
+        if (objective.Allowed?.Invoke(state) == false || (objective.Steps is { } steps && values[width] >= steps))
+        {
+            return objective.IsSafety ? StateStatus.Success : StateStatus.Failure;
+        }
+
+        return StateStatus.Open;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void AddRewards(ChoiceReward reward, Expansions into, int firstChoice)
+    {
+        for (var choice = firstChoice; choice < into.ChoiceCount; choice++)
+        {
+            var earned = into.Reward[choice] = reward(values.AsSpan(0, width), into.Kind[choice]);
+            if (!(earned >= 0 && double.IsFinite(earned)))
+            {
+                throw writer.Fault($"{Rewards.Complaint(earned)}, for the choice '{space.Model.Describe(into.Kind[choice])}'");
+            }
+        }
+    }
+}
+
+/// <summary>The one wording for a reward that is refused.</summary>
+internal static class Rewards
+{
+    public static string Complaint(double reward) =>
+        $"{(double.IsNaN(reward) ? "a NaN" : double.IsInfinity(reward) ? "an infinite" : "a negative")} reward ({Numbers.Exact(reward)}) is not supported";
+}

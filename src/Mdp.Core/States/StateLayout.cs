@@ -1,0 +1,61 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+
+namespace Mdp.Core;
+
+/// <summary>Packs a state into 64-bit words, each variable in as few bits as its range needs.</summary>
+internal sealed class StateLayout
+{
+    private readonly Field[] fields;
+
+    public StateLayout(IReadOnlyList<Variable> variables)
+    {
+        Variables = variables;
+        fields = new Field[variables.Count];
+        var (word, used) = (0, 0);
+        for (var i = 0; i < fields.Length; i++)
+        {
+            var span = (uint)((long)variables[i].Max - variables[i].Min);
+            var bits = 32 - BitOperations.LeadingZeroCount(span);
+            (word, used) = used + bits > 64 ? (word + 1, 0) : (word, used);
+            fields[i] = new Field(((1UL << bits) - 1) << used, word, used, variables[i].Min, span);
+            used += bits;
+        }
+
+        Words = word + 1;
+    }
+
+    public IReadOnlyList<Variable> Variables { get; }
+
+    public int Words { get; }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public int Read(ReadOnlySpan<ulong> key, int variable)
+    {
+        ref readonly var field = ref fields[variable];
+        return unchecked((int)((key[field.Word] & field.Mask) >> field.Shift) + field.Min);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public bool TryWrite(Span<ulong> key, int variable, int value)
+    {
+        ref readonly var field = ref fields[variable];
+        var offset = unchecked((uint)(value - field.Min));
+        key[field.Word] = (key[field.Word] & ~field.Mask) | ((ulong)offset << field.Shift);
+        return offset <= field.Span;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Unpack(ReadOnlySpan<ulong> key, Span<int> state)
+    {
+        for (var i = 0; i < fields.Length; i++)
+        {
+            state[i] = Read(key, i);
+        }
+    }
+
+    public string RangeMessage(int variable, int value) =>
+        $"{Variables[variable].Name}={Numbers.Whole(value)} is outside the range [{Numbers.Whole(Variables[variable].Min)}..{Numbers.Whole(Variables[variable].Max)}]";
+
+    private readonly record struct Field(ulong Mask, int Word, int Shift, int Min, uint Span);
+}

@@ -1,0 +1,81 @@
+using System.CommandLine;
+using System.CommandLine.Help;
+using Mdp.Core;
+using Mdp.Learning;
+using Mdp.Reports;
+
+namespace Mdp.Explain.Cli;
+
+/// <summary>The tool: it parses options, makes one call of the library, and prints.</summary>
+internal sealed class Tool(Terminal terminal)
+{
+    private const int Done = 0;
+    private const int Stopped = 1;
+    private const int BadInput = 2;
+
+    private const string Examples = """
+        Examples:
+          mdp-explain explain lease.prism --property 'P<=0.001 [ F "two_leaders" ]'
+          mdp-explain explain mer.nm --const n=300,x=0.0001 --property 'Pmax=? [ F "err_G" ]' --out report.html --out tree.json
+          mdp-explain check consensus.jani --const K=2 --property disagree --json
+          mdp-explain evaluate mer.nm --const n=3000,x=0.0001 --property 'Pmax=? [ F "err_G" ]' --tree tree.json
+
+        Exit codes: 0 done, 1 a limit stopped it and the best result so far is printed, 2 bad input.
+        """;
+
+    private readonly ToolOptions options = new();
+
+    public int Run(string[] args, CancellationToken cancellation)
+    {
+        var (help, version) = (new HelpOption(), new VersionOption());
+        options.Root.Options.Add(help);
+        options.Root.Options.Add(version);
+        var parsed = options.Root.Parse(args.Length == 0 ? ["--help"] : args, new ParserConfiguration { ResponseFileTokenReplacer = null });
+        if (parsed.GetResult(help) is not null || (parsed.GetResult(version) is not null && parsed.Action == version.Action))
+        {
+            parsed.Invoke(new InvocationConfiguration { Output = terminal.Output, Error = terminal.Errors });
+            terminal.Output.Write(parsed.GetResult(help) is null ? "" : Examples + "\n");
+            return Done;
+        }
+
+        try
+        {
+            return parsed.Errors.Count > 0
+                ? throw new InputException($"{string.Join(' ', parsed.Errors.Select(error => string.Join(' ', error.Message.Split((char[])['\n', '\r', '\t'], StringSplitOptions.RemoveEmptyEntries))))} See mdp-explain --help.")
+                : Execute(parsed, cancellation) == StopReason.Done ? Done : Stopped;
+        }
+        catch (InputException error)
+        {
+            terminal.Errors.WriteLine(error.Place is null ? $"mdp-explain: {error.Message}" : error.Message);
+            return BadInput;
+        }
+    }
+
+    private StopReason Execute(ParseResult parsed, CancellationToken cancellation)
+    {
+        var (command, json) = (parsed.CommandResult.Command, parsed.GetValue(options.Json));
+        var outputs = command == options.Explain ? parsed.GetValue(options.Outputs) ?? [] : [];
+        Array.ForEach(outputs, path => Report.CheckPath(path, options.ModelPath(parsed)));
+        var explainer = options.ExplainerFrom(parsed);
+        if (command == options.Check)
+        {
+            var result = terminal.WithProgress(progress => explainer.WithProgress(progress).Check(cancellation));
+            terminal.Print(json ? result.ToJson() : result.ToString(), json);
+            return result.Stop;
+        }
+
+        if (command == options.Evaluate)
+        {
+            var tree = DecisionTree.Load(parsed.GetRequiredValue(options.Tree));
+            var result = terminal.WithProgress(progress => explainer.WithProgress(progress).Evaluate(tree, cancellation));
+            terminal.Print(json ? result.ToJson() : result.ToString(), json);
+            return result.Stop;
+        }
+
+        // The result is printed first, so that a file that cannot be written loses nothing.
+        var explanation = terminal.WithProgress(progress => explainer.WithProgress(progress).Explain(cancellation));
+        terminal.Print(json ? explanation.ToJson() : explanation.ToString(), json);
+        Array.ForEach(outputs, explanation.Save);
+        return explanation.Stop;
+    }
+}

@@ -1,0 +1,116 @@
+using Mdp.Core;
+using Mdp.Formats;
+using Mdp.Importance;
+using Mdp.Learning;
+using Microsoft.Extensions.Logging;
+
+namespace Mdp.Explain;
+
+/// <summary>
+/// The way in: say what to ask of a model, then check, explain or evaluate. Immutable and thread-safe: each setting gives a new explainer.
+/// Bad input throws <see cref="InputException"/>. A limit or a cancellation throws nothing: the result has the best true bounds so far, and says why it stopped.
+/// </summary>
+public sealed class Explainer
+{
+    private readonly Settings settings;
+
+    private Explainer(Settings settings) => this.settings = settings;
+
+    /// <summary>Starts on a model, with default settings.</summary>
+    public static Explainer For(IModel model) => new(new Settings(model ?? throw new ArgumentNullException(nameof(model))));
+
+    /// <summary>Sets the question.</summary>
+    public Explainer Property(Objective objective) => new(settings with { Objective = objective ?? throw new ArgumentNullException(nameof(objective)) });
+
+    /// <summary>Sets the question for a <see cref="ModelFile"/>: PRISM text, or a property's name or number. The default is the model's only property.</summary>
+    public Explainer Property(string property) => Property(settings.Model is ModelFile file
+        ? file.Property(property)
+        : throw new InvalidOperationException("Only a model read from a file or from text takes a property as text. Give an Objective."));
+
+    /// <summary>The relative error that the tree may have; 0.01 by default. 0 means as little as the precision can tell.</summary>
+    public Explainer WithinError(double error) => With(error >= 0 && double.IsFinite(error), nameof(error), "finite and at least 0", settings with { Error = error });
+
+    /// <summary>The relative width of the intervals, from 1e-12 to below 1; 1e-6 by default.</summary>
+    public Explainer WithPrecision(double precision) => With(precision is >= Solvers.Accuracy.Finest and < 1, nameof(precision), "at least 1e-12 and below 1", settings with { Precision = precision });
+
+    /// <summary>Picks the engine; <see cref="Engine.Automatic"/> by default.</summary>
+    public Explainer WithEngine(Engine engine) => With(Enum.IsDefined(engine), nameof(engine), "one of the named values", settings with { Engine = engine });
+
+    /// <summary>Picks the learner; <see cref="Learner.Search"/> by default.</summary>
+    public Explainer WithLearner(Learner learner) => With(Enum.IsDefined(learner), nameof(learner), "one of the named values", settings with { Learner = learner });
+
+    /// <summary>Asks for the best tree of at most this many nodes, whatever its error.</summary>
+    public Explainer WithMaxNodes(int nodes) => With(nodes >= 1, nameof(nodes), "at least 1", settings with { MaxNodes = nodes });
+
+    /// <summary>Lets the search test the model's own guard atoms, formulas and labels, and compare two variables.</summary>
+    public Explainer WithRichTests(bool enabled = true) => new(settings with { RichTests = enabled });
+
+    /// <summary>Explains this strategy. Its value takes the place of the optimum.</summary>
+    public Explainer WithStrategy(Strategy strategy) => new(settings with { Strategy = strategy ?? throw new ArgumentNullException(nameof(strategy)) });
+
+    /// <summary>How importance is estimated.</summary>
+    public Explainer WithImportance(ImportanceOptions options) => new(settings with { Importance = options ?? throw new ArgumentNullException(nameof(options)) });
+
+    /// <summary>Runs C4.5 once with these options, instead of searching for the largest least leaf weight that keeps the error.</summary>
+    public Explainer WithC45(C45Options options) => new(settings with { C45 = options ?? throw new ArgumentNullException(nameof(options)) });
+
+    /// <summary>The same seed gives the same tree on any number of threads, unless a limit strikes; 1 by default.</summary>
+    public Explainer WithSeed(int seed) => new(settings with { Seed = seed });
+
+    /// <summary>Stops after this long. There is no limit by default.</summary>
+    public Explainer WithTimeLimit(TimeSpan limit) => With(limit >= TimeSpan.Zero, nameof(limit), "at least 0", settings with { TimeLimit = limit });
+
+    /// <summary>Stores at most this many states. By default, as many as fit in memory.</summary>
+    public Explainer WithMaxStates(int states) => With(states >= 1, nameof(states), "at least 1", settings with { MaxStates = states });
+
+    /// <summary>Works on at most this many threads at once; all cores by default.</summary>
+    public Explainer WithParallelism(int threads) => With(threads >= 1, nameof(threads), "at least 1", settings with { Parallelism = Math.Min(threads, 256) });
+
+    /// <summary>Logs each stage and each better tree, from the thread that runs the analysis.</summary>
+    public Explainer WithLogger(ILogger logger) => new(settings with { Logger = logger ?? throw new ArgumentNullException(nameof(logger)) });
+
+    /// <summary>Reports each stage, the closing bounds and each better tree, from the thread that runs the analysis.</summary>
+    public Explainer WithProgress(IProgress<ExplanationProgress> progress) => new(settings with { Progress = progress ?? throw new ArgumentNullException(nameof(progress)) });
+
+    /// <summary>Bounds the optimum, and decides the property's bound if it has one.</summary>
+    public CheckResult Check(CancellationToken cancellation = default) => Start(cancellation).Check();
+
+    /// <summary>Finds a small tree, and certifies what it achieves.</summary>
+    public Explanation Explain(CancellationToken cancellation = default) => Start(cancellation).Explain();
+
+    /// <summary>Runs <see cref="Explain"/> on a thread of its own. Cancelling completes the task with the best result so far.</summary>
+    public Task<Explanation> ExplainAsync(CancellationToken cancellation = default) =>
+        Task.Factory.StartNew(() => Explain(cancellation), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
+
+    /// <summary>Bounds what a tree achieves. Only the states that the tree is likely to reach are explored.</summary>
+    public Evaluation Evaluate(DecisionTree tree, CancellationToken cancellation = default) => Start(cancellation).Evaluate(tree ?? throw new ArgumentNullException(nameof(tree)));
+
+    /// <summary>Estimates how much each state matters to the given strategy, or else to the optimal liberal one.</summary>
+    public StateImportance EstimateImportance(CancellationToken cancellation = default) => Start(cancellation).Importance();
+
+    /// <summary>For a unit test under any framework: returns only if the property's bound is proven to hold, for the given strategy or else for all.</summary>
+    /// <exception cref="BoundAssertionException">The bound is broken, or could not be decided. The message is the explanation.</exception>
+    public void AssertHolds(CancellationToken cancellation = default)
+    {
+        var run = new Run(settings, cancellation);
+        if (run.Objective.Bound is null)
+        {
+            throw new InvalidOperationException($"The property {run.Objective} has no bound to assert. Give it one, as in P<=0.01 or AtMost(0.01).");
+        }
+
+        var check = settings.Strategy is null ? new Pipeline(run).Check() : null;
+        if (check is { Holds: null })
+        {
+            throw new BoundAssertionException(check.ToString(), null);
+        }
+
+        if (check?.Holds != true && new Pipeline(run).Explain() is { Holds: not true } explanation)
+        {
+            throw new BoundAssertionException(explanation.ToString(), explanation);
+        }
+    }
+
+    private static Explainer With(bool isValid, string name, string rule, Settings changed) => isValid ? new(changed) : throw new ArgumentOutOfRangeException(name, $"The value must be {rule}.");
+
+    private Pipeline Start(CancellationToken cancellation) => new(new Run(settings, cancellation));
+}

@@ -1,0 +1,95 @@
+using System.Runtime.CompilerServices;
+using Mdp.Core;
+using Mdp.Learning;
+
+namespace Mdp.Explain;
+
+/// <summary>The most probable sequence of choices and successors to the target under a tree, by Dijkstra's algorithm on the explored states.</summary>
+internal static class LikeliestRun
+{
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public static IReadOnlyList<RunStep>? Find(StateSpace space, TreePolicy policy, Budget budget)
+    {
+        if (budget.IsSpent)
+        {
+            return null;
+        }
+
+        var (graph, target) = (space.Graph, space.Objective.IsSafety ? StateStatus.Failure : StateStatus.Success);
+        var (ways, queue, played) = (new Way[space.Count], new PriorityQueue<int, double>([(0, 1)]), Array.Empty<bool>());
+        ways[0] = new Way(1, -1, -1, 1);
+        for (var taken = 1; queue.TryDequeue(out var state, out var cost) && ((taken & 4095) != 0 || !budget.IsSpent); taken++)
+        {
+            if (graph.Status[state] == target)
+            {
+                return Trace(space, policy, ways, state);
+            }
+
+            var (first, choices) = (graph.First[state], cost > ways[state].Cost ? 0 : graph.End[state] - graph.First[state]);
+            Arrays.Grow(ref played, choices);
+            var count = Play.Choices(policy, state, played.AsSpan(0, choices));
+            for (var choice = first; choice < first + choices; choice++)
+            {
+                var (from, to) = played[choice - first] ? (graph.BranchStart[choice], graph.BranchStart[choice + 1]) : (0, 0);
+                for (var branch = from; branch < to; branch++)
+                {
+                    var (next, probability) = (graph.Target[branch], 0.0);
+                    for (var twin = to - from > 64 ? branch : from; twin < (to - from > 64 ? branch + 1 : to); twin++)
+                    {
+                        probability += graph.Target[twin] == next ? graph.Probability[twin] / count : 0;
+                    }
+
+                    // Costs start at 1, so that 0 means not reached. The small toll makes the shorter of two equally likely runs win.
+                    var total = cost - Math.Log(Math.Min(probability, 1)) + 1e-12;
+                    if (ways[next].Cost == 0 || total < ways[next].Cost)
+                    {
+                        ways[next] = new Way(total, state, choice, probability);
+                        queue.Enqueue(next, total);
+                    }
+                }
+            }
+        }
+
+        return null;
+    }
+
+    private static StepList Trace(StateSpace space, TreePolicy policy, Way[] ways, int end)
+    {
+        var steps = new List<(int To, Way Way, int Leaf)>();
+        for (var state = end; ways[state].From >= 0; state = ways[state].From)
+        {
+            var (from, graph) = (ways[state].From, space.Graph);
+            steps.Add((state, ways[state], graph.End[from] - graph.First[from] > 1 ? policy.LeafOf(from, ways[state].Choice) : -1));
+        }
+
+        steps.Reverse();
+        return new StepList(space, steps);
+    }
+
+    private readonly record struct Way(double Cost, int From, int Choice, double Probability);
+
+    /// <summary>A run may have millions of steps, so each is put into words only when it is read.</summary>
+    private sealed class StepList(StateSpace space, List<(int To, Way Way, int Leaf)> steps) : IReadOnlyList<RunStep>
+    {
+        public int Count => steps.Count;
+
+        public RunStep this[int index]
+        {
+            get
+            {
+                var (to, way, leaf) = steps[index];
+                var (before, after) = (space.ValuesOf(way.From), space.ValuesOf(to));
+                var changes = space.Model.Variables.Index().Where(variable => !variable.Item.IsHidden && before[variable.Index] != after[variable.Index]);
+                return new RunStep(
+                    space.Model is ISourceModel { IsChain: true } ? null : space.Kinds[space.KindOf(way.Choice)],
+                    way.Probability,
+                    leaf < 0 ? null : leaf,
+                    [.. changes.Select(variable => (variable.Item, after[variable.Index]))]);
+            }
+        }
+
+        public IEnumerator<RunStep> GetEnumerator() => Enumerable.Range(0, Count).Select(index => this[index]).GetEnumerator();
+
+        System.Collections.IEnumerator System.Collections.IEnumerable.GetEnumerator() => GetEnumerator();
+    }
+}

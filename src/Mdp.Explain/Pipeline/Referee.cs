@@ -1,0 +1,85 @@
+using Mdp.Core;
+using Mdp.Learning;
+using Mdp.Solvers;
+
+namespace Mdp.Explain;
+
+/// <summary>A tree with what it is proven to achieve.</summary>
+internal sealed record Verdict(DecisionTree Tree, InducedChain Chain, Interval Value, double Error, bool Passes);
+
+/// <summary>Evaluates trees with the sound solver and keeps the best. No tree is returned that has not come through here.</summary>
+internal sealed class Referee(Solution optimum, Standard standard, Run run)
+{
+    /// <summary>A tree may wander through a model without end. Past this many new states it is judged by the bounds so far.</summary>
+    private const int MostNewStates = 3_000_000;
+
+    private readonly Dictionary<string, Interval> values = [];
+
+    public Verdict? Best { get; private set; }
+
+    /// <summary>About what the last evaluation cost, in the search's units.</summary>
+    public long LastWork { get; private set; }
+
+    public Verdict Submit(DecisionTree tree)
+    {
+        var key = tree.ToJson();
+        if (Best is not null && Best.Tree.Size == tree.Size && Best.Tree.ToJson() == key)
+        {
+            return Best;
+        }
+
+        var verdict = Judge(tree, new Accuracy(run.Settings.JudgingPrecision, standard.Goal, standard.Broken), optimum.Space.Count + MostNewStates);
+        values[key] = verdict.Value;
+        Consider(verdict);
+        return verdict;
+    }
+
+    /// <summary>Evaluates a tree without keeping it.</summary>
+    public Verdict Judge(DecisionTree tree, Accuracy accuracy, int mostStates)
+    {
+        var evaluator = new ChainEvaluator(optimum.Space, new TreePolicy(optimum.Space, tree), run.Budget) { Optimum = optimum, MostStates = mostStates };
+        var chain = evaluator.Evaluate(accuracy);
+        LastWork = (200L * chain.Graph.StateCount) + (2 * evaluator.Work);
+        return Assess(tree, chain);
+    }
+
+    public Verdict Assess(DecisionTree tree, InducedChain chain)
+    {
+        var value = Capped(chain.Value);
+        return new Verdict(tree, chain, value, standard.ErrorOf(value), standard.IsMetBy(value, chain.IsClosed));
+    }
+
+    public void Consider(Verdict verdict)
+    {
+        if (verdict.Tree.Size <= (run.Settings.MaxNodes ?? int.MaxValue) && (Best is null || Prefers(verdict, Best)))
+        {
+            Best = verdict;
+            run.Found(verdict);
+        }
+    }
+
+    /// <summary>Bounds on what each of many trees achieves, from the states that are explored already, on all threads.</summary>
+    public Interval[] Survey(IReadOnlyList<DecisionTree> trees, double precision, int states)
+    {
+        var found = new Interval[trees.Count];
+        run.Budget.ForEach(trees.Count, (i, _) => found[i] = values.TryGetValue(trees[i].ToJson(), out var known) ? known : Capped(run.Budget.IsSpent ? standard.Goal.Unknown
+            : new ChainEvaluator(optimum.Space, new TreePolicy(optimum.Space, trees[i]), run.Budget) { Optimum = optimum, Explores = false, MostStates = Math.Max(20_000, states / trees.Count) }
+                .Evaluate(new Accuracy(precision, standard.Goal)).Value));
+        return found;
+    }
+
+    /// <summary>No tree beats the optimum.</summary>
+    private Interval Capped(Interval value) => value.Meet(standard.Goal.Maximise ? optimum.Value with { Lower = 0 } : optimum.Value with { Upper = standard.Goal.Top });
+
+    /// <summary>Of trees that pass, the smaller, and of equals the later, which is the more polished. Otherwise the one that achieves more.</summary>
+    private bool Prefers(Verdict a, Verdict b)
+    {
+        if (run.Settings.MaxNodes is null && (a.Passes || b.Passes))
+        {
+            return a.Passes && (!b.Passes || a.Tree.Size <= b.Tree.Size);
+        }
+
+        var (own, other) = (standard.Goal.Sure(a.Value), standard.Goal.Sure(b.Value));
+        return own == other || Math.Abs(own - other) <= 2 * run.Settings.JudgingPrecision * Math.Min(own, other) ? a.Tree.Size <= b.Tree.Size : standard.Goal.IsBetter(own, other);
+    }
+}

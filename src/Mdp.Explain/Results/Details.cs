@@ -1,0 +1,75 @@
+using Mdp.Core;
+using Mdp.Learning;
+
+namespace Mdp.Explain;
+
+/// <summary>One point on the curve of size against error.</summary>
+public sealed class CurvePoint
+{
+    internal CurvePoint(DecisionTree tree, Interval achieved, double error) => (Tree, Achieved, Error) = (tree, achieved, error);
+
+    /// <summary>The tree.</summary>
+    public DecisionTree Tree { get; }
+
+    /// <summary>Bounds on what it achieves. They may be wider than the precision.</summary>
+    public Interval Achieved { get; }
+
+    /// <summary>A bound on its error.</summary>
+    public double Error { get; }
+}
+
+/// <summary>Why one leaf matters.</summary>
+public sealed class LeafInsight
+{
+    internal LeafInsight(int node, bool isGood, double share, Interval ifFlipped) => (Node, IsGood, Share, IfFlipped) = (node, isGood, share, ifFlipped);
+
+    /// <summary>The leaf's number among all nodes, from 0, counting each before its yes subtree and that before its no subtree.</summary>
+    public int Node { get; }
+
+    /// <summary>What the leaf says.</summary>
+    public bool IsGood { get; }
+
+    /// <summary>The share of decisions in which the leaf judges a choice, estimated from simulated runs that end as the tree wants.</summary>
+    public double Share { get; }
+
+    /// <summary>Bounds on what the tree would achieve if this leaf said the opposite. They may be wider than the precision.</summary>
+    public Interval IfFlipped { get; }
+}
+
+/// <summary>One step of a run.</summary>
+public sealed class RunStep
+{
+    internal RunStep(ChoiceKind? choice, double probability, int? leaf, IReadOnlyList<(Variable Variable, int Value)> changes) =>
+        (Choice, Probability, Leaf, Changes) = (choice, probability, leaf, changes);
+
+    /// <summary>The choice taken; <see langword="null"/> in a Markov chain, which has none.</summary>
+    public ChoiceKind? Choice { get; }
+
+    /// <summary>The probability of this choice and this successor under the tree.</summary>
+    public double Probability { get; }
+
+    /// <summary>The <see cref="LeafInsight.Node"/> of the leaf that judged the choice; <see langword="null"/> where it was the only one.</summary>
+    public int? Leaf { get; }
+
+    /// <summary>The variables that change, with their new values.</summary>
+    public IReadOnlyList<(Variable Variable, int Value)> Changes { get; }
+}
+
+/// <summary>A given strategy beside the optimum and the tree.</summary>
+public sealed class StrategyComparison
+{
+    internal StrategyComparison(Interval optimum, double error, double agreement, int statesLeftOut) =>
+        (Optimum, Error, Agreement, StatesLeftOut) = (optimum, error, agreement, statesLeftOut);
+
+    /// <summary>Bounds on the optimum over all strategies.</summary>
+    public Interval Optimum { get; }
+
+    /// <summary>A bound on the strategy's relative distance from that optimum.</summary>
+    public double Error { get; }
+
+    /// <summary>How often the tree picks a choice that the strategy plays, weighted by importance. A tree can do as well and agree little.</summary>
+    public double Agreement { get; }
+
+    /// <summary>The states with a decision that the strategy reaches and says nothing about. They play uniformly.</summary>
+    public int StatesLeftOut { get; }
+}

@@ -1,0 +1,77 @@
+using Mdp.Core;
+using Mdp.Learning;
+
+namespace Mdp.Explain;
+
+/// <summary>A small tree, what it is proven to achieve, and why each part of it matters. Immutable. It keeps the explored states alive.</summary>
+public sealed class Explanation
+{
+    private readonly Verdict verdict;
+    private readonly Lazy<Policy> policy;
+
+    internal Explanation(Settings settings, StateSpace space, Verdict verdict)
+    {
+        (Settings, Space, this.verdict, States) = (settings, space, verdict, space.Count);
+        Wording = new TreeWording(space.Layout.Variables, (space.Model as ISourceModel)?.Commands ?? [.. space.Kinds.SelectMany(kind => kind.Commands)]);
+        policy = new(() => new Policy(space.Model, verdict.Tree, space.Objective));
+    }
+
+    /// <summary>The tree.</summary>
+    public DecisionTree Tree => verdict.Tree;
+
+    /// <summary>Bounds on the optimum, or, where a strategy was given, on that strategy's value.</summary>
+    public Interval Optimum { get; internal init; }
+
+    /// <summary>Bounds on the value of the tree's strategy.</summary>
+    public Interval Achieved => verdict.Value;
+
+    /// <summary>A bound on <c>|optimum - achieved| / optimum</c>. Doing better than a given strategy is no error.</summary>
+    public double Error => verdict.Error;
+
+    /// <summary>Whether the tree is proven to be within the error, or, for a broken bound, to break it.</summary>
+    public bool Passes => verdict.Passes;
+
+    /// <summary>Whether the property's bound holds; <see langword="null"/> if that is undecided, or there is none. If not, the tree is a counterexample.</summary>
+    public bool? Holds { get; internal init; }
+
+    /// <summary>The states that were stored.</summary>
+    public int States { get; }
+
+    /// <summary><see cref="StopReason.Done"/> if all that was asked for was achieved.</summary>
+    public StopReason Stop { get; internal init; }
+
+    /// <summary>The best tree found of each size that beats all smaller ones, ending with <see cref="Tree"/>.</summary>
+    public IReadOnlyList<CurvePoint> Curve { get; internal init; } = [];
+
+    /// <summary>Why each leaf matters, from the first to the last.</summary>
+    public IReadOnlyList<LeafInsight> Leaves { get; internal init; } = [];
+
+    /// <summary>The most probable run to the target under the tree, among the explored states; <see langword="null"/> if there is none, or the work was stopped.</summary>
+    public IReadOnlyList<RunStep>? Run { get; internal init; }
+
+    /// <summary>How the tree and the optimum compare with the given strategy, if one was given.</summary>
+    public StrategyComparison? Strategy { get; internal init; }
+
+    /// <summary>The tree as a strategy to ask about any state.</summary>
+    public Policy Policy => policy.Value;
+
+    /// <summary>The verdict in one sentence.</summary>
+    public string Summary => Sentences.Summary(this);
+
+    /// <summary>The tree as a few plain rules.</summary>
+    public IReadOnlyList<string> Rules => PlainRules.Of(Tree, Wording);
+
+    internal Settings Settings { get; }
+
+    internal StateSpace Space { get; }
+
+    internal InducedChain Chain => verdict.Chain;
+
+    internal TreeWording Wording { get; }
+
+    /// <summary>The result as the JSON object of the command line.</summary>
+    public string ToJson() => ResultJson.Write(this);
+
+    /// <summary>The whole explanation as plain text: the verdict, the tree, the rules and the most probable run.</summary>
+    public override string ToString() => ExplanationText.Of(this);
+}

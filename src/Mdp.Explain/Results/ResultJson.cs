@@ -1,0 +1,113 @@
+using System.Text.Json;
+using Mdp.Core;
+using Mdp.Learning;
+
+namespace Mdp.Explain;
+
+/// <summary>The JSON of results. Scripts depend on these keys: add to them, and rename none.</summary>
+internal static class ResultJson
+{
+    private const int MostSteps = 1000;
+
+    public static string Write(Objective objective, int states, bool? holds, StopReason stop, Action<Utf8JsonWriter> first, Action<Utf8JsonWriter>? last = null) => JsonText.Write(writer =>
+    {
+        writer.WriteStartObject();
+        writer.WriteString("property", objective.ToString());
+        first(writer);
+        if (objective.Bound is not null)
+        {
+            writer.WritePropertyName("holds");
+            writer.WriteRawValue(holds is null ? "null" : holds.Value ? "true" : "false");
+        }
+
+        writer.WriteNumber("states", states);
+        writer.WriteString("stop", JsonNamingPolicy.KebabCaseLower.ConvertName(stop.ToString()));
+        last?.Invoke(writer);
+        writer.WriteEndObject();
+    });
+
+    public static string Write(Explanation result) => Write(result.Space.Objective, result.States, result.Holds, result.Stop, writer =>
+    {
+        writer.WriteInterval("optimum", result.Optimum);
+        WriteScore(writer, result.Curve[^1]);
+        writer.WriteBoolean("passes", result.Passes);
+    }, writer =>
+    {
+        WriteTree(writer, result, result.Tree);
+        if (result.Strategy is { } strategy)
+        {
+            writer.WriteStartObject("strategy");
+            writer.WriteInterval("optimum", strategy.Optimum);
+            writer.WriteValue("error", strategy.Error);
+            writer.WriteNumber("agreement", strategy.Agreement);
+            writer.WriteNumber("statesLeftOut", strategy.StatesLeftOut);
+            writer.WriteEndObject();
+        }
+
+        writer.WriteStartArray("rules");
+        result.Rules.ToList().ForEach(writer.WriteStringValue);
+        writer.WriteEndArray();
+        WriteObjects(writer, "leaves", result.Leaves, leaf =>
+        {
+            writer.WriteNumber("node", leaf.Node);
+            writer.WriteBoolean("good", leaf.IsGood);
+            writer.WriteNumber("share", leaf.Share);
+            writer.WriteInterval("ifFlipped", leaf.IfFlipped);
+        });
+        if (result.Run is { } run)
+        {
+            writer.WriteNumber("runLength", run.Count);
+            WriteObjects(writer, "run", run.Take(MostSteps), step => WriteStep(writer, step));
+        }
+
+        WriteObjects(writer, "curve", result.Curve, point =>
+        {
+            WriteScore(writer, point);
+            WriteTree(writer, result, point.Tree);
+        });
+    });
+
+    private static void WriteScore(Utf8JsonWriter writer, CurvePoint point)
+    {
+        writer.WriteInterval("achieved", point.Achieved);
+        writer.WriteValue("error", point.Error);
+        writer.WriteNumber("nodes", point.Tree.Size);
+    }
+
+    private static void WriteTree(Utf8JsonWriter writer, Explanation result, DecisionTree tree)
+    {
+        writer.WritePropertyName("tree");
+        TreeFile.Write(writer, tree, result.Wording.CommandOf);
+    }
+
+    private static void WriteStep(Utf8JsonWriter writer, RunStep step)
+    {
+        writer.WriteString("choice", step.Choice?.ToString());
+        writer.WriteNumber("probability", step.Probability);
+        if (step.Leaf is { } leaf)
+        {
+            writer.WriteNumber("leaf", leaf);
+        }
+
+        writer.WriteStartObject("changes");
+        foreach (var (variable, value) in step.Changes)
+        {
+            writer.WriteNumber(variable.Name, value);
+        }
+
+        writer.WriteEndObject();
+    }
+
+    private static void WriteObjects<T>(Utf8JsonWriter writer, string key, IEnumerable<T> items, Action<T> write)
+    {
+        writer.WriteStartArray(key);
+        foreach (var item in items)
+        {
+            writer.WriteStartObject();
+            write(item);
+            writer.WriteEndObject();
+        }
+
+        writer.WriteEndArray();
+    }
+}

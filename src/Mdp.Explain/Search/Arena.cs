@@ -1,0 +1,299 @@
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using Mdp.Core;
+using Mdp.Solvers;
+
+namespace Mdp.Explain;
+
+/// <summary>
+/// The explored MDP cut down to what a strategy can change. Each choice has a regret, the optimal value that it gives away, and a
+/// strategy loses the expected sum of its regrets, plus the stake of any run that it traps. States from which nothing can be lost
+/// are left out, and most states without a decision are bypassed. Nodes are numbered so that edges go forwards, except inside a block.
+/// </summary>
+internal sealed class Arena
+{
+    private const int LongestBypass = 256;
+
+    private Arena(SparseMdp graph, Goal goal, int nodes, double optimum) =>
+        (Graph, Goal, Optimum, StateOf, BlockStart, BlockEnd, Stake, Trapped) = (graph, goal, optimum, new int[nodes], new int[nodes], new int[nodes], new double[nodes], new double[nodes]);
+
+    /// <summary>The choices' rewards are their regrets. Probability that the branches lack leaves the arena, or is a self-loop.</summary>
+    public SparseMdp Graph { get; }
+
+    public Goal Goal { get; }
+
+    /// <summary>The value that losses are measured from.</summary>
+    public double Optimum { get; }
+
+    /// <summary>A stand-in for an infinite regret.</summary>
+    public double Ruin => 16 * (Optimum > 0 ? Optimum : 1);
+
+    public int[] StateOf { get; }
+
+    /// <summary>The first node of the node's block, which is its strong component.</summary>
+    public int[] BlockStart { get; }
+
+    /// <summary>The first node after the node's block.</summary>
+    public int[] BlockEnd { get; }
+
+    /// <summary>About the most that a run can lose from a node on.</summary>
+    public double[] Stake { get; }
+
+    /// <summary>What a run loses if it never gets away from a node's surroundings.</summary>
+    public double[] Trapped { get; }
+
+    /// <summary>For each choice, the probability that it leaves its node.</summary>
+    public double[] Away { get; private set; } = [];
+
+    /// <summary>For each choice, the probability that it leaves the arena.</summary>
+    public double[] Out { get; private set; } = [];
+
+    public int[] KindOf { get; private set; } = [];
+
+    public int Count => StateOf.Length;
+
+    /// <summary>Null if the budget ran out. Regrets of at most <paramref name="tolerance"/> times the value count as none.</summary>
+    public static Arena? Build(Solution solution, double tolerance, Budget budget)
+    {
+        var (graph, goal, values) = (solution.Space.Graph, solution.Space.Objective.Goal, solution.Values);
+        if (goal.Maximise && double.IsInfinity(solution.Value.Lower))
+        {
+            // A reward is infinite exactly where the target may be missed, and that probability has a slope to follow.
+            (graph, goal) = (graph.WithoutRewards(), new Goal(Maximise: false, Stay: 0));
+            values = new IntervalSolver(goal, budget).Solve(graph, tolerance);
+        }
+
+        return budget.IsSpent ? null : new Builder(solution.Space, graph, goal, values, tolerance).Build(budget);
+    }
+
+    public int ChoicesOf(int node) => Graph.End[node] - Graph.First[node];
+
+    private sealed class Builder(StateSpace space, SparseMdp graph, Goal goal, Interval[] values, double tolerance)
+    {
+        private const int Outside = -1;
+
+        // For each state, where a run that comes to it is next in the arena: a range of `reach`.
+        private readonly (int Start, int Length)[] rowOf = new (int, int)[graph.StateCount];
+        private readonly List<(int State, double Probability)> reach = [(Outside, 1)];
+        private readonly List<(int State, double Probability)> row = [];
+        private readonly byte[] incoming = new byte[graph.StateCount];
+        private readonly int[] position = new int[graph.StateCount + 1];
+        private readonly List<(int State, int Component)> kept = [];
+        private readonly StrongComponents components = new();
+
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        public Arena? Build(Budget budget)
+        {
+            components.Reset(graph.StateCount);
+            if (!components.Search(graph.Edges, 0, budget))
+            {
+                return null;
+            }
+
+            foreach (var target in graph.Target.AsSpan(0, graph.BranchCount))
+            {
+                incoming[target] += (byte)(incoming[target] < byte.MaxValue ? 1 : 0);
+            }
+
+            for (var (i, placed) = (0, 0); i < components.Count; i++)
+            {
+                var idle = IsIdle(i);
+                foreach (var state in components[i])
+                {
+                    if ((++placed & 0xFFFF) == 0 && budget.IsSpent)
+                    {
+                        return null;
+                    }
+
+                    if (idle || Value(state) == goal.Worst)
+                    {
+                        rowOf[state] = rowOf[state].Length == 0 ? (0, 1) : Forget(state);
+                    }
+                    else if (!TryBypass(state))
+                    {
+                        Keep(state);
+                        kept.Add((state, i));
+                    }
+                }
+            }
+
+            return Assemble(budget);
+        }
+
+        private double Value(int state) => goal.Sure(state < values.Length ? values[state] : goal.Unknown);
+
+        private (int, int) Forget(int state)
+        {
+            reach[rowOf[state].Start] = (Outside, 1);
+            return rowOf[state];
+        }
+
+        private bool IsOutside(int state) => rowOf[state] == (0, 1);
+
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        private double Worth(int choice)
+        {
+            var worth = graph.RewardOf(choice);
+            for (var branch = graph.BranchStart[choice]; branch < graph.BranchStart[choice + 1]; branch++)
+            {
+                worth += graph.Probability[branch] * Value(graph.Target[branch]);
+            }
+
+            return worth;
+        }
+
+        private double Best(int state)
+        {
+            var best = goal.Worst;
+            for (var choice = graph.First[state]; choice < graph.End[state]; choice++)
+            {
+                best = goal.Maximise ? Math.Max(best, Worth(choice)) : Math.Min(best, Worth(choice));
+            }
+
+            return best;
+        }
+
+        private double Regret(int choice, double best) => Math.Abs(Worth(choice) - best) is var regret && regret > tolerance * best ? regret : 0;
+
+        /// <summary>Whether nothing can be lost in a component or after it.</summary>
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        private bool IsIdle(int component)
+        {
+            var states = components[component];
+            foreach (var state in states)
+            {
+                var decides = graph.End[state] - graph.First[state] > 1;
+                var (mayTrap, best) = (decides && !goal.StayingIsBest && Value(state) != goal.Stay, decides ? Best(state) : 0);
+                for (var choice = graph.First[state]; choice < graph.End[state]; choice++)
+                {
+                    foreach (var target in graph.TargetsOf(choice))
+                    {
+                        if (components.ComponentOf(target) == component ? mayTrap : !IsOutside(target))
+                        {
+                            return false;
+                        }
+                    }
+
+                    if (decides && Regret(choice, best) > 0)
+                    {
+                        return false;
+                    }
+                }
+            }
+
+            return true;
+        }
+
+        /// <summary>Bypasses a state without a decision, unless a cycle already leads to it or that would add edges.</summary>
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        private bool TryBypass(int state)
+        {
+            if (state == 0 || rowOf[state].Length > 0 || graph.End[state] - graph.First[state] != 1)
+            {
+                return false;
+            }
+
+            var targets = graph.TargetsOf(graph.First[state]);
+            if (targets is [var only] && rowOf[only].Length is > 0 and var shared && IsCheap(shared))
+            {
+                rowOf[state] = rowOf[only];
+                return true;
+            }
+
+            Resolve(graph.First[state]);
+            if (rowOf[state].Length > 0 || !IsCheap(row.Count))
+            {
+                return false;
+            }
+
+            rowOf[state] = (reach.Count, row.Count);
+            reach.AddRange(row);
+            return true;
+
+            bool IsCheap(int length) => length <= 2 || (length <= LongestBypass && length * incoming[state] <= length + incoming[state] + 2);
+        }
+
+        private void Keep(int state)
+        {
+            if (rowOf[state].Length == 0)
+            {
+                rowOf[state] = (reach.Count, 1);
+                reach.Add((state, 1));
+            }
+        }
+
+        /// <summary>Fills <see cref="row"/> with where a choice leads, past bypassed states. A successor not yet placed is kept.</summary>
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        private void Resolve(int choice)
+        {
+            row.Clear();
+            for (var branch = graph.BranchStart[choice]; branch < graph.BranchStart[choice + 1]; branch++)
+            {
+                Keep(graph.Target[branch]);
+                var (start, length) = rowOf[graph.Target[branch]];
+                foreach (var (state, probability) in CollectionsMarshal.AsSpan(reach).Slice(start, length))
+                {
+                    ref var at = ref position[state + 1];
+                    if (at >= row.Count || row[at].State != state)
+                    {
+                        at = row.Count;
+                        row.Add((state, 0));
+                    }
+
+                    CollectionsMarshal.AsSpan(row)[at].Probability += probability * graph.Probability[branch];
+                }
+            }
+        }
+
+        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+        private Arena? Assemble(Budget budget)
+        {
+            kept.Reverse();
+            var (nodes, nodeOf) = (new SparseMdp(hasRewards: true), new int[graph.StateCount + 1]);
+            var arena = new Arena(nodes, goal, kept.Count, Value(0));
+            var (away, leaving, kinds) = (new List<double>(), new List<double>(), new List<int>());
+            nodes.GrowStates(kept.Count);
+            for (var node = kept.Count - 1; node >= 0; node--)
+            {
+                var (state, value) = (kept[node].State, Value(kept[node].State));
+                (arena.StateOf[node], nodeOf[state + 1]) = (state, node + 1);
+                arena.BlockEnd[node] = node + 1 < kept.Count && kept[node + 1].Component == kept[node].Component ? arena.BlockEnd[node + 1] : node + 1;
+                arena.Stake[node] = goal.Maximise ? value : goal.IsReward ? arena.Ruin : 1 - value;
+                arena.Trapped[node] = goal.StayingIsBest ? 0 : goal.IsReward ? arena.Ruin : Math.Abs(value - goal.Stay);
+            }
+
+            for (var node = 0; node < kept.Count; node++)
+            {
+                if ((node & 0xFFFF) == 0 && budget.IsSpent)
+                {
+                    return null;
+                }
+
+                var (state, best) = (kept[node].State, Best(kept[node].State));
+                arena.BlockStart[node] = node > 0 && arena.BlockEnd[node - 1] > node ? arena.BlockStart[node - 1] : node;
+                nodes.Open(node);
+                for (var choice = graph.First[state]; choice < graph.End[state]; choice++)
+                {
+                    Resolve(choice);
+                    var (moved, left) = (0.0, 0.0);
+                    foreach (var (target, probability) in row)
+                    {
+                        (moved, left) = (moved + (target == state ? 0 : probability), left + (nodeOf[target + 1] == 0 ? probability : 0));
+                        if (target != state && nodeOf[target + 1] > 0)
+                        {
+                            nodes.AddBranch(nodeOf[target + 1] - 1, probability);
+                        }
+                    }
+
+                    nodes.EndChoice(node, Regret(choice, best) is var regret && double.IsInfinity(regret) ? arena.Ruin : regret);
+                    away.Add(moved);
+                    leaving.Add(left);
+                    kinds.Add(space.KindOf(choice));
+                }
+            }
+
+            (arena.Away, arena.Out, arena.KindOf) = ([.. away], [.. leaving], [.. kinds]);
+            return arena;
+        }
+    }
+}

@@ -1,0 +1,188 @@
+using System.Numerics;
+using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
+using Mdp.Core;
+
+namespace Mdp.Explain;
+
+/// <summary>
+/// A weighted sample of the decisions that a tree meets, with two costs for each choice: what is lost if the tree itself goes on
+/// afterwards, and what is lost if an optimal strategy does. Sets of a decision's choices are bit masks. Scratch memory for one thread.
+/// </summary>
+internal sealed class DecisionSample(Arena arena, Features features, LossEstimator estimator)
+{
+    private const int MostChoices = 64;
+
+    private readonly List<(int Node, double Visits)> visits = [];
+    private readonly List<Decision> decisions = [];
+    private readonly List<(int Flag, ulong Choices)> flags = [];
+    private readonly int[] place = new int[Math.Max(arena.Count, features.FlagCount)];
+    private Vector128<double>[] costs = [];
+    private double[] urgency = [];
+
+    public ReadOnlySpan<Decision> Decisions => CollectionsMarshal.AsSpan(decisions);
+
+    /// <summary>The flags that hold for some choice of a decision, with those choices.</summary>
+    public ReadOnlySpan<(int Flag, ulong Choices)> FlagsOf(in Decision decision) => CollectionsMarshal.AsSpan(flags)[decision.FirstFlag..decision.EndFlag];
+
+    /// <summary>What a decision costs if these choices are the good ones.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public Vector128<double> Cost(in Decision decision, ulong good)
+    {
+        var (sum, played) = (Vector128<double>.Zero, good == 0 ? decision.All : good);
+        for (var rest = played; rest != 0; rest &= rest - 1)
+        {
+            sum += costs[decision.FirstCost + BitOperations.TrailingZeroCount(rest)];
+        }
+
+        return sum / BitOperations.PopCount(played);
+    }
+
+    /// <summary>The choices of a decision for which a test holds.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public ulong Holding(in Decision decision, int feature, int rank)
+    {
+        if (feature < features.ColumnCount)
+        {
+            return features.RanksOf(decision.Node)[feature] <= rank ? decision.All : 0;
+        }
+
+        foreach (var (flag, choices) in FlagsOf(decision))
+        {
+            if (flag == feature - features.ColumnCount)
+            {
+                return choices;
+            }
+        }
+
+        return 0;
+    }
+
+    /// <summary>Those of some choices that a subtree calls good.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public ulong GoodAmong(in Decision decision, Sketch tree, ulong choices)
+    {
+        if (choices == 0 || tree.IsLeaf)
+        {
+            return tree.IsGood ? choices : 0;
+        }
+
+        var holding = Holding(decision, tree.Feature, tree.Rank);
+        return GoodAmong(decision, tree.Yes, choices & holding) | GoodAmong(decision, tree.No, choices & ~holding);
+    }
+
+    /// <summary>Draws about <paramref name="size"/> decisions: half by what is at stake in them, and half by what the tree loses in them.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void Draw(Sketch tree, int size, double offset)
+    {
+        var (graph, chain) = (arena.Graph, estimator.Chain);
+        MeetDecisions(tree);
+        var met = CollectionsMarshal.AsSpan(visits);
+        chain.Clear();
+        foreach (var (node, _) in met)
+        {
+            chain.Add(node);
+            foreach (var target in graph.Target.AsSpan(graph.BranchStart[graph.First[node]]..graph.BranchStart[graph.End[node]]))
+            {
+                chain.Add(target);
+            }
+        }
+
+        var losses = estimator.LossesFrom(tree);
+        var (stakes, errors) = (new Vector128<double>[met.Length], new Vector128<double>[met.Length]);
+        var (allStakes, allErrors) = (Vector128.Create(1e-300), Vector128.Create(1e-300));
+        for (var i = 0; i < met.Length; i++)
+        {
+            var (node, weight) = met[i];
+            var (least, most, played) = (Vector128.Create(double.PositiveInfinity), Vector128<double>.Zero, Vector128<double>.Zero);
+            var choices = chain.Played(tree, node);
+            for (var choice = graph.First[node]; choice < graph.End[node]; choice++)
+            {
+                var cost = CostOf(node, choice, losses);
+                (least, most, played) = (Vector128.MinNative(least, cost), Vector128.MaxNative(most, cost), choices.Contains(choice) ? played + cost : played);
+            }
+
+            allStakes += stakes[i] = (most - least) * weight;
+            allErrors += errors[i] = Vector128.MaxNative((played / choices.Length) - least, Vector128<double>.Zero) * weight;
+        }
+
+        Arrays.Grow(ref urgency, met.Length);
+        for (var i = 0; i < met.Length; i++)
+        {
+            urgency[i] = Vector128.Sum((stakes[i] / allStakes) + (errors[i] / allErrors));
+        }
+
+        decisions.Clear();
+        flags.Clear();
+        foreach (var (i, boost) in Sampling.Systematic(urgency.AsSpan(0, met.Length), size, offset))
+        {
+            Add(tree, met[i].Node, met[i].Visits * boost, losses);
+        }
+
+        chain.Work += 60L * met.Length;
+    }
+
+    private void MeetDecisions(Sketch tree)
+    {
+        visits.Clear();
+        estimator.Estimate(tree, visits: visits);
+        var met = CollectionsMarshal.AsSpan(visits);
+        var count = 0;
+        foreach (var (node, weight) in met)
+        {
+            if (place[node] < count && met[place[node]].Node == node)
+            {
+                met[place[node]].Visits += weight;
+            }
+            else if (weight > 0)
+            {
+                met[place[node] = count++] = (node, weight);
+            }
+        }
+
+        CollectionsMarshal.SetCount(visits, count);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private Vector128<double> CostOf(int node, int choice, double[] losses)
+    {
+        var (graph, chain) = (arena.Graph, estimator.Chain);
+        var after = Math.Max(0, 1 - arena.Away[choice]) * losses[chain.StateOf(node)];
+        for (var branch = graph.BranchStart[choice]; branch < graph.BranchStart[choice + 1]; branch++)
+        {
+            after += graph.Probability[branch] * losses[chain.StateOf(graph.Target[branch])];
+        }
+
+        return Vector128.Create(graph.Reward[choice] + after, graph.Reward[choice]);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Add(Sketch tree, int node, double weight, double[] losses)
+    {
+        var (first, count, firstFlag) = (arena.Graph.First[node], Math.Min(arena.ChoicesOf(node), MostChoices), flags.Count);
+        var firstCost = decisions.Count == 0 ? 0 : decisions[^1].FirstCost + BitOperations.PopCount(decisions[^1].All);
+        Arrays.Grow(ref costs, firstCost + count);
+        for (var i = 0; i < count; i++)
+        {
+            costs[firstCost + i] = CostOf(node, first + i, losses) * weight;
+            foreach (var flag in features.FlagsOfKind[arena.KindOf[first + i]])
+            {
+                if (place[flag] < firstFlag || place[flag] >= flags.Count || flags[place[flag]].Flag != flag)
+                {
+                    place[flag] = flags.Count;
+                    flags.Add((flag, 0));
+                }
+
+                CollectionsMarshal.AsSpan(flags)[place[flag]].Choices |= 1UL << i;
+            }
+        }
+
+        var decision = new Decision(node, ulong.MaxValue >> (64 - count), firstCost, firstFlag, flags.Count);
+        var good = GoodAmong(decision, tree, decision.All);
+        decisions.Add(decision with { Good = good, Cost = Cost(decision, good) });
+    }
+}
+
+/// <summary>A sampled node: all its choices, those that the tree calls good, and what that costs.</summary>
+internal readonly record struct Decision(int Node, ulong All, int FirstCost, int FirstFlag, int EndFlag, ulong Good = 0, Vector128<double> Cost = default);

@@ -1,0 +1,63 @@
+using Mdp.Core;
+
+namespace Mdp.Explain;
+
+/// <summary>One line of a run as people see it: a step, or several folded into one.</summary>
+/// <param name="First">The number of its first step, from 1.</param>
+/// <param name="Count">How many steps it stands for.</param>
+/// <param name="Choice">What was chosen.</param>
+/// <param name="Changes">The variables that change, with their last values.</param>
+/// <param name="Probability">The probability of all its steps.</param>
+/// <param name="Leaf">The leaf that judged them, if any.</param>
+internal sealed record RunLine(int First, int Count, string Choice, string Changes, double Probability, int? Leaf)
+{
+    public string Steps => Count == 1 ? $"{First}" : $"{First}-{First + Count - 1}";
+}
+
+/// <summary>Folds a run to a readable length: first repeats, then stretches without a decision, then the middle.</summary>
+internal static class FoldedRun
+{
+    private const int Ends = 5000;
+
+    public static List<RunLine> Of(IReadOnlyList<RunStep> run, int mostLines)
+    {
+        var hidden = Math.Max(0, run.Count - (2 * Ends));
+        var steps = Enumerable.Range(0, run.Count - hidden).Select(i => i < Ends ? i : i + hidden).Select(i => (Number: i + 1, Step: run[i])).ToList();
+        var groups = Fold(steps, (a, b) => a.Choice == b.Choice && a.Choice is not null && a.Leaf == b.Leaf);
+        groups = groups.Count <= mostLines ? groups : Fold(steps, (a, b) => a.Leaf == b.Leaf && (a.Leaf is null ? a.Choice is not null : a.Choice == b.Choice));
+        if (groups.Count <= mostLines && hidden == 0)
+        {
+            return groups.ConvertAll(Line);
+        }
+
+        var (head, tail) = (groups.Where(group => group[0].Number <= Ends).Take(mostLines / 2).Select(Line).ToList(), groups.Where(group => hidden == 0 || group[0].Number > Ends).TakeLast(mostLines / 2).Select(Line).ToList());
+        var from = head[^1].First + head[^1].Count;
+        return [.. head, new RunLine(from, tail[0].First - from, "…", "", 1, null), .. tail];
+    }
+
+    private static List<List<(int Number, RunStep Step)>> Fold(List<(int Number, RunStep Step)> steps, Func<RunStep, RunStep, bool> belongTogether)
+    {
+        var groups = new List<List<(int Number, RunStep Step)>>();
+        foreach (var item in steps)
+        {
+            if (groups is not [.., [.., var last]] || last.Number + 1 != item.Number || !belongTogether(last.Step, item.Step))
+            {
+                groups.Add([]);
+            }
+
+            groups[^1].Add(item);
+        }
+
+        return groups;
+    }
+
+    private static RunLine Line(List<(int Number, RunStep Step)> group)
+    {
+        var (first, changes) = (group[0].Step, group.SelectMany(item => item.Step.Changes).GroupBy(change => change.Variable, (variable, own) => $"{variable.Name}={variable.Format(own.Last().Value)}"));
+        var choice = group.Exists(item => item.Step.Choice != first.Choice) ? $"{group.Count} forced steps" : Name(first.Choice) + (group.Count > 1 ? $" ×{group.Count}" : "");
+        return new RunLine(group[0].Number, group.Count, PlainText.Of(choice), PlainText.Of(string.Join(", ", changes)), group.Aggregate(1.0, (product, item) => product * item.Step.Probability), first.Leaf);
+    }
+
+    private static string Name(ChoiceKind? kind) => kind is null ? "step"
+        : kind is { Label: null, Commands: [{ Line: > 0 }, ..] } ? string.Join(" + ", kind.Commands.Select(command => $"{command.Module}, line {command.Line}")) : kind.ToString();
+}

@@ -1,0 +1,71 @@
+using Mdp.Core;
+using Mdp.Learning;
+
+namespace Mdp.Explain;
+
+/// <summary>A tree as rules: one for each leaf of the rarer verdict, and one for everything else.</summary>
+internal static class PlainRules
+{
+    public static List<string> Of(DecisionTree tree, TreeWording wording)
+    {
+        if (tree.IsLeaf)
+        {
+            return ["Pick any choice at random."];
+        }
+
+        var leaves = tree.Preorder().FindAll(node => node.IsLeaf);
+        var good = leaves.Count(leaf => leaf.IsGood) * 2 < leaves.Count;
+        var rules = new List<string>();
+        Walk(tree, [], null);
+        return [.. rules, good ? "Take another choice only where none of these is possible." : "Pick at random among the other choices, or among all where no other is left."];
+
+        void Walk(DecisionTree node, List<(TreeTest Test, bool Holds)> path, DecisionTree? sibling)
+        {
+            if (!node.IsLeaf)
+            {
+                Walk(node.Yes, [.. path, (node.Test, true)], node.No);
+                Walk(node.No, [.. path, (node.Test, false)], node.Yes);
+            }
+            else if (node.IsGood == good)
+            {
+                var exception = sibling is { IsLeaf: true } && path[^1].Test is VariableTest or ExpressionTest && !good;
+                var (when, unless) = (States(exception ? path[..^1] : path, wording), exception ? States([(path[^1].Test, !path[^1].Holds)], wording) : "");
+                rules.Add(PlainText.Of($"{(good ? "Take" : "Avoid")} {Choices(path, wording)}{(when.Length > 0 ? " when " + when : "")}{(!exception ? "" : when.Length > 0 ? ", unless " : " unless ")}{unless}."));
+            }
+        }
+    }
+
+    private static string States(List<(TreeTest Test, bool Holds)> path, TreeWording wording) => string.Join(" and ", path
+        .Where(step => step.Test is VariableTest).Select(step => (Test: (VariableTest)step.Test, step.Holds)).GroupBy(step => step.Test.Variable)
+        .Select(own => wording.Range(own.Key, own.Max(step => step.Holds ? long.MinValue : step.Test.AtMost), own.Min(step => step.Holds ? step.Test.AtMost : long.MaxValue)))
+        .Concat(path.Select(step => step.Test is not ExpressionTest test ? null : step.Holds ? test.Expression : $"!({test.Expression})").OfType<string>()));
+
+    private static string Choices(List<(TreeTest Test, bool Holds)> path, TreeWording wording)
+    {
+        var wanted = path.Where(step => step.Holds && step.Test is not (VariableTest or ExpressionTest)).Select(step => step.Test).ToList();
+        var excluded = path.Where(step => !step.Holds && step.Test is not (VariableTest or ExpressionTest) && !wanted.Exists(test => Excludes(test, step.Test, wording))).Select(step => Name(step.Test)).ToList();
+        return (wanted.Count > 0 ? string.Join(" together with ", wanted.Select(Name)) : "every choice") + (excluded.Count > 0 ? " except " + string.Join(" and ", excluded) : "");
+
+        string Name(TreeTest test) => test switch
+        {
+            ActionTest action => $"`{action.Action}`",
+            ModuleTest module => $"the moves of {module.Module}",
+            _ => wording.Name((CommandTest)test, "`"),
+        };
+    }
+
+    /// <summary>Whether no choice can pass both tests, so that a rule about the one need not mention the other.</summary>
+    private static bool Excludes(TreeTest a, TreeTest b, TreeWording wording)
+    {
+        var (first, second) = (a is CommandTest one ? wording.CommandOf(one) : null, b is CommandTest other ? wording.CommandOf(other) : null);
+        return (a, b) switch
+        {
+            (ActionTest, ActionTest) => true,
+            (CommandTest, _) when first is { Label: null, Line: > 0 } => b is ActionTest || (a is CommandTest { Copies: false } && b is ModuleTest module && module.Module != first.Module)
+                || (second is not null && (second.Number != first.Number || (a is CommandTest { Copies: false } && b is CommandTest { Copies: false }))),
+            (ActionTest, CommandTest) => second is { Label: null, Line: > 0 },
+            (CommandTest { Copies: false } x, CommandTest { Copies: false } y) => x.Module == y.Module,
+            _ => false,
+        };
+    }
+}

@@ -1,0 +1,67 @@
+using Mdp.Core;
+
+namespace Mdp.Explain;
+
+/// <summary>The sentences that every view shares.</summary>
+internal static class Sentences
+{
+    public static string Join(params IEnumerable<string?> lines) => string.Join('\n', lines.OfType<string>());
+
+    public static string Nodes(int count) => count == 1 ? "1 node" : $"{count} nodes";
+
+    /// <summary>A value in as few digits as hold: one number where both ends round to it, and otherwise both ends.</summary>
+    public static string Value(Interval value, int digits = 6)
+    {
+        for (var shown = digits; shown >= Math.Max(2, digits - 2); shown--)
+        {
+            // Only the exact 1 may be called 1.
+            if (Numbers.Short(value.Lower, shown) is var text && text == Numbers.Short(value.Upper, shown))
+            {
+                return text == "1" && value.Width > 0 ? "about 1" : text;
+            }
+        }
+
+        return $"{Numbers.Directed(value.Lower, digits, up: false)} to {Numbers.Directed(value.Upper, digits, up: true)}";
+    }
+
+    public static string Answer(Objective objective, bool? holds) =>
+        PlainText.Of(objective.ToString()) + (objective.Bound is null ? ":" : holds is null ? " is undecided:" : holds.Value ? " holds:" : " is broken:");
+
+    public static string Extreme(Objective objective) => $"the {(objective.Maximise ? "greatest" : "least")} {(objective.Goal.IsReward ? "expected reward" : "probability")}";
+
+    public static string Summary(Explanation result)
+    {
+        var objective = result.Space.Objective;
+        var reference = $"{Answer(objective, result.Holds)} {(result.Strategy is null ? $"{Extreme(objective)} is" : "the given strategy achieves")} {Value(result.Optimum)}";
+        var error = double.IsFinite(result.Error) ? $"an error of at most {Numbers.Percent(result.Error)}" : "an unbounded error";
+        var judgement = result.Holds == false ? (result.Passes ? "which breaks the bound too" : "which is not shown to break the bound")
+            : result.Passes || result.Settings.MaxNodes is not null ? (result.Error == 0 ? "with no loss" : error)
+            : $"{error}, which does not pass the {Numbers.Percent(result.Settings.AllowedError)} asked for";
+        return $"{reference}, and a tree of {Nodes(result.Tree.Size)} achieves {Value(result.Achieved)}, {judgement}.";
+    }
+
+    /// <summary>What there is to add to the verdict: how a given strategy compares, and what to try after a stop.</summary>
+    public static IEnumerable<string> Notes(Explanation result) => new[]
+    {
+        result.Strategy is not { } strategy ? null
+            : $"The tree agrees with the given strategy in about {Share(strategy.Agreement)} of its decisions, weighted by importance. "
+            + $"That strategy is {(double.IsFinite(strategy.Error) ? "within " + Numbers.Percent(strategy.Error) + " of" : "not near")} the optimum, {Value(strategy.Optimum)}, "
+            + $"and leaves out {Numbers.Count(strategy.StatesLeftOut)} of the deciding states that it reaches, which play uniformly.",
+        Advice(result.Stop),
+    }.OfType<string>();
+
+    public static string? Advice(StopReason stop) => stop switch
+    {
+        StopReason.Cancelled => "Stopped on request. This is the best result so far, and its bounds are true.",
+        StopReason.TimeLimit => "Stopped at the time limit. This is the best result so far, and its bounds are true. Try more time, or a coarser precision.",
+        StopReason.StateLimit => "Stopped at the limit on states. This is the best result so far, and its bounds are true. Try a higher limit, the engine brtdp, or a coarser precision.",
+        StopReason.MemoryLimit => "Stopped before memory ran out. This is the best result so far, and its bounds are true. Try the engine brtdp, a coarser precision, or smaller constants.",
+        StopReason.NumericLimit => "Rounding keeps the interval from getting narrower. Try a coarser precision, or a bound that is not the value itself.",
+        StopReason.NoTreePasses => "No tree that passes was found, and this is the best that was. Try a larger error, rich tests, or the learner search.",
+        _ => null,
+    };
+
+    public static string Leaf(LeafInsight leaf) => $"in {Share(leaf.Share)} of decisions; flipped: {Value(leaf.IfFlipped, 4)}";
+
+    private static string Share(double share) => share is > 0 and < 0.01 ? "under 1%" : share is > 0.99 and < 1 - 1e-12 ? "99%" : $"{Numbers.Whole((long)Math.Round(share * 100))}%";
+}

@@ -1,0 +1,171 @@
+using System.Globalization;
+using Mdp.Core;
+
+namespace Mdp.Formats;
+
+/// <summary>PRISM expressions, by precedence climbing. In a property, a query such as <c>P=? [..]</c> is one opaque node.</summary>
+internal sealed class ExpressionParser(TokenReader reader, bool inProperty)
+{
+    private const int MostNesting = 10_000;
+
+    private int depth;
+
+    /// <summary>In <c>F&lt;=T (x=1)</c> the bound is not a call of T.</summary>
+    public bool InStepBound { get; set; }
+
+    /// <summary>Parses a text that is one expression and nothing else.</summary>
+    public static Expression ParseWhole(string text, string file)
+    {
+        var reader = new TokenReader(text, file);
+        var expression = new ExpressionParser(reader, inProperty: false).Parse();
+        return reader.IsAtEnd ? expression : throw reader.Unexpected("the end of the expression");
+    }
+
+    /// <summary>Parses operators that bind at least as tightly as <paramref name="least"/>.</summary>
+    public Expression Parse(int least = 0)
+    {
+        if (DeepStack.IsLow)
+        {
+            return DeepStack.Continue(Parse, least);
+        }
+
+        if (++depth > MostNesting)
+        {
+            throw new UnsupportedInputException($"this expression passes the limit of {Numbers.Count(MostNesting)} levels of nesting", reader.Place);
+        }
+
+        var left = Unary();
+        while (Infix(reader.Current.Text) is { } op && (op == Operator.Power ? 10 : ExpressionPrinter.Syntax(op).Level) is var level && level >= least)
+        {
+            var place = reader.Place;
+            reader.Take();
+            var right = Parse(op == Operator.Implies ? level : level + 1);
+            if (op == Operator.Conditional)
+            {
+                reader.Expect(":");
+            }
+            else if (op == Operator.Power && reader.Is("^"))
+            {
+                throw new InputException("a^b^c needs parentheses: PRISM's manual and PRISM itself group it differently", reader.Place);
+            }
+
+            left = new Expression(op, place, op == Operator.Conditional ? [left, right, Parse()] : [left, right]);
+        }
+
+        depth--;
+        return left;
+    }
+
+    private static Operator? Infix(string text) => text switch
+    {
+        "?" => Operator.Conditional,
+        "=>" => Operator.Implies,
+        "<=>" => Operator.Iff,
+        "|" => Operator.Or,
+        "&" => Operator.And,
+        "=" => Operator.Equal,
+        "!=" => Operator.NotEqual,
+        "<" => Operator.Less,
+        "<=" => Operator.AtMost,
+        ">" => Operator.Greater,
+        ">=" => Operator.AtLeast,
+        "+" => Operator.Add,
+        "-" => Operator.Subtract,
+        "*" => Operator.Multiply,
+        "/" => Operator.Divide,
+        "^" => Operator.Power,
+        _ => null,
+    };
+
+    private Expression Unary()
+    {
+        var (place, token) = (reader.Place, reader.Current);
+        if (inProperty && (token.Text is "P" or "Pmin" or "Pmax" or "R" or "Rmin" or "Rmax" or "S" or "E" or "A" or "filter" or "multi" or "Rminmin" or "Rmaxmax"
+            or "Rminmax" or "Rmaxmin" or "Pminmin" or "Pmaxmax" or "Pminmax" or "Pmaxmin" || (token.Text is "<" or "[" && reader.Is(token.Text, 1))))
+        {
+            return SkipQuery();
+        }
+
+        if (inProperty && token.Text is "F" or "G" or "X")
+        {
+            throw reader.Refuse($"an LTL formula (here the nested operator {token.Text})");
+        }
+
+        if (token.Kind == TokenKind.End || (token.Kind == TokenKind.Symbol && token.Text is not ("(" or "!" or "-")) || token.Text is "endmodule" or "endrewards" or "endinit")
+        {
+            throw reader.Unexpected("an expression");
+        }
+
+        reader.Take();
+        return token switch
+        {
+            { Text: "!" } => new Expression(Operator.Not, place, Parse(5)),
+            { Text: "-" } => new Expression(Operator.Negate, place, Parse(11)),
+            { Text: "(" } => Parenthesised(),
+            { Text: "true" or "false" } => Expression.Of(token.Text == "true", place),
+            { Kind: TokenKind.Number } => Number(token.Text, place),
+            { Kind: TokenKind.Quoted } => new Expression(Operator.Label, place) { Name = token.Text },
+            _ when reader.Is("(") && (!InStepBound || BuiltInFunctions.Has(token.Text)) => Call(token.Text, place),
+            _ => new Expression(Operator.Name, place) { Name = token.Text },
+        };
+    }
+
+    private static Expression Number(string text, SourcePlace place) =>
+        long.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out var whole) ? Expression.Of(whole, place)
+        : !text.All(char.IsAsciiDigit) && double.Parse(text, CultureInfo.InvariantCulture) is var real && double.IsFinite(real) ? Expression.Of(real, place)
+        : throw new InputException("this number is too large", place);
+
+    private Expression Parenthesised()
+    {
+        var inner = Parse();
+        if (inProperty && reader.Current.Text is "U" or "W" or "R")
+        {
+            throw reader.Refuse($"an LTL formula (here the operator {reader.Current.Text} in parentheses)");
+        }
+
+        reader.Expect(")");
+        return inner;
+    }
+
+    private Expression Call(string name, SourcePlace place)
+    {
+        reader.Expect("(");
+        if (name == "func")
+        {
+            name = reader.Expect(TokenKind.Word, "the name of a function");
+            reader.Expect(",");
+        }
+
+        var arguments = new List<Expression> { Parse() };
+        while (reader.TryTake(","))
+        {
+            arguments.Add(Parse());
+        }
+
+        reader.Expect(")");
+        return new Expression(Operator.Call, place, [.. arguments]) { Name = name };
+    }
+
+    private Expression SkipQuery()
+    {
+        var query = new Expression(Operator.Query, reader.Place) { Name = reader.Current.Text is "<" or "[" ? "<<..>>" : reader.Current.Text, Index = reader.Position };
+        var (open, close) = query.Name is "filter" or "multi" ? ("(", ")") : ("[", "]");
+        while (!reader.TryTake(open))
+        {
+            if (reader.IsAtEnd || reader.Is(";"))
+            {
+                throw reader.Unexpected($"'{open}'");
+            }
+
+            reader.Take();
+        }
+
+        for (var level = 1; level > 0;)
+        {
+            var text = reader.IsAtEnd ? throw reader.Unexpected($"'{close}'") : reader.Take().Text;
+            level += text == open ? 1 : text == close ? -1 : 0;
+        }
+
+        return query;
+    }
+}

@@ -1,0 +1,50 @@
+using System.Globalization;
+using Mdp.Core;
+
+namespace Mdp.Formats;
+
+/// <summary>PRISM's lists of a strategy: <c>state=action</c> or <c>state=index</c> on each line, a state being its values or its number.</summary>
+internal static class PrismStrategyList
+{
+    public static void Read(string text, string path, ModelContents model, StrategyTable table)
+    {
+        var reader = new LineReader(text, path);
+        while (reader.NextLine())
+        {
+            var place = reader.Place;
+            if (reader.Rest.ToString().Split(['=', ':'], 2, StringSplitOptions.TrimEntries) is not [var state, var choice])
+            {
+                throw reader.Fault("expected a state and its choice, as in (0,1)=send or 4=0");
+            }
+
+            if (state is ['(', .. var list, ')'])
+            {
+                table.Add([.. list.Split(',').Select(value => reader.ValueOf(value))], place, Name(choice, place, model));
+            }
+            else
+            {
+                table.Add(state.Contains(',', StringComparison.Ordinal) ? throw new UnsupportedInputException("a strategy with memory is not supported", place) : reader.ValueOf(state), place, Name(choice, place, model));
+            }
+        }
+    }
+
+    private static NamedChoice[] Name(string choice, SourcePlace place, ModelContents model)
+    {
+        if (choice is "?" or "*" or "-" or "-1" or "-2" or "-3")
+        {
+            return [];
+        }
+
+        if (int.TryParse(choice, NumberStyles.None, CultureInfo.InvariantCulture, out var wanted))
+        {
+            return model.Network is null
+                ? [new NamedChoice($"number {wanted}", place, (_, index, _) => index == wanted)]
+                : throw new InputException("this strategy names choices by number, which only an explicit model (.tra or .umb) has", place);
+        }
+
+        var label = choice is "" or "null" ? null : choice;
+        return label is null || model.Actions.Contains(label) ? [new NamedChoice(label is null ? "without a label" : $"labelled '{label}'", place, (_, _, kind) => kind.Label == label)]
+            : label.Contains(':', StringComparison.Ordinal) ? throw new UnsupportedInputException("a randomised strategy in PRISM's list is not supported", place)
+            : throw StrategyTable.Foreign($"the model has no action '{label}'", place);
+    }
+}

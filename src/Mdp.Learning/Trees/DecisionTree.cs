@@ -1,0 +1,94 @@
+using Mdp.Core;
+
+namespace Mdp.Learning;
+
+/// <summary>A binary tree that calls each pair of a state and a choice good or bad. Immutable; every node is itself a tree.</summary>
+public sealed class DecisionTree
+{
+    internal const int MostDepth = 500;
+
+    private DecisionTree(bool isGood) => (IsGood, Size) = (isGood, 1);
+
+    private DecisionTree(TreeTest test, DecisionTree yes, DecisionTree no) =>
+        (Test, Yes, No, Size, Depth) = (test, yes, no, checked(1 + yes.Size + no.Size), 1 + Math.Max(yes.Depth, no.Depth));
+
+    /// <summary>The test at the root, or <see langword="null"/> for a leaf.</summary>
+    public TreeTest? Test { get; }
+
+    /// <summary>The subtree for where the test holds.</summary>
+    public DecisionTree? Yes { get; }
+
+    /// <summary>The subtree for where it does not.</summary>
+    public DecisionTree? No { get; }
+
+    /// <summary>Whether this is a leaf.</summary>
+    [System.Diagnostics.CodeAnalysis.MemberNotNullWhen(false, nameof(Test), nameof(Yes), nameof(No))]
+    public bool IsLeaf => Test is null;
+
+    /// <summary>For a leaf, what it says.</summary>
+    public bool IsGood { get; }
+
+    /// <summary>The number of nodes, leaves too.</summary>
+    public int Size { get; }
+
+    /// <summary>The greatest number of tests on a path.</summary>
+    public int Depth { get; }
+
+    /// <summary>Where the test stands in the file that it was read from.</summary>
+    internal SourcePlace? Place { get; private init; }
+
+    /// <summary>A tree of one node.</summary>
+    public static DecisionTree Leaf(bool isGood) => new(isGood);
+
+    /// <summary>A test over two subtrees. A tree may be 500 tests deep.</summary>
+    public static DecisionTree Split(TreeTest test, DecisionTree yes, DecisionTree no) => Split(test, yes, no, null);
+
+    /// <summary>Reads a tree file, or the JSON result of an explanation.</summary>
+    /// <exception cref="InputException">The file cannot be read, is no tree file, or has a later version.</exception>
+    public static DecisionTree Load(string path) => TreeFile.Read(JsonValue.Parse(TextFile.Read(path), path));
+
+    /// <summary>Reads the text of a tree file.</summary>
+    /// <exception cref="InputException">The text is no tree file, or has a later version.</exception>
+    public static DecisionTree Parse(string json) => TreeFile.Read(JsonValue.Parse(TextFile.Normalise(json), "tree"));
+
+    /// <summary>The text of the tree file.</summary>
+    public string ToJson() => JsonText.Write(writer => TreeFile.Write(writer, this, _ => null));
+
+    /// <summary>What the tree says of one row of a table with these columns.</summary>
+    public bool Classify(IReadOnlyList<Variable> columns, ReadOnlySpan<int> values, ChoiceKind? kind = null)
+    {
+        var bound = new BoundTree(this, columns, null);
+        return bound.Nodes[bound.LeafOf(values, bound.AnswersFor(kind ?? new ChoiceKind(null)))].IsGood;
+    }
+
+    /// <summary>The tree as indented text.</summary>
+    public override string ToString() => new TreeWording([], []).Outline(this);
+
+    internal static DecisionTree Split(TreeTest test, DecisionTree yes, DecisionTree no, SourcePlace? place)
+    {
+        ArgumentNullException.ThrowIfNull(test);
+        ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual(Math.Max(yes.Depth, no.Depth), MostDepth, "depth");
+        return new DecisionTree(test, yes, no) { Place = place };
+    }
+
+    /// <summary>Every node, each before its yes subtree and that before its no subtree. A node's place here is its number.</summary>
+    internal List<DecisionTree> Preorder()
+    {
+        var (nodes, stack) = (new List<DecisionTree>(Size), new Stack<DecisionTree>([this]));
+        while (stack.TryPop(out var node))
+        {
+            nodes.Add(node);
+            if (!node.IsLeaf)
+            {
+                stack.Push(node.No);
+                stack.Push(node.Yes);
+            }
+        }
+
+        return nodes;
+    }
+
+    /// <summary>The tree with the leaf of this number saying the opposite.</summary>
+    internal DecisionTree Flip(int number) => IsLeaf ? Leaf(!IsGood)
+        : number <= Yes.Size ? Split(Test, Yes.Flip(number - 1), No) : Split(Test, Yes, No.Flip(number - 1 - Yes.Size));
+}

@@ -1,0 +1,69 @@
+using System.Text;
+using Mdp.Core;
+
+namespace Mdp.Learning;
+
+/// <summary>A tree's tests in the model's words. Every view takes its text from here.</summary>
+internal sealed class TreeWording(IReadOnlyList<Variable> variables, IReadOnlyList<ModuleCommand> commands)
+{
+    public IReadOnlyList<ModuleCommand> Commands => commands;
+
+    public ModuleCommand? CommandOf(CommandTest test) => commands.FirstOrDefault(command => command.Module == test.Module && command.Number == test.Command) ?? commands.FirstOrDefault(test.Covers);
+
+    /// <summary>A test as a statement that is true or false.</summary>
+    public string Describe(TreeTest test) => PlainText.Of(test switch
+    {
+        VariableTest variable => Range(variable.Variable, long.MinValue, variable.AtMost),
+        ExpressionTest expression => expression.Expression,
+        ActionTest action => $"action is {action.Action}",
+        ModuleTest module => $"{module.Module} takes part",
+        _ => Name((CommandTest)test, ""),
+    });
+
+    /// <summary>A command's text, between <paramref name="quote"/> marks, and its place.</summary>
+    public string Name(CommandTest test, string quote)
+    {
+        var module = test.Copies ? $"{test.Module} or a copy" : test.Module;
+        return CommandOf(test) switch
+        {
+            null => $"command {test.Command} of {module}",
+            { Line: 0 } command => quote + command.Text + quote,
+            var command => $"{quote}{command.Text}{quote} ({module}, line {command.Line})",
+        };
+    }
+
+    /// <summary>That a variable is above one number and at most another.</summary>
+    public string Range(string name, long above, long atMost)
+    {
+        var variable = variables.FirstOrDefault(other => other.Name == name) ?? new Variable(name);
+        var (low, high) = (Math.Max(above + 1, variable.Min), Math.Min(atMost, variable.Max));
+        if (variable.ValueNames?.Where(value => value.Key >= low && value.Key <= high).OrderBy(value => value.Key).Select(value => value.Value).ToList() is [_, _, ..] names)
+        {
+            return $"{name} is {string.Join(", ", names[..^1])} or {names[^1]}";
+        }
+
+        return low == high ? $"{name} = {variable.Format((int)low)}"
+            : above == long.MinValue ? $"{name} <= {Numbers.Whole(atMost)}"
+            : atMost == long.MaxValue ? $"{name} > {Numbers.Whole(above)}"
+            : $"{Numbers.Whole(above)} < {name} <= {Numbers.Whole(atMost)}";
+    }
+
+    /// <summary>The tree as indented lines. <paramref name="note"/> adds to the line of the leaf with that number.</summary>
+    public string Outline(DecisionTree tree, Func<int, string>? note = null)
+    {
+        var (text, number) = (new StringBuilder(), 0);
+        Write(tree, "", "");
+        return text.ToString().TrimEnd('\n');
+
+        void Write(DecisionTree node, string lead, string indent)
+        {
+            text.Append(lead).Append(node.IsLeaf ? (node.IsGood ? "good" : "bad") + note?.Invoke(number) : Describe(node.Test) + " ?").Append('\n');
+            number++;
+            if (!node.IsLeaf)
+            {
+                Write(node.Yes, indent + "├─ yes: ", indent + "│  ");
+                Write(node.No, indent + "└─ no: ", indent + "   ");
+            }
+        }
+    }
+}

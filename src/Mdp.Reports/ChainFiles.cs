@@ -1,0 +1,85 @@
+using System.Text.RegularExpressions;
+using Mdp.Core;
+using Mdp.Explain;
+
+namespace Mdp.Reports;
+
+/// <summary>The Markov chain that a tree induces, as far as it was evaluated, in PRISM's explicit format. States where runs end stay where they are.</summary>
+internal sealed partial class ChainFiles
+{
+    private readonly StateSpace space;
+    private readonly SparseMdp graph;
+    private readonly int[][] values;
+    private readonly int[] order;
+    private readonly int[] numberOf;
+
+    public ChainFiles(Explanation explanation)
+    {
+        (space, graph) = (explanation.Space, explanation.Chain.Graph);
+        values = [.. explanation.Chain.Origin.Take(graph.StateCount).Select(space.ValuesOf)];
+
+        // Some of PRISM's engines expect states in the order of their values.
+        order = [.. Enumerable.Range(0, graph.StateCount).Order(Comparer<int>.Create((a, b) => values[a].AsSpan().SequenceCompareTo(values[b])))];
+        numberOf = new int[order.Length];
+        foreach (var (number, state) in order.Index())
+        {
+            numberOf[state] = number;
+        }
+    }
+
+    public static string[] PathsBeside(string path) => [path, Path.ChangeExtension(path, ".sta"), Path.ChangeExtension(path, ".lab"), Path.ChangeExtension(path, ".srew")];
+
+    public List<(string Path, Action<TextWriter> Write)> Beside(string path) =>
+        [.. PathsBeside(path).Zip<string, Action<TextWriter>>([WriteTransitions, WriteStates, WriteLabels, WriteRewards]).Take(graph.HasRewards ? 4 : 3)];
+
+    [GeneratedRegex("^(?![A-Za-z_])|[^A-Za-z0-9_]")]
+    private static partial Regex NotIdentifier();
+
+    private IEnumerable<(int Target, double Probability)> Row(int state) => graph.First[state] == graph.End[state] ? [(numberOf[state], 1)]
+        : Enumerable.Range(graph.BranchStart[graph.First[state]], graph.TargetsOf(graph.First[state]).Length)
+            .GroupBy(branch => numberOf[graph.Target[branch]], (target, branches) => (target, Math.Min(1, branches.Sum(branch => graph.Probability[branch])))).Order();
+
+    private void WriteTransitions(TextWriter writer)
+    {
+        writer.WriteLine($"# Transitions (DTMC)\n{order.Length} {order.Sum(state => Row(state).Count())}");
+        foreach (var state in order)
+        {
+            foreach (var (target, probability) in Row(state))
+            {
+                writer.WriteLine($"{numberOf[state]} {target} {Numbers.Exact(probability)}");
+            }
+        }
+    }
+
+    private void WriteStates(TextWriter writer)
+    {
+        var (variables, taken) = (space.Layout.Variables, new HashSet<string>());
+        var names = variables.Select(variable => NotIdentifier().Replace(variable.Name, "_")).Select(name => taken.Add(name) ? name : Enumerable.Range(2, variables.Count).Select(i => $"{name}_{i}").First(taken.Add));
+        writer.WriteLine($"# States\n({string.Join(',', names)})");
+        foreach (var state in order)
+        {
+            writer.WriteLine($"{numberOf[state]}:({string.Join(',', variables.Zip(values[state], (variable, value) => variable.IsBoolean ? variable.Format(value) : Numbers.Whole(value)))})");
+        }
+    }
+
+    private void WriteLabels(TextWriter writer)
+    {
+        var target = space.Objective.IsSafety ? StateStatus.Failure : StateStatus.Success;
+        writer.WriteLine("# Labels\n0=\"init\" 1=\"deadlock\" 2=\"target\" 3=\"unexplored\"");
+        foreach (var state in order)
+        {
+            if ((state == 0 ? " 0" : "") + (graph.Status[state] == target ? " 2" : graph.Status[state] == StateStatus.Unexplored ? " 3" : "") is [_, ..] labels)
+            {
+                writer.WriteLine($"{numberOf[state]}:{labels}");
+            }
+        }
+    }
+
+    /// <summary>A state's reward is all that the tree expects to earn in its next step, action rewards included.</summary>
+    private void WriteRewards(TextWriter writer)
+    {
+        var earning = Array.FindAll(order, state => graph.End[state] > graph.First[state] && graph.Reward[graph.First[state]] > 0);
+        writer.WriteLine($"# State rewards\n{order.Length} {earning.Length}");
+        Array.ForEach(earning, state => writer.WriteLine($"{numberOf[state]} {Numbers.Exact(graph.Reward[graph.First[state]])}"));
+    }
+}

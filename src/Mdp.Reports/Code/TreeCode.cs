@@ -1,0 +1,103 @@
+using System.Text;
+using Mdp.Core;
+using Mdp.Explain;
+using Mdp.Formats;
+using Mdp.Learning;
+
+namespace Mdp.Reports;
+
+/// <summary>The tree as one function in C or C#. The model's names appear only in comments and strings, so no name can break the code.</summary>
+internal sealed class TreeCode(Explanation result, bool isC)
+{
+    private readonly IReadOnlyList<Variable> variables = result.Space.Layout.Variables;
+    private readonly List<ModuleCommand> modules = [.. result.Wording.Commands.DistinctBy(command => command.Module)];
+    private readonly List<string> lines = [];
+
+    public string Render()
+    {
+        foreach (var line in Markup.Wrap(result.Summary, 110).Concat(Legend()))
+        {
+            lines.Add(Comment(line));
+        }
+
+        lines.AddRange(isC
+            ? ["#include <string.h>", "", "int is_good(const int *state, const char *action, const int *commands)", "{", "    (void)state, (void)action, (void)commands;"]
+            : ["public static class ExplanationTree", "{", "    public static bool IsGood(int[] state, string action, int[] commands)", "    {"]);
+        Write(result.Tree, 0, isC ? "    " : "        ");
+        return string.Join('\n', [.. lines, .. isC ? (string[])["}"] : ["    }", "}"], ""]);
+    }
+
+    /// <summary>In C a line that ends in a backslash, or in its trigraph, would swallow the next.</summary>
+    private static string Comment(string text) => ("// " + PlainText.Of(text)).TrimEnd() + (text.TrimEnd() is [.., '\\' or '/'] ? "." : "");
+
+    private IEnumerable<string> Legend() =>
+    [
+        "",
+        "Says whether a choice is good. Play uniformly among a state's good choices, or among all if none is good.",
+        "action: the choice's label, or the empty string.",
+        "state: each variable's value, with a Boolean as 0 or 1.",
+        .. variables.Select((variable, i) => $"  state[{i}]  {variable.Name}" + string.Concat(variable.ValueNames?.Select(value => $", {Numbers.Whole(value.Key)} = {value.Value}") ?? [])),
+        "commands: for each module, the place, from 1, of its command that takes part in the choice, or 0 if none does.",
+        .. modules.Select((command, i) => $"  commands[{i}]  {command.Module}"),
+    ];
+
+    private void Write(DecisionTree node, int number, string indent)
+    {
+        for (; !node.IsLeaf; (node, number) = (node.No!, number + 1 + node.Yes!.Size))
+        {
+            lines.AddRange([indent + Comment(result.Wording.Describe(node.Test)), $"{indent}if ({Condition(node.Test)})", indent + "{"]);
+            Write(node.Yes, number + 1, indent + "    ");
+            lines.AddRange([indent + "}", ""]);
+        }
+
+        lines.Add($"{indent}return {Truth(node.IsGood)}; {Comment(Sentences.Leaf(result.Leaves.First(leaf => leaf.Node == number)))}");
+    }
+
+    private string Truth(bool value) => isC ? (value ? "1" : "0") : value ? "true" : "false";
+
+    private string Condition(TreeTest test) => test switch
+    {
+        VariableTest variable => $"state[{BoundTree.IndexOf(variable.Variable, variables)}] <= {Numbers.Whole(variable.AtMost)}",
+        ActionTest action => isC ? $"strcmp(action, {Literal(action.Action)}) == 0" : $"action == {Literal(action.Action)}",
+        ModuleTest module => $"commands[{modules.FindIndex(command => command.Module == module.Module)}] != 0",
+        CommandTest command => string.Join(" || ", modules.Index().Where(module => command.Covers(module.Item with { Number = command.Command })).Select(module => $"commands[{module.Index}] == {command.Command}")),
+        _ => BoundTree.AsComparison(((ExpressionTest)test).Expression, variables) is var (left, symbol, right)
+            ? $"state[{left}] {(symbol == "=" ? "==" : symbol)} state[{right}]"
+            : Code(((ModelFile)result.Space.Model).BindTest(((ExpressionTest)test).Expression)),
+    };
+
+    /// <summary>The operators that the search's expression tests can have.</summary>
+    private string Code(Expression node)
+    {
+        if (DeepStack.IsLow)
+        {
+            return DeepStack.Continue(Code, node);
+        }
+
+        var parts = Array.ConvertAll(node.Operands, Code);
+        return node.Operator switch
+        {
+            Operator.Literal when node.Sort == Sort.Bool => Truth(node.Value.IsTrue),
+            Operator.Literal when node.Sort == Sort.Int => $"({Numbers.Whole(node.Value.Whole)}{(isC ? "LL" : "L")})",
+            Operator.Literal => double.IsFinite(node.Value.Real) ? $"({node.Value.Real.ToString("E16", System.Globalization.CultureInfo.InvariantCulture)})" : $"({(double.IsNaN(node.Value.Real) ? 0 : Math.Sign(node.Value.Real))}.0 / 0.0)",
+            Operator.Variable => node.Sort == Sort.Bool ? $"(state[{node.Index}] != 0)" : $"({(isC ? "long long" : "long")})state[{node.Index}]",
+            Operator.Not or Operator.Negate => $"({ExpressionPrinter.SymbolOf(node.Operator)}{parts[0]})",
+            Operator.ToReal => $"(double){parts[0]}",
+            Operator.Conditional => $"({parts[0]} ? {parts[1]} : {parts[2]})",
+            Operator.Implies => $"(!{parts[0]} || {parts[1]})",
+            Operator.Divide => $"((double){parts[0]} / {parts[1]})",
+            Operator.Min or Operator.Max => $"({parts[0]} {(node.Operator == Operator.Min ? "<" : ">")} {parts[1]} ? {parts[0]} : {parts[1]})",
+            Operator.And => $"({parts[0]} && {parts[1]})",
+            Operator.Or => $"({parts[0]} || {parts[1]})",
+            Operator.Equal or Operator.Iff => $"({parts[0]} == {parts[1]})",
+            _ => $"({parts[0]} {ExpressionPrinter.SymbolOf(node.Operator)} {parts[1]})",
+        };
+    }
+
+    private string Literal(string text)
+    {
+        var units = isC ? Encoding.UTF8.GetBytes(text).Select(unit => (char)unit) : text;
+        return '"' + string.Concat(units.Select(unit => unit is >= ' ' and <= '~' and not ('"' or '\\' or '?') ? unit.ToString()
+            : isC ? "\\" + Convert.ToString(unit, 8).PadLeft(3, '0') : $"\\u{(int)unit:x4}")) + '"';
+    }
+}

@@ -1,0 +1,188 @@
+using System.Reflection;
+using System.Text;
+using Mdp.Core;
+using Mdp.Explain;
+using Mdp.Formats;
+using Mdp.Learning;
+using static Mdp.Reports.Markup;
+
+namespace Mdp.Reports;
+
+/// <summary>The report as one page. All of it is there without its script, which only switches what is shown; no text of the model enters the script.</summary>
+internal sealed class HtmlReport(Explanation result)
+{
+    private const int MostRunLines = 200;
+    private const int MostSourceLines = 3000;
+
+    private readonly ModelFile? file = result.Space.Model as ModelFile;
+    private readonly Dictionary<int, LeafInsight> leaves = result.Leaves.ToDictionary(leaf => leaf.Node);
+
+    private string ModelName => file is null ? "A model in C#" : Path.GetFileName(file.Path);
+
+    public string Render() => $"""
+        <!DOCTYPE html>
+        <html lang="en">
+        <head>
+        <meta charset="utf-8">
+        <meta name="viewport" content="width=device-width, initial-scale=1">
+        <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'; img-src data:">
+        <link rel="icon" href="data:,">
+        <title>{Escape(ModelName)}: an explanation</title>
+        <style>
+        {Resource("report.css")}</style>
+        </head>
+        <body>
+        <header>
+        <h1>{Escape(ModelName)}</h1>
+        <p id="verdict" class="{(result.Holds == false ? "broken" : result.Holds == true ? "holds" : "plain")}">{Escape(result.Summary)}</p>
+        {string.Concat(Sentences.Notes(result).Select(note => $"<p class=\"warning\">{Escape(note)}</p>"))}
+        </header>
+        <main>
+        <div class="columns">
+        <section id="trees" aria-labelledby="tree-title">
+        <h2 id="tree-title">The tree</h2>
+        <p class="hint">It calls each choice good or bad. Its strategy picks at random among the good ones, or among all where none is good.</p>
+        {string.Concat(result.Curve.Select(Panel))}
+        </section>
+        <div class="side">
+        {Curve()}
+        {Run()}
+        </div>
+        </div>
+        {Source()}
+        </main>
+        <footer>
+        <h2>How this was made</h2>
+        <dl>{string.Concat(Provenance().Select(item => $"<dt>{item.Term}</dt><dd>{Escape(item.Text)}</dd>"))}</dl>
+        </footer>
+        <script>
+        {Resource("report.js")}</script>
+        </body>
+        </html>
+
+        """;
+
+    private static string Resource(string name)
+    {
+        using var reader = new StreamReader(typeof(HtmlReport).Assembly.GetManifestResourceStream(name)!);
+        return reader.ReadToEnd();
+    }
+
+    private string Panel(CurvePoint point)
+    {
+        var (isChosen, html) = (point.Tree == result.Tree, new StringBuilder());
+        Write(point.Tree, 0, "");
+        var rules = PlainRules.Of(point.Tree, result.Wording);
+        var items = isChosen || rules.Count <= 12 ? string.Concat(rules.Select(rule => $"<li>{Rule(rule)}</li>")) : "";
+        return $"""
+            <div class="panel" data-nodes="{point.Tree.Size}"{(isChosen ? " id=\"chosen\"" : " hidden")}>
+            <p class="score">{CurveChart.Describe(point)}{(isChosen ? "" : ". A smaller tree than the one of the verdict")}</p>
+            <div class="scroll" tabindex="0" role="group" aria-label="Tree"><ul class="tree">{html}</ul></div>
+            {(items.Length == 0 ? "" : $"<details{(rules.Count <= 12 ? " open" : "")}><summary>As rules</summary><ul class=\"rules\">{items}</ul></details>")}
+            </div>
+
+            """;
+
+        void Write(DecisionTree node, int number, string answer)
+        {
+            html.Append("<li><div class=\"row\">").Append(answer.Length > 0 ? $"<span class=\"answer\">{answer}</span>" : "");
+            html.Append(node.IsLeaf ? Leaf(node, isChosen ? leaves[number] : null) : Test(node.Test)).Append("</div>");
+            if (!node.IsLeaf)
+            {
+                html.Append("<ul>");
+                Write(node.Yes, number + 1, "yes");
+                Write(node.No, number + 1 + node.Yes.Size, "no");
+                html.Append("</ul>");
+            }
+
+            html.Append("</li>");
+        }
+    }
+
+    private static string Rule(string rule) => rule.Split('`') is var parts && parts.Length % 2 == 1
+        ? string.Concat(parts.Select((part, i) => i % 2 == 1 ? $"<code>{Escape(part)}</code>" : Escape(part)))
+        : Escape(rule);
+
+    private string Leaf(DecisionTree node, LeafInsight? insight) =>
+        $"<span class=\"leaf {(node.IsGood ? "good" : "bad")}\"{(insight is null ? "" : $" id=\"leaf-{insight.Node}\"")}>{(node.IsGood ? "good" : "bad")}</span>"
+        + (insight is null || result.Tree.IsLeaf ? "" : $"<span class=\"hint\">{Escape(Sentences.Leaf(insight))}</span>");
+
+    private string Test(TreeTest test) => CommandsOf(test).FirstOrDefault() is { } command && file?.Text is not null
+        ? $"<a class=\"test\" href=\"#line-{command.Line}\">{Escape(result.Wording.Describe(test))} ?</a>"
+        : $"<span class=\"test\">{Escape(result.Wording.Describe(test))} ?</span>";
+
+    private IEnumerable<ModuleCommand> CommandsOf(TreeTest? test) => result.Wording.Commands
+        .Where(command => command.Line > 0 && (test is CommandTest own ? own.Covers(command) : test is ActionTest action && command.Label == action.Action));
+
+    private string Curve() => result.Curve.Count < 2 ? "" : $"""
+        <section id="curve" aria-labelledby="curve-title">
+        <h2 id="curve-title">Size against error</h2>
+        {CurveChart.Render(result.Curve, result.Holds == false ? null : result.Settings.AllowedError)}
+        <p class="controls"><label>Show the tree of <select id="size">{string.Concat(result.Curve.Select(point =>
+            $"<option value=\"{point.Tree.Size}\"{(point.Tree == result.Tree ? " selected" : "")}>{Sentences.Nodes(point.Tree.Size)}</option>"))}</select></label></p>
+        </section>
+        """;
+
+    private string Run()
+    {
+        var steps = result.Run is [_, ..] run ? FoldedRun.Of(run, MostRunLines).ConvertAll(line => $"""
+            <li><button type="button" class="step"{(line.Leaf is { } leaf ? $" data-leaf=\"{leaf}\"" : "")}><span class="number">{line.Steps}</span>
+            <span><b>{Escape(line.Choice)}</b> <code>{Escape(line.Changes)}</code>{(line.Probability < 1 ? $" <span class=\"hint\">p={Numbers.Short(line.Probability, 3)}</span>" : "")}</span></button></li>
+            """) : [];
+        return $"""
+            <section id="run" aria-labelledby="run-title">
+            <h2 id="run-title">What happens</h2>
+            <p class="hint">{ExplanationText.RunTitle(result)}</p>
+            {(steps.Count == 0 ? "" : $"""
+                <p class="controls"><button type="button" id="previous">Previous</button> <button type="button" id="next">Next</button> <span id="judge" class="hint" aria-live="polite">Pick a step to light the leaf that decides it.</span></p>
+                <ol><li class="start"><span class="number">start</span> <code>{Escape(ExplanationText.Start(result))}</code></li>{string.Concat(steps)}</ol>
+                """)}
+            </section>
+            """;
+    }
+
+    /// <summary>The source, with the tested commands marked. Of a very long one, only the lines round the commands that some tree tests.</summary>
+    private string Source()
+    {
+        if (file?.Text?.TrimEnd('\n').Split('\n') is not { } lines)
+        {
+            return "";
+        }
+
+        var (marked, linked) = (LinesOf([result.Tree], 0), LinesOf(result.Curve.Select(point => point.Tree), 3));
+        var shown = lines.Index().Where(line => lines.Length <= MostSourceLines || linked.Contains(line.Index + 1)).Select(line =>
+            $"<div id=\"line-{line.Index + 1}\"{(marked.Contains(line.Index + 1) ? " class=\"tested\"" : "")}><span class=\"number\">{line.Index + 1}</span><code>{string.Join('\t', line.Item.Split('\t').Select(Escape))}</code></div>");
+        return $"""
+            <section id="source" aria-labelledby="source-title">
+            <h2 id="source-title">The model</h2>
+            <p class="hint">The commands that the tree tests are marked.{(lines.Length > MostSourceLines ? " The file is long, so only the lines round tested commands are shown." : "")}</p>
+            <div class="listing" tabindex="0" role="group" aria-label="Source">{string.Join('\n', shown)}</div>
+            </section>
+            """;
+
+        HashSet<int> LinesOf(IEnumerable<DecisionTree> trees, int context) => [.. trees.SelectMany(tree => tree.Preorder()).Select(node => node.Test).Distinct().SelectMany(CommandsOf)
+            .SelectMany(command => Enumerable.Range(command.Line - context, command.LastLine - command.Line + 1 + (2 * context)))];
+    }
+
+    private IEnumerable<(string Term, string Text)> Provenance()
+    {
+        var settings = result.Settings;
+        string?[] options =
+        [
+            $"engine {settings.Engine}", $"learner {settings.Learner}", $"error {Numbers.Exact(settings.Error)}", $"precision {Numbers.Exact(settings.Precision)}", $"seed {Numbers.Whole(settings.Seed)}",
+            settings.MaxNodes is { } nodes ? $"at most {Sentences.Nodes(nodes)}" : null, settings.RichTests ? "rich tests" : null, settings.Strategy is null ? null : "a given strategy",
+            settings.TimeLimit is { } time ? $"time limit {Numbers.Short(time.TotalSeconds)} s" : null, settings.MaxStates < int.MaxValue ? $"at most {Numbers.Count(settings.MaxStates)} states" : null,
+        ];
+        return
+        [
+            ("Model", ModelName),
+            ("Constants", file?.Constants is [_, ..] constants ? string.Join(", ", constants) : "none"),
+            ("Property", result.Space.Objective.ToString()),
+            (result.Strategy is null ? "Optimum" : "Given strategy", result.Optimum.ToString()),
+            ("Achieved", result.Achieved.ToString()),
+            ("States", Numbers.Count(result.States)),
+            ("Options", string.Join(", ", options.OfType<string>())),
+            ("Version", "Mdp.Explain " + typeof(Explanation).Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()!.InformationalVersion.Split('+')[0]),
+        ];
+    }
+}

@@ -1,0 +1,37 @@
+using Mdp.Explain;
+
+namespace Mdp.Reports;
+
+/// <summary>The tree for Graphviz. As in the paper, a dashed edge is "no".</summary>
+internal static class DotTree
+{
+    public static string Render(Explanation result)
+    {
+        var leaves = result.Leaves.ToDictionary(leaf => leaf.Node);
+        List<string> lines =
+        [
+            "digraph explanation {",
+            $"  graph [fontname=\"Helvetica\", labelloc=t, label={Quote([.. Markup.Wrap(result.Summary, 90), "", .. RunText(result)])}];",
+            "  node [fontname=\"Helvetica\", shape=box, style=\"rounded,filled\", fillcolor=\"#f3f4f6\"];",
+            "  edge [fontname=\"Helvetica\"];",
+        ];
+        foreach (var (number, node) in result.Tree.Preorder().Index())
+        {
+            lines.AddRange(node.IsLeaf
+                ? [$"  n{number} [label={Quote([node.IsGood ? "good" : "bad", .. Sentences.Leaf(leaves[number]).Split("; ")])}, fillcolor=\"{(node.IsGood ? "#d3f2dc" : "#fbdcd9")}\"];"]
+                :
+                [
+                    $"  n{number} [label={Quote(Markup.Wrap(result.Wording.Describe(node.Test), 44))}];",
+                    $"  n{number} -> n{number + 1} [label=\" yes\"];",
+                    $"  n{number} -> n{number + 1 + node.Yes.Size} [label=\" no\", style=dashed];",
+                ]);
+        }
+
+        return string.Join('\n', [.. lines, "}", ""]);
+    }
+
+    private static IEnumerable<string> RunText(Explanation result) => ExplanationText.RunInBrief(result).SelectMany(line => Markup.Wrap(line, 90));
+
+    private static string Quote(IEnumerable<string> lines) => '"' + string.Join("\\n", lines.Select(line => line
+        .Replace("\\", "\\\\", StringComparison.Ordinal).Replace("\"", "\\\"", StringComparison.Ordinal).Replace("&", "&amp;", StringComparison.Ordinal))) + '"';
+}

@@ -1,0 +1,27 @@
+using System.Net;
+using Mdp.Core;
+
+namespace Mdp.Reports;
+
+/// <summary>Text for HTML, SVG and DOT.</summary>
+internal static class Markup
+{
+    /// <summary>One line that stays text in an element or an attribute.</summary>
+    public static string Escape(string text) => WebUtility.HtmlEncode(PlainText.Of(text));
+
+    public static string Number(double value) => Numbers.Short(Math.Round(value, 1));
+
+    /// <summary>Breaks text at spaces, and within a word that is longer than a line.</summary>
+    public static List<string> Wrap(string text, int width)
+    {
+        var lines = new List<string>();
+        for (var rest = text; rest.Length > 0;)
+        {
+            var end = rest.Length <= width ? rest.Length : rest.LastIndexOf(' ', width) is var space && space > width / 2 ? space : width - (char.IsLowSurrogate(rest[width]) ? 1 : 0);
+            lines.Add(rest[..end]);
+            rest = rest[end..].TrimStart();
+        }
+
+        return lines;
+    }
+}

@@ -1,0 +1,86 @@
+using Mdp.Core;
+using Mdp.Explain;
+using Mdp.Formats;
+using Mdp.Learning;
+
+namespace Mdp.Reports;
+
+/// <summary>The forms that an explanation takes as one text.</summary>
+public enum ReportFormat
+{
+    /// <summary><c>.html</c>: an interactive report that needs no network.</summary>
+    Html,
+
+    /// <summary><c>.json</c>: the tree file.</summary>
+    TreeFile,
+
+    /// <summary><c>.txt</c>: the explanation as plain text.</summary>
+    Text,
+
+    /// <summary><c>.svg</c>: a picture of the tree.</summary>
+    Svg,
+
+    /// <summary><c>.dot</c>: the tree for Graphviz.</summary>
+    Dot,
+
+    /// <summary><c>.cs</c>: the tree as a C# function.</summary>
+    CSharp,
+
+    /// <summary><c>.c</c>: the tree as a C function.</summary>
+    C,
+}
+
+/// <summary>Writes explanations.</summary>
+public static class Report
+{
+    /// <summary>The explanation in one format.</summary>
+    public static string Render(this Explanation explanation, ReportFormat format) => format switch
+    {
+        ReportFormat.Html => new HtmlReport(explanation).Render(),
+        ReportFormat.TreeFile => JsonText.Write(writer => TreeFile.Write(writer, explanation.Tree, explanation.Wording.CommandOf)) + "\n",
+        ReportFormat.Text => explanation + "\n",
+        ReportFormat.Svg => SvgTree.Render(explanation),
+        ReportFormat.Dot => DotTree.Render(explanation),
+        ReportFormat.CSharp or ReportFormat.C => new TreeCode(explanation, isC: format == ReportFormat.C).Render(),
+        _ => throw new ArgumentOutOfRangeException(nameof(format)),
+    };
+
+    /// <summary>
+    /// Writes a file, whole or not at all, in the format that its extension picks. <c>.tra</c> writes the Markov chain that the tree induces,
+    /// in PRISM's explicit format, with a <c>.sta</c>, a <c>.lab</c> and, for a reward, a <c>.srew</c> beside it.
+    /// </summary>
+    /// <exception cref="InputException">The path is refused, or the file cannot be written.</exception>
+    public static void Save(this Explanation explanation, string path)
+    {
+        CheckPath(path, (explanation.Space.Model as ModelFile)?.Path);
+        SafeFiles.Write(FormatOf(path) is { } format ? [(path, writer => writer.Write(explanation.Render(format)))] : new ChainFiles(explanation).Beside(path));
+    }
+
+    /// <summary>Refuses, before any long work, a path that <see cref="Save"/> could not write, or that would overwrite the model.</summary>
+    /// <exception cref="InputException">The extension is unknown, or the folder is missing or cannot be written to.</exception>
+    public static void CheckPath(string path, string? modelPath = null)
+    {
+        foreach (var file in FormatOf(path) is null ? ChainFiles.PathsBeside(path) : [path])
+        {
+            SafeFiles.Check(file);
+        }
+
+        if (!string.IsNullOrEmpty(modelPath) && Path.GetFullPath(path) == Path.GetFullPath(modelPath))
+        {
+            throw new InputException("writing this file would overwrite the model", new SourcePlace(path));
+        }
+    }
+
+    private static ReportFormat? FormatOf(string path) => Path.GetExtension(path).ToUpperInvariant() switch
+    {
+        ".HTML" or ".HTM" => ReportFormat.Html,
+        ".JSON" => ReportFormat.TreeFile,
+        ".TXT" => ReportFormat.Text,
+        ".SVG" => ReportFormat.Svg,
+        ".DOT" or ".GV" => ReportFormat.Dot,
+        ".CS" => ReportFormat.CSharp,
+        ".C" => ReportFormat.C,
+        ".TRA" => null,
+        _ => throw new InputException("the extension picks the format, and must be .html, .json, .txt, .svg, .dot, .cs, .c or .tra", new SourcePlace(path)),
+    };
+}

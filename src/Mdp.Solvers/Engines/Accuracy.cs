@@ -1,0 +1,29 @@
+using Mdp.Core;
+
+namespace Mdp.Solvers;
+
+/// <summary>When an interval is good enough: it has the precision, and the bound, if any, lies outside it.</summary>
+internal sealed record Accuracy(double Precision, Goal Goal, Bound? Bound = null)
+{
+    /// <summary>Rounding keeps intervals from getting much narrower than this.</summary>
+    public const double Finest = 1e-12;
+
+    /// <summary>The precision of the solve, where the states' values are wanted more finely than the answer.</summary>
+    public double Finely { get; init; } = Precision;
+
+    public bool IsMetBy(Interval value, bool isClosed) => value.RelativeWidth <= Precision
+        && (Bound is null || Bound.IsKeptBy(value, Goal, isClosed) is not null || (value.RelativeWidth <= Finest && Bound.Value != Goal.Top));
+
+    /// <summary>Solves a graph that will grow no more, and again, more finely, if that may still help.</summary>
+    public Interval[] Solve(IntervalSolver solver, SparseMdp graph)
+    {
+        var values = solver.Solve(graph, Finely);
+        for (var finer = Finely; finer > Finest && solver.IsClosed && !IsMetBy(values[0], isClosed: true);)
+        {
+            var again = solver.Solve(graph, finer = Math.Max(finer / 1000, Finest));
+            values = again[0].Width < values[0].Width ? again : values;
+        }
+
+        return values;
+    }
+}

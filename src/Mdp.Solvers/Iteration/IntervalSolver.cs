@@ -1,0 +1,135 @@
+using System.Runtime.CompilerServices;
+using Mdp.Core;
+
+namespace Mdp.Solvers;
+
+/// <summary>Bounds the optimal value of every state that the initial one reaches, component by component, successors first.</summary>
+/// <param name="goal">What is optimised.</param>
+/// <param name="budget">When it runs out, the bounds are wider, and still true.</param>
+internal sealed class IntervalSolver(Goal goal, Budget budget)
+{
+    private const double LeastShare = 1e-13;
+    private const int SalvagedStates = 150_000;
+    private static readonly TimeSpan SalvageTime = TimeSpan.FromSeconds(0.3);
+
+    /// <summary>What is known of unexplored states, where that is more than nothing.</summary>
+    public Func<int, Interval>? Frontier { get; init; }
+
+    /// <summary>Whether the last solve met no unexplored state and was not cut short.</summary>
+    public bool IsClosed { get; private set; }
+
+    /// <summary>Branches visited, over all solves.</summary>
+    public long Work { get; private set; }
+
+    /// <summary>Each state's value. After a stop the array may be shorter than the graph: nothing is known of the rest.</summary>
+    public Interval[] Solve(SparseMdp graph, double precision)
+    {
+        Interval[] values = [goal.Unknown];
+        if (!budget.IsSpent && Run(graph, precision, budget, isHurried: false, Frontier, out values))
+        {
+            return values;
+        }
+
+        values[0] = values[0].Meet(Salvage(graph, values, precision));
+        IsClosed = false;
+        return values;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private bool Run(SparseMdp graph, double precision, Budget limit, bool isHurried, Func<int, Interval>? frontier, out Interval[] values)
+    {
+        values = GC.AllocateUninitializedArray<Interval>(graph.StateCount);
+        Array.Fill(values, goal.Unknown);
+        var components = new StrongComponents();
+        components.Reset(graph.StateCount);
+        if (!components.Search(graph.Edges, 0, limit))
+        {
+            return false;
+        }
+
+        // Relative widths add up along a path, so the cyclic components share half the precision by their size.
+        var cyclic = 0;
+        for (var i = 0; i < components.Count; i++)
+        {
+            cyclic += components[i].Length > 1 ? components[i].Length : 0;
+        }
+
+        var solver = cyclic > 0 ? new ComponentSolver(graph, values, goal, limit, isHurried) : null;
+        var (closed, unpolled) = (true, 0);
+        for (var i = 0; i < components.Count; i++)
+        {
+            var states = components[i];
+            var state = states[0];
+            if (states.Length > 1)
+            {
+                solver!.Solve(states, Math.Max(LeastShare, precision / 2 * states.Length / cyclic), precision);
+            }
+            else if (graph.Status[state] == StateStatus.Open)
+            {
+                values[state] = Bellman.OfState(graph, state, state, values, goal);
+            }
+            else
+            {
+                var unexplored = graph.Status[state] == StateStatus.Unexplored;
+                values[state] = unexplored && frontier is not null ? frontier(state) : goal.ValueOf(graph.Status[state]);
+                closed &= !unexplored;
+            }
+
+            if ((unpolled += states.Length > 1 ? 256 + states.Length : 1) > 4096)
+            {
+                unpolled = 0;
+                if (limit.IsSpent)
+                {
+                    return false;
+                }
+            }
+        }
+
+        Work += (solver?.Work ?? 0) + (4L * graph.BranchCount) + (20L * cyclic);
+        IsClosed = closed;
+        return !limit.WasSpent;
+    }
+
+    /// <summary>After a stop: a quick solve of the unsolved states nearest to the initial one, with all that is known as their frontier.</summary>
+    private Interval Salvage(SparseMdp graph, Interval[] known, double precision)
+    {
+        var (near, origin, number) = (new SparseMdp(graph.HasRewards), new List<int> { 0 }, new Dictionary<int, int> { [0] = 0 });
+        near.GrowStates(1);
+        for (var next = 0; next < origin.Count && origin.Count < SalvagedStates; next++)
+        {
+            var state = origin[next];
+            if (graph.Status[state] != StateStatus.Open || Known(state) != goal.Unknown)
+            {
+                continue;
+            }
+
+            near.Open(next);
+            for (var choice = graph.First[state]; choice < graph.End[state]; choice++)
+            {
+                for (var branch = graph.BranchStart[choice]; branch < graph.BranchStart[choice + 1]; branch++)
+                {
+                    if (number.TryAdd(graph.Target[branch], origin.Count))
+                    {
+                        origin.Add(graph.Target[branch]);
+                    }
+
+                    near.AddBranch(number[graph.Target[branch]], graph.Probability[branch]);
+                }
+
+                near.EndChoice(next, graph.RewardOf(choice));
+            }
+
+            near.GrowStates(origin.Count);
+        }
+
+        Run(near, precision, new Budget(SalvageTime), isHurried: true, state => Known(origin[state]), out var values);
+        return values[0];
+
+        Interval Known(int state) => graph.Status[state] switch
+        {
+            StateStatus.Open => state < known.Length ? known[state] : goal.Unknown,
+            StateStatus.Unexplored when Frontier is not null => Frontier(state),
+            var status => goal.ValueOf(status),
+        };
+    }
+}
