@@ -39,7 +39,7 @@ internal sealed class Referee(Solution optimum, Standard standard, Run run)
     {
         var evaluator = new ChainEvaluator(optimum.Space, new TreePolicy(optimum.Space, tree), run.Budget) { Optimum = optimum, MostStates = mostStates };
         var chain = evaluator.Evaluate(accuracy);
-        LastWork = (200L * chain.Graph.StateCount) + (2 * evaluator.Work);
+        LastWork = (200L * chain.Graph.StateCount) + (2 * evaluator.Work) + optimum.Space.Count;
         return Assess(tree, chain);
     }
 

@@ -22,13 +22,13 @@ internal sealed class EditRanker(Arena arena, Features features, LossEstimator e
     private Vector128<double>[] byFlag = [];
     private Shortlist shortlist = null!;
     private int number;
-    private bool mayGrow;
+    private int banned;
 
     /// <summary>Promising neighbours of a tree, with up to <paramref name="room"/> more tests. <paramref name="breadth"/> scales how many.</summary>
-    public List<Sketch> Propose(Sketch tree, int room, int breadth, double offset)
+    public List<Sketch> Propose(Sketch tree, int room, int breadth, int banned, double offset)
     {
         sample.Draw(tree, Math.Min(400 + (40 * tree.Tests), 20_000), offset);
-        (shortlist, mayGrow) = (new Shortlist(tree, breadth), room > 0);
+        (shortlist, this.banned) = (new Shortlist(tree, breadth), banned);
         arrivals.Clear();
         foreach (var (i, decision) in sample.Decisions.ToArray().Index())
         {
@@ -70,7 +70,7 @@ internal sealed class EditRanker(Arena arena, Features features, LossEstimator e
         }
         else
         {
-            if (mayGrow || node.Tests > 1)
+            if (node.Tests > 1)
             {
                 var (allGood, allBad) = Aim(here, good, bad);
                 shortlist.AddCut(number, node, allGood, good);
@@ -145,7 +145,7 @@ internal sealed class EditRanker(Arena arena, Features features, LossEstimator e
 
         for (var flag = 0; flag < features.FlagCount; flag++)
         {
-            for (var swapped = 0; swapped < 2; swapped++)
+            for (var swapped = 0; swapped < 2 && features.ColumnCount + flag != banned; swapped++)
             {
                 if (sums[(2 * flag) + swapped] != Vector128<double>.Zero && sums[(2 * flag) + swapped] + (swapped == 0 ? allNo : allYes) is var gain && shortlist.Wants(family, gain))
                 {
@@ -202,7 +202,7 @@ internal sealed class EditRanker(Arena arena, Features features, LossEstimator e
 
             for (var way = 0; way < 4; way++)
             {
-                if (best[way].Rank >= 0 && shortlist.Wants(family, best[way].Gain))
+                if (best[way].Rank >= 0 && column != banned && shortlist.Wants(family, best[way].Gain))
                 {
                     shortlist.Add(family, number, best[way].Gain, build(column, best[way].Rank, way >= 2));
                 }
@@ -253,7 +253,7 @@ internal sealed class EditRanker(Arena arena, Features features, LossEstimator e
             var (best, most) = (-1, 0.0);
             for (var flag = 0; flag < features.FlagCount; flag++)
             {
-                (best, most) = promise[flag][turn & 1] > most && !chosen.Contains(flag) ? (flag, promise[flag][turn & 1]) : (best, most);
+                (best, most) = promise[flag][turn & 1] > most && !chosen.Contains(flag) && features.ColumnCount + flag != banned ? (flag, promise[flag][turn & 1]) : (best, most);
             }
 
             chosen.AddRange(best >= 0 && shortlist.Wants(Shortlist.GrowTwice, promise[best]) ? [best] : []);

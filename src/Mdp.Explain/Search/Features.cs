@@ -19,6 +19,7 @@ internal sealed class Features
     private readonly ushort[] ranks;
     private readonly ulong[] flagBits;
     private readonly int flagWords;
+    private readonly bool[] used;
 
     public Features(Arena arena, StateSpace space, bool richTests, Budget budget)
     {
@@ -31,7 +32,7 @@ internal sealed class Features
         }
 
         (rowOf, ranks, ColumnCount) = (new int[arena.Count], new ushort[(long)deciding.Length * cells.Count], cells.Count);
-        var used = new bool[space.Kinds.Count];
+        used = new bool[space.Kinds.Count];
         for (var row = 0; row < deciding.Length; row++)
         {
             rowOf[deciding[row]] = row * cells.Count;
@@ -46,7 +47,7 @@ internal sealed class Features
             }
         }
 
-        FlagsOfKind = AddFlags(space.Kinds, used);
+        FlagsOfKind = AddFlags(space.Kinds);
         flagWords = (flags.Count / 64) + 1;
         flagBits = new ulong[used.Length * flagWords];
         foreach (var (kind, own) in FlagsOfKind.Index())
@@ -81,6 +82,18 @@ internal sealed class Features
         }
 
         return tree.IsGood;
+    }
+
+    /// <summary>The answer to a tree's first test that follows from an answer to another's, if any does.</summary>
+    public bool? Implied(Sketch asked, Sketch known, bool holds)
+    {
+        if (asked.Feature < ColumnCount || known.Feature < ColumnCount)
+        {
+            return asked.Feature == known.Feature && (holds ? asked.Rank >= known.Rank : asked.Rank <= known.Rank) ? holds : null;
+        }
+
+        var answers = Enumerable.Range(0, FlagsOfKind.Length).Where(kind => used[kind] && HasFlag(kind, known.Feature - ColumnCount) == holds).Select(kind => HasFlag(kind, asked.Feature - ColumnCount));
+        return answers.Distinct().ToList() is [var only] ? only : null;
     }
 
     public int Awkwardness(Sketch tree) => tree.IsLeaf ? 0 : TestOf(tree).Awkwardness + Awkwardness(tree.Yes) + Awkwardness(tree.No);
@@ -180,7 +193,7 @@ internal sealed class Features
         return most[0] < least[1] || most[1] < least[0];
     }
 
-    private int[][] AddFlags(IReadOnlyList<ChoiceKind> kinds, bool[] used)
+    private int[][] AddFlags(IReadOnlyList<ChoiceKind> kinds)
     {
         var (tests, ofKind) = RankedTable.ChoiceTestsOf(kinds);
         var holdsFor = ofKind.SelectMany((own, kind) => used[kind] ? own.Select(test => (test, kind)) : []).ToLookup(pair => pair.test, pair => pair.kind);

@@ -46,7 +46,7 @@ internal sealed class LossEstimator
             return 0;
         }
 
-        (loss, isRuined, record, negligible) = (0, false, visits, allowed * 1e-7);
+        (loss, isRuined, record, negligible) = (0, false, visits, allowed * 1e-5);
         Push(0, 1);
         for (var node = 0; (node = NextPending(node, arena.Count)) >= 0;)
         {

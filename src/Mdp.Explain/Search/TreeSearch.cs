@@ -5,174 +5,171 @@ using Mdp.Learning;
 namespace Mdp.Explain;
 
 /// <summary>
-/// Search over trees by the value that they achieve. There is a beam for each size; passes go up the sizes, growing trees from one leaf,
-/// and down, shrinking trees that imitate the optimum, with beams that widen from pass to pass. All limits are in counted work.
+/// Search over trees by the value that they achieve. One main island grows trees from a leaf and shrinks trees that imitate the optimum,
+/// with ever wider beams. In turn with it, small islands start from a kicked copy of a best tree, and hand back what they find.
+/// All limits are in counted work, so a seed gives one tree on any machine.
 /// </summary>
-internal sealed class TreeSearch(Workshop workshop, Referee referee, StateSpace space, Settings settings, Budget budget)
+internal sealed class TreeSearch
 {
-    /// <summary>A unit of work takes about a nanosecond.</summary>
-    private const long MostWork = 40_000_000_000;
-    private const long PatiencePerSquaredTest = 60_000_000;
-    private const int WidestBeam = 256;
+    /// <summary>A unit of work takes about two nanoseconds of one core.</summary>
+    private const long MostWork = 22_000_000_000;
+    private const long PatiencePerSquaredTest = 50_000_000;
+    private const int KicksAtOnce = 6;
+    private const int WidestBeam = 64;
     private const int MostImitations = 24;
+    private const int MostFruitlessKicks = 400;
 
-    private readonly Beams beams = new(workshop.Features);
-    private readonly Dictionary<ulong, double> tried = [];
-    private readonly Xoshiro256StarStar random = new(settings.Seed, threadSafe: false);
-    private readonly int mostTests = settings.MaxNodes is { } nodes ? (nodes - 1) / 2 : int.MaxValue;
-    private Imitation? imitation;
+    private readonly Workshop workshop;
+    private readonly Referee referee;
+    private readonly Budget budget;
+    private readonly Xoshiro256StarStar random;
+    private readonly Lazy<Imitation> imitation;
+    private readonly Island main;
+    private readonly int mostTests;
     private int imitations;
     private int smallest = int.MaxValue;
+    private int fruitlessKicks;
     private long improvedAt;
     private long certifiedAt;
+    private long certifyingWork;
 
-    private long Work => workshop.Work + (imitation?.Work ?? 0);
+    public TreeSearch(Workshop workshop, Referee referee, StateSpace space, Settings settings, Budget budget)
+    {
+        (this.workshop, this.referee, this.budget) = (workshop, referee, budget);
+        (random, imitation) = (new(settings.Seed, threadSafe: false), new(() => new Imitation(workshop, space)));
+        mostTests = settings.MaxNodes is { } nodes ? (nodes - 1) / 2 : int.MaxValue;
+        main = new Island(workshop, random, Review) { MostTests = mostTests };
+    }
 
-    /// <summary>No larger tree is of use.</summary>
-    private int Ceiling => Math.Min(smallest - 1, mostTests);
+    private Beams Beams => main.Beams;
 
-    /// <summary>A larger tree has more room to shrink, and so gets more time.</summary>
-    private bool IsOver => budget.IsSpent || Ceiling < 0 || Work > MostWork
-        || Work - improvedAt > Math.Max(PatiencePerSquaredTest * Math.Pow(Math.Min(smallest, mostTests), 2), improvedAt / 4.0);
+    private long Work => workshop.Work + certifyingWork + (imitation.IsValueCreated ? imitation.Value.Work : 0);
+
+    private int Aim => Math.Min(smallest, mostTests);
+
+    /// <summary>The work after the last smaller tree. A larger tree has more room to shrink, and so gets more.</summary>
+    private long Patience => (long)Math.Min(MostWork, Math.Max(PatiencePerSquaredTest * Math.Pow(Aim, 2), improvedAt / 4.0));
+
+    private bool IsOver => budget.IsSpent || Aim == 0 || Work > MostWork || fruitlessKicks > MostFruitlessKicks || Work - improvedAt > Patience;
 
     /// <summary>Hands each better tree to the referee, and returns the best tree of each size.</summary>
     public List<DecisionTree> Run(IEnumerable<DecisionTree> seeds)
     {
-        Offer([Sketch.Leaf(true), Sketch.Leaf(false), .. seeds.Select(workshop.Features.ToSketch)]);
-        for (var width = 2; width <= WidestBeam && !IsOver; width *= 2)
+        main.Offer([Sketch.Leaf(true), Sketch.Leaf(false), .. seeds.Select(workshop.Features.ToSketch)]);
+        main.Climb(2);
+        Imitate(2);
+        for (var (width, kicking) = (2, 0L); !IsOver;)
         {
-            for (var busy = true; busy && !IsOver;)
+            if (width <= WidestBeam && kicking >= Work / 2 * Math.Min(1, width - 2))
             {
-                busy = Climb(width);
-                Imitate(width);
-                busy |= Descend(width);
+                var busy = main.Descend(width, 12) | main.Climb(width);
+                width *= busy && width == 2 ? 1 : 2;
                 Trace($"w={width}");
+                continue;
             }
+
+            var before = Work;
+            Kick();
+            kicking += Work - before;
         }
 
+        Trace("end");
         Certify();
-        if (beams.Front().LastOrDefault(entry => entry.Tree.Tests <= Math.Min(smallest, mostTests)) is { } best && !budget.IsSpent)
+        if (Beams.Front().LastOrDefault(entry => entry.Tree.Tests <= Aim) is { } best && !budget.IsSpent)
         {
-            referee.Submit(workshop.Features.ToTree(new Polish(workshop, beams).Run(best)));
+            referee.Submit(workshop.Features.ToTree(new Polish(workshop, Beams).Run(best)));
         }
 
-        return [.. beams.Front().Select(entry => workshop.Features.ToTree(entry.Tree))];
+        return [.. Beams.Front().Select(entry => workshop.Features.ToTree(entry.Tree))];
     }
 
     private void Trace(string what)
     {
         if (Environment.GetEnvironmentVariable("TRACE") is not null)
         {
-            Console.Error.WriteLine($"{budget.Elapsed.TotalSeconds:F2}s work={Work / 1e9:F2} {what} smallest={2L * smallest + 1} tried={tried.Count} n={workshop.Arena.Count} " + string.Join(" ", beams.Front().Where((e, i) => i < 14 || i % 10 == 0).Take(24).Select(e => $"{e.Tree.Size}:{e.Loss / workshop.Allowed:G3}")));
+            Console.Error.WriteLine($"{budget.Elapsed.TotalSeconds:F2}s cpu={Environment.CpuUsage.TotalTime.TotalSeconds:F1} work={Work / 1e9:F2} {what} smallest={2L * smallest + 1} kicks={fruitlessKicks} n={workshop.Arena.Count} " + string.Join(" ", Beams.Front().Where(e => e.Tree.Tests <= Aim).TakeLast(4).Select(e => $"{e.Tree.Size}:{e.Loss / workshop.Allowed:G3}")));
         }
     }
 
-    private bool Climb(int width)
+    /// <summary>Imitates for some rounds, and on until a tree passes.</summary>
+    private void Imitate(int rounds)
     {
-        var busy = false;
-        for (var (tests, stalled) = (0, 0); tests <= Ceiling && stalled < 4 + width && !IsOver; tests++)
+        for (; !IsOver && imitations < MostImitations && (imitations < rounds || smallest == int.MaxValue); imitations++)
         {
-            busy |= Expand(tests, width);
-            stalled = BestLoss(tests + 1) < BestLoss(tests) * 0.995 || tests > Ceiling - 8 ? 0 : stalled + 1;
-        }
-
-        return busy;
-
-        double BestLoss(int tests) => beams.Sizes.TakeWhile(size => size <= tests).Min(size => beams.Cutoff(size, 1));
-    }
-
-    /// <summary>Goes down from the smallest tree that passes. While cuts keep passing, it skips the sizes between.</summary>
-    private bool Descend(int width)
-    {
-        var busy = false;
-        var tests = smallest < int.MaxValue ? smallest : beams.Front()[^1].Tree.Tests;
-        for (var steps = 0; tests >= 0 && steps < 40 && !IsOver; steps++)
-        {
-            var before = smallest;
-            busy |= Expand(tests, width);
-            (tests, steps) = smallest < before ? (smallest, 0) : (tests > Ceiling + 40 ? tests * 7 / 8 : tests - 1, steps);
-        }
-
-        return busy;
-    }
-
-    /// <summary>Imitates until some tree passes, and again for each wider beam while that is a small part of the work.</summary>
-    private void Imitate(int width)
-    {
-        while (!IsOver && imitations < MostImitations && (smallest == int.MaxValue && mostTests == int.MaxValue || (imitations < width && (imitation?.Work ?? 0) + (100L * workshop.Arena.Count) < Work / 8)))
-        {
-            imitations++;
-            var tree = (imitation ??= new Imitation(workshop, space)).Next(random.NextDouble(), budget);
-            Offer([tree]);
-            Trace($"imitation {tree.Size}:{beams.Cutoff(tree.Tests, 1) / workshop.Allowed:G3}");
+            main.Offer([imitation.Value.Next(random.NextDouble(), budget)]);
         }
     }
 
-    /// <summary>Tries the edits of the best trees of one size. False if all had been tried.</summary>
-    private bool Expand(int tests, int width)
+    private void Kick()
     {
-        var parents = beams[tests].Take(width).Select((entry, place) => (Entry: entry, Breadth: Math.Clamp(width / (2 + (2 * place)), 2, 16)))
-            .Where(parent => parent.Entry.Breadth * 2 <= parent.Breadth).ToList();
-        foreach (var batch in parents.Chunk(8).TakeWhile(_ => !IsOver))
+        var front = Beams.Front().FindAll(entry => entry.Tree.Tests <= Aim);
+        var starts = Enumerable.Range(0, KicksAtOnce).Select(_ =>
         {
-            var (proposals, offset, room) = (new List<Sketch>[batch.Length], random.NextDouble(), Math.Max(0, Ceiling - tests));
-            budget.ForEach(batch.Length, (i, worker) => proposals[i] = budget.IsSpent ? [] : workshop.Ranker(worker).Propose(batch[i].Entry.Tree, room, batch[i].Breadth, offset));
-            var candidates = new List<(Sketch Tree, double Cutoff)>();
-            foreach (var ((parent, breadth), children) in batch.Zip(proposals))
-            {
-                parent.Breadth = breadth;
-                foreach (var child in children)
-                {
-                    // A larger tree must beat its parent, or it only carries a useless test along.
-                    var cutoff = Math.Min(beams.Cutoff(child.Tests, 2 * width), child.Tests > tests ? parent.Loss * (1 - 1e-6) : double.PositiveInfinity);
-                    if (tried.GetValueOrDefault(child.Hash, -1) < cutoff / 1.5)
-                    {
-                        tried[child.Hash] = cutoff;
-                        candidates.Add((child, cutoff));
-                    }
-                }
-            }
-
-            Admit(candidates);
+            var level = Beams[front[Math.Max(0, front.Count - 1 - random.Next(3))].Tree.Tests];
+            return (Parent: level[(int)(Math.Min(level.Count, 8) * Math.Pow(random.NextDouble(), 2))].Tree, Seed: random.Next());
+        }).ToList();
+        var (found, allowance) = (new List<Entry>[KicksAtOnce], Math.Min(MostWork - Work, Patience) / (2 * KicksAtOnce) + (Work / 200));
+        budget.ForEach(KicksAtOnce, (i, worker) => found[i] = Wander(workshop.For(worker), starts[i].Parent, starts[i].Seed, front[^1].Tree.Tests, allowance));
+        foreach (var entry in found.SelectMany(entries => entries))
+        {
+            Beams.Add(entry);
         }
 
-        return parents.Count > 0;
+        fruitlessKicks += KicksAtOnce;
+        var before = smallest;
+        Review(main);
+        if (smallest < before)
+        {
+            Trace("kick");
+        }
     }
 
-    private void Offer(IEnumerable<Sketch> trees) => Admit([.. trees.Where(tree => tried.TryAdd(tree.Hash, double.PositiveInfinity)).Select(tree => (tree, double.PositiveInfinity))]);
-
-    private void Admit(List<(Sketch Tree, double Cutoff)> candidates)
+    /// <summary>One small island. It goes on while it has a new tree near the aim that is nearly as good as the main island's.</summary>
+    private List<Entry> Wander(Workshop own, Sketch parent, int seed, int aim, long allowance)
     {
-        foreach (var ((tree, _), loss) in candidates.Zip(workshop.Estimate(candidates)).Where(pair => double.IsFinite(pair.Second)))
+        var (dice, end) = (new Xoshiro256StarStar(seed, threadSafe: false), own.Work + allowance);
+        var (start, banned) = new Kicks(own.Features, dice).From(parent);
+        var island = new Island(own, dice, _ => own.Work > end || budget.IsSpent) { MostTests = Math.Min(mostTests, aim + 2), Banned = banned };
+        island.Offer([start]);
+        island.Climb(1);
+        island.Banned = -1;
+        for (var busy = true; busy;)
         {
-            tried[tree.Hash] = double.PositiveInfinity;
-            beams.Add(tree, loss);
-            (smallest, improvedAt) = loss <= workshop.Allowed && tree.Tests < smallest ? (tree.Tests, Work) : (smallest, improvedAt);
+            busy = (island.Descend(1, 4) | island.Climb(1)) && island.Beams.Front().Exists(IsPromising);
         }
 
-        if (Work - certifiedAt > 8 * referee.LastWork || IsOver)
+        return island.Beams.Front();
+
+        bool IsPromising(Entry entry) => entry.Tree.Tests >= aim - 3 && entry.Tree.Tests <= aim && entry.Loss < 1.3 * Beams.BestUpTo(entry.Tree.Tests) && !Beams.Holds(entry);
+    }
+
+    private bool Review(Island island)
+    {
+        (improvedAt, fruitlessKicks) = island.Beams.Smallest < smallest ? (Work, 0) : (improvedAt, fruitlessKicks);
+        smallest = island.Beams.Smallest;
+        if (Work - certifiedAt > 12 * referee.LastWork || IsOver)
         {
             Certify();
         }
+
+        return IsOver;
     }
 
-    /// <summary>Has the referee check the smallest tree that seems to pass. One that does not is put back with its true loss.</summary>
+    /// <summary>Has the referee check the best tree so far. One that only seemed to pass is put back with its true loss.</summary>
     private void Certify()
     {
-        while (smallest <= mostTests && smallest < int.MaxValue && !budget.IsSpent && beams[smallest][0] is var entry && !(referee.Best is { Passes: true } best && best.Tree.Size <= entry.Tree.Size && settings.MaxNodes is null))
+        while (Aim < int.MaxValue && !budget.IsSpent && Beams.Front().LastOrDefault(entry => entry.Tree.Tests <= Aim) is { } entry && !entry.IsCertified)
         {
-            certifiedAt = Work;
             var verdict = referee.Submit(workshop.Features.ToTree(entry.Tree));
-            if (verdict.Passes || settings.MaxNodes is not null)
+            (entry.IsCertified, certifyingWork) = (true, certifyingWork + referee.LastWork);
+            certifiedAt = Work;
+            if (!verdict.Passes && entry.Loss <= workshop.Allowed)
             {
-                return;
+                Trace($"rejected {entry.Tree.Size} {entry.Loss / workshop.Allowed} {verdict.Error}");
+                var loss = Math.Min(workshop.Arena.Ruin, Math.Abs(workshop.Arena.Goal.Sure(verdict.Value) - workshop.Arena.Optimum));
+                Beams.Refute(entry, Math.Max((workshop.Allowed * 1.001) + double.Epsilon, loss));
+                smallest = Beams.Smallest;
             }
-
-            Trace($"rejected {entry.Tree.Size} {entry.Loss / workshop.Allowed} {verdict.Error}");
-            beams.Remove(entry);
-            beams.Add(entry.Tree, Math.Max((workshop.Allowed * 1.001) + double.Epsilon, Math.Min(workshop.Arena.Ruin, Math.Abs(workshop.Arena.Goal.Sure(verdict.Value) - workshop.Arena.Optimum))));
-            smallest = beams.Sizes.FirstOrDefault(size => beams[size] is [var first, ..] && first.Loss <= workshop.Allowed, int.MaxValue);
-            workshop.Estimator(0).Chain.Work += referee.LastWork;
         }
     }
 }
