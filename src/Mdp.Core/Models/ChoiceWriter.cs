@@ -31,6 +31,8 @@ public sealed class ChoiceWriter
         (source, successor, sourceKey) = (new int[padded], new int[padded], new ulong[layout.Words]);
     }
 
+    internal static string TooManyBranches => $"the choices of one state pass the limit of {Numbers.Count(MostBranches)} branches";
+
     internal int? CurrentKind => inChoice ? output.Kind[output.ChoiceCount - 1] : null;
 
     /// <summary>Starts a choice. <paramref name="kind"/> is a small number, 0 or more, that <see cref="IModel.Describe"/> knows.</summary>
@@ -85,7 +87,7 @@ public sealed class ChoiceWriter
     }
 
     private InputException BadBranch(double probability) => Fault(!inChoice ? "AddBranch was called before BeginChoice"
-        : probability >= 0 ? $"the choices of one state pass the limit of {Numbers.Count(MostBranches)} branches"
+        : probability >= 0 ? TooManyBranches
         : $"{Numbers.Exact(probability)} is not a probability");
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -75,7 +75,9 @@ internal sealed class JsonValue
         catch (Exception error) when (error is JsonException or InvalidOperationException)
         {
             var place = error is JsonException { LineNumber: { } line, BytePositionInLine: { } column } ? new SourcePlace(file, (int)line + 1, (int)column + 1) : new SourcePlace(file);
-            throw new InputException($"this is not valid JSON: {error.Message.Split(" LineNumber:")[0]}", place);
+            var at = source.OffsetOf(place);
+            var isComma = at >= 2 && at < source.Bytes.Length && source.Bytes[at - 1] == ',' && char.IsAsciiDigit((char)source.Bytes[at]) && char.IsAsciiDigit((char)source.Bytes[at - 2]);
+            throw new InputException($"this is not valid JSON: {(isComma ? "a number has a decimal comma; write a point" : error.Message.Split(" LineNumber:")[0])}", place);
         }
     }
 
@@ -127,12 +129,15 @@ internal sealed class JsonValue
 
         public byte[] Bytes => bytes;
 
+        private List<int> Starts => lineStarts ??= [0, .. Enumerable.Range(1, bytes.Length).Where(at => bytes[at - 1] == '\n')];
+
+        public int OffsetOf(SourcePlace place) => Starts.ElementAtOrDefault(place.Line - 1) + place.Column - 1;
+
         public SourcePlace PlaceOf(int offset)
         {
-            var starts = lineStarts ??= [0, .. Enumerable.Range(1, bytes.Length).Where(at => bytes[at - 1] == '\n')];
-            var found = starts.BinarySearch(offset);
+            var found = Starts.BinarySearch(offset);
             var line = found >= 0 ? found : ~found - 1;
-            return new SourcePlace(file, line + 1, offset - starts[line] + 1);
+            return new SourcePlace(file, line + 1, offset - Starts[line] + 1);
         }
     }
 }

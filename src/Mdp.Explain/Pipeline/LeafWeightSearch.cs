@@ -29,9 +29,14 @@ internal sealed class LeafWeightSearch(SampleTable samples, Workshop workshop, R
             Descend();
         }
 
+        if (Environment.GetEnvironmentVariable("TRACE") is not null)
+        {
+            Console.Error.WriteLine(string.Join(" ", learnt.Select(item => $"{item.Tree.Size}:{item.Loss / workshop.Allowed:G3}")));
+        }
+
         var fitting = learnt.Where(item => item.Tree.Size <= (run.Settings.MaxNodes ?? int.MaxValue)).DistinctBy(item => item.Tree.ToJson()).ToList();
         var passing = fitting.Where(item => item.Loss <= workshop.Allowed * 1.002 && Accepts(item.Tree)).OrderBy(item => item.Tree.Size).ThenBy(item => item.Loss);
-        if (!passing.TakeWhile(_ => !run.Budget.IsSpent).Any(item => referee.Submit(item.Tree).Passes) && fitting.Count > 0 && run.Settings.Learner == Learner.C45)
+        if (!passing.TakeWhile(_ => !run.Budget.IsSpent).Any(item => referee.Submit(item.Tree).Suffices) && fitting.Count > 0 && run.Settings.Learner == Learner.C45)
         {
             referee.Submit(fitting.MinBy(item => (item.Loss, item.Tree.Size)).Tree);
         }

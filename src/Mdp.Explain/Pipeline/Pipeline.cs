@@ -72,15 +72,15 @@ internal sealed class Pipeline(Run run)
     private List<DecisionTree> Learn(Solution optimum, Teacher? given, Standard standard, Referee referee)
     {
         var imitates = given is not null && settings.Learner == Learner.C45;
-        var allowance = settings.MaxNodes is null ? standard : standard with { Error = settings.JudgingPrecision * 4, Broken = null };
-        if (Arena.Build(optimum, settings.TiePrecision / 10, run.Budget) is not { } arena)
+        var allowance = settings.MaxNodes is null ? standard.Attainable() : standard.Attainable() with { Error = settings.JudgingPrecision * 4, Broken = null };
+        if (Arena.Build(optimum, settings.TiePrecision / 10, run.Budget) is not { } arena || (arena.Count == 0 && !imitates))
         {
             return [];
         }
 
         var workshop = new Workshop(arena, new Features(arena, optimum.Space, settings.RichTests && settings.Learner == Learner.Search, run.Budget), allowance.AllowedLoss(arena), run.Budget);
         var uniformMayPass = !imitates && settings.C45 is null && workshop.Estimate([(Sketch.Leaf(true), workshop.Allowed)])[0] <= workshop.Allowed;
-        if (run.Budget.IsSpent || (uniformMayPass && referee.Submit(DecisionTree.Leaf(true)).Passes))
+        if (run.Budget.IsSpent || (uniformMayPass && referee.Submit(DecisionTree.Leaf(true)).Suffices))
         {
             return [];
         }

@@ -5,7 +5,13 @@ using Mdp.Solvers;
 namespace Mdp.Explain;
 
 /// <summary>A tree with what it is proven to achieve.</summary>
-internal sealed record Verdict(DecisionTree Tree, InducedChain Chain, Interval Value, double Error, bool Passes);
+/// <param name="Tree">The tree.</param>
+/// <param name="Chain">Its chain.</param>
+/// <param name="Value">Bounds on its value.</param>
+/// <param name="Error">A bound on its error.</param>
+/// <param name="Passes">Whether it meets the standard.</param>
+/// <param name="Suffices">Whether it meets what is <see cref="Standard.Attainable"/> of the standard.</param>
+internal sealed record Verdict(DecisionTree Tree, InducedChain Chain, Interval Value, double Error, bool Passes, bool Suffices);
 
 /// <summary>Evaluates trees with the sound solver and keeps the best. No tree is returned that has not come through here.</summary>
 internal sealed class Referee(Solution optimum, Standard standard, Run run)
@@ -28,34 +34,18 @@ internal sealed class Referee(Solution optimum, Standard standard, Run run)
             return Best;
         }
 
-        var verdict = Judge(tree, new Accuracy(run.Settings.JudgingPrecision, standard.Goal, standard.Broken), optimum.Space.Count + MostNewStates);
-        values[key] = verdict.Value;
-        Consider(verdict);
-        return verdict;
-    }
-
-    /// <summary>Evaluates a tree without keeping it.</summary>
-    public Verdict Judge(DecisionTree tree, Accuracy accuracy, int mostStates)
-    {
-        var evaluator = new ChainEvaluator(optimum.Space, new TreePolicy(optimum.Space, tree), run.Budget) { Optimum = optimum, MostStates = mostStates };
-        var chain = evaluator.Evaluate(accuracy);
+        var evaluator = new ChainEvaluator(optimum.Space, new TreePolicy(optimum.Space, tree), run.Budget) { Optimum = optimum, MostStates = optimum.Space.Count + MostNewStates };
+        var chain = evaluator.Evaluate(new Accuracy(run.Settings.JudgingPrecision, standard.Goal, standard.Broken));
+        var value = values[key] = Capped(chain.Value);
+        var verdict = new Verdict(tree, chain, value, standard.ErrorOf(value), standard.IsMetBy(value, chain.IsClosed), standard.Attainable().IsMetBy(value, chain.IsClosed));
         LastWork = (200L * chain.Graph.StateCount) + (2 * evaluator.Work) + optimum.Space.Count;
-        return Assess(tree, chain);
-    }
-
-    public Verdict Assess(DecisionTree tree, InducedChain chain)
-    {
-        var value = Capped(chain.Value);
-        return new Verdict(tree, chain, value, standard.ErrorOf(value), standard.IsMetBy(value, chain.IsClosed));
-    }
-
-    public void Consider(Verdict verdict)
-    {
-        if (verdict.Tree.Size <= (run.Settings.MaxNodes ?? int.MaxValue) && (Best is null || Prefers(verdict, Best)))
+        if (Best is null || Prefers(verdict, Best))
         {
             Best = verdict;
             run.Found(verdict);
         }
+
+        return verdict;
     }
 
     /// <summary>Bounds on what each of many trees achieves, from the states that are explored already, on all threads.</summary>
@@ -74,9 +64,9 @@ internal sealed class Referee(Solution optimum, Standard standard, Run run)
     /// <summary>Of trees that pass, the smaller, and of equals the later, which is the more polished. Otherwise the one that achieves more.</summary>
     private bool Prefers(Verdict a, Verdict b)
     {
-        if (run.Settings.MaxNodes is null && (a.Passes || b.Passes))
+        if (run.Settings.MaxNodes is null && (a.Suffices || b.Suffices))
         {
-            return a.Passes && (!b.Passes || a.Tree.Size <= b.Tree.Size);
+            return a.Suffices && (!b.Suffices || a.Tree.Size <= b.Tree.Size);
         }
 
         var (own, other) = (standard.Goal.Sure(a.Value), standard.Goal.Sure(b.Value));

@@ -15,6 +15,12 @@ internal sealed record Standard(Goal Goal, Interval Reference, double Error, Bou
 
     public bool IsMetBy(Interval value, bool isClosed) => Broken is null ? ErrorOf(value) <= Error : Broken.IsKeptBy(value, Goal, isClosed) == false;
 
+    /// <summary>
+    /// This standard, unless a limit left the reference so wide that no tree could be shown to meet it.
+    /// The learner then aims at the end of it that is sure.
+    /// </summary>
+    public Standard Attainable() => new Interval(Goal.Sure(Reference), Goal.Sure(Reference)) is var sure && Broken is null && ErrorOf(sure) > Error / 2 ? this with { Reference = sure, MayExceed = true } : this;
+
     /// <summary>How much a tree may lose in an arena and still pass.</summary>
     public double AllowedLoss(Arena arena)
     {

@@ -131,15 +131,16 @@ internal sealed class Arena
         private bool IsOutside(int state) => rowOf[state] == (0, 1);
 
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-        private double Worth(int choice)
+        private (double Worth, double Away) UntilLeft(int state, int choice)
         {
-            var worth = graph.RewardOf(choice);
+            var (sum, away) = (graph.RewardOf(choice), 0.0);
             for (var branch = graph.BranchStart[choice]; branch < graph.BranchStart[choice + 1]; branch++)
             {
-                worth += graph.Probability[branch] * Value(graph.Target[branch]);
+                var probability = graph.Target[branch] == state ? 0 : graph.Probability[branch];
+                (sum, away) = probability > 0 ? (sum + (probability * Value(graph.Target[branch])), away + probability) : (sum, away);
             }
 
-            return worth;
+            return (away > 0 ? sum / away : goal.Stay, away);
         }
 
         private double Best(int state)
@@ -147,13 +148,18 @@ internal sealed class Arena
             var best = goal.Worst;
             for (var choice = graph.First[state]; choice < graph.End[state]; choice++)
             {
-                best = goal.Maximise ? Math.Max(best, Worth(choice)) : Math.Min(best, Worth(choice));
+                best = UntilLeft(state, choice).Worth is var worth && goal.IsBetter(worth, best) ? worth : best;
             }
 
             return best;
         }
 
-        private double Regret(int choice, double best) => Math.Abs(Worth(choice) - best) is var regret && regret > tolerance * best ? regret : 0;
+        /// <summary>The tolerance applies before self-loops are multiplied back in, so that a choice that rarely leaves still shows what it loses.</summary>
+        private double Regret(int state, int choice, double best)
+        {
+            var (worth, away) = UntilLeft(state, choice);
+            return away == 0 ? graph.RewardOf(choice) : Math.Abs(worth - best) > tolerance * best ? Math.Abs(worth - best) * away : 0;
+        }
 
         /// <summary>Whether nothing can be lost in a component or after it.</summary>
         [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -174,7 +180,7 @@ internal sealed class Arena
                         }
                     }
 
-                    if (decides && Regret(choice, best) > 0)
+                    if (decides && Regret(state, choice, best) > 0)
                     {
                         return false;
                     }
@@ -285,7 +291,7 @@ internal sealed class Arena
                         }
                     }
 
-                    nodes.EndChoice(node, Regret(choice, best) is var regret && double.IsInfinity(regret) ? arena.Ruin : regret);
+                    nodes.EndChoice(node, Regret(state, choice, best) is var regret && double.IsInfinity(regret) ? arena.Ruin : regret);
                     away.Add(moved);
                     leaving.Add(left);
                     kinds.Add(space.KindOf(choice));

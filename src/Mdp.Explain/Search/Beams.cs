@@ -43,7 +43,7 @@ internal sealed class Beams(Features features, double allowed)
     public void Add(Entry entry)
     {
         var (tree, loss) = (entry.Tree, entry.Loss);
-        if (refuted.Contains((tree.Tests, (float)loss)) && loss > 0)
+        if (loss > 0 && loss <= allowed && refuted.Contains((tree.Tests, (float)loss)))
         {
             return;
         }

@@ -29,6 +29,7 @@ internal sealed class EditRanker(Arena arena, Features features, LossEstimator e
     {
         sample.Draw(tree, Math.Min(400 + (40 * tree.Tests), 20_000), offset);
         (shortlist, this.banned) = (new Shortlist(tree, breadth), banned);
+        estimator.Chain.Work += 10_000 + (2000 * tree.Tests);
         arrivals.Clear();
         foreach (var (i, decision) in sample.Decisions.ToArray().Index())
         {

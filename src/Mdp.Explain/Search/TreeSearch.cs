@@ -17,7 +17,10 @@ internal sealed class TreeSearch
     private const int KicksAtOnce = 6;
     private const int WidestBeam = 64;
     private const int MostImitations = 24;
-    private const int MostFruitlessKicks = 400;
+
+    /// <summary>Where estimates are this often wrong, the model is too stiff for them to lead anywhere.</summary>
+    private const int MostRefutations = 200;
+    private const int FruitlessKicksPerTest = 24;
 
     private readonly Workshop workshop;
     private readonly Referee referee;
@@ -27,6 +30,7 @@ internal sealed class TreeSearch
     private readonly Island main;
     private readonly int mostTests;
     private int imitations;
+    private int refutations;
     private int smallest = int.MaxValue;
     private int fruitlessKicks;
     private long improvedAt;
@@ -50,7 +54,7 @@ internal sealed class TreeSearch
     /// <summary>The work after the last smaller tree. A larger tree has more room to shrink, and so gets more.</summary>
     private long Patience => (long)Math.Min(MostWork, Math.Max(PatiencePerSquaredTest * Math.Pow(Aim, 2), improvedAt / 4.0));
 
-    private bool IsOver => budget.IsSpent || Aim == 0 || Work > MostWork || fruitlessKicks > MostFruitlessKicks || Work - improvedAt > Patience;
+    private bool IsOver => budget.IsSpent || Aim == 0 || Work > MostWork || refutations > MostRefutations || fruitlessKicks > FruitlessKicksPerTest * Math.Min(Aim, 16) || Work - improvedAt > Patience;
 
     /// <summary>Hands each better tree to the referee, and returns the best tree of each size.</summary>
     public List<DecisionTree> Run(IEnumerable<DecisionTree> seeds)
@@ -163,12 +167,12 @@ internal sealed class TreeSearch
             var verdict = referee.Submit(workshop.Features.ToTree(entry.Tree));
             (entry.IsCertified, certifyingWork) = (true, certifyingWork + referee.LastWork);
             certifiedAt = Work;
-            if (!verdict.Passes && entry.Loss <= workshop.Allowed)
+            if (!verdict.Suffices && entry.Loss <= workshop.Allowed)
             {
                 Trace($"rejected {entry.Tree.Size} {entry.Loss / workshop.Allowed} {verdict.Error}");
                 var loss = Math.Min(workshop.Arena.Ruin, Math.Abs(workshop.Arena.Goal.Sure(verdict.Value) - workshop.Arena.Optimum));
                 Beams.Refute(entry, Math.Max((workshop.Allowed * 1.001) + double.Epsilon, loss));
-                smallest = Beams.Smallest;
+                (smallest, refutations) = (Beams.Smallest, refutations + 1);
             }
         }
     }

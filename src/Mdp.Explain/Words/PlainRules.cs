@@ -3,7 +3,7 @@ using Mdp.Learning;
 
 namespace Mdp.Explain;
 
-/// <summary>A tree as rules: one for each leaf of the rarer verdict, and one for everything else.</summary>
+/// <summary>A tree as rules: one for each leaf of one verdict, and one for everything else.</summary>
 internal static class PlainRules
 {
     public static List<string> Of(DecisionTree tree, TreeWording wording)
@@ -13,11 +13,20 @@ internal static class PlainRules
             return ["Pick any choice at random."];
         }
 
-        var leaves = tree.Preorder().FindAll(node => node.IsLeaf);
-        var good = leaves.Count(leaf => leaf.IsGood) * 2 < leaves.Count;
+        // What to avoid is usually the plainer list, so what to take has to be clearly shorter.
+        var (avoid, take) = (RulesFor(tree, good: false, wording), RulesFor(tree, good: true, wording));
+        return Effort(take) * 1.25 < Effort(avoid)
+            ? [.. take, "Take another choice only where none of these is possible."]
+            : [.. avoid, "Pick at random among the other choices, or among all where no other is left."];
+
+        static int Effort(List<string> rules) => rules.Sum(rule => rule.Length + (rule.Contains(" except ", StringComparison.Ordinal) ? 40 : 0));
+    }
+
+    private static List<string> RulesFor(DecisionTree tree, bool good, TreeWording wording)
+    {
         var rules = new List<string>();
         Walk(tree, [], null);
-        return [.. rules, good ? "Take another choice only where none of these is possible." : "Pick at random among the other choices, or among all where no other is left."];
+        return rules;
 
         void Walk(DecisionTree node, List<(TreeTest Test, bool Holds)> path, DecisionTree? sibling)
         {

@@ -24,6 +24,9 @@ internal static class Sentences
         return $"{Numbers.Directed(value.Lower, digits, up: false)} to {Numbers.Directed(value.Upper, digits, up: true)}";
     }
 
+    public static string Error(double error) =>
+        error == 0 ? "with no loss" : double.IsFinite(error) ? $"an error of at most {Numbers.Percent(Math.Max(error, 0.9999e-6))}" : "an unbounded error";
+
     public static string Answer(Objective objective, bool? holds) =>
         PlainText.Of(objective.ToString()) + (objective.Bound is null ? ":" : holds is null ? " is undecided:" : holds.Value ? " holds:" : " is broken:");
 
@@ -33,9 +36,9 @@ internal static class Sentences
     {
         var objective = result.Space.Objective;
         var reference = $"{Answer(objective, result.Holds)} {(result.Strategy is null ? $"{Extreme(objective)} is" : "the given strategy achieves")} {Value(result.Optimum)}";
-        var error = double.IsFinite(result.Error) ? $"an error of at most {Numbers.Percent(result.Error)}" : "an unbounded error";
+        var error = Error(result.Error);
         var judgement = result.Holds == false ? (result.Passes ? "which breaks the bound too" : "which is not shown to break the bound")
-            : result.Passes || result.Settings.MaxNodes is not null ? (result.Error == 0 ? "with no loss" : error)
+            : result.Passes || result.Settings.MaxNodes is not null ? error
             : $"{error}, which does not pass the {Numbers.Percent(result.Settings.AllowedError)} asked for";
         return $"{reference}, and a tree of {Nodes(result.Tree.Size)} achieves {Value(result.Achieved)}, {judgement}.";
     }
@@ -45,7 +48,7 @@ internal static class Sentences
     {
         result.Strategy is not { } strategy ? null
             : $"The tree agrees with the given strategy in about {Share(strategy.Agreement)} of its decisions, weighted by importance. "
-            + $"That strategy is {(double.IsFinite(strategy.Error) ? "within " + Numbers.Percent(strategy.Error) + " of" : "not near")} the optimum, {Value(strategy.Optimum)}, "
+            + $"That strategy is {(double.IsFinite(strategy.Error) ? "within " + Numbers.Percent(Math.Max(strategy.Error, 0.9999e-6)) + " of" : "not near")} the optimum, {Value(strategy.Optimum)}, "
             + $"and leaves out {Numbers.Count(strategy.StatesLeftOut)} of the deciding states that it reaches, which play uniformly.",
         Advice(result.Stop),
     }.OfType<string>();

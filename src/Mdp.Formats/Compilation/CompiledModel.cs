@@ -105,6 +105,11 @@ internal sealed class CompiledModel : IModel
             }
 
             starts[participants] = at;
+            if (at - starts[0] > 16)
+            {
+                CheckCombinations(starts[..(participants + 1)], sync, writer);
+            }
+
             for (var turned = 0; turned >= 0;)
             {
                 Node? node = roots[sync];
@@ -121,6 +126,20 @@ internal sealed class CompiledModel : IModel
                     current[turned] = starts[turned];
                 }
             }
+        }
+    }
+
+    private void CheckCombinations(ReadOnlySpan<int> starts, int sync, ChoiceWriter writer)
+    {
+        var product = 1.0;
+        for (var i = 1; i < starts.Length; i++)
+        {
+            product *= starts[i] - starts[i - 1];
+        }
+
+        if (product > ChoiceWriter.MostBranches)
+        {
+            throw writer.Fault(ChoiceWriter.TooManyBranches, network.Synchronisations[sync].Participants[0][0].Place);
         }
     }
 

@@ -12,7 +12,7 @@ internal sealed class LineReader(string text, string path)
     private int fieldStart;
     private int line;
 
-    /// <summary>The comments passed so far.</summary>
+    /// <summary>The comments passed so far, with single spaces.</summary>
     public List<string> Comments { get; } = [];
 
     public SourcePlace Place => new(path, Math.Max(line, 1), fieldStart - start + 1);
@@ -28,7 +28,7 @@ internal sealed class LineReader(string text, string path)
             (at, fieldStart, end) = (start, start, text.IndexOf('\n', start) is >= 0 and var found ? found : text.Length);
             if (Rest is ['#', ..])
             {
-                Comments.Add(Rest.ToString());
+                Comments.Add(string.Join(' ', Rest.ToString().Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries)));
             }
             else if (!Rest.IsEmpty)
             {

@@ -86,7 +86,7 @@ internal sealed class JaniAutomaton
         }
 
         var text = $"[{action}] {(location is null ? "" : $"at {edge["location"].Text}: ")}{ExpressionPrinter.Print(guard)} -> {string.Join(" + ", texts)}";
-        var command = new ModuleCommand(Name, number, text) { Line = edge.Place.Line, LastLine = edge.LastLine, Label = action, CopyOf = json["name"].Text == Name ? null : json["name"].Text };
+        var command = new ModuleCommand(Name, number, text) { Line = edge.Place.Line, LastLine = edge.LastLine, Label = action };
         var enabled = Typing.Make(Operator.And, edge.Place, IsAt(source), scope.Bind(guard, Sort.Bool, "a guard").Substitute(variables.InState));
         return outcomes.Count > 0 ? new Rule(command, edge.Place, enabled, outcomes) : throw edge.Fault("an edge needs a destination");
     }

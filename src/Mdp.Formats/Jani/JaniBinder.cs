@@ -59,7 +59,7 @@ internal sealed class JaniBinder
         var globals = root.List("variables").Select(variable => variables.Declare(variable, scope, variable["name"].Text)).ToList();
         var automata = Instantiate();
         var actions = root.List("actions").Select(action => action["name"].Text).ToHashSet();
-        var rules = automata.ConvertAll(automaton => automaton.BindEdges(actions));
+        var rules = JaniCopies.Mark(automata.ConvertAll(automaton => automaton.BindEdges(actions)));
         var restriction = Typing.Join(Operator.And, Expression.Of(true), [RestrictionOf(root, scope), .. automata.Select(automaton => automaton.Restriction)]);
         var initial = InitialState.Solve(restriction.Substitute(variables.InState), variables.State, variables.Initial, (root.Find("restrict-initial") ?? root).Place);
         var network = new Network(variables.State, initial, Synchronise(rules, actions)) { InState = variables.InState };

@@ -13,7 +13,7 @@ internal static class CurveChart
     private const double Bottom = 176;
 
     public static string Describe(CurvePoint point) =>
-        $"{Sentences.Nodes(point.Tree.Size)}: achieves {Sentences.Value(point.Achieved)}, {(double.IsFinite(point.Error) ? "error at most " + Numbers.Percent(point.Error) : "unbounded error")}";
+        $"{Sentences.Nodes(point.Tree.Size)}: achieves {Sentences.Value(point.Achieved)}, {Sentences.Error(point.Error)}";
 
     public static string Render(IReadOnlyList<CurvePoint> curve, double? allowed)
     {

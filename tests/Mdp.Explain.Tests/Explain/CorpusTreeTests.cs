@@ -1,0 +1,46 @@
+using System.Globalization;
+
+namespace Mdp.Explain.Tests;
+
+public class CorpusTreeTests
+{
+    private static IEnumerable<TestCaseData> Rows => Cases(
+        from row in Corpus.Table("trees.tsv")
+        from seed in Enumerable.Range(1, IsThorough && Nodes(row) < 30 ? 5 : 1)
+        select new object[] { row, seed });
+
+    [TestCaseSource(nameof(Rows))]
+    public void Search_is_at_least_as_small_as_the_best_known_tree(Row row, int seed)
+    {
+        var result = row.Explainer().WithinError(row.Number("error")).WithSeed(seed).Explain();
+        using (Assert.EnterMultipleScope())
+        {
+            Assert.That(result.Optimum, Near(row.Number("optimum")));
+            Assert.That((result.Passes, result.Stop), Is.EqualTo((true, StopReason.Done)));
+            Assert.That(result.Error, Is.LessThanOrEqualTo(row.Number("error")));
+            Assert.That(result.Tree.Size, Is.LessThanOrEqualTo(Nodes(row)));
+        }
+    }
+
+    [Test]
+    public void C45_is_near_the_papers_sizes([Values] bool wholeSpace, [Range(0, 3)] int index)
+    {
+        InCorpus("trees.tsv");
+        var result = Corpus.Table("trees.tsv")[index].Explainer().WithLearner(Learner.C45).WithEngine(wholeSpace ? Engine.ValueIteration : Engine.Automatic).Explain();
+        using (Assert.EnterMultipleScope())
+        {
+            Assert.That(result.Error, Is.LessThanOrEqualTo(0.01));
+            Assert.That(result.Tree.Size, Is.LessThanOrEqualTo(new[] { 1, 61, 25, 15 }[index]));
+        }
+    }
+
+    [Test]
+    public void A_seed_gives_one_tree_on_any_number_of_threads()
+    {
+        var explainer = AskCorpus("qvbs/consensus.2.prism", "K=2", "Pmax=? [ F \"finished\"&!\"agree\" ]").WithSeed(3);
+        Assert.That(new[] { 1, 2, 7 }.Select(threads => explainer.WithParallelism(threads).Explain().ToJson()).Distinct().Count(), Is.EqualTo(1));
+    }
+
+    /// <summary>Where no tree is known, the aim is to beat the published one.</summary>
+    private static double Nodes(Row row) => row.Cells["nodes"] == "-" ? int.Parse(row.Cells["published"].Split(' ')[1], CultureInfo.InvariantCulture) - 1 : row.Number("nodes");
+}
