@@ -15,20 +15,26 @@ internal static class Arrays
         }
     }
 
-    /// <summary>The first <paramref name="length"/> items of a scratch array, all set to <paramref name="value"/>.</summary>
-    public static Span<T> Reset<T>(ref T[] array, int length, T value)
+    /// <summary>Makes room in a scratch array, keeping nothing.</summary>
+    public static void Reserve<T>(ref T[] array, int length)
     {
         if (array.Length < length)
         {
             array = GC.AllocateUninitializedArray<T>(Larger(array.Length, length));
         }
+    }
 
+    /// <summary>The first <paramref name="length"/> items of a scratch array, all set to <paramref name="value"/>.</summary>
+    public static Span<T> Reset<T>(ref T[] array, int length, T value)
+    {
+        Reserve(ref array, length);
         var span = array.AsSpan(0, length);
         span.Fill(value);
         return span;
     }
 
-    private static int Larger(int old, int length) => (int)Math.Min(Array.MaxLength, Math.Max(Math.Max(length, 16), 2L * old));
+    /// <summary>Pages that are never written cost nothing, while each copy touches fresh ones, so growth is generous.</summary>
+    private static int Larger(int old, int length) => (int)Math.Min(Array.MaxLength, Math.Max(Math.Max(length, 16), (old < 1 << 22 ? 4L : 2L) * old));
 
     private static void Enlarge<T>(ref T[] array, int length)
     {

@@ -31,6 +31,16 @@ internal sealed class Budget(TimeSpan? timeLimit = null, CancellationToken cance
     /// <summary>Runs <c>body(item, worker)</c> for each item. Workers are numbered below <see cref="Parallelism"/>.</summary>
     public void ForEach(int items, Action<int, int> body)
     {
+        if (items <= 1 || Parallelism == 1)
+        {
+            for (var item = 0; item < items; item++)
+            {
+                body(item, 0);
+            }
+
+            return;
+        }
+
         var next = -1;
         try
         {

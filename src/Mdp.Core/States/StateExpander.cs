@@ -93,7 +93,7 @@ internal sealed class StateExpander(StateSpace space)
         for (var choice = firstChoice; choice < into.ChoiceCount; choice++)
         {
             var earned = into.Reward[choice] = reward(values.AsSpan(0, width), into.Kind[choice]);
-            if (!(earned >= 0 && double.IsFinite(earned)))
+            if (!Rewards.IsValid(earned))
             {
                 throw writer.Fault($"{Rewards.Complaint(earned)}, for the choice '{space.Model.Describe(into.Kind[choice])}'");
             }
@@ -101,9 +101,14 @@ internal sealed class StateExpander(StateSpace space)
     }
 }
 
-/// <summary>The one wording for a reward that is refused.</summary>
+/// <summary>Which rewards are refused, and in what words.</summary>
 internal static class Rewards
 {
+    /// <summary>Sums of rewards up to this cannot overflow.</summary>
+    private const double Greatest = 1e150;
+
+    public static bool IsValid(double reward) => reward is >= 0 and <= Greatest;
+
     public static string Complaint(double reward) =>
-        $"{(double.IsNaN(reward) ? "a NaN" : double.IsInfinity(reward) ? "an infinite" : "a negative")} reward ({Numbers.Exact(reward)}) is not supported";
+        $"{(double.IsNaN(reward) ? "a NaN" : double.IsInfinity(reward) ? "an infinite" : reward < 0 ? "a negative" : "such a large")} reward ({Numbers.Exact(reward)}) is not supported";
 }

@@ -7,13 +7,13 @@ internal sealed class StateSpace
 {
     private const int MostItems = 1 << 30;
 
-    private readonly StateTable table;
     private readonly Budget budget;
     private readonly StateExpander expander;
     private readonly Expansions single;
     private readonly List<ChoiceKind> kinds = [];
     private readonly Dictionary<int, int> largeKinds = [];
     private readonly int[] smallKinds = new int[4096];
+    private StateTable table;
     private int[] kindOf = [];
 
     /// <param name="model">The model.</param>
@@ -51,7 +51,7 @@ internal sealed class StateSpace
 
     public bool PassesEndStates { get; }
 
-    public int Count => table.Count;
+    public int Count => Math.Max(table.Count, Graph.StateCount);
 
     public int ExploredCount { get; private set; }
 
@@ -93,6 +93,9 @@ internal sealed class StateSpace
         Layout.Unpack(table[state], values);
         return values;
     }
+
+    /// <summary>Gives back the memory of all but <see cref="Graph"/>. Nothing can be explored or named afterwards.</summary>
+    public void KeepOnlyGraph() => (table, kindOf) = (new StateTable(Layout.Words), []);
 
     /// <summary>Explores one state, unless it is explored already. False if a limit forbids it.</summary>
     public bool Explore(int state)

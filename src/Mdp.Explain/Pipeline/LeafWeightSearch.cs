@@ -6,7 +6,7 @@ namespace Mdp.Explain;
 /// The paper's learner: C4.5 with the largest least leaf weight M that keeps the error. The error is not monotone in M,
 /// so M comes down a ladder, the step where trees begin to pass is searched more finely, and the smallest tree that passed wins.
 /// </summary>
-internal sealed class LeafWeightSearch(SampleTable samples, Workshop workshop, Run run)
+internal sealed class LeafWeightSearch(Teacher teacher, Workshop workshop, Run run)
 {
     private const double Step = 1.6;
     private const int Rungs = 4;
@@ -20,18 +20,16 @@ internal sealed class LeafWeightSearch(SampleTable samples, Workshop workshop, R
     /// <summary>Hands the trees that seem to pass to the referee, smallest first, and returns all that were learnt, with their estimated losses.</summary>
     public List<(DecisionTree Tree, double Loss)> Run(Referee referee)
     {
+        // A state whose choices are all good only blurs the samples, unless a tree then picks just those that wait for ever.
+        var samples = teacher.Samples(withIndifferentStates: false);
+        run.Begin(Stage.Learning, null);
         if (run.Settings.C45 is { } given)
         {
-            Learn([given]);
+            Learn(samples, [given]);
         }
-        else if (samples.Count > 0)
+        else if (!Descend(samples) && !run.Objective.Goal.StayingIsBest && teacher.Samples(withIndifferentStates: true) is var all && all.Count > samples.Count)
         {
-            Descend();
-        }
-
-        if (Environment.GetEnvironmentVariable("TRACE") is not null)
-        {
-            Console.Error.WriteLine(string.Join(" ", learnt.Select(item => $"{item.Tree.Size}:{item.Loss / workshop.Allowed:G3}")));
+            Descend(all);
         }
 
         var fitting = learnt.Where(item => item.Tree.Size <= (run.Settings.MaxNodes ?? int.MaxValue)).DistinctBy(item => item.Tree.ToJson()).ToList();
@@ -44,26 +42,32 @@ internal sealed class LeafWeightSearch(SampleTable samples, Workshop workshop, R
         return learnt;
     }
 
-    private void Descend()
+    /// <summary>False if no M gives a tree that seems to pass.</summary>
+    private bool Descend(SampleTable samples)
     {
-        var table = samples.Ranked;
-        var weight = Math.Min(table.Weight.Where((_, row) => table.IsGood[row]).Sum(), table.Weight.Where((_, row) => !table.IsGood[row]).Sum());
-        for (; weight > 0.5 && !run.Budget.IsSpent && learnt.All(item => item.Tree.Size <= LargestTree); weight /= Math.Pow(Step, Rungs))
+        if (run.Budget.IsSpent)
         {
-            if (Learn(Ladder(weight, Step, Rungs)) is >= 0 and var rung)
+            return false;
+        }
+
+        var (table, start) = (samples.Ranked, learnt.Count);
+        var weight = Math.Min(table.Weight.Where((_, row) => table.IsGood[row]).Sum(), table.Weight.Where((_, row) => !table.IsGood[row]).Sum());
+        for (; weight > 0.5 && !run.Budget.IsSpent && learnt.Skip(start).All(item => item.Tree.Size <= LargestTree); weight /= Math.Pow(Step, Rungs))
+        {
+            if (Learn(samples, Ladder(weight, Step, Rungs)) is >= 0 and var rung)
             {
-                Learn(Ladder(weight / Math.Pow(Step, rung - 1 + 0.125), Math.Pow(Step, 0.125), 7));
-                return;
+                Learn(samples, Ladder(weight / Math.Pow(Step, rung - 1 + 0.125), Math.Pow(Step, 0.125), 7));
+                return true;
             }
         }
 
-        Learn([new C45Options { LeastLeafWeight = 0, Confidence = 0.5 }]);
+        return Learn(samples, [new C45Options { LeastLeafWeight = 0, Confidence = 0.5 }]) >= 0;
     }
 
     private static C45Options[] Ladder(double top, double step, int count) => [.. Enumerable.Range(0, count).Select(i => new C45Options { LeastLeafWeight = top / Math.Pow(step, i) })];
 
     /// <summary>Learns a tree for each of the options, and returns the place of the first that seems to pass, or -1.</summary>
-    private int Learn(C45Options[] options)
+    private int Learn(SampleTable samples, C45Options[] options)
     {
         var trees = new DecisionTree[options.Length];
         _ = samples.Ranked;

@@ -86,9 +86,7 @@ internal sealed class Pipeline(Run run)
         }
 
         run.Begin(Stage.Importance, optimum.Space.Count);
-        var samples = (given ?? Teacher.Liberal(optimum, run)).Samples();
-        run.Begin(Stage.Learning, optimum.Space.Count);
-        var learnt = new LeafWeightSearch(samples, workshop, run) { Accepts = tree => !imitates || given!.Agreement(tree) >= 1 - settings.AllowedError }.Run(referee);
+        var learnt = new LeafWeightSearch(given ?? Teacher.Liberal(optimum, run), workshop, run) { Accepts = tree => !imitates || given!.Agreement(tree) >= 1 - settings.AllowedError }.Run(referee);
         if (settings.Learner == Learner.C45 || run.Budget.IsSpent)
         {
             return [DecisionTree.Leaf(true), .. learnt.OrderBy(item => item.Loss).Select(item => item.Tree).DistinctBy(tree => tree.Size)];

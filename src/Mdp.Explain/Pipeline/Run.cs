@@ -44,10 +44,10 @@ internal sealed partial class Run
     public StopReason StopOf(bool succeeded, StateSpace space, StopReason otherwise = StopReason.NumericLimit) =>
         succeeded ? StopReason.Done : Budget.WasSpent ? Budget.Reason : space.Limit != StopReason.Done ? space.Limit : otherwise;
 
-    public void Begin(Stage stage, int states)
+    public void Begin(Stage stage, int? states)
     {
         LogStage(stage, Budget.Elapsed.TotalSeconds);
-        Report(progress with { Stage = stage, States = states });
+        Report(progress with { Stage = stage, States = states ?? progress.States });
     }
 
     public void Found(Verdict verdict)

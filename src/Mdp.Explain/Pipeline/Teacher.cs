@@ -32,7 +32,7 @@ internal sealed class Teacher
             var strategy = LiberalStrategy.From(space.Graph, goal, values, tolerance, run.Budget);
             var chain = new ChainEvaluator(space, strategy, run.Budget) { Explores = false, Optimum = optimum }.Evaluate(new Accuracy(run.Settings.JudgingPrecision, goal));
             var (achieved, wanted) = (goal.Hoped(chain.Value), goal.Sure(optimum.Value));
-            if (!goal.IsBetter(wanted * (goal.Maximise ? 1 - run.Settings.JudgingPrecision : 1 + run.Settings.JudgingPrecision), achieved) || tolerance < Accuracy.Finest / 1000 || run.Budget.IsSpent)
+            if (!goal.IsBetter(wanted * (1 + (run.Settings.AllowedError / (goal.Maximise ? -20 : 20))), achieved) || tolerance < Accuracy.Finest / 1000 || run.Budget.IsSpent)
             {
                 return new Teacher(space, strategy, chain, run);
             }
@@ -55,13 +55,13 @@ internal sealed class Teacher
     }
 
     /// <summary>A row for each choice of each important state that has a decision, weighted like the paper's repetitions.</summary>
-    public SampleTable Samples()
+    public SampleTable Samples(bool withIndifferentStates)
     {
         var table = new SampleTable(space.Layout.Variables);
         foreach (var (state, weight) in Decisions())
         {
             var (values, played) = (space.ValuesOf(state), Played(Policy, state));
-            for (var i = 0; i < played.Length; i++)
+            for (var i = 0; i < played.Length && (withIndifferentStates || played.Contains(false)); i++)
             {
                 table.Add(values, played[i], Importance.IsWeighted ? weight * Importance.Runs : 1, space.Kinds[space.KindOf(space.Graph.First[state] + i)]);
             }

@@ -24,6 +24,7 @@ internal sealed class DecisionSample(Arena arena, Features features, LossEstimat
     public ReadOnlySpan<Decision> Decisions => CollectionsMarshal.AsSpan(decisions);
 
     /// <summary>The flags that hold for some choice of a decision, with those choices.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public ReadOnlySpan<(int Flag, ulong Choices)> FlagsOf(in Decision decision) => CollectionsMarshal.AsSpan(flags)[decision.FirstFlag..decision.EndFlag];
 
     /// <summary>What a decision costs if these choices are the good ones.</summary>
@@ -63,13 +64,20 @@ internal sealed class DecisionSample(Arena arena, Features features, LossEstimat
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public ulong GoodAmong(in Decision decision, Sketch tree, ulong choices)
     {
-        if (choices == 0 || tree.IsLeaf)
+        var ranks = features.RanksOf(decision.Node);
+        var good = 0UL;
+        while (choices != 0 && !tree.IsLeaf)
         {
-            return tree.IsGood ? choices : 0;
+            var holding = tree.Feature < ranks.Length ? (ranks[tree.Feature] <= tree.Rank ? choices : 0) : choices & Holding(decision, tree.Feature, 0);
+            if (holding != 0 && holding != choices)
+            {
+                good |= tree.Yes.IsLeaf ? (tree.Yes.IsGood ? holding : 0) : GoodAmong(decision, tree.Yes, holding);
+            }
+
+            (tree, choices) = holding == choices ? (tree.Yes, choices) : (tree.No, choices & ~holding);
         }
 
-        var holding = Holding(decision, tree.Feature, tree.Rank);
-        return GoodAmong(decision, tree.Yes, choices & holding) | GoodAmong(decision, tree.No, choices & ~holding);
+        return tree.IsGood ? good | choices : good;
     }
 
     /// <summary>Draws about <paramref name="size"/> decisions: half by what is at stake in them, and half by what the tree loses in them.</summary>

@@ -67,18 +67,18 @@ internal sealed class EditRanker(Arena arena, Features features, LossEstimator e
     {
         if (node.IsLeaf)
         {
-            shortlist.Add(Shortlist.Change, number, Aim(here, node.IsGood ? bad : good, node).Yes, node.IsGood ? bad : good);
+            shortlist.Add(Shortlist.Change, number, Aim(here, node.IsGood ? bad : good, node, node).Yes, node.IsGood ? bad : good);
         }
         else
         {
             if (node.Tests > 1)
             {
-                var (allGood, allBad) = Aim(here, good, bad);
+                var (allGood, allBad) = Aim(here, good, bad, node);
                 shortlist.AddCut(number, node, allGood, good);
                 shortlist.AddCut(number, node, allBad, bad);
             }
 
-            var (onlyYes, onlyNo) = Aim(here, node.Yes, node.No);
+            var (onlyYes, onlyNo) = Aim(here, node.Yes, node.No, node);
             shortlist.AddCut(number, node, onlyYes, node.Yes);
             shortlist.AddCut(number, node, onlyNo, node.No);
             ScoreTests(here, Shortlist.Change, node.Yes, node.No, onlyYes, onlyNo);
@@ -91,7 +91,7 @@ internal sealed class EditRanker(Arena arena, Features features, LossEstimator e
 
         foreach (var leaf in node.IsLeaf ? [node.IsGood ? bad : good] : new[] { good, bad })
         {
-            var (changed, same) = Aim(here, leaf, node, keepsNo: true);
+            var (changed, same) = Aim(here, leaf, node, node);
             ScoreTests(here, Shortlist.Grow, leaf, node, changed, same);
         }
 
@@ -103,20 +103,37 @@ internal sealed class EditRanker(Arena arena, Features features, LossEstimator e
 
     /// <summary>Sets each arrival's two verdicts, and returns the gain if all went to the one, and if all went to the other.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private (Vector128<double> Yes, Vector128<double> No) Aim(Span<Arrival> here, Sketch yes, Sketch no, bool keepsNo = false)
+    private (Vector128<double> Yes, Vector128<double> No) Aim(Span<Arrival> here, Sketch yes, Sketch no, Sketch node)
     {
         var (allYes, allNo) = (Vector128<double>.Zero, Vector128<double>.Zero);
         foreach (ref var arrival in here)
         {
             ref readonly var decision = ref sample.Decisions[arrival.Decision];
-            arrival.Yes = sample.GoodAmong(decision, yes, arrival.Choices);
-            arrival.No = keepsNo ? decision.Good & arrival.Choices : sample.GoodAmong(decision, no, arrival.Choices);
+            (arrival.Yes, arrival.No) = (GoodUnder(yes, node, decision, arrival.Choices), GoodUnder(no, node, decision, arrival.Choices));
             var (onYes, onNo) = (Gain(decision, arrival.Choices, arrival.Yes), Gain(decision, arrival.Choices, arrival.No));
             (allYes, allNo, arrival.OnYes, arrival.OnNo) = (allYes + onYes, allNo + onNo, onYes, onNo);
         }
 
-        estimator.Chain.Work += 10 + (here.Length * (10L + (3 * Math.Min(yes.Depth + (keepsNo ? 0 : no.Depth), 16))));
+        estimator.Chain.Work += 10 + (here.Length * (12L + (yes == node.Yes ? 3 * Math.Min(yes.Depth + no.Depth, 16) : 0)));
         return (allYes, allNo);
+    }
+
+    /// <summary>What a new subtree calls good. Where it falls back on the node that it replaces, the answer is known already.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private ulong GoodUnder(Sketch subtree, Sketch node, in Decision decision, ulong choices)
+    {
+        if (subtree.IsLeaf || subtree == node)
+        {
+            return subtree == node ? decision.Good & choices : subtree.IsGood ? choices : 0;
+        }
+
+        if (subtree.No != node)
+        {
+            return sample.GoodAmong(decision, subtree, choices);
+        }
+
+        var holding = choices & sample.Holding(decision, subtree.Feature, subtree.Rank);
+        return (subtree.Yes.IsGood ? holding : 0) | (decision.Good & choices & ~holding);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -236,11 +253,11 @@ internal sealed class EditRanker(Arena arena, Features features, LossEstimator e
         {
             var feature = features.ColumnCount + flag;
             var (only, except) = (Sketch.Split(feature, 0, good, bad), Sketch.Split(feature, 0, bad, good));
-            var (asGood, asBad) = Aim(here, Sketch.Split(feature, 0, good, node), Sketch.Split(feature, 0, bad, node));
+            var (asGood, asBad) = Aim(here, Sketch.Split(feature, 0, good, node), Sketch.Split(feature, 0, bad, node), node);
             ScoreThresholds(here, Shortlist.GrowTwice, asGood, asBad, (column, rank, swapped) => Sketch.Split(feature, 0, Sketch.Split(column, rank, swapped ? bad : good, swapped ? good : bad), node));
             foreach (var inner in new[] { only, except })
             {
-                var (changed, same) = Aim(here, inner, node, keepsNo: true);
+                var (changed, same) = Aim(here, inner, node, node);
                 ScoreThresholds(here, Shortlist.GrowTwice, changed, same, (column, rank, swapped) => Sketch.Split(column, rank, swapped ? node : inner, swapped ? inner : node));
             }
         }

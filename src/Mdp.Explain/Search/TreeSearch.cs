@@ -13,7 +13,7 @@ internal sealed class TreeSearch
 {
     /// <summary>A unit of work takes about two nanoseconds of one core.</summary>
     private const long MostWork = 22_000_000_000;
-    private const long PatiencePerSquaredTest = 50_000_000;
+    private const long LeastPatience = 20_000_000;
     private const int KicksAtOnce = 6;
     private const int WidestBeam = 64;
     private const int MostImitations = 24;
@@ -52,7 +52,7 @@ internal sealed class TreeSearch
     private int Aim => Math.Min(smallest, mostTests);
 
     /// <summary>The work after the last smaller tree. A larger tree has more room to shrink, and so gets more.</summary>
-    private long Patience => (long)Math.Min(MostWork, Math.Max(PatiencePerSquaredTest * Math.Pow(Aim, 2), improvedAt / 4.0));
+    private long Patience => (long)Math.Min(MostWork, Math.Max(LeastPatience * Math.Pow(Aim, 2.4), improvedAt / 4.0));
 
     private bool IsOver => budget.IsSpent || Aim == 0 || Work > MostWork || refutations > MostRefutations || fruitlessKicks > FruitlessKicksPerTest * Math.Min(Aim, 16) || Work - improvedAt > Patience;
 

@@ -32,8 +32,10 @@ internal static class PlainRules
         {
             if (!node.IsLeaf)
             {
-                Walk(node.Yes, [.. path, (node.Test, true)], node.No);
-                Walk(node.No, [.. path, (node.Test, false)], node.Yes);
+                // A rule need not exclude what another rule of the same verdict covers anyway.
+                var (coversYes, coversNo) = (node.Yes.IsLeaf && node.Yes.IsGood == good, node.No.IsLeaf && node.No.IsGood == good);
+                Walk(node.Yes, coversNo && !coversYes ? path : [.. path, (node.Test, true)], node.No);
+                Walk(node.No, coversYes && !coversNo ? path : [.. path, (node.Test, false)], node.Yes);
             }
             else if (node.IsGood == good)
             {

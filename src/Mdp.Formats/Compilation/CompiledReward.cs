@@ -18,7 +18,7 @@ internal sealed class CompiledReward(IModel model, Func<int, IEnumerable<(Expres
         foreach (var (term, place) in (kind < known.Length ? known[kind] : null) ?? Compile(kind))
         {
             var value = term.Evaluate(state);
-            sum += value >= 0 && double.IsFinite(value) ? value : throw Refuse(value, state, place);
+            sum += Rewards.IsValid(value) ? value : throw Refuse(value, state, place);
         }
 
         return sum;

@@ -7,20 +7,20 @@ namespace Mdp.Solvers;
 /// Solves a block on which sweeps crawl. A policy's own value is one end of the interval. The other end needs a proof that no policy
 /// does better: a slightly shifted solution that one Bellman step cannot improve, or, where even that is too stiff, exact fractions.
 /// </summary>
-internal sealed class PolicyIteration(Block block, Goal goal, Predecessors predecessors, Budget budget, long allowance)
+internal sealed class PolicyIteration(Block block, Goal goal, Predecessors predecessors, Meter meter)
 {
     private const int MostRounds = 500;
 
     private readonly int[] policy = new int[block.StateCount];
     private readonly int sureLane = goal.Maximise ? 0 : 1;
 
-    public long Work { get; private set; }
-
     /// <summary>The block's probabilities are rounded, which moves a value by at most this share.</summary>
     private double DataError => 2 * block.StateCount * block.Margin;
 
-    /// <summary>Null if the allowance does not suffice.</summary>
-    public Vector128<double>[]? Solve(double share)
+    /// <summary>Null if the meter runs out.</summary>
+    public Vector128<double>[]? Solve(double share) => Attempt(share) is { } values && !meter.HasRunOut ? values : null;
+
+    private Vector128<double>[]? Attempt(double share)
     {
         StartLeaving();
         if (Optimise<WideDouble>(tolerance: 1e-13) is not { } system)
@@ -66,19 +66,11 @@ internal sealed class PolicyIteration(Block block, Goal goal, Predecessors prede
         leaving.CopyTo(policy, 0);
     }
 
-    private StateElimination<T>? Factor<T>()
-        where T : struct, IPositiveNumber<T>
-    {
-        var system = budget.IsSpent ? null : StateElimination<T>.Factor(block, policy, allowance - Work, budget);
-        Work += (system?.Work ?? 0) + block.BranchCount;
-        return system;
-    }
-
     private StateElimination<T>? Optimise<T>(double tolerance)
         where T : struct, IPositiveNumber<T>
     {
         var (higher, lower) = (T.From(1 + tolerance), T.From(1 - tolerance));
-        for (var round = 0; round < MostRounds && Factor<T>() is { } system; round++)
+        for (var round = 0; round < MostRounds && StateElimination<T>.Factor(block, policy, meter) is { } system; round++)
         {
             var values = system.Solve(Earned<T>(1 - sureLane));
             var improved = false;
@@ -93,7 +85,7 @@ internal sealed class PolicyIteration(Block block, Goal goal, Predecessors prede
                     }
                 }
 
-                if (best.Cost > 100 && budget.IsSpent)
+                if (!meter.Spend(best.Cost * (block.BranchStart[block.End[node]] - block.BranchStart[block.First[node]])))
                 {
                     return null;
                 }
@@ -147,7 +139,7 @@ internal sealed class PolicyIteration(Block block, Goal goal, Predecessors prede
                 return bound;
             }
 
-            (system, shift) = switched ? (Factor<WideDouble>(), shift * 1.2) : (system, shift * 8);
+            (system, shift) = switched ? (StateElimination<WideDouble>.Factor(block, policy, meter), shift * 1.2) : (system, shift * 8);
         }
 
         return null;

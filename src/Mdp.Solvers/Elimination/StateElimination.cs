@@ -1,5 +1,4 @@
 using System.Runtime.InteropServices;
-using Mdp.Core;
 
 namespace Mdp.Solvers;
 
@@ -17,10 +16,12 @@ internal sealed class StateElimination<T>
     private readonly bool[] eliminated;
     private readonly List<int> order = [];
     private readonly List<(int Into, int From, T Share)> steps = [];
+    private readonly Meter meter;
     private long entries;
 
-    private StateElimination(Block block, int[] policy)
+    private StateElimination(Block block, int[] policy, Meter meter)
     {
+        this.meter = meter;
         var count = block.StateCount;
         (rows, sources, outflow) = (new List<Entry>[count], new List<int>[count], new T[count]);
         (position, eliminated) = (new int[count], new bool[count]);
@@ -38,20 +39,22 @@ internal sealed class StateElimination<T>
         }
     }
 
-    public long Work { get; private set; }
-
     /// <summary>
     /// A solution is a ratio of sums of products that take one entry from each row (the Markov chain tree theorem). So a relative
     /// error e in one row moves it by at most 2e, and the errors of all row operations simply add up.
     /// </summary>
     public double RelativeError { get; private set; }
 
-    /// <summary>Null if that takes more than <paramref name="allowance"/>, or if the policy can stay in the block for ever.</summary>
-    public static StateElimination<T>? Factor(Block block, int[] policy, long allowance, Budget budget)
+    /// <summary>Null if the meter runs out, or if the policy can stay in the block for ever.</summary>
+    public static StateElimination<T>? Factor(Block block, int[] policy, Meter meter)
     {
-        var system = new StateElimination<T>(block, policy);
+        if (!meter.Spend(block.BranchCount + (4L * block.StateCount)))
+        {
+            return null;
+        }
+
+        var system = new StateElimination<T>(block, policy, meter);
         var queue = new PriorityQueue<int, (long, int)>(Enumerable.Range(0, block.StateCount).Select(node => (node, (system.Fill(node), node))));
-        var polled = 0L;
         while (queue.TryDequeue(out var node, out var priority))
         {
             if (system.Fill(node) is var fill && fill > priority.Item1)
@@ -60,9 +63,7 @@ internal sealed class StateElimination<T>
                 continue;
             }
 
-            var due = system.Work - polled > 10_000;
-            polled = due ? system.Work : polled;
-            if (!system.Eliminate(node) || system.Work > allowance || system.entries * 64 > budget.MaxBytes || (due && budget.IsSpent))
+            if (!system.Eliminate(node) || system.entries > meter.MostEntries)
             {
                 return null;
             }
@@ -76,7 +77,7 @@ internal sealed class StateElimination<T>
     {
         foreach (var (into, from, share) in steps)
         {
-            earned[into] += share * earned[from];
+            earned[into] = Spend(earned[into], share, earned[from]);
         }
 
         for (var i = order.Count - 1; i >= 0; i--)
@@ -84,14 +85,17 @@ internal sealed class StateElimination<T>
             var node = order[i];
             foreach (var entry in rows[node])
             {
-                earned[node] += entry.Weight * earned[entry.Node];
+                earned[node] = Spend(earned[node], entry.Weight, earned[entry.Node]);
             }
 
-            earned[node] /= outflow[node];
+            earned[node] = meter.Spend(earned[node].Cost) ? earned[node] / outflow[node] : default;
         }
 
         return earned;
     }
+
+    /// <summary><paramref name="sum"/> plus a product, or nothing once the meter has run out.</summary>
+    private T Spend(T sum, T a, T b) => meter.Spend(Math.Max(sum.Cost, Math.Max(a.Cost, b.Cost))) ? sum + (a * b) : default;
 
     private long Fill(int node)
     {
@@ -126,15 +130,18 @@ internal sealed class StateElimination<T>
 
             foreach (var entry in row)
             {
-                if (entry.Node != source)
+                if (entry.Node != source && meter.Spend(Math.Max(share.Cost, entry.Weight.Cost)))
                 {
                     Add(source, entry.Node, share * entry.Weight);
                 }
             }
 
-            outflow[source] += share * exit;
+            outflow[source] = Spend(outflow[source], share, exit);
             steps.Add((source, node, share));
-            Work += (other.Count / 4) + ((row.Count + 2) * share.Cost);
+            if (!meter.Spend(other.Count / 4))
+            {
+                return false;
+            }
         }
 
         RelativeError += (sources[node].Count + 1) * Bellman.Margin(row.Count);

@@ -7,6 +7,7 @@ internal sealed class Optimiser(IModel model, Objective objective, Accuracy accu
 {
     private const int SmallModel = 25_000;
     private const long EvenWork = 250_000;
+    private const double Closing = 0.05;
 
     /// <summary>Whether a strategy will be taken from the solution. If not, a step bound needs no step counter in the states.</summary>
     public bool NeedsStrategy { get; init; }
@@ -27,7 +28,7 @@ internal sealed class Optimiser(IModel model, Objective objective, Accuracy accu
 
     /// <summary>
     /// A small model is simply built. On a larger one the two engines take turns, by counted work, and the first to finish wins:
-    /// with even shares at first, and then a fifth for BRTDP. If the whole model does not fit, BRTDP goes on alone.
+    /// with even shares at first, and then a fifth for BRTDP, or three quarters once its bounds are closing. If the whole model does not fit, BRTDP goes on alone.
     /// </summary>
     public Solution Automatic()
     {
@@ -66,7 +67,7 @@ internal sealed class Optimiser(IModel model, Objective objective, Accuracy accu
                 return Finish(brtdp);
             }
 
-            while (brtdp.Work < Math.Min(turn, EvenWork + (turn / 4)))
+            while (brtdp.Work < (brtdp.Solution.Value.RelativeWidth < Closing ? 3 * turn : Math.Min(turn, EvenWork + (turn / 4))))
             {
                 if (brtdp.Advance())
                 {
@@ -98,6 +99,11 @@ internal sealed class Optimiser(IModel model, Objective objective, Accuracy accu
     private Solution Solve(StateSpace space)
     {
         budget.Observer?.Invoke(space.Count, objective.Goal.Unknown);
+        if (!NeedsStrategy)
+        {
+            space.KeepOnlyGraph();
+        }
+
         if (objective.Steps is { } steps && !NeedsStrategy)
         {
             var (value, isClosed) = StepBoundedSolver.Solve(space.Graph, objective.Goal, steps, budget);

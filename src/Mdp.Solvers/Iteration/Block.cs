@@ -18,6 +18,9 @@ internal enum Ends
 /// </summary>
 internal sealed class Block(Goal goal) : SparseMdp(hasRewards: false)
 {
+    /// <summary>Sweeps read this many branches past the last.</summary>
+    public const int Padding = 2;
+
     public Vector128<double>[] Constant = [];
     public double[] Exit = [];
 
@@ -41,6 +44,7 @@ internal sealed class Block(Goal goal) : SparseMdp(hasRewards: false)
     public void Build(SparseMdp graph, ReadOnlySpan<int> members, int[] nodeOf, Interval[] values, Ends ends)
     {
         Clear();
+        Reserve(graph, members);
         GrowStates(members.IsEmpty ? 0 : nodeOf[members[^1]] + 1);
         var (widest, ratio, least, most) = (0, 1.0, goal.Top, 0.0);
         foreach (var state in members)
@@ -89,9 +93,6 @@ internal sealed class Block(Goal goal) : SparseMdp(hasRewards: false)
                     Probability[branch] /= mass;
                 }
 
-                Arrays.Grow(ref Constant, ChoiceCount + 1);
-                Arrays.Grow(ref Exit, ChoiceCount + 1);
-                Arrays.Grow(ref ExitsToOne, ChoiceCount + 1);
                 sum = positive && sum[1] < 1e-305 ? Vector128.Create(0, 1e-305) : sum;
                 (Constant[ChoiceCount], Exit[ChoiceCount], ExitsToOne[ChoiceCount]) = (sum / mass, exit / mass, toOne);
                 EndChoice(node);
@@ -99,5 +100,24 @@ internal sealed class Block(Goal goal) : SparseMdp(hasRewards: false)
         }
 
         (Margin, InheritedWidth, Surroundings) = (Bellman.Margin(widest), ratio - 1, new Interval(least, most));
+    }
+
+    /// <summary>Growing by doubling would touch twice the memory.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Reserve(SparseMdp graph, ReadOnlySpan<int> members)
+    {
+        var (choices, branches) = (0, 0);
+        foreach (var state in members)
+        {
+            (choices, branches) = (choices + graph.End[state] - graph.First[state], branches + graph.BranchStart[graph.End[state]] - graph.BranchStart[graph.First[state]]);
+        }
+
+        Arrays.Reserve(ref Target, branches + Padding);
+        Arrays.Reserve(ref Probability, branches + Padding);
+        Arrays.Reserve(ref BranchStart, choices + 1);
+        Arrays.Reserve(ref Constant, choices);
+        Arrays.Reserve(ref Exit, choices);
+        Arrays.Reserve(ref ExitsToOne, choices);
+        BranchStart[0] = 0;
     }
 }

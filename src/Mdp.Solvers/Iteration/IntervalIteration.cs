@@ -12,6 +12,9 @@ namespace Mdp.Solvers;
 internal sealed class IntervalIteration(Block block, Goal goal, Budget budget)
 {
     private const int HurriedSweeps = 32;
+
+    /// <summary>About what one elimination costs. A chain needs one, and a block with choices one for each round of policy iteration.</summary>
+    private const int SweepsPerElimination = 400;
     private const long LeastGivingUpWork = 20_000_000_000;
 
     private Vector128<double>[] values = [];
@@ -34,6 +37,7 @@ internal sealed class IntervalIteration(Block block, Goal goal, Budget budget)
     {
         var start = goal.IsReward ? goal.Unknown : goal.Unknown.Meet(block.Surroundings);
         var current = Arrays.Reset(ref values, block.StateCount, goal.IsReward ? Vector128.Create(0.0, 1) : start.Lanes);
+        block.Target.AsSpan(block.BranchCount, Block.Padding).Clear();
         var (bounded, slack) = (!goal.IsReward, (1 + block.InheritedWidth) * (1 + share));
         var (size, nextAttempt) = (block.BranchCount + block.ChoiceCount + 1L, 64L);
         var (lastWidth, lastSweeps) = (double.PositiveInfinity, 0L);
@@ -63,14 +67,15 @@ internal sealed class IntervalIteration(Block block, Goal goal, Budget budget)
             var rate = Math.Log(lastWidth / width) / (sweeps - lastSweeps);
             var remaining = double.IsFinite(lastWidth) ? (rate > 0 ? excess / rate : double.PositiveInfinity) : bounded ? 0 : sweeps * 8;
             (lastWidth, lastSweeps) = (width, sweeps);
-            if (sweeps >= nextAttempt && remaining > 200 + (block.StateCount / 20))
+            if (sweeps >= nextAttempt && remaining > (block.ChoiceCount == block.StateCount ? SweepsPerElimination : 16 * SweepsPerElimination) + (block.StateCount / 20))
             {
                 nextAttempt = sweeps * 8;
-                var allowance = (long)Math.Min(Math.Min(remaining, sweeps * 256.0) * size / 16, 1e10) + 100_000;
-                var direct = new PolicyIteration(block, goal, predecessors, budget, allowance);
-                if (direct.Solve(Math.Max(share, precision / 100)) is { } solved)
+                var allowance = (long)Math.Min(Math.Min(remaining, sweeps * 256.0) * size / 16, 1e10) + 300_000;
+                var meter = new Meter(allowance, budget);
+                var solved = new PolicyIteration(block, goal, predecessors, meter).Solve(Math.Max(share, precision / 100));
+                Work += meter.Work * 16;
+                if (solved is not null)
                 {
-                    Work += direct.Work * 16;
                     return solved;
                 }
             }
@@ -126,6 +131,11 @@ internal sealed class IntervalIteration(Block block, Goal goal, Budget budget)
             ceiling = Math.Max(ceiling, pair[0] / (1 - pair[1]) * (1 + 1e-9));
         }
 
+        if (!(ceiling < 1e300))
+        {
+            return false;
+        }
+
         foreach (ref var pair in current)
         {
             pair = Vector128.Create(0, (pair[0] + (pair[1] * ceiling)) * (1 + 1e-9));
@@ -133,6 +143,9 @@ internal sealed class IntervalIteration(Block block, Goal goal, Budget budget)
 
         return true;
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static Vector128<double> IfNegative(long sign, double weight) => Vector128.Create(weight) & Vector128.Create(sign >> 63).AsDouble();
 
     private bool Sweep<TRule>(double slack)
         where TRule : struct, IRule => Sweep<TRule>(slack, Bellman.Outwards(block.Margin));
@@ -156,12 +169,17 @@ internal sealed class IntervalIteration(Block block, Goal goal, Budget budget)
             var best = Vector128<double>.Zero;
             for (nint first = choice, end = ends[node]; choice < end; choice++)
             {
-                var sum = TRule.Constant(Unsafe.Add(ref constant, choice));
-                for (nint last = Unsafe.Add(ref branchStart, choice + 1); branch < last; branch++)
+                // Most choices have at most two branches, in no order that a processor could predict. So two are always read, and masked.
+                nint last = Unsafe.Add(ref branchStart, choice + 1);
+                var sum = TRule.Constant(Unsafe.Add(ref constant, choice))
+                    + (Unsafe.Add(ref value, Unsafe.Add(ref target, branch)) * IfNegative(branch - last, Unsafe.Add(ref probability, branch)))
+                    + (Unsafe.Add(ref value, Unsafe.Add(ref target, branch + 1)) * IfNegative(branch + 1 - last, Unsafe.Add(ref probability, branch + 1)));
+                for (branch += 2; branch < last; branch++)
                 {
                     sum += Unsafe.Add(ref value, Unsafe.Add(ref target, branch)) * Unsafe.Add(ref probability, branch);
                 }
 
+                branch = last;
                 best = choice == first ? sum : TRule.Choose(best, sum);
             }
 

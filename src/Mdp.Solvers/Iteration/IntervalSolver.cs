@@ -48,46 +48,63 @@ internal sealed class IntervalSolver(Goal goal, Budget budget)
         }
 
         // Relative widths add up along a path, so the cyclic components share half the precision by their size.
-        var cyclic = 0;
+        var (cyclic, large) = (0, 0);
         for (var i = 0; i < components.Count; i++)
         {
-            cyclic += components[i].Length > 1 ? components[i].Length : 0;
+            (cyclic, large) = (cyclic + (components[i].Length > 1 ? components[i].Length : 0), large + (components[i].Length >= Waves.LargeStates ? 1 : 0));
         }
 
-        var solver = cyclic > 0 ? new ComponentSolver(graph, values, goal, limit, isHurried) : null;
-        var (closed, unpolled) = (true, 0);
-        for (var i = 0; i < components.Count; i++)
+        var (solvers, known, deferred) = (new ComponentSolver?[limit.Parallelism], values, new List<int>());
+        var (order, ends) = large > 1 && limit.Parallelism > 1 ? Waves.Of(graph, components) : (null, [components.Count]);
+        var (closed, unpolled, at) = (true, 0, 0);
+        foreach (var end in ends)
         {
-            var states = components[i];
-            var state = states[0];
-            if (states.Length > 1)
+            for (deferred.Clear(); at < end; at++)
             {
-                solver!.Solve(states, Math.Max(LeastShare, precision / 2 * states.Length / cyclic), precision);
-            }
-            else if (graph.Status[state] == StateStatus.Open)
-            {
-                values[state] = Bellman.OfState(graph, state, state, values, goal);
-            }
-            else
-            {
-                var unexplored = graph.Status[state] == StateStatus.Unexplored;
-                values[state] = unexplored && frontier is not null ? frontier(state) : goal.ValueOf(graph.Status[state]);
-                closed &= !unexplored;
-            }
+                var i = order?[at] ?? at;
+                var states = components[i];
+                var state = states[0];
+                if (order is not null && states.Length >= Waves.LargeStates)
+                {
+                    deferred.Add(i);
+                }
+                else if (states.Length > 1)
+                {
+                    SolveCyclic(i, 0);
+                }
+                else if (graph.Status[state] == StateStatus.Open)
+                {
+                    values[state] = Bellman.OfState(graph, state, state, values, goal);
+                }
+                else
+                {
+                    var unexplored = graph.Status[state] == StateStatus.Unexplored;
+                    values[state] = unexplored && frontier is not null ? frontier(state) : goal.ValueOf(graph.Status[state]);
+                    closed &= !unexplored;
+                }
 
-            if ((unpolled += states.Length > 1 ? 256 + states.Length : 1) > 4096)
-            {
-                unpolled = 0;
-                if (limit.IsSpent)
+                unpolled = unpolled > 4096 ? 0 : unpolled + (states.Length > 1 ? 256 + states.Length : 1);
+                if (unpolled > 4096 && limit.IsSpent)
                 {
                     return false;
                 }
             }
+
+            limit.ForEach(deferred.Count, (i, worker) => SolveCyclic(deferred[i], worker));
         }
 
-        Work += (solver?.Work ?? 0) + (4L * graph.BranchCount) + (20L * cyclic);
+        Work += solvers.Sum(solver => solver?.Work ?? 0) + (4L * graph.BranchCount) + (20L * cyclic);
         IsClosed = closed;
         return !limit.WasSpent;
+
+        void SolveCyclic(int component, int worker)
+        {
+            if (!limit.WasSpent)
+            {
+                (solvers[worker] ??= new ComponentSolver(graph, known, goal, limit, isHurried))
+                    .Solve(components[component], Math.Max(LeastShare, precision / 2 * components[component].Length / cyclic), precision);
+            }
+        }
     }
 
     /// <summary>After a stop: a quick solve of the unsolved states nearest to the initial one, with all that is known as their frontier.</summary>

@@ -1,0 +1,37 @@
+using System.Diagnostics;
+using System.Text.Json;
+
+namespace Mdp.Explain.Benchmarks;
+
+/// <summary>One whole process. Its peak memory is known where GNU time is installed, and NaN elsewhere.</summary>
+internal sealed record Measured(double Seconds, double Megabytes, string Output)
+{
+    private const string Time = "/usr/bin/time";
+
+    public JsonElement Json => JsonDocument.Parse(Output).RootElement;
+
+    /// <summary>The six large instances.</summary>
+    public static IEnumerable<Row> LargeRows => Corpus.Table("values.tsv").Where(row => row.Number("states") > 400_000);
+
+    public static Measured Tool(string command, Row row, params string[] options) => Of(
+        "dotnet",
+        [Path.Combine(AppContext.BaseDirectory, "Mdp.Explain.Cli.dll"), command, row.Path, "--const", row.Constants, "--property", row.Property, "--json", .. options],
+        double.PositiveInfinity)!;
+
+    /// <summary>Null if the process had to be ended after <paramref name="seconds"/>.</summary>
+    public static Measured? Of(string program, string[] arguments, double seconds)
+    {
+        var isTimed = OperatingSystem.IsLinux() && File.Exists(Time);
+        var start = new ProcessStartInfo(isTimed ? Time : program, isTimed ? ["-f", "%M", program, .. arguments] : arguments) { RedirectStandardOutput = true, RedirectStandardError = true };
+        var clock = Stopwatch.StartNew();
+        using var process = Process.Start(start)!;
+        var (output, errors) = (process.StandardOutput.ReadToEndAsync(), process.StandardError.ReadToEndAsync());
+        if (!process.WaitForExit(double.IsFinite(seconds) ? TimeSpan.FromSeconds(seconds) : Timeout.InfiniteTimeSpan))
+        {
+            process.Kill(entireProcessTree: true);
+            return null;
+        }
+
+        return new Measured(clock.Elapsed.TotalSeconds, isTimed && long.TryParse(errors.Result.TrimEnd().Split('\n')[^1], out var kilobytes) ? kilobytes * 1024 / 1e6 : double.NaN, output.Result);
+    }
+}

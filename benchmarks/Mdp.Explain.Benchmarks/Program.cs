@@ -1,0 +1,45 @@
+using BenchmarkDotNet.Configs;
+using BenchmarkDotNet.Diagnosers;
+using BenchmarkDotNet.Jobs;
+using BenchmarkDotNet.Running;
+using BenchmarkDotNet.Toolchains.InProcess.Emit;
+using Mdp.Explain.Benchmarks;
+
+const string Usage = """
+    Commands:
+      suites [--short] [BenchmarkDotNet options]   each stage, with memory; the default
+      trees [FILTER]                               size, error and time for each row of trees.tsv
+      paper [FOLDER]                               the paper's tables, and its plots as SVG files
+      prism                                        whole processes against PRISM, from the path or $PRISM
+      scaling                                      exploration by cores, and growth with the model's size
+    """;
+
+if (args is ["trees" or "paper" or "prism" or "scaling", ..] && !Corpus.IsPresent)
+{
+    Console.Error.WriteLine(Corpus.Absent);
+    return 2;
+}
+
+switch (args)
+{
+    case [] or ["suites", ..]:
+        var options = args.Skip(1).Where(argument => argument != "--short").ToArray();
+        var job = args.Contains("--short") ? Job.Dry : Job.Default.WithWarmupCount(2).WithMinIterationCount(5).WithMaxIterationCount(10);
+        var config = DefaultConfig.Instance.AddJob(job.WithToolchain(InProcessEmitToolchain.Instance)).AddDiagnoser(MemoryDiagnoser.Default);
+        var summaries = BenchmarkSwitcher.FromAssembly(typeof(Corpus).Assembly).Run(options.Length > 0 ? options : ["--filter", "*"], config);
+        return summaries.Any(summary => summary.HasCriticalValidationErrors || summary.Reports.Any(report => !report.Success)) ? 1 : 0;
+    case ["trees", ..]:
+        TreeSizes.Print(args.ElementAtOrDefault(1) ?? "");
+        return 0;
+    case ["paper", ..]:
+        PaperExperiments.Print(args.ElementAtOrDefault(1) ?? Path.Combine("artifacts", "paper"));
+        return 0;
+    case ["prism"]:
+        return PrismComparison.Print();
+    case ["scaling"]:
+        Scaling.Print();
+        return 0;
+    default:
+        Console.Error.WriteLine(Usage);
+        return 2;
+}

@@ -1,0 +1,26 @@
+using Mdp.Core;
+
+namespace Mdp.Solvers;
+
+/// <summary>Counts the arithmetic of one attempt at a direct solve. Once it has run out, all results of the attempt are void.</summary>
+internal sealed class Meter(long allowance, Budget budget)
+{
+    private long polled;
+
+    public long Work { get; private set; }
+
+    public bool HasRunOut { get; private set; }
+
+    public long MostEntries => budget.MaxBytes / 64;
+
+    /// <summary>False once the allowance or the budget is spent.</summary>
+    public bool Spend(long work)
+    {
+        if ((Work += work) - polled > 10_000)
+        {
+            (polled, HasRunOut) = (Work, HasRunOut || Work > allowance || budget.IsSpent);
+        }
+
+        return !HasRunOut;
+    }
+}
