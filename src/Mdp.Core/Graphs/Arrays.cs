@@ -20,7 +20,7 @@ internal static class Arrays
     {
         if (array.Length < length)
         {
-            array = GC.AllocateUninitializedArray<T>(Larger(array.Length, length));
+            array = LargePages.Allocate<T>(Larger(array.Length, length));
         }
     }
 
@@ -38,7 +38,7 @@ internal static class Arrays
 
     private static void Enlarge<T>(ref T[] array, int length)
     {
-        var larger = GC.AllocateUninitializedArray<T>(Larger(array.Length, length));
+        var larger = LargePages.Allocate<T>(Larger(array.Length, length));
         array.CopyTo(larger, 0);
 
         // Other threads may be reading the old items through this field.

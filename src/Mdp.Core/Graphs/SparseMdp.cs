@@ -59,6 +59,14 @@ internal class SparseMdp(bool hasRewards)
         Arrays.Grow(ref Status, count);
         Arrays.Grow(ref First, count);
         Arrays.Grow(ref End, count);
+        if (count - StateCount > 16)
+        {
+            Status.AsSpan(StateCount..count).Clear();
+            First.AsSpan(StateCount..count).Clear();
+            End.AsSpan(StateCount..count).Clear();
+            StateCount = count;
+        }
+
         for (var state = StateCount; state < count; state++)
         {
             (Status[state], First[state], End[state]) = (StateStatus.Unexplored, 0, 0);

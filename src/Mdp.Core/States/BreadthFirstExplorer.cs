@@ -8,12 +8,13 @@ namespace Mdp.Core;
 /// </summary>
 internal sealed class BreadthFirstExplorer(StateSpace space, Budget budget)
 {
-    private const int BatchStates = 128;
+    private const int BatchStates = 512;
+    private const int BatchBranches = 8192;
     private const int LeastHelpedStates = 24;
     private const int SoloStates = 4096;
 
-    private readonly Slot[] ring = [.. Enumerable.Range(0, 8 * Math.Min(budget.Parallelism, 8)).Select(_ => new Slot(new Expansions(space.Layout.Words)))];
-    private readonly StateExpander own = new(space);
+    private readonly Slot[] ring = [.. Enumerable.Range(0, budget.Parallelism > 1 ? 64 : 1).Select(_ => new Slot(new Expansions(space.Layout.Words)))];
+    private readonly StateExpander own = new(space, budget);
     private int committedStates;
     private int offeredStates;
     private int committed;
@@ -58,10 +59,11 @@ internal sealed class BreadthFirstExplorer(StateSpace space, Budget budget)
 
     private void Offer(int available)
     {
+        var most = (int)Math.Clamp(BatchBranches * (committedStates + 1L) / (space.Graph.BranchCount + 1), 1, BatchStates);
         while (offered - committed < ring.Length && available - offeredStates >= (offered == committed ? 1 : LeastHelpedStates))
         {
             var slot = ring[offered % ring.Length];
-            var waiting = available - offeredStates;
+            var waiting = Math.Min(most, available - offeredStates);
             (slot.First, slot.Count, slot.IsReady) = (offeredStates, Math.Min(waiting, Math.Clamp((available - committedStates) / 6, LeastHelpedStates, BatchStates)), false);
             offeredStates += slot.Count;
             Volatile.Write(ref offered, offered + 1);
@@ -82,7 +84,7 @@ internal sealed class BreadthFirstExplorer(StateSpace space, Budget budget)
         slot.Failure?.Throw();
         space.Commit(slot.Batch);
         committedStates += slot.Count;
-        if ((++committed & 255) == 0)
+        if ((++committed & 63) == 0)
         {
             budget.Observer?.Invoke(space.Count, null);
         }
@@ -90,7 +92,7 @@ internal sealed class BreadthFirstExplorer(StateSpace space, Budget budget)
 
     private void Help()
     {
-        var expander = new StateExpander(space);
+        var expander = new StateExpander(space, budget);
         for (var wait = default(SpinWait); !finished;)
         {
             if (TryExpand(expander))

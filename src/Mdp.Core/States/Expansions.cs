@@ -18,6 +18,9 @@ internal sealed class Expansions(int words)
     public int ChoiceCount;
     public int BranchCount;
 
+    /// <summary>Keeps the counters of two buffers, which two threads write, out of one cache line.</summary>
+    public InlineArray16<long> Padding { get; }
+
     public void Clear(int firstState) => (FirstState, StateCount, ChoiceCount, BranchCount) = (firstState, 0, 0, 0);
 
     public void EndState(StateStatus status)

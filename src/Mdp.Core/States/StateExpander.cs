@@ -3,33 +3,42 @@ using System.Runtime.CompilerServices;
 namespace Mdp.Core;
 
 /// <summary>Asks the model and the objective about states. Each thread has its own.</summary>
-internal sealed class StateExpander(StateSpace space)
+internal sealed class StateExpander(StateSpace space, Budget budget)
 {
     private readonly ChoiceWriter writer = new(space.Model, space.Layout);
     private readonly Objective objective = space.Objective;
     private readonly int[] values = new int[space.Layout.Variables.Count];
     private readonly ulong[] key = new ulong[space.Layout.Words];
+    private readonly StateLayout layout = space.Layout;
+    private readonly bool passesEndStates = space.PassesEndStates;
     private readonly int width = space.Model.Variables.Count;
     private readonly bool isChain = space.Model is ISourceModel { IsChain: true };
 
+    /// <summary>Expands consecutive states; fewer, if the budget runs out.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Expand(int first, int count, Expansions into)
     {
+        // The space's fields share cache lines with counters that another thread is writing, so they are read once for a whole batch.
+        var keys = space.KeysOf(first, count);
         into.Clear(first);
-        for (var state = first; state < first + count; state++)
+        for (var at = 0; at < keys.Length && ((into.StateCount & 15) != 15 || !budget.IsSpent); at += key.Length)
         {
-            space.KeyOf(state).CopyTo(key);
-            space.Layout.Unpack(key, values);
+            for (var word = 0; word < key.Length; word++)
+            {
+                key[word] = keys[at + word];
+            }
+
+            layout.Unpack(key, values);
             var status = Classify();
             if (objective.Steps is { } steps)
             {
-                space.Layout.TryWrite(key, width, values[width] < steps ? values[width] + 1 : steps);
+                layout.TryWrite(key, width, values[width] < steps ? values[width] + 1 : steps);
             }
 
             // An end state is expanded too, so that a fault in it is reported by every engine.
             var (firstChoice, firstBranch) = (into.ChoiceCount, into.BranchCount);
             writer.Expand(values.AsSpan(0, width), key, into);
-            if (status != StateStatus.Open && !space.PassesEndStates)
+            if (status != StateStatus.Open && !passesEndStates)
             {
                 (into.ChoiceCount, into.BranchCount) = (firstChoice, firstBranch);
             }

@@ -25,7 +25,7 @@ internal sealed class StateSpace
         (Model, Objective, this.budget, PassesEndStates) = (model, objective, budget, passesEndStates);
         Layout = new StateLayout(VariablesOf(model, objective));
         Graph = new SparseMdp(objective.Reward is not null);
-        (table, single, expander) = (new StateTable(Layout.Words), new Expansions(Layout.Words), new StateExpander(this));
+        (table, single, expander) = (new StateTable(Layout.Words), new Expansions(Layout.Words), new StateExpander(this, budget));
 
         var (initial, key) = (new int[Layout.Variables.Count], new ulong[Layout.Words]);
         model.WriteInitialState(initial.AsSpan(0, model.Variables.Count));
@@ -82,7 +82,9 @@ internal sealed class StateSpace
         return objective.Steps is { } steps ? [.. model.Variables, new Variable(name, 0, steps)] : [.. model.Variables];
     }
 
-    public ReadOnlySpan<ulong> KeyOf(int state) => table[state];
+    public ReadOnlySpan<ulong> KeyOf(int state) => table.KeysOf(state, 1);
+
+    public ReadOnlySpan<ulong> KeysOf(int first, int count) => table.KeysOf(first, count);
 
     /// <summary>An index into <see cref="Kinds"/>.</summary>
     public int KindOf(int choice) => kindOf[choice];
@@ -90,7 +92,7 @@ internal sealed class StateSpace
     public int[] ValuesOf(int state)
     {
         var values = new int[Layout.Variables.Count];
-        Layout.Unpack(table[state], values);
+        Layout.Unpack(KeyOf(state), values);
         return values;
     }
 
@@ -129,7 +131,8 @@ internal sealed class StateSpace
         Arrays.Grow(ref graph.Probability, graph.BranchCount + batch.BranchCount);
         Arrays.Grow(ref kindOf, graph.ChoiceCount + batch.ChoiceCount);
         table.Touch(batch.Hash.AsSpan(0, batch.BranchCount));
-        var (choice, branch) = (0, 0);
+        var (choice, branch, numbers, hashes) = (0, 0, table, batch.Hash);
+        var mayOverflow = Count + (long)batch.BranchCount > budget.MaxStates;
         for (var i = 0; i < batch.StateCount; i++)
         {
             var (state, choiceEnd) = (batch.FirstState + i, batch.ChoiceEnd[i]);
@@ -140,7 +143,7 @@ internal sealed class StateSpace
                 continue;
             }
 
-            if (Count + (long)(branchEnd - branch) > budget.MaxStates && !Fits(batch, branch, branchEnd))
+            if (mayOverflow && Count + (long)(branchEnd - branch) > budget.MaxStates && !Fits(batch, branch, branchEnd))
             {
                 Limit = StopReason.StateLimit;
                 break;
@@ -161,12 +164,14 @@ internal sealed class StateSpace
             graph.Open(state);
             for (; choice < choiceEnd; choice++)
             {
-                for (var end = batch.BranchEnd[choice]; branch < end; branch++)
+                var (at, targets, probabilities) = (graph.BranchCount, graph.Target, graph.Probability);
+                for (var end = batch.BranchEnd[choice]; branch < end; branch++, at++)
                 {
-                    graph.Target[graph.BranchCount] = table.Add(batch.KeyOf(branch), batch.Hash[branch]);
-                    graph.Probability[graph.BranchCount++] = batch.Probability[branch];
+                    targets[at] = numbers.Add(batch.KeyOf(branch), hashes[branch]);
+                    probabilities[at] = batch.Probability[branch];
                 }
 
+                graph.BranchCount = at;
                 var kind = batch.Kind[choice];
                 kindOf[graph.ChoiceCount] = kind < smallKinds.Length && smallKinds[kind] > 0 ? smallKinds[kind] - 1 : Register(kind);
                 graph.EndChoice(state, batch.Reward[choice]);

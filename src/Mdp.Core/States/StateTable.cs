@@ -14,7 +14,7 @@ internal sealed class StateTable(int words)
     public int Count { get; private set; }
 
     /// <summary>Other threads may read the key of any state whose number was published to them.</summary>
-    public ReadOnlySpan<ulong> this[int state] => Volatile.Read(ref keys).AsSpan(state * words, words);
+    public ReadOnlySpan<ulong> KeysOf(int first, int count) => Volatile.Read(ref keys).AsSpan(first * words, count * words);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static uint Hash(ReadOnlySpan<ulong> key)
@@ -29,15 +29,17 @@ internal sealed class StateTable(int words)
         return (uint)((hash * 0xD6E8FEB86659FD93) >> 32);
     }
 
-    /// <summary>Reads the slots of many hashes at once, so that their cache misses overlap.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Touch(ReadOnlySpan<uint> hashes)
+    /// <summary>Reads the slots of many hashes at once, so that their cache misses overlap. The result only keeps the reads from being optimised away.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
+    public ulong Touch(ReadOnlySpan<uint> hashes)
     {
-        var (table, by) = (slots, shift);
+        var (table, by, sum) = (slots, shift, 0UL);
         foreach (var hash in hashes)
         {
-            _ = Volatile.Read(ref table[hash >> by]);
+            sum += table[hash >> by];
         }
+
+        return sum;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -71,7 +73,7 @@ internal sealed class StateTable(int words)
     private bool Matches(int state, ReadOnlySpan<ulong> key) =>
         words == 1 ? keys[state] == MemoryMarshal.GetReference(key) : key.SequenceEqual(keys.AsSpan(state * words, words));
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private int Insert(ReadOnlySpan<ulong> key, uint hash, int at)
     {
         Arrays.Grow(ref keys, (Count + 1) * words);
@@ -92,7 +94,7 @@ internal sealed class StateTable(int words)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Rehash()
     {
-        var larger = new ulong[slots.Length * 2];
+        var larger = LargePages.Filled(slots.Length * 2, 0UL);
         shift--;
         foreach (var slot in slots)
         {

@@ -68,7 +68,6 @@ internal sealed class TreeSearch
             {
                 var busy = main.Descend(width, 12) | main.Climb(width);
                 width *= busy && width == 2 ? 1 : 2;
-                Trace($"w={width}");
                 continue;
             }
 
@@ -77,7 +76,6 @@ internal sealed class TreeSearch
             kicking += Work - before;
         }
 
-        Trace("end");
         Certify();
         if (Beams.Front().LastOrDefault(entry => entry.Tree.Tests <= Aim) is { } best && !budget.IsSpent)
         {
@@ -85,14 +83,6 @@ internal sealed class TreeSearch
         }
 
         return [.. Beams.Front().Select(entry => workshop.Features.ToTree(entry.Tree))];
-    }
-
-    private void Trace(string what)
-    {
-        if (Environment.GetEnvironmentVariable("TRACE") is not null)
-        {
-            Console.Error.WriteLine($"{budget.Elapsed.TotalSeconds:F2}s cpu={Environment.CpuUsage.TotalTime.TotalSeconds:F1} work={Work / 1e9:F2} {what} smallest={2L * smallest + 1} kicks={fruitlessKicks} n={workshop.Arena.Count} " + string.Join(" ", Beams.Front().Where(e => e.Tree.Tests <= Aim).TakeLast(4).Select(e => $"{e.Tree.Size}:{e.Loss / workshop.Allowed:G3}")));
-        }
     }
 
     /// <summary>Imitates for some rounds, and on until a tree passes.</summary>
@@ -120,12 +110,7 @@ internal sealed class TreeSearch
         }
 
         fruitlessKicks += KicksAtOnce;
-        var before = smallest;
         Review(main);
-        if (smallest < before)
-        {
-            Trace("kick");
-        }
     }
 
     /// <summary>One small island. It goes on while it has a new tree near the aim that is nearly as good as the main island's.</summary>
@@ -162,14 +147,13 @@ internal sealed class TreeSearch
     /// <summary>Has the referee check the best tree so far. One that only seemed to pass is put back with its true loss.</summary>
     private void Certify()
     {
-        while (Aim < int.MaxValue && !budget.IsSpent && Beams.Front().LastOrDefault(entry => entry.Tree.Tests <= Aim) is { } entry && !entry.IsCertified)
+        while (!budget.IsSpent && Beams.Front().LastOrDefault(entry => entry.Tree.Tests <= Aim) is { } entry && !entry.IsCertified)
         {
             var verdict = referee.Submit(workshop.Features.ToTree(entry.Tree));
             (entry.IsCertified, certifyingWork) = (true, certifyingWork + referee.LastWork);
             certifiedAt = Work;
             if (!verdict.Suffices && entry.Loss <= workshop.Allowed)
             {
-                Trace($"rejected {entry.Tree.Size} {entry.Loss / workshop.Allowed} {verdict.Error}");
                 var loss = Math.Min(workshop.Arena.Ruin, Math.Abs(workshop.Arena.Goal.Sure(verdict.Value) - workshop.Arena.Optimum));
                 Beams.Refute(entry, Math.Max((workshop.Allowed * 1.001) + double.Epsilon, loss));
                 (smallest, refutations) = (Beams.Smallest, refutations + 1);

@@ -113,7 +113,7 @@ internal sealed class Brtdp(StateSpace space, Accuracy accuracy, int seed, Budge
     {
         path.Clear();
         var (state, sinceNew) = (0, 0);
-        while (++steps < lastStep && space.ExploredCount < wanted && ((steps & 1023) != 0 || !budget.IsSpent))
+        while (++steps < lastStep && space.ExploredCount < wanted && ((steps & 31) != 0 || !budget.IsSpent))
         {
             sinceNew = graph.Status[state] == StateStatus.Unexplored ? 0 : sinceNew + 1;
             if (!Explore(state) || values[state].Width == 0 || sinceNew > 1000 + (space.ExploredCount / 8))
@@ -194,7 +194,7 @@ internal sealed class Brtdp(StateSpace space, Accuracy accuracy, int seed, Budge
     {
         var (queue, seen) = (new LikeliestFirst(), new HashSet<int>());
         queue.Offer(0, 0);
-        while (space.ExploredCount < wanted && ((++steps & 1023) != 0 || !budget.IsSpent) && queue.TryTake(out var state, out var cost) && Explore(state))
+        while (space.ExploredCount < wanted && ((++steps & 31) != 0 || !budget.IsSpent) && queue.TryTake(out var state, out var cost) && Explore(state))
         {
             if (values[state].Width == 0 || (ComponentOf(state) >= 0 && !seen.Add(ComponentOf(state))))
             {

@@ -28,8 +28,7 @@ internal sealed class ComponentSolver
         (this.graph, this.values, this.goal, this.budget) = (graph, values, goal, budget);
         block = new Block(goal);
         iteration = new IntervalIteration(block, goal, budget) { IsHurried = isHurried };
-        nodeOf = GC.AllocateUninitializedArray<int>(graph.StateCount);
-        Array.Fill(nodeOf, -1);
+        nodeOf = LargePages.Filled(graph.StateCount, -1);
     }
 
     public long Work => iteration.Work;

@@ -38,8 +38,7 @@ internal sealed class IntervalSolver(Goal goal, Budget budget)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private bool Run(SparseMdp graph, double precision, Budget limit, bool isHurried, Func<int, Interval>? frontier, out Interval[] values)
     {
-        values = GC.AllocateUninitializedArray<Interval>(graph.StateCount);
-        Array.Fill(values, goal.Unknown);
+        values = LargePages.Filled(graph.StateCount, goal.Unknown);
         var components = new StrongComponents();
         components.Reset(graph.StateCount);
         if (!components.Search(graph.Edges, 0, limit))

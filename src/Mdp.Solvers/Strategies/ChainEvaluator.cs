@@ -57,7 +57,7 @@ internal sealed class ChainEvaluator(StateSpace space, IPolicy policy, Budget bu
         var graph = space.Graph;
         while (followed < states)
         {
-            if (!queue.TryTake(out var number, out var cost) || ((followed & 1023) == 1023 && budget.IsSpent))
+            if (!queue.TryTake(out var number, out var cost) || ((followed & 31) == 31 && budget.IsSpent))
             {
                 return false;
             }

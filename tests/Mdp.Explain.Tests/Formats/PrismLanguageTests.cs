@@ -92,7 +92,7 @@ public class PrismLanguageTests
         var model = ModelFile.Load(LeasePath);
         var space = new StateSpace(model, model.Property(LeaseProperty), new Budget());
         new BreadthFirstExplorer(space, new Budget()).Run();
-        var (expander, batch) = (new StateExpander(space), new Expansions(space.Layout.Words));
+        var (expander, batch) = (new StateExpander(space, new Budget()), new Expansions(space.Layout.Words));
         expander.Expand(0, space.Count, batch);
 
         var before = GC.GetAllocatedBytesForCurrentThread();
