@@ -27,6 +27,7 @@ internal sealed record ModelContents(IModel Model, Scope Scope, bool IsChain)
     /// <summary>Gives a path formula its direction and, unless <paramref name="relation"/> is "=", its bound.</summary>
     public Objective Ask(Objective path, bool? maximise, string relation, double bound, SourcePlace place)
     {
+        path.IsCompiled = true;
         var letter = path.Reward is null ? "P" : "R";
         if (relation == "=")
         {

@@ -3,7 +3,7 @@ using Mdp.Core;
 namespace Mdp.Importance;
 
 /// <summary>How much each state matters to a strategy, estimated from simulated runs. Immutable.</summary>
-public sealed record StateImportance
+public sealed class StateImportance
 {
     private readonly Lazy<Dictionary<string, double>> byValues;
 
@@ -17,7 +17,7 @@ public sealed record StateImportance
     public int Runs { get; }
 
     /// <summary><see cref="StopReason.Done"/>, unless a limit cut the work short and the estimate is rougher than was asked for.</summary>
-    public StopReason Stop { get; internal init; }
+    public StopReason Stop { get; internal set; }
 
     /// <summary>The states above the threshold, the most important first, each as the values of its variables.</summary>
     public IEnumerable<(int[] State, double Importance)> States => Entries.OrderByDescending(entry => entry.Importance).Select(entry => (Space.ValuesOf(entry.State), entry.Importance));

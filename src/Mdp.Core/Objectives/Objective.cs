@@ -34,6 +34,9 @@ public sealed class Objective
 
     internal Bound? Bound { get; private set; }
 
+    /// <summary>Whether the delegates are ours, compiled from a property, and so safe on any thread.</summary>
+    internal bool IsCompiled { get; set; }
+
     internal Goal Goal => new(Maximise, Reward is not null ? double.PositiveInfinity : IsSafety ? 1 : 0);
 
     /// <summary>The probability of reaching a target: <c>P [ F target ]</c>.</summary>

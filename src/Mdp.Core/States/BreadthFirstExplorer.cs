@@ -22,6 +22,9 @@ internal sealed class BreadthFirstExplorer(StateSpace space, Budget budget)
     private int claimed;
     private volatile bool finished;
 
+    /// <summary>A host that calls its model thread-safe speaks for its objective too. A model from a file cannot speak for a host's.</summary>
+    private bool MayShare => space.Model.IsThreadSafe && (space.Objective.IsCompiled || space.Model is not ISourceModel);
+
     /// <summary>Explores until nothing is left, a limit is met, or the first <paramref name="states"/> states are explored.</summary>
     public void Run(int states = int.MaxValue)
     {
@@ -32,7 +35,7 @@ internal sealed class BreadthFirstExplorer(StateSpace space, Budget budget)
             while (committedStates < Math.Min(states, space.Count) && space.Limit == StopReason.Done && !budget.IsSpent)
             {
                 Offer(Math.Min(states, space.Count));
-                if (helpers.Count == 0 && committedStates > SoloStates && offered - committed > 1 && space.Model.IsThreadSafe)
+                if (helpers.Count == 0 && committedStates > SoloStates && offered - committed > 1 && MayShare)
                 {
                     StartHelpers(helpers);
                 }

@@ -35,12 +35,16 @@ internal sealed class Pipeline(Run run)
 
     public StateImportance Importance()
     {
-        var teacher = settings.Strategy is { Values: null } given
-            ? Teacher.Supplied(new StateSpace(settings.Model, objective, run.Budget), given, run)
-            : run.Optimise(ForStrategy, needsStrategy: true) is var optimum && settings.Strategy is null ? Teacher.Liberal(optimum, run) : Teacher.Supplied(optimum.Space, settings.Strategy!, run);
+        var teacher = settings.Strategy switch
+        {
+            null => Teacher.Liberal(run.Optimise(ForStrategy, needsStrategy: true), run),
+            { Values: null } given => Teacher.Supplied(new StateSpace(settings.Model, objective, run.Budget), given, run),
+            var given => Teacher.Supplied(run.Optimise(ForStrategy, needsStrategy: true).Space, given, run),
+        };
         run.Begin(Stage.Importance, teacher.Chain.Graph.StateCount);
         var importance = teacher.Importance;
-        return importance with { Stop = run.StopOf(!run.Budget.WasSpent && importance.Space.Limit == StopReason.Done, importance.Space) };
+        importance.Stop = run.StopOf(!run.Budget.WasSpent && importance.Space.Limit == StopReason.Done, importance.Space);
+        return importance;
     }
 
     public Explanation Explain()

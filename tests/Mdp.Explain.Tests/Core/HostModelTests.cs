@@ -62,6 +62,8 @@ public class HostModelTests
         var model = new RecordModel<(int X, int Y)>((0, 0), s => Noted(s.X + s.Y < 250) ? [Choice.Random("a", (0.6, (s.X + 1, s.Y)), (0.4, (s.X, s.Y + 1))), Choice.Of("b", (s.X, s.Y + 1))] : []);
         Explainer.For(model).Property(model.Eventually(s => Noted(s.X > 140))).WithStrategy(model.StrategyFrom((_, choice) => Noted(choice.Label == "a")))
             .WithProgress(new Listener(_ => Noted(true))).WithParallelism(4).Explain();
+        Explainer.For(PrismModel.Parse("module m x : [0..300]; y : [0..300]; [] x<300 -> (x'=x+1); [] y<300 -> (y'=y+1); endmodule"))
+            .Property(Objective.Eventually(state => Noted(state[0] == 300))).WithEngine(Engine.ValueIteration).WithParallelism(4).Check();
         Assert.That(threads.Distinct(), Is.EqualTo([Environment.CurrentManagedThreadId]));
 
         bool Noted(bool value)
