@@ -79,7 +79,7 @@ internal sealed partial class ChainFiles
     private void WriteRewards(TextWriter writer)
     {
         var earning = Array.FindAll(order, state => graph.End[state] > graph.First[state] && graph.Reward[graph.First[state]] > 0);
-        writer.WriteLine($"# State rewards\n{order.Length} {earning.Length}");
+        writer.WriteLine($"# Reward structure\n# State rewards\n{order.Length} {earning.Length}");
         Array.ForEach(earning, state => writer.WriteLine($"{numberOf[state]} {Numbers.Exact(graph.Reward[graph.First[state]])}"));
     }
 }

@@ -6,7 +6,7 @@ namespace Mdp.Explain.Benchmarks;
 /// <summary>Whole processes in turn: our check with its guarantee, and the faster of PRISM's two explicit-state engines at its default precision.</summary>
 internal static partial class PrismComparison
 {
-    private const double FirstEngineSeconds = 150;
+    private const double FirstEngineSeconds = 110;
 
     public static int Print()
     {
@@ -18,11 +18,11 @@ internal static partial class PrismComparison
             return 2;
         }
 
-        Table.Start("Against PRISM", "Model", "PRISM engine", "PRISM s", "check s", "Times faster", "explain s", "PRISM MB", "check MB", "Memory ratio", "PRISM off by", "check off by at most");
+        Table.Start("Against PRISM", "Model", "PRISM engine", "PRISM s", "check s", "Times faster", "explain s (nodes)", "PRISM MB", "check MB", "Memory ratio", "PRISM off by", "check off by at most");
         var ratios = new List<double>();
         foreach (var row in Measured.LargeRows)
         {
-            var (check, explain, truth) = (Measured.Tool("check", row, "--engine", "vi"), Measured.Tool("explain", row), row.Number("value"));
+            var (check, explain, truth) = (Measured.Tool("check", row, "--engine", "vi"), Measured.Tool("explain", row, "--time-limit", "200"), row.Number("value"));
             var ours = check.Json.GetProperty("optimum").EnumerateObject().Max(end => Math.Abs(end.Value.GetDouble() - truth)) / truth;
 
             // The second engine gets only as long as the first took.
@@ -36,7 +36,7 @@ internal static partial class PrismComparison
             }
 
             ratios.Add(run.Seconds / check.Seconds);
-            Table.Row(Table.Name(row), engine, $"{run.Seconds:F1}", $"{check.Seconds:F1}", $"{ratios[^1]:F1}", $"{explain.Seconds:F1}",
+            Table.Row(Table.Name(row), engine, $"{run.Seconds:F1}", $"{check.Seconds:F1}", $"{ratios[^1]:F1}", $"{explain.Seconds:F1} ({explain.Json.GetProperty("nodes")}{(explain.Json.GetProperty("stop").GetString() == "done" ? "" : ", " + explain.Json.GetProperty("stop"))})",
                 $"{run.Megabytes:F0}", $"{check.Megabytes:F0}", $"{check.Megabytes / run.Megabytes:F2}", Numbers.Short(Math.Abs(value - truth) / truth, 2), Numbers.Short(ours, 2));
         }
 

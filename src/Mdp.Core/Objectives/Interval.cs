@@ -11,8 +11,6 @@ public readonly record struct Interval(double Lower, double Upper)
     /// <summary>The width divided by the lower end; 0 for a point, even at 0 or infinity.</summary>
     public double RelativeWidth => Lower == Upper ? 0 : (Upper - Lower) / Lower;
 
-    internal double Middle => Lower == Upper || double.IsInfinity(Upper) ? Lower : (Lower + Upper) / 2;
-
     internal double Width => Lower == Upper ? 0 : Upper - Lower;
 
     /// <summary>Both ends in one register, so that a sweep updates them together.</summary>

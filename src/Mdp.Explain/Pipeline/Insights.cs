@@ -53,6 +53,6 @@ internal sealed class Insights(StateSpace space, Verdict best, Referee referee, 
             total += choices > 1 ? visits : 0;
         }
 
-        return [.. leaves.Zip(flipped, (number, value) => new LeafInsight(number, nodes[number].IsGood, total > 0 ? weights[number] / total : 0, value))];
+        return [.. leaves.Zip(flipped, (number, value) => new LeafInsight(number, nodes[number].IsGood, run.Budget.WasSpent ? null : total > 0 ? weights[number] / total : 0, value))];
     }
 }

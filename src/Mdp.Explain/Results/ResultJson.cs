@@ -51,7 +51,8 @@ internal static class ResultJson
         {
             writer.WriteNumber("node", leaf.Node);
             writer.WriteBoolean("good", leaf.IsGood);
-            writer.WriteNumber("share", leaf.Share);
+            writer.WritePropertyName("share");
+            writer.WriteRawValue(leaf.Share is { } share ? Numbers.Exact(share) : "null");
             writer.WriteInterval("ifFlipped", leaf.IfFlipped);
         });
         if (result.Run is { } run)

@@ -48,7 +48,7 @@ internal sealed class Island(Workshop workshop, Random random, Func<Island, bool
         {
             var before = Beams.Smallest;
             busy |= Expand(tests, width);
-            (tests, steps) = Beams.Smallest < before ? (Beams.Smallest, -1) : tests - 8 > MostTests ? (Beams.Sizes.Last(size => size < tests), -1) : (tests - 1, steps);
+            (tests, steps) = Beams.Smallest < before ? (Beams.Smallest, -1) : tests - 8 > MostTests ? (Beams.Sizes.LastOrDefault(size => size < tests, -1), -1) : (tests - 1, steps);
         }
 
         return busy;

@@ -140,7 +140,7 @@ internal sealed class LossEstimator
     private void Step(Sketch tree, int node)
     {
         var (amount, graph) = (Take(node), arena.Graph);
-        if (amount * arena.Stake[node] < negligible)
+        if (amount * arena.Stake[node] <= negligible)
         {
             Chain.Work += 2;
             return;
@@ -202,7 +202,7 @@ internal sealed class LossEstimator
                 left += mass[node] * arena.Stake[node];
             }
 
-            if (left > before / 3)
+            if (!(left < before / 3))
             {
                 Solve(tree, first, end, cutoff);
                 break;

@@ -11,13 +11,14 @@ internal static class ExplanationText
     public static string Of(Explanation result)
     {
         var (leaves, rules) = (result.Leaves.ToDictionary(leaf => leaf.Node), result.Rules);
+        var isMeasured = !result.Tree.IsLeaf && result.Leaves[0].Share is not null;
         return Sentences.Join(
         [
             result.Summary,
             .. Sentences.Notes(result),
             "",
-            "Tree:",
-            .. result.Wording.Outline(result.Tree, node => result.Tree.IsLeaf || result.Stop is StopReason.Cancelled or StopReason.TimeLimit ? "" : $"  ({Sentences.Leaf(leaves[node])})").Split('\n').Select(line => "  " + line),
+            isMeasured ? $"Tree ({Sentences.Flipped}):" : "Tree:",
+            .. result.Wording.Outline(result.Tree, node => !isMeasured ? "" : $"  ({Sentences.Leaf(leaves[node])})").Split('\n').Select(line => "  " + line),
             "",
             "Rules:",
             .. (rules.Count <= MostRules ? rules : [.. rules.Take(MostRules - 2), $"… and {rules.Count - MostRules + 1} more, as in the tree.", rules[^1]]).Select(rule => "  - " + rule),

@@ -55,7 +55,7 @@ internal static class PlainRules
     {
         var wanted = path.Where(step => step.Holds && step.Test is not (VariableTest or ExpressionTest)).Select(step => step.Test).ToList();
         var excluded = path.Where(step => !step.Holds && step.Test is not (VariableTest or ExpressionTest) && !wanted.Exists(test => Excludes(test, step.Test, wording))).Select(step => Name(step.Test)).ToList();
-        return (wanted.Count > 0 ? string.Join(" together with ", wanted.Select(Name)) : "every choice") + (excluded.Count > 0 ? " except " + string.Join(" and ", excluded) : "");
+        return (wanted.Count > 0 ? string.Join(" together with ", wanted.Select(Name)) : excluded.Count > 0 ? "all" : "every choice") + (excluded.Count > 0 ? " except " + string.Join(" and ", excluded) : "");
 
         string Name(TreeTest test) => test switch
         {

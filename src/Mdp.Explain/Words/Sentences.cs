@@ -5,6 +5,8 @@ namespace Mdp.Explain;
 /// <summary>The sentences that every view shares.</summary>
 internal static class Sentences
 {
+    public const string Flipped = "\"flipped\" is what it would achieve if that leaf said the opposite";
+
     public static string Join(params IEnumerable<string?> lines) => string.Join('\n', lines.OfType<string>());
 
     public static string Nodes(int count) => count == 1 ? "1 node" : $"{count} nodes";
@@ -64,7 +66,7 @@ internal static class Sentences
         _ => null,
     };
 
-    public static string Leaf(LeafInsight leaf) => $"in {Share(leaf.Share)} of decisions; flipped: {Value(leaf.IfFlipped, 4)}";
+    public static string Leaf(LeafInsight leaf) => leaf.Share is { } share ? $"in {Share(share)} of decisions; flipped: {Value(leaf.IfFlipped, 4)}" : "not measured";
 
     private static string Share(double share) => share is > 0 and < 0.01 ? "under 1%" : share is > 0.99 and < 1 - 1e-12 ? "99%" : $"{Numbers.Whole((long)Math.Round(share * 100))}%";
 }

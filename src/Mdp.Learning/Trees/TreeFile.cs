@@ -97,6 +97,7 @@ internal static class TreeFile
 
     private static TreeTest ReadTest(JsonValue test) => (test.Find("variable"), test.Find("action"), test.Find("module"), test.Find("expression")) switch
     {
+        (_, _, { }, _) when test.Find("command") is null && test.Members.Any(member => member.Key is "command" or "copies") => throw test.Fault("\"command\" needs a number"),
         ({ } variable, null, null, null) => new VariableTest(variable.Text, test["atMost"].Integer),
         (null, { } action, null, null) => new ActionTest(action.Text),
         (null, null, { } module, null) => test.Find("command") is { } command ? new CommandTest(module.Text, command.Integer, test.Find("copies")?.Boolean ?? false) : new ModuleTest(module.Text),

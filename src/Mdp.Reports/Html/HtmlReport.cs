@@ -41,7 +41,7 @@ internal sealed class HtmlReport(Explanation result)
         <div class="columns">
         <section id="trees" aria-labelledby="tree-title">
         <h2 id="tree-title">The tree</h2>
-        <p class="hint">It calls each choice good or bad. Its strategy picks at random among the good ones, or among all where none is good.</p>
+        <p class="hint">It calls each choice good or bad. Its strategy picks at random among the good ones, or among all where none is good; {Sentences.Flipped}.</p>
         {string.Concat(result.Curve.Select(Panel))}
         </section>
         <div class="side">
@@ -105,7 +105,7 @@ internal sealed class HtmlReport(Explanation result)
 
     private string Leaf(DecisionTree node, LeafInsight? insight) =>
         $"<span class=\"leaf {(node.IsGood ? "good" : "bad")}\"{(insight is null ? "" : $" id=\"leaf-{insight.Node}\"")}>{(node.IsGood ? "good" : "bad")}</span>"
-        + (insight is null || result.Tree.IsLeaf ? "" : $"<span class=\"hint\">{Escape(Sentences.Leaf(insight))}</span>");
+        + (insight?.Share is null || result.Tree.IsLeaf ? "" : $"<span class=\"hint\">{Escape(Sentences.Leaf(insight))}</span>");
 
     private string Test(TreeTest test) => CommandsOf(test).FirstOrDefault() is { } command && file?.Text is not null
         ? $"<a class=\"test\" href=\"#line-{command.Line}\">{Escape(result.Wording.Describe(test))} ?</a>"

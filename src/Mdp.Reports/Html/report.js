@@ -54,6 +54,7 @@ steps.forEach((step, index) => {
     steps[current].focus({ preventScroll: true });
   });
 });
+if (all(".tested").length) reveal(all(".tested")[0], all(".listing")[0]);
 byId("size")?.addEventListener("change", event => showTree(event.target.value));
 byId("previous")?.addEventListener("click", () => showStep(current - 1));
 byId("next")?.addEventListener("click", () => showStep(current + 1));

@@ -38,7 +38,7 @@ public class LearnerTests
     [TestCase(2, 1e-12, 3)]
     public void A_larger_leaf_weight_or_a_smaller_confidence_drops_a_light_exception(double weight, double confidence, int nodes)
     {
-        var table = Table([(0, 0, true, 1000), (1, 0, false, 1000), (2, 0, false, 1000), (3, 0, true, 12), (3, 0, false, 9)]);
+        var table = Table([(0, 0, false, 1000), (1, 0, true, 300), (1, 0, false, 200), (2, 0, true, 20), (2, 0, false, 26)]);
         Assert.That(C45.Learn(table, new C45Options { LeastLeafWeight = weight, Confidence = confidence }).Size, Is.EqualTo(nodes));
     }
 

@@ -20,6 +20,7 @@ public class TreeFileTests
     [TestCase("""{"variable":"lift","atMost":1}""", "the variable 'lift', which the model does not have; did you mean 'left'?")]
     [TestCase("""{"module":"worker3"}""", "the module 'worker3'")]
     [TestCase("""{"module":"server","command":7}""", "command 7 of 'server', which has only 6")]
+    [TestCase("""{"module":"server","command":null}""", "\"command\" needs a number")]
     [TestCase("""{"action":"tock"}""", "the action 'tock'")]
     [TestCase("""{"expression":"left+1"}""", "must be a Boolean")]
     [TestCase("""{"variable":"left","atMost":1.5}""", "$.root.test.atMost")]

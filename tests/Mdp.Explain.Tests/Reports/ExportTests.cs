@@ -77,7 +77,10 @@ public class ExportTests
         using var scratch = new Scratch();
         var explanation = Ask(Samples.Prism, property).Explain();
         explanation.Save(scratch["chain.tra"]);
-        Assert.That(Explainer.For(ModelFile.Load(scratch["chain.tra"])).Property(onChain).Check().Optimum, Near(explanation.Achieved.Middle));
+
+        // PRISM refuses a reward file whose first comment is anything else.
+        Assert.That(property[0] != 'R' || File.ReadAllText(scratch["chain.srew"]).StartsWith("# Reward structure\n", StringComparison.Ordinal));
+        Assert.That(Explainer.For(ModelFile.Load(scratch["chain.tra"])).Property(onChain).Check().Optimum, Near(explanation.Achieved.Lower));
     }
 
     [Test]
