@@ -67,8 +67,7 @@ internal sealed class Pipeline(Run run)
         var best = referee.Best ?? referee.Submit(DecisionTree.Leaf(true));
         var succeeded = IsAnswered(reference, holds) && (best.Passes || settings.MaxNodes is not null) && !run.Budget.WasSpent;
         var stop = run.StopOf(succeeded, optimum.Space, IsAnswered(reference, holds) ? StopReason.NoTreePasses : StopReason.NumericLimit);
-        return new Insights(optimum.Space, best, referee, standard, run).Assemble(holds, stop, curve, given is null ? null : new StrategyComparison(
-            optimum.Value, new Standard(goal, optimum.Value, 0, null, MayExceed: false).ErrorOf(reference), given.Agreement(best.Tree), (given.Policy as SuppliedStrategy)?.SilentStates ?? 0));
+        return new Insights(optimum.Space, best, referee, standard, run).Assemble(holds, stop, curve, given?.Compare(best.Tree, optimum.Value));
     }
 
     private bool IsAnswered(Interval value, bool? holds) => objective.Bound is null ? value.RelativeWidth <= settings.Precision : holds is not null;
@@ -102,7 +101,7 @@ internal sealed class Pipeline(Run run)
 
     /// <summary>
     /// BRTDP explores what one good strategy needs, but a small tree plays others. So the states that random play is likely to meet are added.
-    /// If random play gets beyond even those, and the engine is free to, the whole model is tried.
+    /// If random play gets beyond even those, and the engine is free to, the model is explored breadth first.
     /// </summary>
     private Solution Widen(Solution optimum)
     {

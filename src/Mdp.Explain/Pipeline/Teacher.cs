@@ -83,6 +83,12 @@ internal sealed class Teacher
         return total > 0 ? agreed / total : 1;
     }
 
+    public StrategyComparison Compare(DecisionTree tree, Interval optimum)
+    {
+        var error = new Standard(space.Objective.Goal, optimum, 0, null, MayExceed: false).ErrorOf(Chain.Value);
+        return new StrategyComparison(optimum, error, Agreement(tree), (Policy as SuppliedStrategy)?.SilentStates ?? 0);
+    }
+
     private IEnumerable<(int State, double Importance)> Decisions() => Importance.Entries.Where(entry => space.Graph.End[entry.State] - space.Graph.First[entry.State] > 1);
 
     private bool[] Played(IPolicy policy, int state)

@@ -13,14 +13,15 @@ internal sealed class TreeSearch
 {
     /// <summary>A unit of work takes about two nanoseconds of one core.</summary>
     private const long MostWork = 22_000_000_000;
-    private const long LeastPatience = 20_000_000;
+    private const long PatienceForOneTest = 20_000_000;
+    private const double PatienceGrowth = 2.4;
+    private const int FruitlessKicksPerTest = 24;
     private const int KicksAtOnce = 6;
     private const int WidestBeam = 64;
     private const int MostImitations = 24;
 
     /// <summary>Where estimates are this often wrong, the model is too stiff for them to lead anywhere.</summary>
     private const int MostRefutations = 200;
-    private const int FruitlessKicksPerTest = 24;
 
     private readonly Workshop workshop;
     private readonly Referee referee;
@@ -49,10 +50,11 @@ internal sealed class TreeSearch
 
     private long Work => workshop.Work + certifyingWork + (imitation.IsValueCreated ? imitation.Value.Work : 0);
 
+    /// <summary>The number of tests to beat, or to stay within.</summary>
     private int Aim => Math.Min(smallest, mostTests);
 
     /// <summary>The work after the last smaller tree. A larger tree has more room to shrink, and so gets more.</summary>
-    private long Patience => (long)Math.Min(MostWork, Math.Max(LeastPatience * Math.Pow(Aim, 2.4), improvedAt / 4.0));
+    private long Patience => (long)Math.Min(MostWork, Math.Max(PatienceForOneTest * Math.Pow(Aim, PatienceGrowth), improvedAt / 4.0));
 
     private bool IsOver => budget.IsSpent || Aim == 0 || Work > MostWork || refutations > MostRefutations || fruitlessKicks > FruitlessKicksPerTest * Math.Min(Aim, 16) || Work - improvedAt > Patience;
 
@@ -62,9 +64,11 @@ internal sealed class TreeSearch
         main.Offer([Sketch.Leaf(true), Sketch.Leaf(false), .. seeds.Select(workshop.Features.ToSketch)]);
         main.Climb(2);
         Imitate(2);
+
+        // The narrowest beam runs until it is idle. After that each wider one waits until kicks have had half of the work.
         for (var (width, kicking) = (2, 0L); !IsOver;)
         {
-            if (width <= WidestBeam && kicking >= Work / 2 * Math.Min(1, width - 2))
+            if (width <= WidestBeam && (width == 2 || kicking >= Work / 2))
             {
                 var busy = main.Descend(width, 12) | main.Climb(width);
                 width *= busy && width == 2 ? 1 : 2;

@@ -29,7 +29,8 @@ internal static class ExplanationText
     /// <summary>The heading of the run, or why there is none.</summary>
     public static string RunTitle(Explanation result) => result.Run switch
     {
-        null => result.Stop == StopReason.Done ? "No explored run reaches the target under this tree." : "No run to the target was found before the stop.",
+        null when result.Leaves[0].Share is null => "No run to the target was found before the stop.",
+        null => "No explored run reaches the target under this tree.",
         [] => "The initial state is a target already.",
         var run => $"Most probable run to {(result.Space.Objective.IsSafety ? "a state that breaks the condition" : "the target")}, in {Numbers.Count(run.Count)} step{(run.Count > 1 ? "s" : "")}:",
     };
