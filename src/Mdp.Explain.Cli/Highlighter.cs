@@ -13,7 +13,8 @@ internal static partial class Highlighter
         foreach (var (number, line) in text.Split('\n').Index())
         {
             var (paragraph, at) = (new Paragraph(), 0);
-            var plain = number == 0 || (line is [not ' ', .., ':']) ? new Style(decoration: Decoration.Bold) : line is [not ' ', ..] ? new Style(Color.Yellow) : Style.Plain;
+            var plain = number == 0 || (line is [not ' ', .., ':']) ? new Style(decoration: Decoration.Bold)
+                : line is [not ' ', ..] ? new Style(Color.Yellow) : Style.Plain;
             foreach (Match match in Parts().Matches(line))
             {
                 paragraph.Append(line[at..match.Index], plain).Append(match.Value, StyleOf(match));
@@ -29,6 +30,7 @@ internal static partial class Highlighter
         : match.Groups["bad"].Success ? new Style(Color.Red, decoration: Decoration.Bold)
         : match.Groups["code"].Success ? new Style(Color.Teal) : new Style(decoration: Decoration.Dim);
 
-    [GeneratedRegex(@"(?<good>(?<=─ (yes|no): )good(?=  \(|$)|(?<=\] )holds(?=:))|(?<bad>(?<=─ (yes|no): )bad(?=  \(|$)|is broken(?=:))|(?<code>`[^`]*`)|^[ │]*[├└]─ (yes|no):|  \((in |p=)[^()]*\)$")]
+    [GeneratedRegex(
+        @"(?<good>(?<=─ (yes|no): )good(?=  \(|$)|(?<=\] )holds(?=:))|(?<bad>(?<=─ (yes|no): )bad(?=  \(|$)|is broken(?=:))|(?<code>`[^`]*`)|^[ │]*[├└]─ (yes|no):|  \((in |p=)[^()]*\)$")]
     private static partial Regex Parts();
 }

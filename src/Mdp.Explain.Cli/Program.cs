@@ -11,5 +11,9 @@ Console.CancelKeyPress += (_, press) =>
 };
 Console.OutputEncoding = new UTF8Encoding(encoderShouldEmitUTF8Identifier: false);
 var plain = !string.IsNullOrEmpty(Environment.GetEnvironmentVariable("NO_COLOR")) || Environment.GetEnvironmentVariable("TERM") == "dumb";
-var terminal = new Terminal(Console.Out, Console.Error) { StylesOutput = !plain && !Console.IsOutputRedirected, AnimatesErrors = !plain && !Console.IsErrorRedirected };
+var terminal = new Terminal(Console.Out, Console.Error)
+{
+    StylesOutput = !plain && !Console.IsOutputRedirected,
+    AnimatesErrors = !plain && !Console.IsErrorRedirected,
+};
 return new Tool(terminal).Run(args, cancellation.Token);

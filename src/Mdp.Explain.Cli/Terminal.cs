@@ -4,7 +4,9 @@ using Spectre.Console;
 
 namespace Mdp.Explain.Cli;
 
-/// <summary>Where the tool writes: results to the output, and progress and faults to the errors. Spectre.Console is loaded only for a real terminal.</summary>
+/// <summary>
+/// Where the tool writes: results to the output, and progress and faults to the errors. Spectre.Console is loaded only for a real terminal.
+/// </summary>
 internal sealed class Terminal(TextWriter output, TextWriter errors)
 {
     public TextWriter Output => output;
@@ -48,11 +50,16 @@ internal sealed class Terminal(TextWriter output, TextWriter errors)
         }
     }
 
-    private static IAnsiConsole ConsoleOn(TextWriter writer) => AnsiConsole.Create(new AnsiConsoleSettings { Out = new AnsiConsoleOutput(writer), Ansi = AnsiSupport.Yes, Interactive = InteractionSupport.Yes });
+    private static IAnsiConsole ConsoleOn(TextWriter writer) =>
+        AnsiConsole.Create(
+            new AnsiConsoleSettings { Out = new AnsiConsoleOutput(writer), Ansi = AnsiSupport.Yes, Interactive = InteractionSupport.Yes });
 
-    private static string Describe(ExplanationProgress progress) => string.Create(CultureInfo.InvariantCulture, $"{progress.Stage}: {progress.States:N0} states")
+    private static string Describe(ExplanationProgress progress) =>
+        string.Create(CultureInfo.InvariantCulture, $"{progress.Stage}: {progress.States:N0} states")
         + (progress.Bounds is { } bounds ? $", optimum {bounds}" : "")
-        + (progress.Tree is { } tree ? string.Create(CultureInfo.InvariantCulture, $", best tree {tree.Size} nodes (error {progress.Error:G3})") : "");
+        + (progress.Tree is { } tree
+            ? string.Create(CultureInfo.InvariantCulture, $", best tree {tree.Size} nodes (error {progress.Error:G3})")
+            : "");
 
     private T Animate<T>(Func<IProgress<ExplanationProgress>, T> work) =>
         ConsoleOn(errors).Status().Start("Starting", status => work(new Reporter(progress => status.Status(Markup.Escape(Describe(progress))))));

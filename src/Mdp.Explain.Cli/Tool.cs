@@ -41,7 +41,8 @@ internal sealed class Tool(Terminal terminal)
         try
         {
             return parsed.Errors.Count > 0
-                ? throw new InputException($"{string.Join(' ', parsed.Errors.Select(error => string.Join(' ', error.Message.Split((char[])['\n', '\r', '\t'], StringSplitOptions.RemoveEmptyEntries))))} See mdp-explain --help.")
+                ? throw new InputException(
+                    $"{string.Join(' ', parsed.Errors.Select(error => string.Join(' ', error.Message.Split((char[])['\n', '\r', '\t'], StringSplitOptions.RemoveEmptyEntries))))} See mdp-explain --help.")
                 : Execute(parsed, cancellation) == StopReason.Done ? Done : Stopped;
         }
         catch (InputException error)

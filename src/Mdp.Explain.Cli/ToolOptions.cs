@@ -9,16 +9,20 @@ namespace Mdp.Explain.Cli;
 internal sealed class ToolOptions
 {
     private readonly Argument<string> model = new("MODEL") { Description = "A PRISM model, or a .jani, .umb or .tra file" };
-    private readonly Option<string> property = Text("--property", "TEXT", "A PRISM property, or the name or number of one [default: the only one there is]");
+    private readonly Option<string> property =
+        Text("--property", "TEXT", "A PRISM property, or the name or number of one [default: the only one there is]");
     private readonly Option<string> properties = Text("--properties", "FILE", "A PRISM properties file");
     private readonly Option<string[]> constants = new("--const") { HelpName = "a=1,b=0.5", Description = "Values of open constants" };
-    private readonly Option<string> engine = Text("--engine", "auto|vi|brtdp", "The whole state space (vi), or only the part that matters (brtdp) [default: auto]").AcceptOnlyFromAmong("auto", "vi", "brtdp");
+    private readonly Option<string> engine = Text("--engine", "auto|vi|brtdp",
+        "The whole state space (vi), or only the part that matters (brtdp) [default: auto]").AcceptOnlyFromAmong("auto", "vi", "brtdp");
     private readonly Option<string> precision = Text("--precision", "NUMBER", "The relative width of the intervals [default: 1e-6]");
-    private readonly Option<string> error = Text("--error", "NUMBER", "The relative error that the tree may have; 0 is as little as the precision can tell [default: 0.01]");
+    private readonly Option<string> error =
+        Text("--error", "NUMBER", "The relative error that the tree may have; 0 is as little as the precision can tell [default: 0.01]");
     private readonly Option<string> maxNodes = Text("--max-nodes", "COUNT", "The best tree of at most this size, whatever its error");
     private readonly Option<bool> richTests = new("--rich-tests") { Description = "Let the tree test the model's own guards, formulas and labels" };
     private readonly Option<string> strategy = Text("--strategy", "FILE", "Explain this strategy, from Storm or PRISM, in place of the optimum");
-    private readonly Option<string> learner = Text("--learner", "search|c45", "Search by value, or the paper's method alone [default: search]").AcceptOnlyFromAmong("search", "c45");
+    private readonly Option<string> learner =
+        Text("--learner", "search|c45", "Search by value, or the paper's method alone [default: search]").AcceptOnlyFromAmong("search", "c45");
     private readonly Option<string> seed = Text("--seed", "NUMBER", "The same seed gives the same tree on any number of cores [default: 1]");
     private readonly Option<string> timeLimit = Text("--time-limit", "SECONDS", "Stop after this long, with the best result so far");
     private readonly Option<string> maxStates = Text("--max-states", "COUNT", "Store at most this many states [default: what fits in memory]");
@@ -27,10 +31,12 @@ internal sealed class ToolOptions
     public ToolOptions()
     {
         Tree.Required = true;
-        Explain = With(new("explain", "Find a small decision tree, and certify what it achieves"), error, maxNodes, richTests, strategy, learner, Outputs);
+        Explain = With(new("explain", "Find a small decision tree, and certify what it achieves"),
+            error, maxNodes, richTests, strategy, learner, Outputs);
         Check = With(new("check", "Bound the optimum, or decide the property's bound"));
         Evaluate = With(new("evaluate", "Bound what a given tree achieves"), Tree);
-        Root = new Command("mdp-explain", "Says why a probabilistic system fails, as a small decision tree with a checked guarantee.") { Explain, Check, Evaluate };
+        Root = new Command(
+            "mdp-explain", "Says why a probabilistic system fails, as a small decision tree with a checked guarantee.") { Explain, Check, Evaluate };
     }
 
     public Command Root { get; }
@@ -43,7 +49,8 @@ internal sealed class ToolOptions
 
     public Option<string> Tree { get; } = Text("--tree", "FILE", "The tree file");
 
-    public Option<string[]> Outputs { get; } = new("--out") { HelpName = "FILE", Description = "Write .html, .json, .txt, .svg, .dot, .cs, .c or .tra; may be repeated" };
+    public Option<string[]> Outputs { get; } =
+        new("--out") { HelpName = "FILE", Description = "Write .html, .json, .txt, .svg, .dot, .cs, .c or .tra; may be repeated" };
 
     public Option<bool> Json { get; } = new("--json") { Description = "Print one JSON object" };
 
@@ -51,7 +58,8 @@ internal sealed class ToolOptions
 
     public Explainer ExplainerFrom(ParseResult parsed)
     {
-        var file = ModelFile.LoadWithProperties(ModelPath(parsed), Given(properties), (parsed.GetValue(constants) ?? []).SelectMany(Constant.ParseList));
+        var file = ModelFile.LoadWithProperties(ModelPath(parsed), Given(properties),
+            (parsed.GetValue(constants) ?? []).SelectMany(Constant.ParseList));
         var explainer = Explainer.For(file).Property(file.Property(Given(property)))
             .WithEngine(Given(engine) switch { "vi" => Engine.ValueIteration, "brtdp" => Engine.Brtdp, _ => Engine.Automatic })
             .WithLearner(Given(learner) == "c45" ? Learner.C45 : Learner.Search)
@@ -59,7 +67,9 @@ internal sealed class ToolOptions
         Set(precision, value => explainer.WithPrecision(value));
         Set(error, value => explainer.WithinError(value));
         Set(maxNodes, value => explainer.WithMaxNodes(Whole(value)));
-        Set(seed, value => explainer.WithSeed(Math.Abs(value) <= int.MaxValue ? Whole(value) : throw new ArgumentOutOfRangeException(null, "The value must fit in 32 bits.")));
+        Set(seed, value => explainer.WithSeed(Math.Abs(value) <= int.MaxValue
+            ? Whole(value)
+            : throw new ArgumentOutOfRangeException(null, "The value must fit in 32 bits.")));
         Set(timeLimit, value => explainer.WithTimeLimit(TimeSpan.FromSeconds(Math.Clamp(value, -1, 1e9))));
         Set(maxStates, value => explainer.WithMaxStates(Whole(value)));
         Set(threads, value => explainer.WithParallelism(Whole(value)));
@@ -80,12 +90,18 @@ internal sealed class ToolOptions
         }
     }
 
-    private static Option<string> Text(string name, string valueName, string description) => new(name) { HelpName = valueName, Description = description };
+    private static Option<string> Text(string name, string valueName, string description) =>
+        new(name) { HelpName = valueName, Description = description };
 
-    private static int Whole(double value) => double.IsInteger(value) ? (int)Math.Clamp(value, int.MinValue, int.MaxValue) : throw new ArgumentOutOfRangeException(null, "The value must be a whole number.");
+    private static int Whole(double value) => double.IsInteger(value)
+        ? (int)Math.Clamp(value, int.MinValue, int.MaxValue)
+        : throw new ArgumentOutOfRangeException(null, "The value must be a whole number.");
 
-    private static double Number(string option, string text) => double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var value) && !double.IsNaN(value) ? value
-        : throw new InputException(text.Contains(',', StringComparison.Ordinal) ? $"{option} {text}: this has a decimal comma or a thousands separator; write a number such as 0.5 or 10000" : $"{option} {text}: expected a number");
+    private static double Number(string option, string text) =>
+        double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var value) && !double.IsNaN(value) ? value
+        : throw new InputException(text.Contains(',', StringComparison.Ordinal)
+        ? $"{option} {text}: this has a decimal comma or a thousands separator; write a number such as 0.5 or 10000"
+        : $"{option} {text}: expected a number");
 
     private Command With(Command command, params Option[] own)
     {

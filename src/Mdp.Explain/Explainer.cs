@@ -8,7 +8,8 @@ namespace Mdp.Explain;
 
 /// <summary>
 /// The way in: say what to ask of a model, then check, explain or evaluate. Immutable and thread-safe: each setting gives a new explainer.
-/// Bad input throws <see cref="InputException"/>. A limit or a cancellation throws nothing: the result has the best true bounds so far, and says why it stopped.
+/// Bad input throws <see cref="InputException"/>. A limit or a cancellation throws nothing: the result has the best true bounds so far, and says why
+/// it stopped.
 /// </summary>
 public sealed class Explainer
 {
@@ -20,24 +21,32 @@ public sealed class Explainer
     public static Explainer For(IModel model) => new(new Settings(model ?? throw new ArgumentNullException(nameof(model))));
 
     /// <summary>Sets the question.</summary>
-    public Explainer Property(Objective objective) => new(settings with { Objective = objective ?? throw new ArgumentNullException(nameof(objective)) });
+    public Explainer Property(Objective objective) =>
+        new(settings with { Objective = objective ?? throw new ArgumentNullException(nameof(objective)) });
 
-    /// <summary>Sets the question for a <see cref="ModelFile"/>: PRISM text, or a property's name or number. The default is the model's only property.</summary>
+    /// <summary>
+    /// Sets the question for a <see cref="ModelFile"/>: PRISM text, or a property's name or number. The default is the model's only property.
+    /// </summary>
     public Explainer Property(string property) => Property(settings.Model is ModelFile file
         ? file.Property(property)
         : throw new InvalidOperationException("Only a model read from a file or from text takes a property as text. Give an Objective."));
 
     /// <summary>The relative error that the tree may have; 0.01 by default. 0 means as little as the precision can tell.</summary>
-    public Explainer WithinError(double error) => With(error >= 0 && double.IsFinite(error), nameof(error), "finite and at least 0", settings with { Error = error });
+    public Explainer WithinError(double error) =>
+        With(error >= 0 && double.IsFinite(error), nameof(error), "finite and at least 0", settings with { Error = error });
 
     /// <summary>The relative width of the intervals, from 1e-12 to below 1; 1e-6 by default.</summary>
-    public Explainer WithPrecision(double precision) => With(precision is >= Solvers.Accuracy.Finest and < 1, nameof(precision), "at least 1e-12 and below 1", settings with { Precision = precision });
+    public Explainer WithPrecision(double precision) =>
+        With(precision is >= Solvers.Accuracy.Finest and < 1, nameof(precision),
+            "at least 1e-12 and below 1", settings with { Precision = precision });
 
     /// <summary>Picks the engine; <see cref="Engine.Automatic"/> by default.</summary>
-    public Explainer WithEngine(Engine engine) => With(Enum.IsDefined(engine), nameof(engine), "one of the named values", settings with { Engine = engine });
+    public Explainer WithEngine(Engine engine) =>
+        With(Enum.IsDefined(engine), nameof(engine), "one of the named values", settings with { Engine = engine });
 
     /// <summary>Picks the learner; <see cref="Learner.Search"/> by default.</summary>
-    public Explainer WithLearner(Learner learner) => With(Enum.IsDefined(learner), nameof(learner), "one of the named values", settings with { Learner = learner });
+    public Explainer WithLearner(Learner learner) =>
+        With(Enum.IsDefined(learner), nameof(learner), "one of the named values", settings with { Learner = learner });
 
     /// <summary>Asks for the best tree of at most this many nodes, whatever its error.</summary>
     public Explainer WithMaxNodes(int nodes) => With(nodes >= 1, nameof(nodes), "at least 1", settings with { MaxNodes = nodes });
@@ -46,10 +55,12 @@ public sealed class Explainer
     public Explainer WithRichTests(bool enabled = true) => new(settings with { RichTests = enabled });
 
     /// <summary>Explains this strategy. Its value takes the place of the optimum.</summary>
-    public Explainer WithStrategy(Strategy strategy) => new(settings with { Strategy = strategy ?? throw new ArgumentNullException(nameof(strategy)) });
+    public Explainer WithStrategy(Strategy strategy) =>
+        new(settings with { Strategy = strategy ?? throw new ArgumentNullException(nameof(strategy)) });
 
     /// <summary>How importance is estimated.</summary>
-    public Explainer WithImportance(ImportanceOptions options) => new(settings with { Importance = options ?? throw new ArgumentNullException(nameof(options)) });
+    public Explainer WithImportance(ImportanceOptions options) =>
+        new(settings with { Importance = options ?? throw new ArgumentNullException(nameof(options)) });
 
     /// <summary>Runs C4.5 once with these options, instead of searching for the largest least leaf weight that keeps the error.</summary>
     public Explainer WithC45(C45Options options) => new(settings with { C45 = options ?? throw new ArgumentNullException(nameof(options)) });
@@ -64,13 +75,15 @@ public sealed class Explainer
     public Explainer WithMaxStates(int states) => With(states >= 1, nameof(states), "at least 1", settings with { MaxStates = states });
 
     /// <summary>Works on at most this many threads at once; all cores by default.</summary>
-    public Explainer WithParallelism(int threads) => With(threads >= 1, nameof(threads), "at least 1", settings with { Parallelism = Math.Min(threads, 256) });
+    public Explainer WithParallelism(int threads) =>
+        With(threads >= 1, nameof(threads), "at least 1", settings with { Parallelism = Math.Min(threads, 256) });
 
     /// <summary>Logs each stage and each better tree, from the thread that runs the analysis.</summary>
     public Explainer WithLogger(ILogger logger) => new(settings with { Logger = logger ?? throw new ArgumentNullException(nameof(logger)) });
 
     /// <summary>Reports each stage, the closing bounds and each better tree, from the thread that runs the analysis.</summary>
-    public Explainer WithProgress(IProgress<ExplanationProgress> progress) => new(settings with { Progress = progress ?? throw new ArgumentNullException(nameof(progress)) });
+    public Explainer WithProgress(IProgress<ExplanationProgress> progress) =>
+        new(settings with { Progress = progress ?? throw new ArgumentNullException(nameof(progress)) });
 
     /// <summary>Bounds the optimum, and decides the property's bound if it has one.</summary>
     public CheckResult Check(CancellationToken cancellation = default) => Start(cancellation).Check();
@@ -83,12 +96,15 @@ public sealed class Explainer
         Task.Factory.StartNew(() => Explain(cancellation), CancellationToken.None, TaskCreationOptions.LongRunning, TaskScheduler.Default);
 
     /// <summary>Bounds what a tree achieves. Only the states that the tree is likely to reach are explored.</summary>
-    public Evaluation Evaluate(DecisionTree tree, CancellationToken cancellation = default) => Start(cancellation).Evaluate(tree ?? throw new ArgumentNullException(nameof(tree)));
+    public Evaluation Evaluate(DecisionTree tree, CancellationToken cancellation = default) =>
+        Start(cancellation).Evaluate(tree ?? throw new ArgumentNullException(nameof(tree)));
 
     /// <summary>Estimates how much each state matters to the given strategy, or else to the optimal liberal one.</summary>
     public StateImportance EstimateImportance(CancellationToken cancellation = default) => Start(cancellation).Importance();
 
-    /// <summary>For a unit test under any framework: returns only if the property's bound is proven to hold, for the given strategy or else for all.</summary>
+    /// <summary>
+    /// For a unit test under any framework: returns only if the property's bound is proven to hold, for the given strategy or else for all.
+    /// </summary>
     /// <exception cref="BoundAssertionException">The bound is broken, or could not be decided. The message is the explanation.</exception>
     public void AssertHolds(CancellationToken cancellation = default)
     {
@@ -110,7 +126,8 @@ public sealed class Explainer
         }
     }
 
-    private static Explainer With(bool isValid, string name, string rule, Settings changed) => isValid ? new(changed) : throw new ArgumentOutOfRangeException(name, $"The value must be {rule}.");
+    private static Explainer With(bool isValid, string name, string rule, Settings changed) =>
+        isValid ? new(changed) : throw new ArgumentOutOfRangeException(name, $"The value must be {rule}.");
 
     private Pipeline Start(CancellationToken cancellation) => new(new Run(settings, cancellation));
 }

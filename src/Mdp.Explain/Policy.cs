@@ -3,7 +3,10 @@ using Mdp.Learning;
 
 namespace Mdp.Explain;
 
-/// <summary>A tree as a strategy for a model: it says which choices to play in any state. Thread-safe; it calls the model under a lock, on the caller's thread.</summary>
+/// <summary>
+/// A tree as a strategy for a model: it says which choices to play in any state. Thread-safe; it calls the model under a lock, on the caller's
+/// thread.
+/// </summary>
 public sealed class Policy
 {
     private readonly IModel model;
@@ -17,7 +20,8 @@ public sealed class Policy
     public Policy(IModel model, DecisionTree tree, Objective? objective = null)
     {
         (this.model, layout) = (model, new StateLayout(objective is null ? model.Variables : StateSpace.VariablesOf(model, objective)));
-        (this.tree, writer, expansions) = (new BoundTree(tree, layout.Variables, model as ISourceModel), new ChoiceWriter(model, layout), new Expansions(layout.Words));
+        (this.tree, writer, expansions) =
+            (new BoundTree(tree, layout.Variables, model as ISourceModel), new ChoiceWriter(model, layout), new Expansions(layout.Words));
     }
 
     /// <summary>The choices that the tree plays, each with the same probability: the good ones, or all where it calls none good.</summary>

@@ -12,7 +12,8 @@ public sealed record Constant(string Name, string Value)
     public static implicit operator Constant((string Name, int Value) pair) => new(pair.Name, Numbers.Whole(pair.Value));
 
     /// <summary>A real constant.</summary>
-    public static implicit operator Constant((string Name, double Value) pair) => new(pair.Name, pair.Value.ToString("R", CultureInfo.InvariantCulture));
+    public static implicit operator Constant((string Name, double Value) pair) =>
+        new(pair.Name, pair.Value.ToString("R", CultureInfo.InvariantCulture));
 
     /// <summary>A Boolean constant.</summary>
     public static implicit operator Constant((string Name, bool Value) pair) => new(pair.Name, pair.Value ? "true" : "false");

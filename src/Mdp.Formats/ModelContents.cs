@@ -22,7 +22,8 @@ internal sealed record ModelContents(IModel Model, Scope Scope, bool IsChain)
     /// <summary>The properties inside the file. Each is bound only when asked for, so one that is refused blocks no other.</summary>
     public IReadOnlyList<(string? Name, Func<Objective> Bind)> Properties { get; init; } = [];
 
-    public StatePredicate Compile(Expression condition) => new CompiledExpression(Network is null ? condition : condition.Substitute(Network.InState), Model.Variables).Holds;
+    public StatePredicate Compile(Expression condition) =>
+        new CompiledExpression(Network is null ? condition : condition.Substitute(Network.InState), Model.Variables).Holds;
 
     /// <summary>Gives a path formula its direction and, unless <paramref name="relation"/> is "=", its bound.</summary>
     public Objective Ask(Objective path, bool? maximise, string relation, double bound, SourcePlace place)
@@ -37,11 +38,13 @@ internal sealed record ModelContents(IModel Model, Scope Scope, bool IsChain)
 
         if (maximise is { } greatest && greatest != (relation[0] == '<') && !IsChain)
         {
-            throw new UnsupportedInputException($"a bound that speaks of some strategy ({letter}{(greatest ? "max" : "min")}{relation}) is not supported; a bound speaks of every strategy", place);
+            throw new UnsupportedInputException(
+                $"a bound that speaks of some strategy ({letter}{(greatest ? "max" : "min")}{relation}) is not supported; a bound speaks of every strategy", place);
         }
 
         return !(bound >= 0 && double.IsFinite(bound)) || (path.Reward is null && bound > 1)
-            ? throw new InputException($"the bound {Numbers.Exact(bound)} must be {(path.Reward is null ? "between 0 and 1" : "finite and not negative")}", place)
+            ? throw new InputException(
+                $"the bound {Numbers.Exact(bound)} must be {(path.Reward is null ? "between 0 and 1" : "finite and not negative")}", place)
             : relation switch { "<" => path.Below(bound), "<=" => path.AtMost(bound), ">" => path.Above(bound), _ => path.AtLeast(bound) };
     }
 }

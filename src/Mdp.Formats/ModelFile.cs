@@ -13,8 +13,12 @@ public sealed class ModelFile : IModel, ISourceModel
     private ModelFile(string path, string? text, IReadOnlyList<Constant> constants, ModelContents contents, Scope scope, PrismSyntax? propertiesFile)
     {
         (Path, Text, Constants, this.contents, this.scope) = (path, text, constants, contents, scope);
-        properties = propertiesFile is null ? [.. contents.Properties] : [.. propertiesFile.Properties.Select(property => (property.Name, Binding(propertiesFile, property.Text, property.Body)))];
-        Commands = contents.Model is ExplicitModel matrix ? [.. matrix.Kinds.SelectMany(kind => kind.Commands)] : [.. contents.Rules.Select(rule => rule.Command)];
+        properties = propertiesFile is null
+            ? [.. contents.Properties]
+            : [.. propertiesFile.Properties.Select(property => (property.Name, Binding(propertiesFile, property.Text, property.Body)))];
+        Commands = contents.Model is ExplicitModel matrix
+            ? [.. matrix.Kinds.SelectMany(kind => kind.Commands)]
+            : [.. contents.Rules.Select(rule => rule.Command)];
         if (contents.Network is { } network)
         {
             DefineUnlessTaken("\"init\"", () => network.IsInitial);
@@ -62,11 +66,13 @@ public sealed class ModelFile : IModel, ISourceModel
         var extension = System.IO.Path.GetExtension(path).ToUpperInvariant();
         if (extension is ".UMB" or ".TRA")
         {
-            return Read(path, null, propertiesPath, constants, (_, _, scope, _) => () => (extension == ".UMB" ? UmbReader.Read(path) : TransitionFiles.Read(path)).Bind(scope));
+            return Read(path, null, propertiesPath, constants, (_, _, scope, _) => () =>
+                (extension == ".UMB" ? UmbReader.Read(path) : TransitionFiles.Read(path)).Bind(scope));
         }
 
         var text = TextFile.Read(path);
-        return Read(path, text, propertiesPath, constants, extension == ".JANI" || text.AsSpan().TrimStart() is ['{', ..] ? JaniModel.Bind : PrismModel.Bind);
+        return Read(path, text, propertiesPath, constants,
+            extension == ".JANI" || text.AsSpan().TrimStart() is ['{', ..] ? JaniModel.Bind : PrismModel.Bind);
     }
 
     /// <summary>A property: PRISM text, or the name or number of one of <see cref="PropertyNames"/>, or, for null, the only one there is.</summary>
@@ -77,8 +83,10 @@ public sealed class ModelFile : IModel, ISourceModel
         {
             var names = PropertyNames.ToList();
             var list = names.Count == 0 ? "the model has none of its own" : $"the choices are {string.Join(", ", names)}";
-            var name = text?.Trim().Trim('"', '“', '”') ?? (names.Count == 1 ? names[0] : throw new InputException($"say which property to use: {list}", new SourcePlace(Path)));
-            var index = names.Contains(name) ? names.IndexOf(name) : int.TryParse(name, NumberStyles.None, CultureInfo.InvariantCulture, out var number) ? number - 1 : -1;
+            var name = text?.Trim().Trim('"', '“', '”')
+                ?? (names.Count == 1 ? names[0] : throw new InputException($"say which property to use: {list}", new SourcePlace(Path)));
+            var index = names.Contains(name) ? names.IndexOf(name)
+                : int.TryParse(name, NumberStyles.None, CultureInfo.InvariantCulture, out var number) ? number - 1 : -1;
             if (index >= 0 && index < names.Count)
             {
                 return properties[index].Bind();
@@ -91,7 +99,8 @@ public sealed class ModelFile : IModel, ISourceModel
 
             var syntax = PrismParser.ParseProperties(text!, "property");
             return syntax is { Properties: [var only], Constants: [], Definitions: [] } ? Binding(syntax, only.Text, only.Body)()
-                : throw new InputException("expected exactly one property", syntax.Properties is [_, var second, ..] ? second.Body.Place : new SourcePlace("property", 1, 1));
+                : throw new InputException("expected exactly one property",
+                syntax.Properties is [_, var second, ..] ? second.Body.Place : new SourcePlace("property", 1, 1));
         }
     }
 
@@ -133,7 +142,8 @@ public sealed class ModelFile : IModel, ISourceModel
     {
         lock (scope)
         {
-            return scope.Bind(ExpressionParser.ParseWhole(expression, "expression"), Sort.Bool, "a test").Substitute(leaf => contents.Network?.InState(leaf));
+            return scope.Bind(ExpressionParser.ParseWhole(expression, "expression"), Sort.Bool, "a test")
+                .Substitute(leaf => contents.Network?.InState(leaf));
         }
     }
 
@@ -163,5 +173,6 @@ public sealed class ModelFile : IModel, ISourceModel
         }
     }
 
-    private Func<Objective> Binding(PrismSyntax file, string text, Expression body) => () => new PropertyBinder(file.Tokens, scope, contents).Bind(body).Named(text);
+    private Func<Objective> Binding(PrismSyntax file, string text, Expression body) =>
+        () => new PropertyBinder(file.Tokens, scope, contents).Bind(body).Named(text);
 }

@@ -36,5 +36,6 @@ public sealed record ImportanceOptions
 
     internal bool IsWeighted => Kind is not (ImportanceKind.Once or ImportanceKind.OnceGivenSuccess);
 
-    internal bool IsConditioned => Kind is ImportanceKind.ProbabilityGivenSuccess or ImportanceKind.VisitsGivenSuccess or ImportanceKind.OnceGivenSuccess;
+    internal bool IsConditioned =>
+        Kind is ImportanceKind.ProbabilityGivenSuccess or ImportanceKind.VisitsGivenSuccess or ImportanceKind.OnceGivenSuccess;
 }

@@ -4,7 +4,9 @@ using Mdp.Core;
 
 namespace Mdp.Importance;
 
-/// <summary>Estimates importance (section 4 of Brázdil et al.) by simulation. Runs come in batches with seeds of their own, so threads do not matter.</summary>
+/// <summary>
+/// Estimates importance (section 4 of Brázdil et al.) by simulation. Runs come in batches with seeds of their own, so threads do not matter.
+/// </summary>
 internal static class ImportanceSampler
 {
     private const int BatchRuns = 125;

@@ -20,7 +20,8 @@ public sealed class StateImportance
     public StopReason Stop { get; internal set; }
 
     /// <summary>The states above the threshold, the most important first, each as the values of its variables.</summary>
-    public IEnumerable<(int[] State, double Importance)> States => Entries.OrderByDescending(entry => entry.Importance).Select(entry => (Space.ValuesOf(entry.State), entry.Importance));
+    public IEnumerable<(int[] State, double Importance)> States =>
+        Entries.OrderByDescending(entry => entry.Importance).Select(entry => (Space.ValuesOf(entry.State), entry.Importance));
 
     internal StateSpace Space { get; }
 

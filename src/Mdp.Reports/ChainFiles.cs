@@ -4,7 +4,9 @@ using Mdp.Explain;
 
 namespace Mdp.Reports;
 
-/// <summary>The Markov chain that a tree induces, as far as it was evaluated, in PRISM's explicit format. States where runs end stay where they are.</summary>
+/// <summary>
+/// The Markov chain that a tree induces, as far as it was evaluated, in PRISM's explicit format. States where runs end stay where they are.
+/// </summary>
 internal sealed partial class ChainFiles
 {
     private readonly StateSpace space;
@@ -27,17 +29,20 @@ internal sealed partial class ChainFiles
         }
     }
 
-    public static string[] PathsBeside(string path) => [path, Path.ChangeExtension(path, ".sta"), Path.ChangeExtension(path, ".lab"), Path.ChangeExtension(path, ".srew")];
+    public static string[] PathsBeside(string path) =>
+        [path, Path.ChangeExtension(path, ".sta"), Path.ChangeExtension(path, ".lab"), Path.ChangeExtension(path, ".srew")];
 
     public List<(string Path, Action<TextWriter> Write)> Beside(string path) =>
-        [.. PathsBeside(path).Zip<string, Action<TextWriter>>([WriteTransitions, WriteStates, WriteLabels, WriteRewards]).Take(graph.HasRewards ? 4 : 3)];
+        [.. PathsBeside(path)
+            .Zip<string, Action<TextWriter>>([WriteTransitions, WriteStates, WriteLabels, WriteRewards]).Take(graph.HasRewards ? 4 : 3)];
 
     [GeneratedRegex("^(?![A-Za-z_])|[^A-Za-z0-9_]")]
     private static partial Regex NotIdentifier();
 
     private IEnumerable<(int Target, double Probability)> Row(int state) => graph.First[state] == graph.End[state] ? [(numberOf[state], 1)]
         : Enumerable.Range(graph.BranchStart[graph.First[state]], graph.TargetsOf(graph.First[state]).Length)
-            .GroupBy(branch => numberOf[graph.Target[branch]], (target, branches) => (target, Math.Min(1, branches.Sum(branch => graph.Probability[branch])))).Order();
+            .GroupBy(branch => numberOf[graph.Target[branch]], (target, branches) =>
+            (target, Math.Min(1, branches.Sum(branch => graph.Probability[branch])))).Order();
 
     private void WriteTransitions(TextWriter writer)
     {
@@ -54,11 +59,13 @@ internal sealed partial class ChainFiles
     private void WriteStates(TextWriter writer)
     {
         var (variables, taken) = (space.Layout.Variables, new HashSet<string>());
-        var names = variables.Select(variable => NotIdentifier().Replace(variable.Name, "_")).Select(name => taken.Add(name) ? name : Enumerable.Range(2, variables.Count).Select(i => $"{name}_{i}").First(taken.Add));
+        var names = variables.Select(variable => NotIdentifier().Replace(variable.Name, "_"))
+            .Select(name => taken.Add(name) ? name : Enumerable.Range(2, variables.Count).Select(i => $"{name}_{i}").First(taken.Add));
         writer.WriteLine($"# States\n({string.Join(',', names)})");
         foreach (var state in order)
         {
-            writer.WriteLine($"{numberOf[state]}:({string.Join(',', variables.Zip(values[state], (variable, value) => variable.IsBoolean ? variable.Format(value) : Numbers.Whole(value)))})");
+            writer.WriteLine(
+                $"{numberOf[state]}:({string.Join(',', variables.Zip(values[state], (variable, value) => variable.IsBoolean ? variable.Format(value) : Numbers.Whole(value)))})");
         }
     }
 
@@ -68,7 +75,8 @@ internal sealed partial class ChainFiles
         writer.WriteLine("# Labels\n0=\"init\" 1=\"deadlock\" 2=\"target\" 3=\"unexplored\"");
         foreach (var state in order)
         {
-            if ((state == 0 ? " 0" : "") + (graph.Status[state] == target ? " 2" : graph.Status[state] == StateStatus.Unexplored ? " 3" : "") is [_, ..] labels)
+            if ((state == 0 ? " 0" : "") + (graph.Status[state] == target ? " 2"
+                : graph.Status[state] == StateStatus.Unexplored ? " 3" : "") is [_, ..] labels)
             {
                 writer.WriteLine($"{numberOf[state]}:{labels}");
             }

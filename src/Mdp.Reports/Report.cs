@@ -53,7 +53,9 @@ public static class Report
     public static void Save(this Explanation explanation, string path)
     {
         CheckPath(path, (explanation.Space.Model as ModelFile)?.Path);
-        SafeFiles.Write(FormatOf(path) is { } format ? [(path, writer => writer.Write(explanation.Render(format)))] : new ChainFiles(explanation).Beside(path));
+        SafeFiles.Write(FormatOf(path) is { } format
+            ? [(path, writer => writer.Write(explanation.Render(format)))]
+            : new ChainFiles(explanation).Beside(path));
     }
 
     /// <summary>Refuses, before any long work, a path that <see cref="Save"/> could not write, or that would overwrite the model.</summary>
@@ -81,6 +83,7 @@ public static class Report
         ".CS" => ReportFormat.CSharp,
         ".C" => ReportFormat.C,
         ".TRA" => null,
-        _ => throw new InputException("the extension picks the format, and must be .html, .json, .txt, .svg, .dot, .cs, .c or .tra", new SourcePlace(path)),
+        _ => throw new InputException(
+            "the extension picks the format, and must be .html, .json, .txt, .svg, .dot, .cs, .c or .tra", new SourcePlace(path)),
     };
 }

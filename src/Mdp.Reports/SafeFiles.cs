@@ -36,7 +36,8 @@ internal static class SafeFiles
         }
     }
 
-    private static string TemporaryFor(string path) => Path.Combine(Path.GetDirectoryName(Path.GetFullPath(path))!, $".{Path.GetRandomFileName()}.tmp");
+    private static string TemporaryFor(string path) =>
+        Path.Combine(Path.GetDirectoryName(Path.GetFullPath(path))!, $".{Path.GetRandomFileName()}.tmp");
 
     private static void Guarded(string path, Action act)
     {

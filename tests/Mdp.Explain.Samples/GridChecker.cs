@@ -20,10 +20,12 @@ internal sealed class GridChecker(int size)
 
     public Dictionary<Cell, double> Solve()
     {
-        var values = Enumerable.Range(0, size * size).Select(i => new Cell(i % size, i / size)).ToDictionary(cell => cell, cell => IsGoal(cell) ? 1.0 : 0);
+        var values = Enumerable.Range(0, size * size).Select(i => new Cell(i % size, i / size))
+            .ToDictionary(cell => cell, cell => IsGoal(cell) ? 1.0 : 0);
         for (var round = 0; round < 500; round++)
         {
-            values = values.ToDictionary(entry => entry.Key, entry => IsGoal(entry.Key) || IsCliff(entry.Key) ? entry.Value : Worth(values, entry.Key, BestMove(values, entry.Key)));
+            values = values.ToDictionary(entry => entry.Key, entry =>
+                IsGoal(entry.Key) || IsCliff(entry.Key) ? entry.Value : Worth(values, entry.Key, BestMove(values, entry.Key)));
         }
 
         return values;
@@ -31,7 +33,8 @@ internal sealed class GridChecker(int size)
 
     public int BestMove(Dictionary<Cell, double> values, Cell cell) => Enumerable.Range(0, Moves.Length).MaxBy(move => Worth(values, cell, move));
 
-    private double Worth(Dictionary<Cell, double> values, Cell cell, int move) => Step(cell, move).Sum(branch => branch.Probability * values[branch.Next]);
+    private double Worth(Dictionary<Cell, double> values, Cell cell, int move) =>
+        Step(cell, move).Sum(branch => branch.Probability * values[branch.Next]);
 
     private Cell Clamp(int x, int y) => new(Math.Clamp(x, 0, size - 1), Math.Clamp(y, 0, size - 1));
 

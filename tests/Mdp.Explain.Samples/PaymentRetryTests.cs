@@ -39,7 +39,8 @@ public class PaymentRetryTests
         return Explainer.For(model).Property(model.Eventually(s => s.Charges > 1).AtMost(0.08));
     }
 
-    private static RecordModel<Payment> Model(bool keepsKeyUntilDone) => new(new Payment(Client.Ready, 0, false, 0), s => Choices(s, keepsKeyUntilDone));
+    private static RecordModel<Payment> Model(bool keepsKeyUntilDone) =>
+        new(new Payment(Client.Ready, 0, false, 0), s => Choices(s, keepsKeyUntilDone));
 
     private static IEnumerable<Choice<Payment>> Choices(Payment s, bool keepsKeyUntilDone)
     {
@@ -47,7 +48,8 @@ public class PaymentRetryTests
         {
             var sent = s with { Client = Client.TimedOut, Retries = s.Client == Client.Ready ? 0 : s.Retries + 1 };
             var served = sent with { HasKey = true, Charges = s.HasKey ? s.Charges : s.Charges + 1 };
-            yield return Choice.Random(s.Client == Client.Ready ? "send" : "retry", (0.1, sent), (0.1, served), (0.8, served with { Client = Client.Done }));
+            yield return Choice.Random(s.Client == Client.Ready ? "send" : "retry",
+                (0.1, sent), (0.1, served), (0.8, served with { Client = Client.Done }));
         }
 
         if (s.HasKey && (!keepsKeyUntilDone || s.Client == Client.Done))

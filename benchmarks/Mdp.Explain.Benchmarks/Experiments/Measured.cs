@@ -15,14 +15,17 @@ internal sealed record Measured(double Seconds, double Megabytes, string Output)
 
     public static Measured Tool(string command, Row row, params string[] options) => Of(
         "dotnet",
-        [Path.Combine(AppContext.BaseDirectory, "Mdp.Explain.Cli.dll"), command, row.Path, "--const", row.Constants, "--property", row.Property, "--json", .. options],
+        [Path.Combine(AppContext.BaseDirectory, "Mdp.Explain.Cli.dll"), command, row.Path,
+            "--const", row.Constants, "--property", row.Property, "--json", .. options],
         double.PositiveInfinity)!;
 
     /// <summary>Null if the process had to be ended after <paramref name="seconds"/>.</summary>
     public static Measured? Of(string program, string[] arguments, double seconds)
     {
         var isTimed = OperatingSystem.IsLinux() && File.Exists(Time);
-        var start = new ProcessStartInfo(isTimed ? Time : program, isTimed ? ["-f", "%M", program, .. arguments] : arguments) { RedirectStandardOutput = true, RedirectStandardError = true };
+        var start = new ProcessStartInfo(isTimed ? Time : program,
+            isTimed ? ["-f", "%M", program, .. arguments] : arguments)
+        { RedirectStandardOutput = true, RedirectStandardError = true };
         var clock = Stopwatch.StartNew();
         using var process = Process.Start(start)!;
         var (output, errors) = (process.StandardOutput.ReadToEndAsync(), process.StandardError.ReadToEndAsync());
@@ -32,6 +35,7 @@ internal sealed record Measured(double Seconds, double Megabytes, string Output)
             return null;
         }
 
-        return new Measured(clock.Elapsed.TotalSeconds, isTimed && long.TryParse(errors.Result.TrimEnd().Split('\n')[^1], out var kilobytes) ? kilobytes * 1024 / 1e6 : double.NaN, output.Result);
+        return new Measured(clock.Elapsed.TotalSeconds, isTimed && long.TryParse(
+            errors.Result.TrimEnd().Split('\n')[^1], out var kilobytes) ? kilobytes * 1024 / 1e6 : double.NaN, output.Result);
     }
 }

@@ -26,14 +26,17 @@ internal static class PaperExperiments
             var optimum = run.Optimise(new Accuracy(1e-6, run.Objective.Goal), needsStrategy: true);
             var (listed, nodes) = StrategyDiagram.SizesOf(optimum, (LiberalStrategy)Teacher.Liberal(optimum, run).Policy);
             var (tree, paper) = (subject.WithC45(engine).Explain(), (engine == Engine.Brtdp ? subject.ByBrtdp : subject.ByIteration!).Split(' '));
-            Table.Row(subject.Name, engine == Engine.Brtdp ? "brtdp" : "vi", $"{optimum.Space.Count:N0}", $"{optimum.Value.Lower:F3}", $"{listed:N0} ({paper[0]})", $"{nodes:N0} ({paper[1]})",
-                $"{tree.Tree.Size} ({paper[2]})", $"{Table.Error(tree.Error)} ({paper[3]})", subject.WithC45(engine).WithLearner(Learner.Search).Explain().Tree.Size);
+            Table.Row(subject.Name, engine == Engine.Brtdp ? "brtdp" : "vi", $"{optimum.Space.Count:N0}",
+                $"{optimum.Value.Lower:F3}", $"{listed:N0} ({paper[0]})", $"{nodes:N0} ({paper[1]})",
+                $"{tree.Tree.Size} ({paper[2]})", $"{Table.Error(tree.Error)} ({paper[3]})",
+                    subject.WithC45(engine).WithLearner(Learner.Search).Explain().Tree.Size);
         }
 
         Table.Start("Table 2", ["Model", .. Enum.GetNames<ImportanceKind>()]);
         foreach (var subject in Subjects)
         {
-            Table.Row([subject.Name, .. Enum.GetValues<ImportanceKind>().Zip(subject.ByImportance.Split(' '), (kind, paper) => $"{Smallest(subject, kind)} ({paper})")]);
+            Table.Row([subject.Name,
+                .. Enum.GetValues<ImportanceKind>().Zip(subject.ByImportance.Split(' '), (kind, paper) => $"{Smallest(subject, kind)} ({paper})")]);
         }
 
         Sweep(Subjects[2].WithC45(Engine.Brtdp), Directory.CreateDirectory(folder).FullName);
@@ -46,12 +49,17 @@ internal static class PaperExperiments
 
     private static void Sweep(Explainer mer, string folder)
     {
-        var byConfidence = Enumerable.Range(0, 15).Select(i => 1e-4 + ((0.5 - 1e-4) * i / 14)).Select(c => (c, (double)mer.WithC45(new C45Options { Confidence = Math.Min(c, 0.5) }).Explain().Tree.Size));
-        var byWeight = Enumerable.Range(0, 15).Select(i => Math.Pow(100_000, i / 14.0)).Select(m => (M: m, Result: mer.WithC45(new C45Options { LeastLeafWeight = m }).Explain()))
+        var byConfidence = Enumerable.Range(0, 15).Select(i => 1e-4 + ((0.5 - 1e-4) * i / 14))
+            .Select(c => (c, (double)mer.WithC45(new C45Options { Confidence = Math.Min(c, 0.5) }).Explain().Tree.Size));
+        var byWeight = Enumerable.Range(0, 15).Select(i => Math.Pow(100_000, i / 14.0))
+            .Select(m => (M: m, Result: mer.WithC45(new C45Options { LeastLeafWeight = m }).Explain()))
             .Select(run => (run.M, Size: (double)run.Result.Tree.Size, Percent: run.Result.Error * 100)).ToList();
-        File.WriteAllText(Path.Combine(folder, "size-by-c.svg"), Plot.Of("mer, M = 2", "confidence C", "nodes", [.. byConfidence], logarithmic: false));
-        File.WriteAllText(Path.Combine(folder, "size-by-m.svg"), Plot.Of("mer, C = 0.0001", "least leaf weight M", "nodes", [.. byWeight.Select(run => (run.M, run.Size))], logarithmic: true));
-        File.WriteAllText(Path.Combine(folder, "error-by-size.svg"), Plot.Of("mer, C = 0.0001", "nodes", "error, %", [.. byWeight.Select(run => (run.Size, run.Percent))], logarithmic: false));
+        File.WriteAllText(Path.Combine(folder, "size-by-c.svg"),
+            Plot.Of("mer, M = 2", "confidence C", "nodes", [.. byConfidence], logarithmic: false));
+        File.WriteAllText(Path.Combine(folder, "size-by-m.svg"),
+            Plot.Of("mer, C = 0.0001", "least leaf weight M", "nodes", [.. byWeight.Select(run => (run.M, run.Size))], logarithmic: true));
+        File.WriteAllText(Path.Combine(folder, "error-by-size.svg"),
+            Plot.Of("mer, C = 0.0001", "nodes", "error, %", [.. byWeight.Select(run => (run.Size, run.Percent))], logarithmic: false));
     }
 
     private sealed record Subject(string Name, string File, string Constants, string Path, string? ByIteration, string ByBrtdp, string ByImportance)

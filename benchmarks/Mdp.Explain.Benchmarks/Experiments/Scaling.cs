@@ -12,7 +12,8 @@ internal static class Scaling
         {
             var model = row.Load();
             var (objective, states) = (model.Property(row.Property), row.Number("states"));
-            var (one, two) = (states / 1e6 / Best(() => Workload.Explore(model, objective, 1)), states / 1e6 / Best(() => Workload.Explore(model, objective, 2)));
+            var (one, two) =
+                (states / 1e6 / Best(() => Workload.Explore(model, objective, 1)), states / 1e6 / Best(() => Workload.Explore(model, objective, 2)));
             Table.Row(Table.Name(row), $"{states:N0}", $"{one:F2}", $"{two:F2}", $"{two / one:F2}");
             return (One: one, Two: two);
         }).ToList();
@@ -32,18 +33,23 @@ internal static class Scaling
         var (file, record) = (Corpus.Table("values.tsv").First(row => row.Model.Contains("investor", StringComparison.Ordinal)), Investor.Model(20));
         var prism = file.Load();
         var (compiled, lambda) = (prism.Property(file.Property), record.Eventually(s => s.HasWon));
-        Compare("exploring investor, from its file and as a record: ms", 1000 * Best(() => Workload.Explore(prism, compiled, 2)), 1000 * Best(() => Workload.Explore(record, lambda, 2)));
+        Compare("exploring investor, from its file and as a record: ms",
+            1000 * Best(() => Workload.Explore(prism, compiled, 2)), 1000 * Best(() => Workload.Explore(record, lambda, 2)));
         var csma = Measured.LargeRows.First(row => row.Model.Contains("csma", StringComparison.Ordinal));
-        Compare("`check` of csma.3-4, PRISM language and JANI: seconds", Measured.Tool("check", csma).Seconds, Measured.Tool("check", Row.Of("qvbs/csma.3-4.jani", "", "time_max")).Seconds);
+        Compare("`check` of csma.3-4, PRISM language and JANI: seconds", Measured.Tool("check", csma).Seconds,
+            Measured.Tool("check", Row.Of("qvbs/csma.3-4.jani", "", "time_max")).Seconds);
     }
 
-    private static Measured Mer(string command, int n, params string[] options) => Measured.Tool(command, Row.Of("paper/mer.nm", $"n={n},x=0.0001", "Pmax=? [ F \"err_G\" ]"), options);
+    private static Measured Mer(string command, int n, params string[] options) =>
+        Measured.Tool(command, Row.Of("paper/mer.nm", $"n={n},x=0.0001", "Pmax=? [ F \"err_G\" ]"), options);
 
-    private static void Compare(string what, double first, double second) => Table.Row(what, Numbers.Short(first, first < 1000 ? 3 : 4), Numbers.Short(second, second < 1000 ? 3 : 4), $"{second / first:F1}");
+    private static void Compare(string what, double first, double second) =>
+        Table.Row(what, Numbers.Short(first, first < 1000 ? 3 : 4), Numbers.Short(second, second < 1000 ? 3 : 4), $"{second / first:F1}");
 
     /// <summary>Commands like those of pacman, which has about 600.</summary>
     private static string Commands(int count) => $"module m x : [0..{count}]; y : [0..9]; d : [0..3]; "
-        + string.Concat(Enumerable.Range(0, count).Select(i => $"[g{i % 2}] x={i} & y={i % 10} & d={i % 4} & x>y & y<d -> 0.33:(x'=x+1)&(d'=0) + 0.67:(y'=y-1)&(d'=2);\n")) + "endmodule";
+        + string.Concat(Enumerable.Range(0, count)
+            .Select(i => $"[g{i % 2}] x={i} & y={i % 10} & d={i % 4} & x>y & y<d -> 0.33:(x'=x+1)&(d'=0) + 0.67:(y'=y-1)&(d'=2);\n")) + "endmodule";
 
     private static string Sum(int terms) => $"module m x : [0..1]; [] {string.Join('+', Enumerable.Repeat("x", terms))}=0 -> (x'=1); endmodule";
 

@@ -11,11 +11,14 @@ internal static class StrategyDiagram
     public static (int Listed, int Nodes) SizesOf(Solution optimum, LiberalStrategy strategy)
     {
         var (space, graph) = (optimum.Space, optimum.Space.Graph);
-        var states = Enumerable.Range(0, space.Count).Where(state => graph.End[state] > graph.First[state] && optimum.ValueOf(state).Lower > 0).ToList();
-        var pairs = states.SelectMany(state => Enumerable.Range(graph.First[state], graph.End[state] - graph.First[state]).Where(strategy.IsGood).Select(choice => (State: state, Kind: space.KindOf(choice)))).ToArray();
+        var states = Enumerable.Range(0, space.Count)
+            .Where(state => graph.End[state] > graph.First[state] && optimum.ValueOf(state).Lower > 0).ToList();
+        var pairs = states.SelectMany(state => Enumerable.Range(graph.First[state], graph.End[state] - graph.First[state])
+            .Where(strategy.IsGood).Select(choice => (State: state, Kind: space.KindOf(choice)))).ToArray();
         var variables = space.Layout.Variables;
         var bits = variables.Select(variable => (uint)((long)variable.Max - variable.Min)).Append((uint)space.Kinds.Count - 1)
-            .SelectMany((span, field) => Enumerable.Range(0, 32 - BitOperations.LeadingZeroCount(span)).Reverse().Select(bit => (Field: field, Bit: bit))).ToArray();
+            .SelectMany((span, field) =>
+            Enumerable.Range(0, 32 - BitOperations.LeadingZeroCount(span)).Reverse().Select(bit => (Field: field, Bit: bit))).ToArray();
         var manager = new DDManager<BDDNode>();
         var levels = Array.ConvertAll(bits, _ => manager.CreateBool());
         return (states.Count, manager.NodeCount(Build(pairs, 0)));

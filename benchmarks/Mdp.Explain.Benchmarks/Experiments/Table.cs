@@ -10,7 +10,8 @@ internal static class Table
         Row([.. headings.Select(_ => "---")]);
     }
 
-    public static void Row(params IEnumerable<object> cells) => Console.WriteLine($"| {string.Join(" | ", cells.Select(cell => cell.ToString()!.Replace("|", "\\|", StringComparison.Ordinal)))} |");
+    public static void Row(params IEnumerable<object> cells) =>
+        Console.WriteLine($"| {string.Join(" | ", cells.Select(cell => cell.ToString()!.Replace("|", "\\|", StringComparison.Ordinal)))} |");
 
     public static string Error(double error) => error < 1e-6 ? "< 0.0001%" : Numbers.Percent(error);
 

@@ -8,11 +8,14 @@ internal static class TreeSizes
         Table.Start("Trees", "Model", "Property", "Error asked", "Nodes", "Error", "Seconds", "C4.5 nodes", "C4.5 seconds", "Known", "Published");
         foreach (var row in Corpus.Table("trees.tsv").Where(row => row.ToString().Contains(filter, StringComparison.Ordinal)))
         {
-            var (search, c45) = (Measured.Tool("explain", row, "--error", row.Cells["error"]), Measured.Tool("explain", row, "--error", row.Cells["error"], "--learner", "c45"));
-            Table.Row(Table.Name(row), $"`{row.Property}`", $"{row.Number("error") * 100:G3}%", Nodes(search), Table.Error(search.Json.GetProperty("error").GetDouble()), $"{search.Seconds:F1}",
+            var (search, c45) = (Measured.Tool("explain", row, "--error", row.Cells["error"]),
+                Measured.Tool("explain", row, "--error", row.Cells["error"], "--learner", "c45"));
+            Table.Row(Table.Name(row), $"`{row.Property}`", $"{row.Number("error") * 100:G3}%", Nodes(search),
+                Table.Error(search.Json.GetProperty("error").GetDouble()), $"{search.Seconds:F1}",
                 Nodes(c45), $"{c45.Seconds:F1}", row.Cells["nodes"], row.Cells["published"]);
         }
     }
 
-    private static string Nodes(Measured run) => run.Json.GetProperty("passes").GetBoolean() ? run.Json.GetProperty("nodes").ToString() : "none passes";
+    private static string Nodes(Measured run) =>
+        run.Json.GetProperty("passes").GetBoolean() ? run.Json.GetProperty("nodes").ToString() : "none passes";
 }

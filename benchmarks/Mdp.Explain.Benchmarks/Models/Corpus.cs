@@ -1,18 +1,23 @@
 namespace Mdp.Explain.Benchmarks;
 
-/// <summary>The corpus of public models with known answers. It is read in place: from <c>MDP_EXPLAIN_CORPUS</c>, or <c>../shared/corpus</c> beside the checkout.</summary>
+/// <summary>
+/// The corpus of public models with known answers. It is read in place: from <c>MDP_EXPLAIN_CORPUS</c>, or <c>../shared/corpus</c> beside the
+/// checkout.
+/// </summary>
 public static class Corpus
 {
     public const string Absent = "The corpus is not at ../shared/corpus, and MDP_EXPLAIN_CORPUS does not name it.";
 
     public static string Repository { get; } = FindRepository(new DirectoryInfo(AppContext.BaseDirectory));
 
-    public static string Folder { get; } = Path.GetFullPath(Environment.GetEnvironmentVariable("MDP_EXPLAIN_CORPUS") ?? Path.Combine(Repository, "..", "shared", "corpus"));
+    public static string Folder { get; } =
+        Path.GetFullPath(Environment.GetEnvironmentVariable("MDP_EXPLAIN_CORPUS") ?? Path.Combine(Repository, "..", "shared", "corpus"));
 
     public static bool IsPresent => File.Exists(Path.Combine(Folder, "values.tsv"));
 
     /// <summary>The rows of a table, or none without the corpus.</summary>
-    public static List<Row> Table(string name) => IsPresent && File.ReadAllLines(Path.Combine(Folder, name)).Select(line => line.Split('\t')).ToList() is [var header, .. var rows]
+    public static List<Row> Table(string name) =>
+        IsPresent && File.ReadAllLines(Path.Combine(Folder, name)).Select(line => line.Split('\t')).ToList() is [var header, .. var rows]
         ? [.. rows.Select(row => new Row(header.Zip(row).ToDictionary()))]
         : [];
 
@@ -31,7 +36,8 @@ public sealed record Row(IReadOnlyDictionary<string, string> Cells)
 
     public string Property => Cells["property"];
 
-    public static Row Of(string model, string constants, string property) => new(new Dictionary<string, string> { ["model"] = model, ["constants"] = constants, ["property"] = property });
+    public static Row Of(string model, string constants, string property) =>
+        new(new Dictionary<string, string> { ["model"] = model, ["constants"] = constants, ["property"] = property });
 
     public double Number(string heading) => double.Parse(Cells[heading], System.Globalization.CultureInfo.InvariantCulture);
 

@@ -1,6 +1,8 @@
 namespace Mdp.Explain.Benchmarks;
 
-/// <summary>The futures market investor of McIver and Morgan (2007) as a record. A month has three phases: invest, bar, and the market's move.</summary>
+/// <summary>
+/// The futures market investor of McIver and Morgan (2007) as a record. A month has three phases: invest, bar, and the market's move.
+/// </summary>
 public readonly record struct Investor(byte Phase, byte Stage, bool Barred, byte Value, byte Optimism, byte Cap)
 {
     public bool HasWon => Stage == 2 && Value >= 5;

@@ -48,7 +48,8 @@ public abstract class Workload
     public void Prepare()
     {
         Model = Load();
-        Objective = Model.Property(CorpusRow?.Property ?? (Name == "lease" ? "Pmax=? [ F \"both_write\" ]" : "P>=0.3 [ F q1=room | q2=room | q3=room ]"));
+        Objective = Model.Property(CorpusRow?.Property
+            ?? (Name == "lease" ? "Pmax=? [ F \"both_write\" ]" : "P>=0.3 [ F q1=room | q2=room | q3=room ]"));
         PrepareStages();
     }
 
@@ -56,7 +57,8 @@ public abstract class Workload
     {
     }
 
-    private protected ModelFile Load() => CorpusRow?.Load() ?? (Name == "lease" ? ModelFile.Load(Path.Combine(Corpus.Repository, "docs", "lease.prism")) : PrismModel.Parse(Queues));
+    private protected ModelFile Load() =>
+        CorpusRow?.Load() ?? (Name == "lease" ? ModelFile.Load(Path.Combine(Corpus.Repository, "docs", "lease.prism")) : PrismModel.Parse(Queues));
 
     private protected Accuracy Accuracy => new(1e-6, Objective.Goal);
 }

@@ -17,10 +17,12 @@ public abstract class HostModel<TState> : IModel
     private protected abstract IModel Inner { get; }
 
     /// <summary>The probability of reaching a target.</summary>
-    public Objective Eventually(Func<TState, bool> target, [CallerArgumentExpression(nameof(target))] string text = "target") => Objective.Eventually(Over(target), text);
+    public Objective Eventually(Func<TState, bool> target, [CallerArgumentExpression(nameof(target))] string text = "target") =>
+        Objective.Eventually(Over(target), text);
 
     /// <summary>The probability that a condition never fails.</summary>
-    public Objective Always(Func<TState, bool> condition, [CallerArgumentExpression(nameof(condition))] string text = "condition") => Objective.Always(Over(condition), text);
+    public Objective Always(Func<TState, bool> condition, [CallerArgumentExpression(nameof(condition))] string text = "condition") =>
+        Objective.Always(Over(condition), text);
 
     /// <summary>The probability of reaching a target while a condition holds.</summary>
     public Objective Until(Func<TState, bool> condition, Func<TState, bool> target, [CallerArgumentExpression(nameof(condition))] string conditionText = "condition", [CallerArgumentExpression(nameof(target))] string text = "target") =>

@@ -4,7 +4,8 @@ namespace Mdp.Core;
 
 /// <summary>
 /// A model written in C#: a record for the state and a function for its choices. The record's integer, Boolean and enum members,
-/// and those of records inside it, become the variables. Unless <see cref="HostModel{TState}.IsThreadSafe"/> is set, the lambdas need not be thread-safe.
+/// and those of records inside it, become the variables. Unless <see cref="HostModel{TState}.IsThreadSafe"/> is set, the lambdas need not be
+/// thread-safe.
 /// </summary>
 public sealed class RecordModel<TState> : HostModel<TState>
     where TState : notnull

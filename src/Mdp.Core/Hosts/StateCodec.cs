@@ -17,8 +17,10 @@ internal sealed class StateCodec<TState>
 
     public StateCodec()
     {
-        var encoder = new DynamicMethod("encode", typeof(bool), [typeof(object), typeof(int).MakeByRefType(), typeof(TState)], typeof(StateCodec<>).Module, skipVisibility: true);
-        var decoder = new DynamicMethod("decode", typeof(TState), [typeof(object), typeof(int).MakeByRefType()], typeof(StateCodec<>).Module, skipVisibility: true);
+        var encoder = new DynamicMethod("encode", typeof(bool),
+            [typeof(object), typeof(int).MakeByRefType(), typeof(TState)], typeof(StateCodec<>).Module, skipVisibility: true);
+        var decoder = new DynamicMethod("decode", typeof(TState),
+            [typeof(object), typeof(int).MakeByRefType()], typeof(StateCodec<>).Module, skipVisibility: true);
         var (write, read) = (encoder.GetILGenerator(), decoder.GetILGenerator());
         var invalid = write.DefineLabel();
         write.Emit(OpCodes.Ldarg_2);
@@ -46,7 +48,8 @@ internal sealed class StateCodec<TState>
     {
         TypeCode.Boolean => Variable.Boolean(name),
         not (TypeCode.SByte or TypeCode.Byte or TypeCode.Int16 or TypeCode.UInt16 or TypeCode.Int32) => null,
-        _ when type.IsEnum && !type.IsDefined(typeof(FlagsAttribute)) && Enum.GetValues(type).Length > 0 => Variable.Named(name, Enum.GetValues(type).Cast<object>().Distinct()
+        _ when type.IsEnum && !type.IsDefined(typeof(FlagsAttribute)) && Enum.GetValues(type).Length > 0 =>
+            Variable.Named(name, Enum.GetValues(type).Cast<object>().Distinct()
             .ToDictionary(value => Convert.ToInt32(value, CultureInfo.InvariantCulture), value => value.ToString()!)),
         TypeCode.SByte => new Variable(name, sbyte.MinValue, sbyte.MaxValue),
         TypeCode.Byte => new Variable(name, byte.MinValue, byte.MaxValue),
@@ -56,7 +59,8 @@ internal sealed class StateCodec<TState>
     };
 
     private static IEnumerable<FieldInfo> FieldsOf(Type? type) => type is null ? [] : FieldsOf(type.BaseType)
-        .Concat(type.GetFields(BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic | BindingFlags.DeclaredOnly).OrderBy(field => field.MetadataToken));
+        .Concat(type.GetFields(BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic | BindingFlags.DeclaredOnly)
+        .OrderBy(field => field.MetadataToken));
 
     /// <summary>The writing code takes a value of <paramref name="type"/> from its stack, and the reading code leaves one on its own.</summary>
     private void Emit(Type type, string name, ILGenerator write, ILGenerator read, Label invalid, int depth)
@@ -82,7 +86,8 @@ internal sealed class StateCodec<TState>
         if (depth > MostDepth || type.IsEnum || type.IsArray || type.IsAbstract || type.IsPointer || type.IsDefined(typeof(InlineArrayAttribute))
             || (type.Namespace?.Split('.')[0] == "System" && !typeof(ITuple).IsAssignableFrom(type)))
         {
-            throw new UnsupportedInputException($"{(depth == 0 ? "the state" : $"the member '{name}'")} is a {type.Name}; a state can hold integers of up to 32 bits, Booleans, enums, and records of those");
+            throw new UnsupportedInputException(
+                $"{(depth == 0 ? "the state" : $"the member '{name}'")} is a {type.Name}; a state can hold integers of up to 32 bits, Booleans, enums, and records of those");
         }
 
         var made = read.DeclareLocal(type);

@@ -72,7 +72,8 @@ internal sealed class ExplicitModel : IModel
     {
         var states = matrix.ChoiceStarts.Length - 1;
         Require(states >= 1, "a model needs at least one state");
-        Require(Rises(matrix.ChoiceStarts, matrix.BranchStarts.Length - 1), "the starts of the states' choices must rise from 0 to the number of choices");
+        Require(Rises(matrix.ChoiceStarts, matrix.BranchStarts.Length - 1),
+            "the starts of the states' choices must rise from 0 to the number of choices");
         Require(Rises(matrix.BranchStarts, matrix.Targets.Length), "the starts of the choices' branches must rise from 0 to the number of branches");
         Require(matrix.Targets.Length == matrix.Probabilities.Length, "each branch needs one successor and one probability");
         Require(matrix.Labels is null || matrix.Labels.Length == matrix.BranchStarts.Length - 1, "each choice needs one label");

@@ -13,7 +13,8 @@ internal sealed class BreadthFirstExplorer(StateSpace space, Budget budget)
     private const int LeastHelpedStates = 24;
     private const int SoloStates = 4096;
 
-    private readonly Slot[] ring = [.. Enumerable.Range(0, budget.Parallelism > 1 ? 64 : 1).Select(_ => new Slot(new Expansions(space.Layout.Words)))];
+    private readonly Slot[] ring =
+        [.. Enumerable.Range(0, budget.Parallelism > 1 ? 64 : 1).Select(_ => new Slot(new Expansions(space.Layout.Words)))];
     private readonly StateExpander own = new(space, budget);
     private int committedStates;
     private int offeredStates;
@@ -67,7 +68,8 @@ internal sealed class BreadthFirstExplorer(StateSpace space, Budget budget)
         {
             var slot = ring[offered % ring.Length];
             var waiting = Math.Min(most, available - offeredStates);
-            (slot.First, slot.Count, slot.IsReady) = (offeredStates, Math.Min(waiting, Math.Clamp((available - committedStates) / 6, LeastHelpedStates, BatchStates)), false);
+            (slot.First, slot.Count, slot.IsReady) =
+                (offeredStates, Math.Min(waiting, Math.Clamp((available - committedStates) / 6, LeastHelpedStates, BatchStates)), false);
             offeredStates += slot.Count;
             Volatile.Write(ref offered, offered + 1);
         }

@@ -29,7 +29,9 @@ internal sealed class StateTable(int words)
         return (uint)((hash * 0xD6E8FEB86659FD93) >> 32);
     }
 
-    /// <summary>Reads the slots of many hashes at once, so that their cache misses overlap. The result only keeps the reads from being optimised away.</summary>
+    /// <summary>
+    /// Reads the slots of many hashes at once, so that their cache misses overlap. The result only keeps the reads from being optimised away.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
     public ulong Touch(ReadOnlySpan<uint> hashes)
     {

@@ -43,11 +43,13 @@ internal sealed class JsonValue
 
     public string Text => Kind == JsonValueKind.String ? Unescaped(() => element.GetString()!) : throw Fault("expected a string");
 
-    public int Integer => Kind == JsonValueKind.Number && element.TryGetDouble(out var value) && double.IsInteger(value) && value is >= int.MinValue and <= int.MaxValue
+    public int Integer =>
+        Kind == JsonValueKind.Number && element.TryGetDouble(out var value) && double.IsInteger(value) && value is >= int.MinValue and <= int.MaxValue
         ? (int)value
         : throw Fault("expected a whole number of at most 32 bits");
 
-    public double Number => Kind == JsonValueKind.Number && element.TryGetDouble(out var value) && double.IsFinite(value) ? value : throw Fault("expected a number");
+    public double Number =>
+        Kind == JsonValueKind.Number && element.TryGetDouble(out var value) && double.IsFinite(value) ? value : throw Fault("expected a number");
 
     public bool Boolean => Kind is JsonValueKind.True or JsonValueKind.False ? element.GetBoolean() : throw Fault("expected true or false");
 
@@ -74,10 +76,14 @@ internal sealed class JsonValue
         }
         catch (Exception error) when (error is JsonException or InvalidOperationException)
         {
-            var place = error is JsonException { LineNumber: { } line, BytePositionInLine: { } column } ? new SourcePlace(file, (int)line + 1, (int)column + 1) : new SourcePlace(file);
+            var place = error is JsonException { LineNumber: { } line, BytePositionInLine: { } column }
+                ? new SourcePlace(file, (int)line + 1, (int)column + 1)
+                : new SourcePlace(file);
             var at = source.OffsetOf(place);
-            var isComma = at >= 2 && at < source.Bytes.Length && source.Bytes[at - 1] == ',' && char.IsAsciiDigit((char)source.Bytes[at]) && char.IsAsciiDigit((char)source.Bytes[at - 2]);
-            throw new InputException($"this is not valid JSON: {(isComma ? "a number has a decimal comma; write a point" : error.Message.Split(" LineNumber:")[0])}", place);
+            var isComma = at >= 2 && at < source.Bytes.Length && source.Bytes[at - 1] == ','
+                && char.IsAsciiDigit((char)source.Bytes[at]) && char.IsAsciiDigit((char)source.Bytes[at - 2]);
+            throw new InputException(
+                $"this is not valid JSON: {(isComma ? "a number has a decimal comma; write a point" : error.Message.Split(" LineNumber:")[0])}", place);
         }
     }
 

@@ -12,24 +12,29 @@ internal sealed class Insights(StateSpace space, Verdict best, Referee referee, 
 
     private readonly TreePolicy policy = new(space, best.Tree);
 
-    public Explanation Assemble(bool? holds, StopReason stop, List<DecisionTree> learnt, StrategyComparison? comparison) => new(run.Settings with { Objective = run.Objective }, space, best)
-    {
-        Optimum = standard.Reference,
-        Holds = holds,
-        Stop = stop,
-        Strategy = comparison,
-        Run = LikeliestRun.Find(space, policy, run.Budget),
-        Leaves = Leaves(),
-        Curve = Curve(learnt),
-    };
+    public Explanation Assemble(bool? holds, StopReason stop, List<DecisionTree> learnt, StrategyComparison? comparison) =>
+        new(run.Settings with { Objective = run.Objective }, space, best)
+        {
+            Optimum = standard.Reference,
+            Holds = holds,
+            Stop = stop,
+            Strategy = comparison,
+            Run = LikeliestRun.Find(space, policy, run.Budget),
+            Leaves = Leaves(),
+            Curve = Curve(learnt),
+        };
 
     private List<CurvePoint> Curve(List<DecisionTree> learnt)
     {
-        var smaller = learnt.Where(tree => tree.Size < best.Tree.Size).OrderBy(tree => tree.Size).Select(tree => tree.IsLeaf ? DecisionTree.Leaf(true) : tree).ToList();
+        var smaller = learnt.Where(tree => tree.Size < best.Tree.Size).OrderBy(tree => tree.Size)
+            .Select(tree => tree.IsLeaf ? DecisionTree.Leaf(true) : tree).ToList();
         var curve = new List<CurvePoint>();
         foreach (var (tree, value) in smaller.Zip(referee.Survey(smaller, 1e-4, SurveyedStates)))
         {
-            curve.AddRange(curve.Count == 0 || standard.Goal.IsBetter(standard.Goal.Sure(value), standard.Goal.Sure(curve[^1].Achieved)) ? [new CurvePoint(tree, value, standard.ErrorOf(value))] : []);
+            if (curve.Count == 0 || standard.Goal.IsBetter(standard.Goal.Sure(value), standard.Goal.Sure(curve[^1].Achieved)))
+            {
+                curve.Add(new CurvePoint(tree, value, standard.ErrorOf(value)));
+            }
         }
 
         return [.. curve, new CurvePoint(best.Tree, best.Value, best.Error)];
@@ -39,7 +44,7 @@ internal sealed class Insights(StateSpace space, Verdict best, Referee referee, 
     {
         var nodes = best.Tree.Preorder();
         var leaves = Enumerable.Range(0, nodes.Count).Where(number => nodes[number].IsLeaf).ToList();
-        var flipped = best.Tree.IsLeaf ? [best.Value] : referee.Survey(leaves.ConvertAll(best.Tree.Flip), 1e-3, SurveyedStates);
+        var flipped = best.Tree.IsLeaf ? [best.Value] : referee.Survey(leaves.ConvertAll(leaf => run.Budget.IsSpent ? best.Tree : best.Tree.Flip(leaf)), 1e-3, SurveyedStates);
         var (weights, total) = (new double[nodes.Count], 0.0);
         var options = new ImportanceOptions { Kind = ImportanceKind.VisitsGivenSuccess, Runs = 2000 };
         foreach (var (state, visits) in ImportanceSampler.Estimate(space, best.Chain, options, run.Settings.Seed, run.Budget).Entries)
@@ -53,6 +58,7 @@ internal sealed class Insights(StateSpace space, Verdict best, Referee referee, 
             total += choices > 1 ? visits : 0;
         }
 
-        return [.. leaves.Zip(flipped, (number, value) => new LeafInsight(number, nodes[number].IsGood, run.Budget.WasSpent ? null : total > 0 ? weights[number] / total : 0, value))];
+        return [.. leaves.Zip(flipped, (number, value) =>
+            new LeafInsight(number, nodes[number].IsGood, run.Budget.WasSpent ? null : total > 0 ? weights[number] / total : 0, value))];
     }
 }

@@ -17,7 +17,9 @@ internal sealed class LeafWeightSearch(Teacher teacher, Workshop workshop, Run r
     /// <summary>A further demand on a tree, besides its value.</summary>
     public Func<DecisionTree, bool> Accepts { get; init; } = _ => true;
 
-    /// <summary>Hands the trees that seem to pass to the referee, smallest first, and returns all that were learnt, with their estimated losses.</summary>
+    /// <summary>
+    /// Hands the trees that seem to pass to the referee, smallest first, and returns all that were learnt, with their estimated losses.
+    /// </summary>
     public List<(DecisionTree Tree, double Loss)> Run(Referee referee)
     {
         // A state whose choices are all good only blurs the samples, unless a tree then picks just those that wait for ever.
@@ -27,14 +29,17 @@ internal sealed class LeafWeightSearch(Teacher teacher, Workshop workshop, Run r
         {
             Learn(samples, [given]);
         }
-        else if (!Descend(samples) && !run.Objective.Goal.StayingIsBest && teacher.Samples(withIndifferentStates: true) is var all && all.Count > samples.Count)
+        else if (!Descend(samples) && !run.Objective.Goal.StayingIsBest
+            && teacher.Samples(withIndifferentStates: true) is var all && all.Count > samples.Count)
         {
             Descend(all);
         }
 
         var fitting = learnt.Where(item => item.Tree.Size <= (run.Settings.MaxNodes ?? int.MaxValue)).DistinctBy(item => item.Tree.ToJson()).ToList();
-        var passing = fitting.Where(item => item.Loss <= workshop.Allowed * 1.002 && Accepts(item.Tree)).OrderBy(item => item.Tree.Size).ThenBy(item => item.Loss);
-        if (!passing.TakeWhile(_ => !run.Budget.IsSpent).Any(item => referee.Submit(item.Tree).Suffices) && fitting.Count > 0 && run.Settings.Learner == Learner.C45)
+        var passing = fitting.Where(item => item.Loss <= workshop.Allowed * 1.002 && Accepts(item.Tree))
+            .OrderBy(item => item.Tree.Size).ThenBy(item => item.Loss);
+        if (!passing.TakeWhile(_ => !run.Budget.IsSpent).Any(item => referee.Submit(item.Tree).Suffices)
+            && fitting.Count > 0 && run.Settings.Learner == Learner.C45)
         {
             referee.Submit(fitting.MinBy(item => (item.Loss, item.Tree.Size)).Tree);
         }
@@ -64,7 +69,8 @@ internal sealed class LeafWeightSearch(Teacher teacher, Workshop workshop, Run r
         return Learn(samples, [new C45Options { LeastLeafWeight = 0, Confidence = 0.5 }]) >= 0;
     }
 
-    private static C45Options[] Ladder(double top, double step, int count) => [.. Enumerable.Range(0, count).Select(i => new C45Options { LeastLeafWeight = top / Math.Pow(step, i) })];
+    private static C45Options[] Ladder(double top, double step, int count) =>
+        [.. Enumerable.Range(0, count).Select(i => new C45Options { LeastLeafWeight = top / Math.Pow(step, i) })];
 
     /// <summary>Learns a tree for each of the options, and returns the place of the first that seems to pass, or -1.</summary>
     private int Learn(SampleTable samples, C45Options[] options)

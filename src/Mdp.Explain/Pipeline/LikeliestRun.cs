@@ -4,7 +4,9 @@ using Mdp.Learning;
 
 namespace Mdp.Explain;
 
-/// <summary>The most probable sequence of choices and successors to the target under a tree, by Dijkstra's algorithm on the explored states.</summary>
+/// <summary>
+/// The most probable sequence of choices and successors to the target under a tree, by Dijkstra's algorithm on the explored states.
+/// </summary>
 internal static class LikeliestRun
 {
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -79,7 +81,8 @@ internal static class LikeliestRun
             {
                 var (to, way, leaf) = steps[index];
                 var (before, after) = (space.ValuesOf(way.From), space.ValuesOf(to));
-                var changes = space.Model.Variables.Index().Where(variable => !variable.Item.IsHidden && before[variable.Index] != after[variable.Index]);
+                var changes = space.Model.Variables.Index()
+                    .Where(variable => !variable.Item.IsHidden && before[variable.Index] != after[variable.Index]);
                 return new RunStep(
                     space.Model is ISourceModel { IsChain: true } ? null : space.Kinds[space.KindOf(way.Choice)],
                     way.Probability,

@@ -28,7 +28,8 @@ internal sealed class Pipeline(Run run)
     {
         var space = new StateSpace(settings.Model, objective, run.Budget);
         run.Begin(Stage.Evaluating, 0);
-        var chain = new ChainEvaluator(space, new TreePolicy(space, tree), run.Budget).Evaluate(new Accuracy(settings.Precision, goal, objective.Bound));
+        var chain = new ChainEvaluator(space, new TreePolicy(space, tree), run.Budget)
+            .Evaluate(new Accuracy(settings.Precision, goal, objective.Bound));
         var holds = objective.Bound?.IsKeptBy(chain.Value, goal, chain.IsClosed);
         return new Evaluation(objective, tree, chain.Value, space.ExploredCount, holds, run.StopOf(IsAnswered(chain.Value, holds), space));
     }
@@ -75,13 +76,16 @@ internal sealed class Pipeline(Run run)
     private List<DecisionTree> Learn(Solution optimum, Teacher? given, Standard standard, Referee referee)
     {
         var imitates = given is not null && settings.Learner == Learner.C45;
-        var allowance = settings.MaxNodes is null ? standard.Attainable() : standard.Attainable() with { Error = settings.JudgingPrecision * 4, Broken = null };
+        var allowance = settings.MaxNodes is null
+            ? standard.Attainable()
+            : standard.Attainable() with { Error = settings.JudgingPrecision * 4, Broken = null };
         if (Arena.Build(optimum, settings.TiePrecision / 10, run.Budget) is not { } arena || (arena.Count == 0 && !imitates))
         {
             return [];
         }
 
-        var workshop = new Workshop(arena, new Features(arena, optimum.Space, settings.RichTests && settings.Learner == Learner.Search, run.Budget), allowance.AllowedLoss(arena), run.Budget);
+        var features = new Features(arena, optimum.Space, settings.RichTests && settings.Learner == Learner.Search, run.Budget);
+        var workshop = new Workshop(arena, features, allowance.AllowedLoss(arena), run.Budget);
         var uniformMayPass = !imitates && settings.C45 is null && workshop.Estimate([(Sketch.Leaf(true), workshop.Allowed)])[0] <= workshop.Allowed;
         if (run.Budget.IsSpent || (uniformMayPass && referee.Submit(DecisionTree.Leaf(true)).Suffices))
         {
@@ -89,7 +93,10 @@ internal sealed class Pipeline(Run run)
         }
 
         run.Begin(Stage.Importance, optimum.Space.Count);
-        var learnt = new LeafWeightSearch(given ?? Teacher.Liberal(optimum, run), workshop, run) { Accepts = tree => !imitates || given!.Agreement(tree) >= 1 - settings.AllowedError }.Run(referee);
+        var learnt = new LeafWeightSearch(given ?? Teacher.Liberal(optimum, run), workshop, run)
+        {
+            Accepts = tree => !imitates || given!.Agreement(tree) >= 1 - settings.AllowedError,
+        }.Run(referee);
         if (settings.Learner == Learner.C45 || run.Budget.IsSpent)
         {
             return [DecisionTree.Leaf(true), .. learnt.OrderBy(item => item.Loss).Select(item => item.Tree).DistinctBy(tree => tree.Size)];
@@ -111,7 +118,10 @@ internal sealed class Pipeline(Run run)
             return optimum;
         }
 
-        var uniform = new ChainEvaluator(space, new TreePolicy(space, DecisionTree.Leaf(true)), run.Budget) { MostStates = UniformStates }.Evaluate(new Accuracy(1e-3, goal));
+        var uniform = new ChainEvaluator(space, new TreePolicy(space, DecisionTree.Leaf(true)), run.Budget)
+        {
+            MostStates = UniformStates,
+        }.Evaluate(new Accuracy(1e-3, goal));
         if (settings.Engine == Engine.Automatic && uniform.Value.Width > settings.AllowedError * optimum.Value.Upper)
         {
             new BreadthFirstExplorer(space, run.Budget).Run(WholeStates);

@@ -34,10 +34,15 @@ internal sealed class Referee(Solution optimum, Standard standard, Run run)
             return Best;
         }
 
-        var evaluator = new ChainEvaluator(optimum.Space, new TreePolicy(optimum.Space, tree), run.Budget) { Optimum = optimum, MostStates = optimum.Space.Count + MostNewStates };
+        var evaluator = new ChainEvaluator(optimum.Space, new TreePolicy(optimum.Space, tree), run.Budget)
+        {
+            Optimum = optimum,
+            MostStates = optimum.Space.Count + MostNewStates,
+        };
         var chain = evaluator.Evaluate(new Accuracy(run.Settings.JudgingPrecision, standard.Goal, standard.Broken));
         var value = values[key] = Capped(chain.Value);
-        var verdict = new Verdict(tree, chain, value, standard.ErrorOf(value), standard.IsMetBy(value, chain.IsClosed), standard.Attainable().IsMetBy(value, chain.IsClosed));
+        var verdict = new Verdict(tree, chain, value, standard.ErrorOf(value),
+            standard.IsMetBy(value, chain.IsClosed), standard.Attainable().IsMetBy(value, chain.IsClosed));
         LastWork = (200L * chain.Graph.StateCount) + (2 * evaluator.Work) + optimum.Space.Count;
         if (Best is null || Prefers(verdict, Best))
         {
@@ -52,14 +57,32 @@ internal sealed class Referee(Solution optimum, Standard standard, Run run)
     public Interval[] Survey(IReadOnlyList<DecisionTree> trees, double precision, int states)
     {
         var found = new Interval[trees.Count];
-        run.Budget.ForEach(trees.Count, (i, _) => found[i] = values.TryGetValue(trees[i].ToJson(), out var known) ? known : Capped(run.Budget.IsSpent ? standard.Goal.Unknown
-            : new ChainEvaluator(optimum.Space, new TreePolicy(optimum.Space, trees[i]), run.Budget) { Optimum = optimum, Explores = false, MostStates = Math.Max(20_000, states / trees.Count) }
-                .Evaluate(new Accuracy(precision, standard.Goal)).Value));
+        var share = Math.Max(1, states / Math.Max(1, trees.Count));
+        run.Budget.ForEach(trees.Count, (i, _) => found[i] = Known(trees[i]) ?? Capped(Bound(trees[i])));
         return found;
+
+        Interval? Known(DecisionTree tree) => !run.Budget.IsSpent && values.TryGetValue(tree.ToJson(), out var known) ? known : null;
+
+        Interval Bound(DecisionTree tree)
+        {
+            if (run.Budget.IsSpent)
+            {
+                return standard.Goal.Unknown;
+            }
+
+            var evaluator = new ChainEvaluator(optimum.Space, new TreePolicy(optimum.Space, tree), run.Budget)
+            {
+                Optimum = optimum,
+                Explores = false,
+                MostStates = share,
+            };
+            return evaluator.Evaluate(new Accuracy(precision, standard.Goal)).Value;
+        }
     }
 
     /// <summary>No tree beats the optimum.</summary>
-    private Interval Capped(Interval value) => value.Meet(standard.Goal.Maximise ? optimum.Value with { Lower = 0 } : optimum.Value with { Upper = standard.Goal.Top });
+    private Interval Capped(Interval value) =>
+        value.Meet(standard.Goal.Maximise ? optimum.Value with { Lower = 0 } : optimum.Value with { Upper = standard.Goal.Top });
 
     /// <summary>Of trees that pass, the smaller, and of equals the later, which is the more polished. Otherwise the one that achieves more.</summary>
     private bool Prefers(Verdict a, Verdict b)
@@ -70,6 +93,8 @@ internal sealed class Referee(Solution optimum, Standard standard, Run run)
         }
 
         var (own, other) = (standard.Goal.Sure(a.Value), standard.Goal.Sure(b.Value));
-        return own == other || Math.Abs(own - other) <= 2 * run.Settings.JudgingPrecision * Math.Min(own, other) ? a.Tree.Size <= b.Tree.Size : standard.Goal.IsBetter(own, other);
+        return own == other || Math.Abs(own - other) <= 2 * run.Settings.JudgingPrecision * Math.Min(own, other)
+            ? a.Tree.Size <= b.Tree.Size
+            : standard.Goal.IsBetter(own, other);
     }
 }

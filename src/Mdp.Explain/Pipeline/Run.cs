@@ -17,8 +17,14 @@ internal sealed partial class Run
     public Run(Settings settings, CancellationToken cancellation)
     {
         (Settings, logger) = (settings, settings.Logger);
-        Budget = new Budget(settings.TimeLimit, cancellation) { MaxStates = settings.MaxStates, Parallelism = settings.Parallelism, Observer = Observe };
-        Objective = settings.Objective ?? (settings.Model as ModelFile)?.Property() ?? throw new InvalidOperationException("Say what to ask of the model, with Property.");
+        Budget = new Budget(settings.TimeLimit, cancellation)
+        {
+            MaxStates = settings.MaxStates,
+            Parallelism = settings.Parallelism,
+            Observer = Observe,
+        };
+        Objective = settings.Objective ?? (settings.Model as ModelFile)?.Property()
+            ?? throw new InvalidOperationException("Say what to ask of the model, with Property.");
     }
 
     public Settings Settings { get; }
@@ -34,7 +40,9 @@ internal sealed partial class Run
 
         // A strategy from values is made for the states that are explored, so it needs them all.
         var solution = Settings.Engine == Engine.Brtdp ? optimiser.Brtdp()
-            : Settings.Engine == Engine.ValueIteration || (needsStrategy && Settings.Strategy?.Values is not null) ? optimiser.ValueIteration() : optimiser.Automatic();
+            : Settings.Engine == Engine.ValueIteration || (needsStrategy && Settings.Strategy?.Values is not null)
+            ? optimiser.ValueIteration()
+            : optimiser.Automatic();
         LogOptimum(solution.Value, solution.Space.Count, Budget.Elapsed.TotalSeconds);
         Report(progress with { Stage = Stage.Solving, States = solution.Space.Count, Bounds = solution.Value });
         return solution;

@@ -11,7 +11,8 @@ namespace Mdp.Explain;
 internal sealed record Standard(Goal Goal, Interval Reference, double Error, Bound? Broken, bool MayExceed)
 {
     /// <summary>The relative error at the ends of both intervals that make it largest.</summary>
-    public double ErrorOf(Interval value) => new[] { Reference.Lower, Reference.Upper }.Max(reference => Math.Max(Between(reference, value.Lower), Between(reference, value.Upper)));
+    public double ErrorOf(Interval value) =>
+        new[] { Reference.Lower, Reference.Upper }.Max(reference => Math.Max(Between(reference, value.Lower), Between(reference, value.Upper)));
 
     public bool IsMetBy(Interval value, bool isClosed) => Broken is null ? ErrorOf(value) <= Error : Broken.IsKeptBy(value, Goal, isClosed) == false;
 
@@ -19,13 +20,15 @@ internal sealed record Standard(Goal Goal, Interval Reference, double Error, Bou
     /// This standard, unless a limit left the reference so wide that no tree could be shown to meet it.
     /// The learner then aims at the end of it that is sure.
     /// </summary>
-    public Standard Attainable() => new Interval(Goal.Sure(Reference), Goal.Sure(Reference)) is var sure && Broken is null && ErrorOf(sure) > Error / 2 ? this with { Reference = sure, MayExceed = true } : this;
+    public Standard Attainable() => new Interval(Goal.Sure(Reference), Goal.Sure(Reference)) is var sure
+        && Broken is null && ErrorOf(sure) > Error / 2 ? this with { Reference = sure, MayExceed = true } : this;
 
     /// <summary>How much a tree may lose in an arena and still pass.</summary>
     public double AllowedLoss(Arena arena)
     {
         var worst = arena.Goal != Goal ? 1 : Broken?.Value ?? (Goal.Maximise ? Reference.Upper * (1 - Error) : Reference.Lower * (1 + Error));
-        return double.IsInfinity(worst) ? double.MaxValue : Math.Max(0, (arena.Goal.Maximise ? arena.Optimum - worst : worst - arena.Optimum) * (1 - 1e-6));
+        return double.IsInfinity(worst) ? double.MaxValue
+            : Math.Max(0, (arena.Goal.Maximise ? arena.Optimum - worst : worst - arena.Optimum) * (1 - 1e-6));
     }
 
     private double Between(double reference, double value) => reference == value || (MayExceed && Goal.IsBetter(value, reference)) ? 0

@@ -8,6 +8,9 @@ namespace Mdp.Explain;
 /// <summary>The strategy that is explained, the liberal one or the caller's, with its chain and the importance of its states.</summary>
 internal sealed class Teacher
 {
+    /// <summary>Beyond this many, the least important decisions only make learning slow.</summary>
+    private const int MostDecisions = 100_000;
+
     private readonly StateSpace space;
     private readonly Lazy<StateImportance> importance;
 
@@ -23,16 +26,23 @@ internal sealed class Teacher
 
     public StateImportance Importance => importance.Value;
 
-    /// <summary>The liberal strategy. Its ties have a tolerance whose losses add up, so it is evaluated, and made stricter if it loses too much.</summary>
+    /// <summary>
+    /// The liberal strategy. Its ties have a tolerance whose losses add up, so it is evaluated, and made stricter if it loses too much.
+    /// </summary>
     public static Teacher Liberal(Solution optimum, Run run)
     {
         var (space, goal, values) = (optimum.Space, run.Objective.Goal, optimum.Values);
         for (var tolerance = run.Settings.TiePrecision; ; tolerance /= 1000)
         {
             var strategy = LiberalStrategy.From(space.Graph, goal, values, tolerance, run.Budget);
-            var chain = new ChainEvaluator(space, strategy, run.Budget) { Explores = false, Optimum = optimum }.Evaluate(new Accuracy(run.Settings.JudgingPrecision, goal));
+            var chain = new ChainEvaluator(space, strategy, run.Budget)
+            {
+                Explores = false,
+                Optimum = optimum,
+            }.Evaluate(new Accuracy(run.Settings.JudgingPrecision, goal));
             var (achieved, wanted) = (goal.Hoped(chain.Value), goal.Sure(optimum.Value));
-            if (!goal.IsBetter(wanted * (1 + (run.Settings.AllowedError / (goal.Maximise ? -20 : 20))), achieved) || tolerance < Accuracy.Finest / 1000 || run.Budget.IsSpent)
+            if (!goal.IsBetter(wanted * (1 + (run.Settings.AllowedError / (goal.Maximise ? -20 : 20))), achieved)
+                || tolerance < Accuracy.Finest / 1000 || run.Budget.IsSpent)
             {
                 return new Teacher(space, strategy, chain, run);
             }
@@ -45,13 +55,16 @@ internal sealed class Teacher
     {
         var goal = run.Objective.Goal;
         IPolicy policy = strategy.Values is { } value
-            ? LiberalStrategy.From(space.Graph, goal, [.. Enumerable.Range(0, space.Count).Select(state => ValueOf(state, value))], run.Settings.Precision, run.Budget)
+            ? LiberalStrategy.From(space.Graph, goal,
+                [.. Enumerable.Range(0, space.Count).Select(state => ValueOf(state, value))], run.Settings.Precision, run.Budget)
             : new SuppliedStrategy(space, strategy.Mark!);
-        return new Teacher(space, policy, new ChainEvaluator(space, policy, run.Budget).Evaluate(new Accuracy(run.Settings.JudgingPrecision, goal, run.Objective.Bound)), run);
+        return new Teacher(space, policy,
+            new ChainEvaluator(space, policy, run.Budget).Evaluate(new Accuracy(run.Settings.JudgingPrecision, goal, run.Objective.Bound)), run);
 
         Interval ValueOf(int state, StateValue of) => space.Graph.Status[state] != StateStatus.Open ? goal.ValueOf(space.Graph.Status[state])
             : of(space.ValuesOf(state)) is var own && own >= 0 ? new Interval(Math.Min(own, goal.Top), Math.Min(own, goal.Top))
-            : throw new InputException($"the value given for the state {Variable.Describe(space.Layout.Variables, space.ValuesOf(state))} is negative or NaN");
+            : throw new InputException(
+            $"the value given for the state {Variable.Describe(space.Layout.Variables, space.ValuesOf(state))} is negative or NaN");
     }
 
     /// <summary>A row for each choice of each important state that has a decision, weighted like the paper's repetitions.</summary>
@@ -63,7 +76,8 @@ internal sealed class Teacher
             var (values, played) = (space.ValuesOf(state), Played(Policy, state));
             for (var i = 0; i < played.Length && (withIndifferentStates || played.Contains(false)); i++)
             {
-                table.Add(values, played[i], Importance.IsWeighted ? weight * Importance.Runs : 1, space.Kinds[space.KindOf(space.Graph.First[state] + i)]);
+                table.Add(values, played[i], Importance.IsWeighted ? weight * Importance.Runs : 1,
+                    space.Kinds[space.KindOf(space.Graph.First[state] + i)]);
             }
         }
 
@@ -77,7 +91,8 @@ internal sealed class Teacher
         foreach (var (state, weight) in Decisions())
         {
             var (own, theirs) = (Played(Policy, state), Played(policy, state));
-            (agreed, total) = (agreed + (weight * own.Zip(theirs).Count(both => both.First && both.Second) / theirs.AsSpan().Count(true)), total + weight);
+            (agreed, total) =
+                (agreed + (weight * own.Zip(theirs).Count(both => both.First && both.Second) / theirs.AsSpan().Count(true)), total + weight);
         }
 
         return total > 0 ? agreed / total : 1;
@@ -89,7 +104,11 @@ internal sealed class Teacher
         return new StrategyComparison(optimum, error, Agreement(tree), (Policy as SuppliedStrategy)?.SilentStates ?? 0);
     }
 
-    private IEnumerable<(int State, double Importance)> Decisions() => Importance.Entries.Where(entry => space.Graph.End[entry.State] - space.Graph.First[entry.State] > 1);
+    private IEnumerable<(int State, double Importance)> Decisions()
+    {
+        var all = Importance.Entries.Where(entry => space.Graph.End[entry.State] - space.Graph.First[entry.State] > 1).ToList();
+        return all.Count <= MostDecisions ? all : all.OrderByDescending(entry => entry.Importance).Take(MostDecisions);
+    }
 
     private bool[] Played(IPolicy policy, int state)
     {

@@ -27,5 +27,6 @@ public sealed class CheckResult
 
     /// <summary>The result in words.</summary>
     public override string ToString() =>
-        Sentences.Join($"{Sentences.Answer(objective, Holds)} {Sentences.Extreme(objective)} is {Optimum}, from {Numbers.Count(States)} states.", Sentences.Advice(Stop));
+        Sentences.Join($"{Sentences.Answer(objective, Holds)} {Sentences.Extreme(objective)} is {Optimum}, from {Numbers.Count(States)} states.",
+            Sentences.Advice(Stop));
 }

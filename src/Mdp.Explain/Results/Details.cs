@@ -21,7 +21,8 @@ public sealed class CurvePoint
 /// <summary>Why one leaf matters.</summary>
 public sealed class LeafInsight
 {
-    internal LeafInsight(int node, bool isGood, double? share, Interval ifFlipped) => (Node, IsGood, Share, IfFlipped) = (node, isGood, share, ifFlipped);
+    internal LeafInsight(int node, bool isGood, double? share, Interval ifFlipped) =>
+        (Node, IsGood, Share, IfFlipped) = (node, isGood, share, ifFlipped);
 
     /// <summary>The leaf's number among all nodes, from 0, counting each before its yes subtree and that before its no subtree.</summary>
     public int Node { get; }
@@ -29,7 +30,10 @@ public sealed class LeafInsight
     /// <summary>What the leaf says.</summary>
     public bool IsGood { get; }
 
-    /// <summary>The share of decisions in which the leaf judges a choice, estimated from simulated runs that end as the tree wants; <see langword="null"/> after a stop.</summary>
+    /// <summary>
+    /// The share of decisions in which the leaf judges a choice, estimated from simulated runs that end as the tree wants; <see langword="null"/>
+    /// after a stop.
+    /// </summary>
     public double? Share { get; }
 
     /// <summary>Bounds on what the tree would achieve if this leaf said the opposite. They may be wider than the precision.</summary>

@@ -34,6 +34,7 @@ public sealed class Evaluation
     /// <summary>The result in words.</summary>
     public override string ToString() => Sentences.Join(
         $"{PlainText.Of(objective.ToString())}: the tree of {Sentences.Nodes(nodes)} achieves {Achieved}, from {Numbers.Count(States)} states"
-            + (objective.Bound is null ? "." : Holds is null ? "; whether it keeps the bound is undecided." : Holds.Value ? ", and keeps the bound." : ", and breaks the bound."),
+            + (objective.Bound is null ? "." : Holds is null ? "; whether it keeps the bound is undecided."
+                : Holds.Value ? ", and keeps the bound." : ", and breaks the bound."),
         Sentences.Advice(Stop));
 }

@@ -12,7 +12,8 @@ public sealed class Explanation
     internal Explanation(Settings settings, StateSpace space, Verdict verdict)
     {
         (Settings, Space, this.verdict, States) = (settings, space, verdict, space.Count);
-        Wording = new TreeWording(space.Layout.Variables, (space.Model as ISourceModel)?.Commands ?? [.. space.Kinds.SelectMany(kind => kind.Commands)]);
+        Wording = new TreeWording(space.Layout.Variables,
+            (space.Model as ISourceModel)?.Commands ?? [.. space.Kinds.SelectMany(kind => kind.Commands)]);
         policy = new(() => new Policy(space.Model, verdict.Tree, space.Objective));
     }
 
@@ -31,7 +32,9 @@ public sealed class Explanation
     /// <summary>Whether the tree is proven to be within the error, or, for a broken bound, to break it.</summary>
     public bool Passes => verdict.Passes;
 
-    /// <summary>Whether the property's bound holds; <see langword="null"/> if that is undecided, or there is none. If not, the tree is a counterexample.</summary>
+    /// <summary>
+    /// Whether the property's bound holds; <see langword="null"/> if that is undecided, or there is none. If not, the tree is a counterexample.
+    /// </summary>
     public bool? Holds { get; internal init; }
 
     /// <summary>The states that were stored.</summary>
@@ -46,7 +49,10 @@ public sealed class Explanation
     /// <summary>Why each leaf matters, from the first to the last.</summary>
     public IReadOnlyList<LeafInsight> Leaves { get; internal init; } = [];
 
-    /// <summary>The most probable run to the target under the tree, among the explored states; <see langword="null"/> if there is none, or the work was stopped.</summary>
+    /// <summary>
+    /// The most probable run to the target under the tree, among the explored states; <see langword="null"/> if there is none, or the work was
+    /// stopped.
+    /// </summary>
     public IReadOnlyList<RunStep>? Run { get; internal init; }
 
     /// <summary>How the tree and the optimum compare with the given strategy, if one was given.</summary>

@@ -94,7 +94,9 @@ internal sealed partial class Arena
             return best;
         }
 
-        /// <summary>The tolerance applies before self-loops are multiplied back in, so that a choice that rarely leaves still shows what it loses.</summary>
+        /// <summary>
+        /// The tolerance applies before self-loops are multiplied back in, so that a choice that rarely leaves still shows what it loses.
+        /// </summary>
         private double Regret(int state, int choice, double best)
         {
             var (worth, away) = UntilLeft(state, choice);
@@ -203,7 +205,9 @@ internal sealed partial class Arena
             {
                 var (state, value) = (kept[node].State, Value(kept[node].State));
                 (arena.StateOf[node], nodeOf[state + 1]) = (state, node + 1);
-                arena.BlockEnd[node] = node + 1 < kept.Count && kept[node + 1].Component == kept[node].Component ? arena.BlockEnd[node + 1] : node + 1;
+                arena.BlockEnd[node] = node + 1 < kept.Count && kept[node + 1].Component == kept[node].Component
+                    ? arena.BlockEnd[node + 1]
+                    : node + 1;
                 arena.Stake[node] = goal.Maximise ? value : goal.IsReward ? arena.Ruin : 1 - value;
                 arena.Trapped[node] = goal.StayingIsBest ? 0 : goal.IsReward ? arena.Ruin : Math.Abs(value - goal.Stay);
             }

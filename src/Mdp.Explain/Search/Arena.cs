@@ -11,7 +11,8 @@ namespace Mdp.Explain;
 internal sealed partial class Arena
 {
     private Arena(SparseMdp graph, Goal goal, int nodes, double optimum) =>
-        (Graph, Goal, Optimum, StateOf, BlockStart, BlockEnd, Stake, Trapped) = (graph, goal, optimum, new int[nodes], new int[nodes], new int[nodes], new double[nodes], new double[nodes]);
+        (Graph, Goal, Optimum, StateOf, BlockStart, BlockEnd, Stake, Trapped) =
+            (graph, goal, optimum, new int[nodes], new int[nodes], new int[nodes], new double[nodes], new double[nodes]);
 
     /// <summary>The choices' rewards are their regrets. Probability that the branches lack leaves the arena, or is a self-loop.</summary>
     public SparseMdp Graph { get; }

@@ -32,11 +32,14 @@ internal sealed class Beams(Features features, double allowed)
     private static bool AreEqual(double a, double b) => Math.Abs(a - b) <= 1e-9 * Math.Max(a, b);
 
     /// <summary>The loss that a tree must beat to be among the best <paramref name="width"/> of its size.</summary>
-    public double Cutoff(int tests, int width) => this[tests] is var level && level.Count >= Math.Min(width, Capacity) ? level[Math.Min(width, Capacity) - 1].Loss * (1 + 1e-9) : double.PositiveInfinity;
+    public double Cutoff(int tests, int width) => this[tests] is var level && level.Count >= Math.Min(width, Capacity)
+        ? level[Math.Min(width, Capacity) - 1].Loss * (1 + 1e-9)
+        : double.PositiveInfinity;
 
     public bool ReadsBetter(Sketch a, Sketch b) => (features.Awkwardness(a), a.Depth).CompareTo((features.Awkwardness(b), b.Depth)) < 0;
 
-    public double BestUpTo(int tests) => Sizes.TakeWhile(size => size <= tests).Select(size => Cutoff(size, 1)).DefaultIfEmpty(double.PositiveInfinity).Min();
+    public double BestUpTo(int tests) =>
+        Sizes.TakeWhile(size => size <= tests).Select(size => Cutoff(size, 1)).DefaultIfEmpty(double.PositiveInfinity).Min();
 
     public bool Holds(Entry entry) => this[entry.Tree.Tests].Any(other => AreEqual(other.Loss, entry.Loss));
 
@@ -77,7 +80,10 @@ internal sealed class Beams(Features features, double allowed)
         var front = new List<Entry>();
         foreach (var level in levels.Values.Where(level => level.Count > 0))
         {
-            front.AddRange(front.Count == 0 || level[0].Loss < front[^1].Loss * (1 - 1e-6) || level[0].Tree.Tests == Smallest ? [level[0]] : []);
+            if (front.Count == 0 || level[0].Loss < front[^1].Loss * (1 - 1e-6) || level[0].Tree.Tests == Smallest)
+            {
+                front.Add(level[0]);
+            }
         }
 
         return front;

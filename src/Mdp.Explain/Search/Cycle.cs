@@ -26,6 +26,8 @@ internal sealed class Cycle(TreeChain chain)
     /// <summary>Whether no run leaves the component.</summary>
     public bool IsTrap { get; private set; }
 
+    private bool MustStop => count > 100 && chain.MustStop;
+
     /// <summary>Copies a component. With <paramref name="after"/>, a state earns the loss of what it leaves to, besides its regret.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Load(int component, double[]? after)
@@ -87,7 +89,7 @@ internal sealed class Cycle(TreeChain chain)
         }
 
         var (begins, to, weight) = (starts, targets, weights);
-        for (var sweep = 0; sweep < MostSweeps; sweep++)
+        for (var sweep = 0; sweep < MostSweeps && !MustStop; sweep++)
         {
             var (drained, regret, moved, change) = (0.0, 0.0, 0.0, 0.0);
             for (var i = count - 1; i >= 0; i--)
@@ -113,7 +115,8 @@ internal sealed class Cycle(TreeChain chain)
             var (guess, unrest) = (lost + (tail * regret), change / moved * left / total);
             var drift = Math.Abs(guess - lastGuess);
             if (left <= negligible || lost > room || (drained > 0 && sweep > 0
-                && ((unrest < Settled && drift <= Settled * guess) || (unrest < 1e-2 && drift <= 1e-2 * guess && guess - (64 * drift) - (4 * unrest * guess) > room))))
+                && ((unrest < Settled && drift <= Settled * guess)
+                || (unrest < 1e-2 && drift <= 1e-2 * guess && guess - (64 * drift) - (4 * unrest * guess) > room))))
             {
                 tail = left <= negligible || lost > room ? 0 : tail;
                 break;
@@ -128,14 +131,16 @@ internal sealed class Cycle(TreeChain chain)
         }
     }
 
-    /// <summary>Each state's expected loss. Sweeps keep what is lost so far and the chance of having left; the rest is lost at the mean rate.</summary>
+    /// <summary>
+    /// Each state's expected loss. Sweeps keep what is lost so far and the chance of having left; the rest is lost at the mean rate.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Value(ReadOnlySpan<int> states, double[] loss)
     {
         var lost = Arrays.Reset(ref mass, count, 0);
         var gone = Arrays.Reset(ref flow, count, 0);
         var rate = 0.0;
-        for (var sweep = 0; sweep < MostSweeps / 4; sweep++)
+        for (var sweep = 0; sweep < MostSweeps / 4 && !MustStop; sweep++)
         {
             var (moreLost, moreGone, least, change) = (0.0, 0.0, 1.0, 0.0);
             for (var i = 0; i < count; i++)

@@ -25,7 +25,8 @@ internal sealed class DecisionSample(Arena arena, Features features, LossEstimat
 
     /// <summary>The flags that hold for some choice of a decision, with those choices.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public ReadOnlySpan<(int Flag, ulong Choices)> FlagsOf(in Decision decision) => CollectionsMarshal.AsSpan(flags)[decision.FirstFlag..decision.EndFlag];
+    public ReadOnlySpan<(int Flag, ulong Choices)> FlagsOf(in Decision decision) =>
+        CollectionsMarshal.AsSpan(flags)[decision.FirstFlag..decision.EndFlag];
 
     /// <summary>What a decision costs if these choices are the good ones.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -68,7 +69,9 @@ internal sealed class DecisionSample(Arena arena, Features features, LossEstimat
         var good = 0UL;
         while (choices != 0 && !tree.IsLeaf)
         {
-            var holding = tree.Feature < ranks.Length ? (ranks[tree.Feature] <= tree.Rank ? choices : 0) : choices & Holding(decision, tree.Feature, 0);
+            var holding = tree.Feature < ranks.Length
+                ? (ranks[tree.Feature] <= tree.Rank ? choices : 0)
+                : choices & Holding(decision, tree.Feature, 0);
             if (holding != 0 && holding != choices)
             {
                 good |= tree.Yes.IsLeaf ? (tree.Yes.IsGood ? holding : 0) : GoodAmong(decision, tree.Yes, holding);
@@ -108,7 +111,8 @@ internal sealed class DecisionSample(Arena arena, Features features, LossEstimat
             for (var choice = graph.First[node]; choice < graph.End[node]; choice++)
             {
                 var cost = CostOf(node, choice, losses);
-                (least, most, played) = (Vector128.MinNative(least, cost), Vector128.MaxNative(most, cost), choices.Contains(choice) ? played + cost : played);
+                (least, most, played) =
+                    (Vector128.MinNative(least, cost), Vector128.MaxNative(most, cost), choices.Contains(choice) ? played + cost : played);
             }
 
             allStakes += stakes[i] = (most - least) * weight;
@@ -193,4 +197,5 @@ internal sealed class DecisionSample(Arena arena, Features features, LossEstimat
 }
 
 /// <summary>A sampled node: all its choices, those that the tree calls good, and what that costs.</summary>
-internal readonly record struct Decision(int Node, ulong All, int FirstCost, int FirstFlag, int EndFlag, ulong Good = 0, Vector128<double> Cost = default);
+internal readonly record struct Decision(int Node, ulong All, int FirstCost,
+    int FirstFlag, int EndFlag, ulong Good = 0, Vector128<double> Cost = default);

@@ -14,7 +14,8 @@ internal sealed class EditRanker(Arena arena, Features features, LossEstimator e
     private const int PairedFlags = 2;
 
     private readonly DecisionSample sample = new(arena, features, estimator);
-    private readonly int[] firstBin = [.. Enumerable.Range(0, features.ColumnCount + 1).Select(column => Enumerable.Range(0, column).Sum(before => features.ValuesOf(before).Length))];
+    private readonly int[] firstBin = [.. Enumerable.Range(0, features.ColumnCount + 1)
+        .Select(column => Enumerable.Range(0, column).Sum(before => features.ValuesOf(before).Length))];
     private readonly List<Arrival> arrivals = [];
     private readonly Sketch good = Sketch.Leaf(true);
     private readonly Sketch bad = Sketch.Leaf(false);
@@ -46,7 +47,7 @@ internal sealed class EditRanker(Arena arena, Features features, LossEstimator e
     {
         (number, var end) = (at, arrivals.Count);
         Score(node, CollectionsMarshal.AsSpan(arrivals)[from..], room);
-        for (var side = 0; side < 2 && !node.IsLeaf; side++)
+        for (var side = 0; side < 2 && !node.IsLeaf && !estimator.Chain.MustStop; side++)
         {
             for (var i = from; i < end; i++)
             {
@@ -138,7 +139,9 @@ internal sealed class EditRanker(Arena arena, Features features, LossEstimator e
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Vector128<double> Gain(in Decision decision, ulong choices, ulong nowGood) =>
-        ((decision.Good & ~choices) | nowGood) is var good && good == decision.Good ? Vector128<double>.Zero : decision.Cost - sample.Cost(decision, good);
+        ((decision.Good & ~choices) | nowGood) is var good && good == decision.Good
+            ? Vector128<double>.Zero
+            : decision.Cost - sample.Cost(decision, good);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void ScoreTests(Span<Arrival> here, int family, Sketch yes, Sketch no, Vector128<double> allYes, Vector128<double> allNo)
@@ -165,9 +168,11 @@ internal sealed class EditRanker(Arena arena, Features features, LossEstimator e
         {
             for (var swapped = 0; swapped < 2 && features.ColumnCount + flag != banned; swapped++)
             {
-                if (sums[(2 * flag) + swapped] != Vector128<double>.Zero && sums[(2 * flag) + swapped] + (swapped == 0 ? allNo : allYes) is var gain && shortlist.Wants(family, gain))
+                if (sums[(2 * flag) + swapped] != Vector128<double>.Zero && sums[(2 * flag) + swapped] + (swapped == 0 ? allNo : allYes) is var gain
+                    && shortlist.Wants(family, gain))
                 {
-                    shortlist.Add(family, number, gain, Sketch.Split(features.ColumnCount + flag, 0, swapped == 0 ? yes : no, swapped == 0 ? no : yes));
+                    shortlist.Add(family, number, gain,
+                        Sketch.Split(features.ColumnCount + flag, 0, swapped == 0 ? yes : no, swapped == 0 ? no : yes));
                 }
             }
         }
@@ -178,7 +183,8 @@ internal sealed class EditRanker(Arena arena, Features features, LossEstimator e
 
     /// <summary>Offers the best threshold of each column, for each cost and each way round.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void ScoreThresholds(Span<Arrival> here, int family, Vector128<double> allYes, Vector128<double> allNo, Func<int, int, bool, Sketch> build)
+    private void ScoreThresholds(Span<Arrival> here, int family, Vector128<double> allYes,
+        Vector128<double> allNo, Func<int, int, bool, Sketch> build)
     {
         var sums = Arrays.Reset(ref bins, firstBin[^1], Vector128<double>.Zero);
         var counted = 0L;
@@ -228,7 +234,9 @@ internal sealed class EditRanker(Arena arena, Features features, LossEstimator e
         }
     }
 
-    /// <summary>Two tests at once, a flag and a threshold, which finds what neither shows alone. Only the flags with most to gain are tried.</summary>
+    /// <summary>
+    /// Two tests at once, a flag and a threshold, which finds what neither shows alone. Only the flags with most to gain are tried.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void ScorePairs(Sketch node, Span<Arrival> here)
     {
@@ -241,7 +249,8 @@ internal sealed class EditRanker(Arena arena, Features features, LossEstimator e
             {
                 if ((holding & arrival.Choices) is not 0 and var choices)
                 {
-                    var gain = Vector128.MaxNative(Gain(decision, arrival.Choices, current | choices), Gain(decision, arrival.Choices, current & ~choices));
+                    var gain = Vector128.MaxNative(Gain(decision, arrival.Choices, current | choices),
+                        Gain(decision, arrival.Choices, current & ~choices));
                     promise[flag] += Vector128.MaxNative(gain, Vector128<double>.Zero);
                 }
             }
@@ -254,11 +263,13 @@ internal sealed class EditRanker(Arena arena, Features features, LossEstimator e
             var feature = features.ColumnCount + flag;
             var (only, except) = (Sketch.Split(feature, 0, good, bad), Sketch.Split(feature, 0, bad, good));
             var (asGood, asBad) = Aim(here, Sketch.Split(feature, 0, good, node), Sketch.Split(feature, 0, bad, node), node);
-            ScoreThresholds(here, Shortlist.GrowTwice, asGood, asBad, (column, rank, swapped) => Sketch.Split(feature, 0, Sketch.Split(column, rank, swapped ? bad : good, swapped ? good : bad), node));
+            ScoreThresholds(here, Shortlist.GrowTwice, asGood, asBad, (column, rank, swapped) =>
+                Sketch.Split(feature, 0, Sketch.Split(column, rank, swapped ? bad : good, swapped ? good : bad), node));
             foreach (var inner in new[] { only, except })
             {
                 var (changed, same) = Aim(here, inner, node, node);
-                ScoreThresholds(here, Shortlist.GrowTwice, changed, same, (column, rank, swapped) => Sketch.Split(column, rank, swapped ? node : inner, swapped ? inner : node));
+                ScoreThresholds(here, Shortlist.GrowTwice, changed, same, (column, rank, swapped) =>
+                    Sketch.Split(column, rank, swapped ? node : inner, swapped ? inner : node));
             }
         }
     }
@@ -271,15 +282,23 @@ internal sealed class EditRanker(Arena arena, Features features, LossEstimator e
             var (best, most) = (-1, 0.0);
             for (var flag = 0; flag < features.FlagCount; flag++)
             {
-                (best, most) = promise[flag][turn & 1] > most && !chosen.Contains(flag) && features.ColumnCount + flag != banned ? (flag, promise[flag][turn & 1]) : (best, most);
+                (best, most) = promise[flag][turn & 1] > most && !chosen.Contains(flag) && features.ColumnCount + flag != banned
+                    ? (flag, promise[flag][turn & 1])
+                    : (best, most);
             }
 
-            chosen.AddRange(best >= 0 && shortlist.Wants(Shortlist.GrowTwice, promise[best]) ? [best] : []);
+            if (best >= 0 && shortlist.Wants(Shortlist.GrowTwice, promise[best]))
+            {
+                chosen.Add(best);
+            }
         }
 
         return chosen;
     }
 
-    /// <summary>The choices of a decision that come to a node, which of them are good on either side of a new test, and the gain of each side.</summary>
-    private record struct Arrival(int Decision, ulong Choices, ulong Yes = 0, ulong No = 0, Vector128<double> OnYes = default, Vector128<double> OnNo = default);
+    /// <summary>
+    /// The choices of a decision that come to a node, which of them are good on either side of a new test, and the gain of each side.
+    /// </summary>
+    private record struct Arrival(int Decision, ulong Choices, ulong Yes = 0,
+        ulong No = 0, Vector128<double> OnYes = default, Vector128<double> OnNo = default);
 }

@@ -92,13 +92,16 @@ internal sealed class Features
             return asked.Feature == known.Feature && (holds ? asked.Rank >= known.Rank : asked.Rank <= known.Rank) ? holds : null;
         }
 
-        var answers = Enumerable.Range(0, FlagsOfKind.Length).Where(kind => used[kind] && HasFlag(kind, known.Feature - ColumnCount) == holds).Select(kind => HasFlag(kind, asked.Feature - ColumnCount));
+        var answers = Enumerable.Range(0, FlagsOfKind.Length).Where(kind => used[kind] && HasFlag(kind, known.Feature - ColumnCount) == holds)
+            .Select(kind => HasFlag(kind, asked.Feature - ColumnCount));
         return answers.Distinct().ToList() is [var only] ? only : null;
     }
 
     public int Awkwardness(Sketch tree) => tree.IsLeaf ? 0 : TestOf(tree).Awkwardness + Awkwardness(tree.Yes) + Awkwardness(tree.No);
 
-    public DecisionTree ToTree(Sketch tree) => tree.IsLeaf ? DecisionTree.Leaf(tree.IsGood) : DecisionTree.Split(TestOf(tree), ToTree(tree.Yes), ToTree(tree.No));
+    public DecisionTree ToTree(Sketch tree) => tree.IsLeaf
+        ? DecisionTree.Leaf(tree.IsGood)
+        : DecisionTree.Split(TestOf(tree), ToTree(tree.Yes), ToTree(tree.No));
 
     /// <summary>A sketch that plays like a tree in the arena. A column may stand in the tree as a variable of its name.</summary>
     public Sketch ToSketch(DecisionTree tree)
@@ -120,7 +123,8 @@ internal sealed class Features
     }
 
     private TreeTest TestOf(Sketch tree) => tree.Feature >= ColumnCount ? flags[tree.Feature - ColumnCount]
-        : columns[tree.Feature] is { IsExpression: false } column ? new VariableTest(column.Name, column.Values[tree.Rank]) : new ExpressionTest(columns[tree.Feature].Name);
+        : columns[tree.Feature] is { IsExpression: false } column ? new VariableTest(column.Name, column.Values[tree.Rank])
+        : new ExpressionTest(columns[tree.Feature].Name);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void AddVariables(StateSpace space, int[] states, List<ushort[]> cells, Budget budget)
@@ -132,7 +136,10 @@ internal sealed class Features
             for (var row = 0; row < states.Length; row++)
             {
                 values[row] = space.Layout.Read(space.KeyOf(states[row]), index);
-                _ = (row > 0 && values[row] == values[row - 1]) || seen.Add(values[row]);
+                if (row == 0 || values[row] != values[row - 1])
+                {
+                    seen.Add(values[row]);
+                }
             }
 
             // With more values than ranks, neighbours share a rank, which stands for the greatest of them.
@@ -153,7 +160,8 @@ internal sealed class Features
     private void AddExpressions(StateSpace space, int[] states, List<ushort[]> cells, Budget budget)
     {
         var (variables, source) = (space.Model.Variables, space.Model as ISourceModel);
-        var compared = variables.Where(variable => !variable.IsHidden && variable.ValueNames is null && variable.Min < variable.Max).Take(60).ToList();
+        var compared =
+            variables.Where(variable => !variable.IsHidden && variable.ValueNames is null && variable.Min < variable.Max).Take(60).ToList();
         var pairs = compared.SelectMany((a, i) => compared.Skip(i + 1).Select(b => (A: a, B: b)))
             .Where(pair => pair.A.IsBoolean == pair.B.IsBoolean && pair.A.Min < pair.B.Max && pair.B.Min < pair.A.Max)
             .OrderBy(pair => Math.Abs((long)pair.A.Max - pair.B.Max) + Math.Abs((long)pair.A.Min - pair.B.Min))
@@ -196,7 +204,8 @@ internal sealed class Features
     private int[][] AddFlags(IReadOnlyList<ChoiceKind> kinds)
     {
         var (tests, ofKind) = RankedTable.ChoiceTestsOf(kinds);
-        var holdsFor = ofKind.SelectMany((own, kind) => used[kind] ? own.Select(test => (test, kind)) : []).ToLookup(pair => pair.test, pair => pair.kind);
+        var holdsFor = ofKind.SelectMany((own, kind) => used[kind] ? own.Select(test => (test, kind)) : [])
+            .ToLookup(pair => pair.test, pair => pair.kind);
         var (byKinds, usedCount) = (new Dictionary<string, int>(), used.AsSpan().Count(true));
         foreach (var (number, test) in tests.Index().Where(test => holdsFor.Contains(test.Index)))
         {
@@ -209,7 +218,9 @@ internal sealed class Features
             flagOf[test] = byKinds.GetValueOrDefault(key, -1);
         }
 
-        return [.. ofKind.Select((own, kind) => used[kind] ? own.Select(test => flagOf[tests[test]]).Where(flag => flag >= 0).Distinct().Order().ToArray() : [])];
+        return [.. ofKind.Select((own, kind) => used[kind]
+            ? own.Select(test => flagOf[tests[test]]).Where(flag => flag >= 0).Distinct().Order().ToArray()
+            : [])];
     }
 
     private sealed record Column(string Name, int[] Values, bool IsExpression);

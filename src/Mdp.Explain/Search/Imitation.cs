@@ -123,7 +123,8 @@ internal sealed class Imitation
     }
 
     /// <summary>A choice's regret. One that only waits does little harm, but a tree must not prefer it to progress.</summary>
-    private double Harm(int node, int choice) => arena.Graph.Reward[choice] > 0 || progresses[choice] ? arena.Graph.Reward[choice] : 1e-4 * arena.Trapped[node];
+    private double Harm(int node, int choice) =>
+        arena.Graph.Reward[choice] > 0 || progresses[choice] ? arena.Graph.Reward[choice] : 1e-4 * arena.Trapped[node];
 
     private int Favourite(int node)
     {

@@ -24,7 +24,8 @@ internal sealed class Island(Workshop workshop, Random random, Func<Island, bool
 
     private int Ceiling => Math.Min(Beams.Smallest - 1, MostTests);
 
-    public void Offer(IEnumerable<Sketch> trees) => Admit([.. trees.Where(tree => tried.TryAdd(tree.Hash, double.PositiveInfinity)).Select(tree => (tree, double.PositiveInfinity))]);
+    public void Offer(IEnumerable<Sketch> trees) =>
+        Admit([.. trees.Where(tree => tried.TryAdd(tree.Hash, double.PositiveInfinity)).Select(tree => (tree, double.PositiveInfinity))]);
 
     /// <summary>Goes up the sizes while that still helps. False if there was nothing left to try.</summary>
     public bool Climb(int width)
@@ -48,7 +49,9 @@ internal sealed class Island(Workshop workshop, Random random, Func<Island, bool
         {
             var before = Beams.Smallest;
             busy |= Expand(tests, width);
-            (tests, steps) = Beams.Smallest < before ? (Beams.Smallest, -1) : tests - 8 > MostTests ? (Beams.Sizes.LastOrDefault(size => size < tests, -1), -1) : (tests - 1, steps);
+            (tests, steps) = Beams.Smallest < before ? (Beams.Smallest, -1) : tests - 8 > MostTests
+                ? (Beams.Sizes.LastOrDefault(size => size < tests, -1), -1)
+                : (tests - 1, steps);
         }
 
         return busy;
@@ -61,7 +64,8 @@ internal sealed class Island(Workshop workshop, Random random, Func<Island, bool
             .Where(parent => parent.Entry.Breadth * 2 <= parent.Breadth).ToList();
         foreach (var batch in parents.Chunk(BatchParents).TakeWhile(_ => !isStopped))
         {
-            var proposals = workshop.Propose([.. batch.Select(parent => (parent.Entry.Tree, parent.Breadth))], Math.Max(0, Ceiling - tests), Banned, random.NextDouble());
+            var proposals = workshop.Propose([.. batch.Select(parent => (parent.Entry.Tree, parent.Breadth))],
+                Math.Max(0, Ceiling - tests), Banned, random.NextDouble());
             var candidates = new List<(Sketch Tree, double Cutoff)>();
             foreach (var ((parent, breadth), children) in batch.Zip(proposals))
             {
@@ -69,7 +73,8 @@ internal sealed class Island(Workshop workshop, Random random, Func<Island, bool
                 foreach (var child in children)
                 {
                     // A larger tree must beat its parent, or it only carries a useless test along.
-                    var cutoff = Math.Min(Beams.Cutoff(child.Tests, width > 1 ? 2 * width : 1), child.Tests > tests ? parent.Loss * (1 - 1e-6) : double.PositiveInfinity);
+                    var cutoff = Math.Min(Beams.Cutoff(child.Tests, width > 1 ? 2 * width : 1),
+                        child.Tests > tests ? parent.Loss * (1 - 1e-6) : double.PositiveInfinity);
                     if (tried.GetValueOrDefault(child.Hash, -1) < cutoff / 1.5)
                     {
                         tried[child.Hash] = cutoff;

@@ -31,7 +31,8 @@ internal sealed class Kicks(Features features, Random random)
             0 => (Without(tree, node.Feature), node.Feature),
             1 => (tree.Replace(at, Sketch.Leaf(random.Next(2) == 0)), node.Feature),
             2 => (Hoist(Hoist(tree)), -1),
-            _ => (Hoist(tree) is { IsLeaf: false } other && AnyTest(other) is var cut ? other.Replace(cut.At, random.Next(2) == 0 ? cut.Node.Yes : cut.Node.No) : tree, -1),
+            _ => (Hoist(tree) is { IsLeaf: false } other && AnyTest(other) is var cut ? other.Replace(
+                cut.At, random.Next(2) == 0 ? cut.Node.Yes : cut.Node.No) : tree, -1),
         };
     }
 
@@ -41,7 +42,9 @@ internal sealed class Kicks(Features features, Random random)
         : tree.Feature != feature ? tree.With(Without(tree.Yes, feature), Without(tree.No, feature))
         : Without(tree.Yes.Tests > tree.No.Tests || (tree.Yes.Tests == tree.No.Tests && random.Next(2) == 0) ? tree.Yes : tree.No, feature);
 
-    /// <summary>Moves a test up to an ancestor. The tree plays as before, but other cuts become possible. Of a few tries, the smallest wins.</summary>
+    /// <summary>
+    /// Moves a test up to an ancestor. The tree plays as before, but other cuts become possible. Of a few tries, the smallest wins.
+    /// </summary>
     private Sketch Hoist(Sketch tree) => Enumerable.Range(0, tree.IsLeaf ? 0 : 3).Select(_ =>
     {
         var (at, node) = Enumerable.Range(0, 3).Select(_ => AnyTest(tree)).MaxBy(test => Math.Min(test.Node.Tests, 4));

@@ -26,9 +26,10 @@ internal sealed class LossEstimator
     /// <param name="arena">The arena.</param>
     /// <param name="features">The trees' tests.</param>
     /// <param name="allowed">The loss that a tree may have, which sets the scale of what is negligible.</param>
-    public LossEstimator(Arena arena, Features features, double allowed)
+    /// <param name="budget">When it runs out, estimates are void.</param>
+    public LossEstimator(Arena arena, Features features, double allowed, Budget budget)
     {
-        (this.arena, this.allowed, Chain) = (arena, allowed, new TreeChain(arena, features));
+        (this.arena, this.allowed, Chain) = (arena, allowed, new TreeChain(arena, features, budget));
         (cycle, mass, pending) = (new Cycle(Chain), new double[arena.Count], new ulong[(arena.Count / 64) + 1]);
     }
 
@@ -69,7 +70,9 @@ internal sealed class LossEstimator
         return loss + (isRuined ? (2 * allowed) + double.Epsilon : 0);
     }
 
-    /// <summary>What the tree loses from each of some nodes and all that they reach, by state of <see cref="Chain"/>. Add the nodes to that first.</summary>
+    /// <summary>
+    /// What the tree loses from each of some nodes and all that they reach, by state of <see cref="Chain"/>. Add the nodes to that first.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double[] LossesFrom(Sketch tree)
     {
@@ -173,7 +176,8 @@ internal sealed class LossEstimator
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void Lose(double amount, double regret) => (loss, isRuined) = (loss + amount, isRuined || (arena.Goal.IsReward && !arena.Goal.Maximise && regret == arena.Ruin));
+    private void Lose(double amount, double regret) =>
+        (loss, isRuined) = (loss + amount, isRuined || (arena.Goal.IsReward && !arena.Goal.Maximise && regret == arena.Ruin));
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void Record(int node, double visits)
@@ -190,7 +194,9 @@ internal sealed class LossEstimator
         Record(node, amount * (states > 1 ? TrapVisits : 1));
     }
 
-    /// <summary>Empties a cyclic block: by plain sweeps while they drain it fast, and then by its strong components. Returns where to look for mass next.</summary>
+    /// <summary>
+    /// Empties a cyclic block: by plain sweeps while they drain it fast, and then by its strong components. Returns where to look for mass next.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private int Drain(Sketch tree, int start, int end, double cutoff)
     {
@@ -289,7 +295,9 @@ internal sealed class LossEstimator
             Record(Chain.NodeOf(state), visits / Chain.AwayOf(state));
             for (var branch = graph.BranchStart[choice]; branch < graph.BranchStart[choice + 1]; branch++)
             {
-                local[graph.Target[branch]] += Chain.Components.ComponentOf(graph.Target[branch]) == component ? 0 : visits * graph.Probability[branch];
+                local[graph.Target[branch]] += Chain.Components.ComponentOf(graph.Target[branch]) == component
+                    ? 0
+                    : visits * graph.Probability[branch];
             }
         }
     }

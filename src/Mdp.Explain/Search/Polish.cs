@@ -5,14 +5,17 @@ internal sealed class Polish(Workshop workshop, Beams beams)
 {
     private const long MostWork = 3_000_000_000;
 
+    /// <summary>Listing the other forms of a tree is quadratic in its size, and no one reads a larger one for its style.</summary>
+    private const int MostRewrittenTests = 100;
+
     public Sketch Run(Entry entry)
     {
         var (tree, loss, end) = (entry.Tree, entry.Loss, workshop.Work + MostWork);
         while (true)
         {
             var cutoff = loss * (1 + 1e-9);
-            var (better, itsLoss) = FirstWithin(Cuts(tree), Math.Max(cutoff, workshop.Allowed), long.MaxValue)
-                ?? FirstWithin(Rewrites(tree).Where(other => beams.ReadsBetter(other, tree)), cutoff, end) ?? (tree, loss);
+            var (better, itsLoss) = FirstWithin(Cuts(tree), Math.Max(cutoff, workshop.Allowed), end + MostWork)
+                ?? FirstWithin((tree.Tests <= MostRewrittenTests ? Rewrites(tree) : []).Where(other => beams.ReadsBetter(other, tree)), cutoff, end) ?? (tree, loss);
             if (better == tree)
             {
                 return tree.IsLeaf ? Sketch.Leaf(true) : tree;
@@ -49,7 +52,7 @@ internal sealed class Polish(Workshop workshop, Beams beams)
 
     private (Sketch Tree, double Loss)? FirstWithin(IEnumerable<Sketch> trees, double cutoff, long end)
     {
-        foreach (var batch in trees.Chunk(16).TakeWhile(_ => workshop.Work < end))
+        foreach (var batch in trees.Chunk(16).TakeWhile(_ => workshop.Work < end && !workshop.MustStop))
         {
             var losses = workshop.Estimate([.. batch.Select(tree => (tree, cutoff))]);
             if (Array.FindIndex(losses, double.IsFinite) is >= 0 and var found)

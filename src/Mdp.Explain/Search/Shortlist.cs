@@ -26,7 +26,8 @@ internal sealed class Shortlist(Sketch tree, int breadth)
     }
 
     /// <summary>An edit that replaces a subtree by a smaller one.</summary>
-    public void AddCut(int node, Sketch old, Vector128<double> gain, Sketch subtree) => cuts.Add((new Edit(node, gain, subtree), old.Size, old.Tests - subtree.Tests));
+    public void AddCut(int node, Sketch old, Vector128<double> gain, Sketch subtree) =>
+        cuts.Add((new Edit(node, gain, subtree), old.Size, old.Tests - subtree.Tests));
 
     public List<Sketch> Trees()
     {
@@ -67,7 +68,8 @@ internal sealed class Shortlist(Sketch tree, int breadth)
     private IEnumerable<Sketch> CutMany(List<(Edit Edit, int Size, int Saved)> cheapest)
     {
         var (taken, chosen) = (new bool[tree.Size], new List<Edit>());
-        foreach (var (edit, size, _) in cheapest.TakeWhile(_ => chosen.Count * 4 < tree.Tests).Where(cut => !taken.AsSpan(cut.Edit.Node, cut.Size).Contains(true)))
+        foreach (var (edit, size, _) in cheapest.TakeWhile(_ => chosen.Count * 4 < tree.Tests)
+            .Where(cut => !taken.AsSpan(cut.Edit.Node, cut.Size).Contains(true)))
         {
             taken.AsSpan(edit.Node, size).Fill(true);
             chosen.Add(edit);
@@ -77,7 +79,8 @@ internal sealed class Shortlist(Sketch tree, int breadth)
                 yield return Rebuild(tree, 0);
 
                 Sketch Rebuild(Sketch node, int at) =>
-                    replacements.GetValueOrDefault(at) ?? (node.IsLeaf ? node : node.With(Rebuild(node.Yes, at + 1), Rebuild(node.No, at + 1 + node.Yes.Size)));
+                    replacements.GetValueOrDefault(at)
+                        ?? (node.IsLeaf ? node : node.With(Rebuild(node.Yes, at + 1), Rebuild(node.No, at + 1 + node.Yes.Size)));
             }
         }
     }

@@ -4,7 +4,7 @@ using Mdp.Core;
 namespace Mdp.Explain;
 
 /// <summary>What a tree plays in an arena, and the part of its chain that some nodes reach. Scratch memory for one thread.</summary>
-internal sealed class TreeChain(Arena arena, Features features)
+internal sealed class TreeChain(Arena arena, Features features, Budget budget)
 {
     private readonly int[] numberOf = new int[arena.Count];
     private int[] nodes = [];
@@ -19,6 +19,9 @@ internal sealed class TreeChain(Arena arena, Features features)
 
     /// <summary>Choices and branches looked at so far.</summary>
     public long Work { get; set; }
+
+    /// <summary>Once this is true, long loops end early, and their results are void.</summary>
+    public bool MustStop => budget.IsSpent;
 
     /// <summary>Where set, a node whose tree fails it plays these choices instead.</summary>
     public bool[]? Repair { get; set; }
@@ -77,7 +80,9 @@ internal sealed class TreeChain(Arena arena, Features features)
         return state;
     }
 
-    /// <summary>Follows the tree from the nodes that were added, through nodes below <paramref name="limit"/>, and finds the strong components.</summary>
+    /// <summary>
+    /// Follows the tree from the nodes that were added, through nodes below <paramref name="limit"/>, and finds the strong components.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Close(Sketch tree, int limit)
     {

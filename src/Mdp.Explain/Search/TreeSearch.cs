@@ -56,7 +56,8 @@ internal sealed class TreeSearch
     /// <summary>The work after the last smaller tree. A larger tree has more room to shrink, and so gets more.</summary>
     private long Patience => (long)Math.Min(MostWork, Math.Max(PatienceForOneTest * Math.Pow(Aim, PatienceGrowth), improvedAt / 4.0));
 
-    private bool IsOver => budget.IsSpent || Aim == 0 || Work > MostWork || refutations > MostRefutations || fruitlessKicks > FruitlessKicksPerTest * Math.Min(Aim, 16) || Work - improvedAt > Patience;
+    private bool IsOver => budget.IsSpent || Aim == 0 || Work > MostWork || refutations > MostRefutations
+        || fruitlessKicks > FruitlessKicksPerTest * Math.Min(Aim, 16) || Work - improvedAt > Patience;
 
     /// <summary>Hands each better tree to the referee, and returns the best tree of each size.</summary>
     public List<DecisionTree> Run(IEnumerable<DecisionTree> seeds)
@@ -86,7 +87,7 @@ internal sealed class TreeSearch
             referee.Submit(workshop.Features.ToTree(new Polish(workshop, Beams).Run(best)));
         }
 
-        return [.. Beams.Front().Select(entry => workshop.Features.ToTree(entry.Tree))];
+        return [.. Beams.Front().TakeWhile(entry => entry.Tree.Tests <= Aim && (entry.Tree.IsLeaf || !budget.IsSpent)).Select(entry => workshop.Features.ToTree(entry.Tree))];
     }
 
     /// <summary>Imitates for some rounds, and on until a tree passes.</summary>
@@ -107,7 +108,8 @@ internal sealed class TreeSearch
             return (Parent: level[(int)(Math.Min(level.Count, 8) * Math.Pow(random.NextDouble(), 2))].Tree, Seed: random.Next());
         }).ToList();
         var (found, allowance) = (new List<Entry>[KicksAtOnce], Math.Min(MostWork - Work, Patience) / (2 * KicksAtOnce) + (Work / 200));
-        budget.ForEach(KicksAtOnce, (i, worker) => found[i] = Wander(workshop.For(worker), starts[i].Parent, starts[i].Seed, front[^1].Tree.Tests, allowance));
+        budget.ForEach(KicksAtOnce, (i, worker) =>
+            found[i] = Wander(workshop.For(worker), starts[i].Parent, starts[i].Seed, front[^1].Tree.Tests, allowance));
         foreach (var entry in found.SelectMany(entries => entries))
         {
             Beams.Add(entry);
@@ -133,7 +135,8 @@ internal sealed class TreeSearch
 
         return island.Beams.Front();
 
-        bool IsPromising(Entry entry) => entry.Tree.Tests >= aim - 3 && entry.Tree.Tests <= aim && entry.Loss < 1.3 * Beams.BestUpTo(entry.Tree.Tests) && !Beams.Holds(entry);
+        bool IsPromising(Entry entry) =>
+            entry.Tree.Tests >= aim - 3 && entry.Tree.Tests <= aim && entry.Loss < 1.3 * Beams.BestUpTo(entry.Tree.Tests) && !Beams.Holds(entry);
     }
 
     private bool Review(Island island)

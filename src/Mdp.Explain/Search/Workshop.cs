@@ -14,6 +14,8 @@ internal sealed class Workshop(Arena arena, Features features, double allowed, B
 
     public Features Features => features;
 
+    public bool MustStop => budget.IsSpent;
+
     /// <summary>The greatest loss with which a tree passes.</summary>
     public double Allowed => allowed;
 
@@ -27,14 +29,15 @@ internal sealed class Workshop(Arena arena, Features features, double allowed, B
         return view;
     }
 
-    public LossEstimator Estimator(int worker) => estimators[worker] ??= new LossEstimator(arena, features, allowed);
+    public LossEstimator Estimator(int worker) => estimators[worker] ??= new LossEstimator(arena, features, allowed, budget);
 
     /// <summary>The promising edits of each tree; see <see cref="EditRanker.Propose"/>.</summary>
     public List<Sketch>[] Propose(IReadOnlyList<(Sketch Tree, int Breadth)> trees, int room, int banned, double offset)
     {
         var proposals = new List<Sketch>[trees.Count];
         ForEach(trees.Count, (i, worker) => proposals[i] = budget.IsSpent ? []
-            : (rankers[worker] ??= new EditRanker(arena, features, Estimator(worker))).Propose(trees[i].Tree, room, trees[i].Breadth, banned, offset));
+            : (rankers[worker] ??= new EditRanker(arena, features, Estimator(worker)))
+            .Propose(trees[i].Tree, room, trees[i].Breadth, banned, offset));
         return proposals;
     }
 
@@ -42,8 +45,12 @@ internal sealed class Workshop(Arena arena, Features features, double allowed, B
     public double[] Estimate(IReadOnlyList<(Sketch Tree, double Cutoff)> trees)
     {
         var losses = new double[trees.Count];
-        ForEach(trees.Count, (i, worker) => losses[i] =
-            !budget.IsSpent && trees[i].Tree.Depth < DecisionTree.MostDepth && Estimator(worker).Estimate(trees[i].Tree, trees[i].Cutoff) is var loss && loss <= trees[i].Cutoff ? loss : double.PositiveInfinity);
+        ForEach(trees.Count, (i, worker) =>
+        {
+            var (tree, cutoff) = trees[i];
+            var loss = budget.IsSpent || tree.Depth >= DecisionTree.MostDepth ? double.NaN : Estimator(worker).Estimate(tree, cutoff);
+            losses[i] = loss <= cutoff && !budget.WasSpent ? loss : double.PositiveInfinity;
+        });
         return losses;
     }
 

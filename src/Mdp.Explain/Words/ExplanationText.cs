@@ -18,10 +18,13 @@ internal static class ExplanationText
             .. Sentences.Notes(result),
             "",
             isMeasured ? $"Tree ({Sentences.Flipped}):" : "Tree:",
-            .. result.Wording.Outline(result.Tree, node => !isMeasured ? "" : $"  ({Sentences.Leaf(leaves[node])})").Split('\n').Select(line => "  " + line),
+            .. result.Wording.Outline(result.Tree, node => !isMeasured ? "" : $"  ({Sentences.Leaf(leaves[node])})")
+            .Split('\n').Select(line => "  " + line),
             "",
             "Rules:",
-            .. (rules.Count <= MostRules ? rules : [.. rules.Take(MostRules - 2), $"… and {rules.Count - MostRules + 1} more, as in the tree.", rules[^1]]).Select(rule => "  - " + rule),
+            .. (rules.Count <= MostRules
+            ? rules
+            : [.. rules.Take(MostRules - 2), $"… and {rules.Count - MostRules + 1} more, as in the tree.", rules[^1]]).Select(rule => "  - " + rule),
             .. RunLines(result),
         ]);
     }
@@ -37,7 +40,8 @@ internal static class ExplanationText
 
     /// <summary>The run in a few lines, for the caption of a picture.</summary>
     public static IEnumerable<string> RunInBrief(Explanation result) =>
-        [RunTitle(result), .. FoldedRun.Of(result.Run ?? [], MostRunLines / 2).Select(line => $"  {line.Steps}. {line.Choice}{(line.Changes.Length > 0 ? ": " : "")}{line.Changes}")];
+        [RunTitle(result), .. FoldedRun.Of(result.Run ?? [], MostRunLines / 2).Select(
+            line => $"  {line.Steps}. {line.Choice}{(line.Changes.Length > 0 ? ": " : "")}{line.Changes}")];
 
     public static string Start(Explanation result) => PlainText.Of(Variable.Describe(result.Space.Model.Variables, result.Space.ValuesOf(0))[1..^1]);
 
@@ -55,7 +59,8 @@ internal static class ExplanationText
             "",
             RunTitle(result),
             $"  {"start".PadLeft(steps)}  {Start(result)}",
-            .. lines.Select(line => $"  {line.Steps.PadLeft(steps)}  {line.Choice.PadRight(choices)}  {line.Changes}{(line.Probability < 1 ? $"  (p={Numbers.Short(line.Probability, 3)})" : "")}".TrimEnd()),
+            .. lines.Select(
+            line => $"  {line.Steps.PadLeft(steps)}  {line.Choice.PadRight(choices)}  {line.Changes}{(line.Probability < 1 ? $"  (p={Numbers.Short(line.Probability, 3)})" : "")}".TrimEnd()),
         ];
     }
 }

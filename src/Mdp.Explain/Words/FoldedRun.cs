@@ -22,15 +22,18 @@ internal static class FoldedRun
     public static List<RunLine> Of(IReadOnlyList<RunStep> run, int mostLines)
     {
         var hidden = Math.Max(0, run.Count - (2 * Ends));
-        var steps = Enumerable.Range(0, run.Count - hidden).Select(i => i < Ends ? i : i + hidden).Select(i => (Number: i + 1, Step: run[i])).ToList();
+        var steps = Enumerable.Range(0, run.Count - hidden).Select(i => i < Ends ? i : i + hidden)
+            .Select(i => (Number: i + 1, Step: run[i])).ToList();
         var groups = Fold(steps, (a, b) => a.Choice == b.Choice && a.Choice is not null && a.Leaf == b.Leaf);
-        groups = groups.Count <= mostLines ? groups : Fold(steps, (a, b) => a.Leaf == b.Leaf && (a.Leaf is null ? a.Choice is not null : a.Choice == b.Choice));
+        groups = groups.Count <= mostLines ? groups
+            : Fold(steps, (a, b) => a.Leaf == b.Leaf && (a.Leaf is null ? a.Choice is not null : a.Choice == b.Choice));
         if (groups.Count <= mostLines && hidden == 0)
         {
             return groups.ConvertAll(Line);
         }
 
-        var (head, tail) = (groups.Where(group => group[0].Number <= Ends).Take(mostLines / 2).Select(Line).ToList(), groups.Where(group => hidden == 0 || group[0].Number > Ends).TakeLast(mostLines / 2).Select(Line).ToList());
+        var (head, tail) = (groups.Where(group => group[0].Number <= Ends).Take(mostLines / 2).Select(Line).ToList(),
+            groups.Where(group => hidden == 0 || group[0].Number > Ends).TakeLast(mostLines / 2).Select(Line).ToList());
         var from = head[^1].First + head[^1].Count;
         return [.. head, new RunLine(from, tail[0].First - from, "…", "", 1, null), .. tail];
     }
@@ -53,11 +56,16 @@ internal static class FoldedRun
 
     private static RunLine Line(List<(int Number, RunStep Step)> group)
     {
-        var (first, changes) = (group[0].Step, group.SelectMany(item => item.Step.Changes).GroupBy(change => change.Variable, (variable, own) => $"{variable.Name}={variable.Format(own.Last().Value)}"));
-        var choice = group.Exists(item => item.Step.Choice != first.Choice) ? $"{group.Count} forced steps" : Name(first.Choice) + (group.Count > 1 ? $" ×{group.Count}" : "");
-        return new RunLine(group[0].Number, group.Count, PlainText.Of(choice), PlainText.Of(string.Join(", ", changes)), group.Aggregate(1.0, (product, item) => product * item.Step.Probability), first.Leaf);
+        var (first, changes) = (group[0].Step, group.SelectMany(item => item.Step.Changes).GroupBy(
+            change => change.Variable, (variable, own) => $"{variable.Name}={variable.Format(own.Last().Value)}"));
+        var choice = group.Exists(item => item.Step.Choice != first.Choice) ? $"{group.Count} forced steps"
+            : Name(first.Choice) + (group.Count > 1 ? $" ×{group.Count}" : "");
+        return new RunLine(group[0].Number, group.Count, PlainText.Of(choice), PlainText.Of(string.Join(", ", changes)),
+            group.Aggregate(1.0, (product, item) => product * item.Step.Probability), first.Leaf);
     }
 
     private static string Name(ChoiceKind? kind) => kind is null ? "step"
-        : kind is { Label: null, Commands: [{ Line: > 0 }, ..] } ? string.Join(" + ", kind.Commands.Select(command => $"{command.Module}, line {command.Line}")) : kind.ToString();
+        : kind is { Label: null, Commands: [{ Line: > 0 }, ..] }
+        ? string.Join(" + ", kind.Commands.Select(command => $"{command.Module}, line {command.Line}"))
+        : kind.ToString();
 }

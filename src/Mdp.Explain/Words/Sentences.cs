@@ -27,17 +27,22 @@ internal static class Sentences
     }
 
     public static string Error(double error) =>
-        error == 0 ? "with no loss" : double.IsFinite(error) ? $"an error of at most {Numbers.Percent(Math.Max(error, 0.9999e-6))}" : "an unbounded error";
+        error == 0 ? "with no loss" : double.IsFinite(error)
+            ? $"an error of at most {Numbers.Percent(Math.Max(error, 0.9999e-6))}"
+            : "an unbounded error";
 
     public static string Answer(Objective objective, bool? holds) =>
-        PlainText.Of(objective.ToString()) + (objective.Bound is null ? ":" : holds is null ? " is undecided:" : holds.Value ? " holds:" : " is broken:");
+        PlainText.Of(objective.ToString()) + (objective.Bound is null ? ":"
+            : holds is null ? " is undecided:" : holds.Value ? " holds:" : " is broken:");
 
-    public static string Extreme(Objective objective) => $"the {(objective.Maximise ? "greatest" : "least")} {(objective.Goal.IsReward ? "expected reward" : "probability")}";
+    public static string Extreme(Objective objective) =>
+        $"the {(objective.Maximise ? "greatest" : "least")} {(objective.Goal.IsReward ? "expected reward" : "probability")}";
 
     public static string Summary(Explanation result)
     {
         var objective = result.Space.Objective;
-        var reference = $"{Answer(objective, result.Holds)} {(result.Strategy is null ? $"{Extreme(objective)} is" : "the given strategy achieves")} {Value(result.Optimum)}";
+        var reference =
+            $"{Answer(objective, result.Holds)} {(result.Strategy is null ? $"{Extreme(objective)} is" : "the given strategy achieves")} {Value(result.Optimum)}";
         var error = Error(result.Error);
         var judgement = result.Holds == false ? (result.Passes ? "which breaks the bound too" : "which is not shown to break the bound")
             : result.Passes || result.Settings.MaxNodes is not null ? error
@@ -58,15 +63,22 @@ internal static class Sentences
     public static string? Advice(StopReason stop) => stop switch
     {
         StopReason.Cancelled => "Stopped on request. This is the best result so far, and its bounds are true.",
-        StopReason.TimeLimit => "Stopped at the time limit. This is the best result so far, and its bounds are true. Try more time, or a coarser precision.",
-        StopReason.StateLimit => "Stopped at the limit on states. This is the best result so far, and its bounds are true. Try a higher limit, the engine brtdp, or a coarser precision.",
-        StopReason.MemoryLimit => "Stopped before memory ran out. This is the best result so far, and its bounds are true. Try the engine brtdp, a coarser precision, or smaller constants.",
-        StopReason.NumericLimit => "Rounding keeps the interval from getting narrower. Try a coarser precision, or a bound that is not the value itself.",
-        StopReason.NoTreePasses => "No tree that passes was found, and this is the best that was. Try a larger error, rich tests, or the learner search.",
+        StopReason.TimeLimit =>
+            "Stopped at the time limit. This is the best result so far, and its bounds are true. Try more time, or a coarser precision.",
+        StopReason.StateLimit =>
+            "Stopped at the limit on states. This is the best result so far, and its bounds are true. Try a higher limit, the engine brtdp, or a coarser precision.",
+        StopReason.MemoryLimit =>
+            "Stopped before memory ran out. This is the best result so far, and its bounds are true. Try the engine brtdp, a coarser precision, or smaller constants.",
+        StopReason.NumericLimit =>
+            "Rounding keeps the interval from getting narrower. Try a coarser precision, or a bound that is not the value itself.",
+        StopReason.NoTreePasses =>
+            "No tree that passes was found, and this is the best that was. Try a larger error, rich tests, or the learner search.",
         _ => null,
     };
 
-    public static string Leaf(LeafInsight leaf) => leaf.Share is { } share ? $"in {Share(share)} of decisions; flipped: {Value(leaf.IfFlipped, 4)}" : "not measured";
+    public static string Leaf(LeafInsight leaf) =>
+        leaf.Share is { } share ? $"in {Share(share)} of decisions; flipped: {Value(leaf.IfFlipped, 4)}" : "not measured";
 
-    private static string Share(double share) => share is > 0 and < 0.01 ? "under 1%" : share is > 0.99 and < 1 - 1e-12 ? "99%" : $"{Numbers.Whole((long)Math.Round(share * 100))}%";
+    private static string Share(double share) => share is > 0 and < 0.01 ? "under 1%"
+        : share is > 0.99 and < 1 - 1e-12 ? "99%" : $"{Numbers.Whole((long)Math.Round(share * 100))}%";
 }

@@ -9,7 +9,8 @@ internal sealed class CodeWriter
 {
     public CodeWriter(Type result, params Type[] further)
     {
-        Method = new DynamicMethod("model", result, [typeof(object), typeof(int).MakeByRefType(), .. further], typeof(CodeWriter).Module, skipVisibility: true);
+        Method = new DynamicMethod("model", result, [typeof(object), typeof(int).MakeByRefType(), .. further],
+            typeof(CodeWriter).Module, skipVisibility: true);
         IL = Method.GetILGenerator();
     }
 
@@ -142,7 +143,8 @@ internal sealed class CodeWriter
         }
 
         // Variables and small literals have 32 bits, so one operation on two of them cannot overflow.
-        var safe = real || node.Operands.All(operand => operand.Operator == Operator.Variable || (operand.IsLiteral && operand.Value.Whole == (int)operand.Value.Whole));
+        var safe = real || node.Operands.All(operand => operand.Operator == Operator.Variable
+            || (operand.IsLiteral && operand.Value.Whole == (int)operand.Value.Whole));
         switch (node.Operator)
         {
             case Operator.Negate when real: IL.Emit(OpCodes.Neg); break;

@@ -33,7 +33,8 @@ internal sealed class CompiledExpression
         try
         {
             // The slice checks the length, which the compiled code does not.
-            return code is not null ? code(ref MemoryMarshal.GetReference(state[..width])) : expression.IsLiteral ? expression.Value.Real : Interpret(state);
+            return code is not null ? code(ref MemoryMarshal.GetReference(state[..width]))
+                : expression.IsLiteral ? expression.Value.Real : Interpret(state);
         }
         catch (ArithmeticException)
         {

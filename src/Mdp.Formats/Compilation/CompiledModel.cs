@@ -4,7 +4,9 @@ using Mdp.Core;
 
 namespace Mdp.Formats;
 
-/// <summary>A network as a model. The update of a combination of rules is compiled when it is first enabled; after that nothing is allocated.</summary>
+/// <summary>
+/// A network as a model. The update of a combination of rules is compiled when it is first enabled; after that nothing is allocated.
+/// </summary>
 internal sealed class CompiledModel : IModel
 {
     private readonly Network network;
@@ -157,7 +159,8 @@ internal sealed class CompiledModel : IModel
 
             if (node.Combination is null)
             {
-                combinations.Add(new Combination(combinations.Count, new ChoiceKind(sync.Label, rules.Select(rule => rule.Command)), rules, Compile(rules)));
+                combinations.Add(
+                    new Combination(combinations.Count, new ChoiceKind(sync.Label, rules.Select(rule => rule.Command)), rules, Compile(rules)));
                 Volatile.Write(ref node.Combination, combinations[^1]);
             }
 
@@ -178,7 +181,8 @@ internal sealed class CompiledModel : IModel
             return [new CompiledUpdate(Composition.Of(rules, network), Variables, rules[0].Place)];
         }
 
-        return [.. rules.Select(rule => updates.GetValueOrDefault(rule) ?? (updates[rule] = new CompiledUpdate(rule.Outcomes, Variables, rule.Place)))];
+        return [.. rules.Select(rule => updates.GetValueOrDefault(rule)
+            ?? (updates[rule] = new CompiledUpdate(rule.Outcomes, Variables, rule.Place)))];
     }
 
     private Combination CombinationOf(int kind)

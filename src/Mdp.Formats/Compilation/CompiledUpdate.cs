@@ -58,7 +58,9 @@ internal sealed class CompiledUpdate
             var weight = Weight(ref state, outcome);
 
             // 1-p-q may miss 0 by a rounding error. Such a branch is dropped.
-            sum += weight >= -1e-15 ? weight : throw writer.Fault($"{Numbers.Exact(weight)} is not a probability", outcomes[outcome].Weight.Place ?? Place);
+            sum += weight >= -1e-15
+                ? weight
+                : throw writer.Fault($"{Numbers.Exact(weight)} is not a probability", outcomes[outcome].Weight.Place ?? Place);
         }
 
         if (!(Math.Abs(sum - 1) <= ChoiceWriter.SumTolerance))
@@ -78,7 +80,8 @@ internal sealed class CompiledUpdate
                 if (value < variable.Min || value > variable.Max)
                 {
                     throw new InputException(
-                        FormattableString.Invariant($"this update sets {variable.Name} to {value}, outside its range [{variable.Min}..{variable.Max}], in the state {Variable.Describe(variables, state)}"),
+                        FormattableString.Invariant(
+                            $"this update sets {variable.Name} to {value}, outside its range [{variable.Min}..{variable.Max}], in the state {Variable.Describe(variables, state)}"),
                         assignment.Place);
                 }
             }
@@ -86,7 +89,8 @@ internal sealed class CompiledUpdate
     }
 
     private static bool Changes(Assignment assignment) =>
-        assignment.Target.Operator == Operator.Variable && !(assignment.Value.Operator == Operator.Variable && assignment.Value.Index == assignment.Target.Index);
+        assignment.Target.Operator == Operator.Variable
+            && !(assignment.Value.Operator == Operator.Variable && assignment.Value.Index == assignment.Target.Index);
 
     private TDelegate Switch<TDelegate>(CodeWriter writer, Action<CodeWriter, Outcome> write)
         where TDelegate : Delegate

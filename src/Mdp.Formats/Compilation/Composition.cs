@@ -14,8 +14,10 @@ internal static class Composition
         foreach (var rule in rules)
         {
             outcomes = (long)outcomes.Count * rule.Outcomes.Count <= MostOutcomes
-                ? [.. outcomes.SelectMany(a => rule.Outcomes.Select(b => new Outcome(Typing.Make(Operator.Multiply, rule.Place, a.Weight, b.Weight), [.. a.Assignments, .. b.Assignments])))]
-                : throw new UnsupportedInputException($"a choice with ordered or transient assignments passes the limit of {Numbers.Count(MostOutcomes)} branches", rule.Place);
+                ? [.. outcomes.SelectMany(a => rule.Outcomes.Select(
+                    b => new Outcome(Typing.Make(Operator.Multiply, rule.Place, a.Weight, b.Weight), [.. a.Assignments, .. b.Assignments])))]
+                : throw new UnsupportedInputException(
+                $"a choice with ordered or transient assignments passes the limit of {Numbers.Count(MostOutcomes)} branches", rule.Place);
         }
 
         return [.. outcomes.Select(outcome => outcome with { Assignments = Flatten(outcome.Assignments, network) })];
@@ -25,7 +27,8 @@ internal static class Composition
     public static Assignment? Conflict(IReadOnlyList<Rule> rules)
     {
         var written = new HashSet<(Operator, int, int)>();
-        return rules.SelectMany(rule => rule.Outcomes.SelectMany(outcome => outcome.Assignments).DistinctBy(Key)).FirstOrDefault(assignment => !written.Add(Key(assignment)));
+        return rules.SelectMany(rule => rule.Outcomes.SelectMany(outcome => outcome.Assignments).DistinctBy(Key))
+            .FirstOrDefault(assignment => !written.Add(Key(assignment)));
 
         static (Operator, int, int) Key(Assignment assignment) => (assignment.Target.Operator, assignment.Target.Index, assignment.Order);
     }
@@ -35,7 +38,8 @@ internal static class Composition
         var latest = new Dictionary<(Operator, int), Assignment>();
         foreach (var level in assignments.GroupBy(assignment => assignment.Order).OrderBy(level => level.Key))
         {
-            foreach (var assignment in level.Select(assignment => assignment with { Value = assignment.Value.Substitute(Latest), Order = 0 }).ToList())
+            foreach (var assignment in level.Select(assignment => assignment with { Value = assignment.Value.Substitute(Latest), Order = 0 })
+                .ToList())
             {
                 latest[(assignment.Target.Operator, assignment.Target.Index)] = assignment;
             }

@@ -13,7 +13,8 @@ internal static class InitialState
         var value = scope.BindConstant(syntax, variable.IsBoolean ? Sort.Bool : Sort.Int, $"the initial value of '{variable.Name}'").Value.Whole;
         return value >= variable.Min && value <= variable.Max
             ? (int)value
-            : throw new InputException(FormattableString.Invariant($"the initial value {value} of '{variable.Name}' is outside its range [{variable.Min}..{variable.Max}]"), syntax.Place);
+            : throw new InputException(FormattableString.Invariant(
+            $"the initial value {value} of '{variable.Name}' is outside its range [{variable.Min}..{variable.Max}]"), syntax.Place);
     }
 
     /// <param name="condition">The bound condition.</param>
@@ -36,19 +37,25 @@ internal static class InitialState
             {
                 stack.Push(top with { Next = top.Next + 1 });
                 state[top.Variable] = (int)top.Next;
-                Descend(top.Left.Substitute(leaf => leaf.Operator == Operator.Variable && leaf.Index == top.Variable ? Expression.Literal(leaf.Sort, Value.Of(top.Next)) : null), top.Variable + 1);
+                Descend(top.Left.Substitute(leaf => leaf.Operator == Operator.Variable && leaf.Index == top.Variable
+                    ? Expression.Literal(leaf.Sort, Value.Of(top.Next))
+                    : null), top.Variable + 1);
             }
         }
 
         return found.Count == 1 ? found[0]
             : found.Count == 0 ? throw new InputException("no state satisfies the initial condition", place)
-            : throw new UnsupportedInputException($"more than one initial state is not supported: there are {Variable.Describe(variables, found[0])} and {Variable.Describe(variables, found[1])}", place);
+            : throw new UnsupportedInputException(
+            $"more than one initial state is not supported: there are {Variable.Describe(variables, found[0])} and {Variable.Describe(variables, found[1])}", place);
 
         void Descend(Expression rest, int index)
         {
             if (index == variables.Count)
             {
-                found.AddRange(Interpreter.Evaluate(rest, state).IsTrue ? [[.. state]] : []);
+                if (Interpreter.Evaluate(rest, state).IsTrue)
+                {
+                    found.Add([.. state]);
+                }
             }
             else if (rest is not { IsLiteral: true, Value.IsTrue: false })
             {
@@ -62,13 +69,15 @@ internal static class InitialState
     private static (long First, long Last) Range(Expression condition, int index, Variable variable)
     {
         (long first, long last) = (variable.Min, variable.Max);
-        foreach (var node in condition.Nodes(node => node.Operator == Operator.And).Where(node => node.Operator is >= Operator.Equal and <= Operator.AtLeast and not Operator.NotEqual))
+        foreach (var node in condition.Nodes(node => node.Operator == Operator.And)
+            .Where(node => node.Operator is >= Operator.Equal and <= Operator.AtLeast and not Operator.NotEqual))
         {
             var side = Array.FindIndex(node.Operands, operand => operand.Operator == Operator.Variable && operand.Index == index);
             if (side >= 0 && node.Operands[1 - side] is { IsLiteral: true, Sort: not Sort.Real, Value.Whole: var limit })
             {
                 var isCeiling = node.Operator is Operator.Less or Operator.AtMost == (side == 0);
-                (first, last) = (node.Operator == Operator.Equal || !isCeiling ? Math.Max(first, limit) : first, node.Operator == Operator.Equal || isCeiling ? Math.Min(last, limit) : last);
+                (first, last) = (node.Operator == Operator.Equal || !isCeiling ? Math.Max(first, limit) : first,
+                    node.Operator == Operator.Equal || isCeiling ? Math.Min(last, limit) : last);
             }
         }
 

@@ -12,10 +12,12 @@ internal sealed record Network(IReadOnlyList<Variable> Variables, int[] Initial,
     public Func<Expression, Expression?> InState { get; init; } = _ => null;
 
     public Expression IsInitial => Typing.Join(Operator.And, Expression.Of(true), Variables.Select((variable, i) =>
-        Typing.Make(Operator.Equal, null, Expression.Read(variable, i), variable.IsBoolean ? Expression.Of(Initial[i] != 0) : Expression.Of(Initial[i]))));
+        Typing.Make(Operator.Equal, null, Expression.Read(variable, i),
+            variable.IsBoolean ? Expression.Of(Initial[i] != 0) : Expression.Of(Initial[i]))));
 
     public Expression IsDeadlock => Typing.Make(Operator.Not, null, Typing.Join(Operator.Or, Expression.Of(false), Synchronisations.Select(sync =>
-        Typing.Join(Operator.And, Expression.Of(true), sync.Participants.Select(rules => Typing.Join(Operator.Or, Expression.Of(false), rules.Select(rule => rule.Guard)))))));
+        Typing.Join(Operator.And, Expression.Of(true),
+            sync.Participants.Select(rules => Typing.Join(Operator.Or, Expression.Of(false), rules.Select(rule => rule.Guard)))))));
 }
 
 /// <summary>A choice takes one enabled rule from each participant.</summary>

@@ -29,7 +29,8 @@ internal sealed record ExplicitContents(Matrix Matrix, bool IsChain)
     };
 
     /// <summary>Adds a weighted reward. A bad one takes the place of the sum, so that it is refused if the structure is ever used.</summary>
-    public static double Sum(double sum, double probability, double reward) => probability == 0 || !(sum >= 0) ? sum : reward >= 0 ? sum + (probability * reward) : reward;
+    public static double Sum(double sum, double probability, double reward) =>
+        probability == 0 || !(sum >= 0) ? sum : reward >= 0 ? sum + (probability * reward) : reward;
 
     public ModelContents Bind(Scope scope)
     {
@@ -41,7 +42,8 @@ internal sealed record ExplicitContents(Matrix Matrix, bool IsChain)
 
         var initial = new bool[model.StateCount];
         initial[Matrix.Initial] = true;
-        (string, bool[])[] builtIn = [("init", initial), ("deadlock", [.. initial.Select((_, state) => model.FirstChoice(state) == model.FirstChoice(state + 1))])];
+        (string, bool[])[] builtIn =
+            [("init", initial), ("deadlock", [.. initial.Select((_, state) => model.FirstChoice(state) == model.FirstChoice(state + 1))])];
         foreach (var (name, states) in Labels.Concat(builtIn.Where(label => !Labels.Exists(other => other.Name == label.Item1))))
         {
             scope.Define($"\"{name}\"", Matrix.Place, () => new Expression(Operator.InSet, null) { Name = $"\"{name}\"", Set = states });
@@ -51,7 +53,8 @@ internal sealed record ExplicitContents(Matrix Matrix, bool IsChain)
         {
             Modules = [.. model.Kinds.Select(kind => kind.Commands[0].Module).Distinct()],
             Actions = [.. model.Kinds.Select(kind => kind.Label).OfType<string>().Distinct()],
-            Rewards = [.. Rewards.Select(reward => (reward.Name, new ChoiceReward((state, kind) => reward.ByChoice[model.ChoiceOf(state[0], kind)])))],
+            Rewards = [.. Rewards.Select(reward =>
+                (reward.Name, new ChoiceReward((state, kind) => reward.ByChoice[model.ChoiceOf(state[0], kind)])))],
         };
     }
 }

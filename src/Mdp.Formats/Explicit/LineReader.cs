@@ -61,7 +61,8 @@ internal sealed class LineReader(string text, string path)
     public int Index(string what, int limit, string separators = "")
     {
         var word = Field(separators);
-        return !int.TryParse(word, NumberStyles.None, CultureInfo.InvariantCulture, out var value) ? throw Fault($"expected {what}, but found '{word}'")
+        return !int.TryParse(word, NumberStyles.None, CultureInfo.InvariantCulture, out var value)
+            ? throw Fault($"expected {what}, but found '{word}'")
             : value < limit ? value : throw Fault($"{value} is too large for {what}, which must be below {limit}");
     }
 
@@ -75,10 +76,13 @@ internal sealed class LineReader(string text, string path)
         var word = Field();
         var slash = word.IndexOf('/');
         return word is ['[', ..] ? throw new UnsupportedInputException("an interval of probabilities is not supported", Place)
-            : Parse(slash < 0 ? word : word[..slash], out var value) && Parse(slash < 0 ? "1" : word[(slash + 1)..], out var divisor) ? value / divisor
-            : throw Fault(word.Contains(',') ? $"'{word}' has a decimal comma; write {word.ToString().Replace(',', '.')}" : $"expected {what}, but found '{word}'");
+            : Parse(slash < 0 ? word : word[..slash], out var value) && Parse(slash < 0 ? "1" : word[(slash + 1)..], out var divisor)
+            ? value / divisor
+            : throw Fault(word.Contains(',') ? $"'{word}' has a decimal comma; write {word.ToString().Replace(',', '.')}"
+            : $"expected {what}, but found '{word}'");
 
-        static bool Parse(ReadOnlySpan<char> digits, out double value) => double.TryParse(digits, NumberStyles.Float, CultureInfo.InvariantCulture, out value);
+        static bool Parse(ReadOnlySpan<char> digits, out double value) =>
+            double.TryParse(digits, NumberStyles.Float, CultureInfo.InvariantCulture, out value);
     }
 
     /// <summary>A variable's value: an integer, true or false.</summary>

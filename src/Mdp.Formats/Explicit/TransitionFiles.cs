@@ -2,7 +2,9 @@ using Mdp.Core;
 
 namespace Mdp.Formats;
 
-/// <summary>PRISM's explicit files: a <c>.tra</c>, and the <c>.sta</c>, <c>.lab</c>, <c>.srew</c> and <c>.trew</c> of the same name beside it.</summary>
+/// <summary>
+/// PRISM's explicit files: a <c>.tra</c>, and the <c>.sta</c>, <c>.lab</c>, <c>.srew</c> and <c>.trew</c> of the same name beside it.
+/// </summary>
 internal static class TransitionFiles
 {
     public static ExplicitContents Read(string path)
@@ -12,7 +14,9 @@ internal static class TransitionFiles
         var siblings = Directory.GetFiles(Path.GetDirectoryName(path) is { Length: > 0 } folder ? folder : ".");
         matrix = Beside(".sta") is { } values ? ReadStates(values, matrix, states) : matrix;
         var labels = Beside(".lab") is { } labelFile ? ReadLabels(labelFile, states) : [];
-        var initial = labels.Find(label => label.Name == "init").States is { } marked ? ExplicitContents.OnlyInitial(marked, new SourcePlace(Path.ChangeExtension(path, ".lab"))) : 0;
+        var initial = labels.Find(label => label.Name == "init").States is { } marked
+            ? ExplicitContents.OnlyInitial(marked, new SourcePlace(Path.ChangeExtension(path, ".lab")))
+            : 0;
         var contents = new ExplicitContents(matrix with { Initial = initial }, isChain);
         contents.Labels.AddRange(labels);
 
@@ -20,7 +24,9 @@ internal static class TransitionFiles
         for (var number = 0; ; number++)
         {
             var suffix = number == 0 ? "" : Numbers.Whole(number);
-            var (onStates, onBranches) = Find(suffix + ".tra") is null || number == 0 ? (Beside(suffix + ".srew"), Beside(suffix + ".trew")) : (null, null);
+            var (onStates, onBranches) = Find(suffix + ".tra") is null || number == 0
+                ? (Beside(suffix + ".srew"), Beside(suffix + ".trew"))
+                : (null, null);
             if ((onStates ?? onBranches) is not null)
             {
                 contents.Rewards.Add(ReadRewards(onStates, onBranches, matrix, isChain));
@@ -39,11 +45,14 @@ internal static class TransitionFiles
         LineReader? Beside(string ending) => Find(ending) is { } file ? Open(file) : null;
     }
 
-    private static LineReader Open(string path) => new LineReader(TextFile.Read(path), path) is var reader && reader.NextLine() ? reader : throw new InputException("the file is empty", new SourcePlace(path));
+    private static LineReader Open(string path) => new LineReader(TextFile.Read(path), path) is var reader && reader.NextLine()
+        ? reader
+        : throw new InputException("the file is empty", new SourcePlace(path));
 
     private static (Matrix Matrix, bool IsChain) ReadTransitions(LineReader reader, string path)
     {
-        if (reader.Comments.Find(comment => comment.StartsWith("# Transitions (", StringComparison.Ordinal)) is { } title && title[15..].TrimEnd(')') is not ("MDP" or "DTMC") and var type)
+        if (reader.Comments.Find(comment => comment.StartsWith("# Transitions (", StringComparison.Ordinal)) is { } title
+            && title[15..].TrimEnd(')') is not ("MDP" or "DTMC") and var type)
         {
             throw new UnsupportedInputException($"the model type {type} is not supported", new SourcePlace(path, 1));
         }
@@ -55,22 +64,28 @@ internal static class TransitionFiles
         reader.ExpectEnd();
         while (reader.NextLine())
         {
-            var (state, choice, target, probability) = (reader.Index("a state", states), isChain ? 0 : reader.Index("a choice", choices), reader.Index("a successor", states), reader.Number("a probability"));
+            var (state, choice, target, probability) = (reader.Index("a state", states),
+                isChain ? 0 : reader.Index("a choice", choices), reader.Index("a successor", states), reader.Number("a probability"));
             var label = reader.Rest.IsEmpty || isChain ? null : reader.Rest.ToString();
-            rows.Add((state, choice, target, probability, label is null || names.Add(label) || !names.TryGetValue(label, out var shared) ? label : shared));
+            rows.Add((state, choice, target, probability,
+                label is null || names.Add(label) || !names.TryGetValue(label, out var shared) ? label : shared));
         }
 
         var (choiceStarts, branchStarts, labels) = (new int[states + 1], new List<int>(), new List<string?>());
         rows = [.. rows.OrderBy(row => ((long)row.State << 32) + row.Choice)];
-        foreach (var (at, row) in rows.Index().Where(item => item.Index == 0 || (item.Item.State, item.Item.Choice) != (rows[item.Index - 1].State, rows[item.Index - 1].Choice)))
+        foreach (var (at, row) in rows.Index()
+            .Where(item => item.Index == 0 || (item.Item.State, item.Item.Choice) != (rows[item.Index - 1].State, rows[item.Index - 1].Choice)))
         {
-            branchStarts.Add(row.Choice == choiceStarts[row.State + 1]++ ? at : throw new InputException($"the state {row.State} has a choice {row.Choice}, but not all those before it", header));
+            branchStarts.Add(row.Choice == choiceStarts[row.State + 1]++
+                ? at
+                : throw new InputException($"the state {row.State} has a choice {row.Choice}, but not all those before it", header));
             labels.Add(row.Label);
         }
 
         if (rows.Count != promised || (!isChain && labels.Count != choices))
         {
-            throw new InputException($"the header promises {promised} transitions{(isChain ? "" : $" in {choices} choices")}, but the file has {rows.Count} in {labels.Count}", header);
+            throw new InputException(
+                $"the header promises {promised} transitions{(isChain ? "" : $" in {choices} choices")}, but the file has {rows.Count} in {labels.Count}", header);
         }
 
         for (var state = 0; state < states; state++)
@@ -78,12 +93,16 @@ internal static class TransitionFiles
             choiceStarts[state + 1] += choiceStarts[state];
         }
 
-        return (new Matrix(choiceStarts, [.. branchStarts, rows.Count], [.. rows.Select(row => row.Target)], [.. rows.Select(row => row.Probability)]) { Labels = [.. labels], Place = new SourcePlace(path) }, isChain);
+        return (new Matrix(choiceStarts, [.. branchStarts, rows.Count], [.. rows.Select(row => row.Target)],
+            [.. rows.Select(row => row.Probability)])
+        { Labels = [.. labels], Place = new SourcePlace(path) }, isChain);
     }
 
     private static Matrix ReadStates(LineReader reader, Matrix matrix, int states)
     {
-        var names = reader.Rest is ['(', .. var list, ')'] ? list.ToString().Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries) : throw reader.Fault("expected the variables' names, as in (x,y)");
+        var names = reader.Rest is ['(', .. var list, ')']
+            ? list.ToString().Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries)
+            : throw reader.Fault("expected the variables' names, as in (x,y)");
         var (rows, isBoolean) = (new int[]?[states], new bool[names.Length]);
         while (reader.NextLine())
         {
@@ -111,7 +130,9 @@ internal static class TransitionFiles
         while (!reader.Rest.IsEmpty)
         {
             var (number, name) = (reader.Index("a label's number", int.MaxValue, "="), reader.Field("=").ToString().Trim('"', '“', '”'));
-            labels.Add(number == labels.Count && name.Length > 0 && (long)number * states < TextFile.MostBytes ? (name, new bool[states]) : throw reader.Fault($"expected the label {labels.Count}, as in {labels.Count}=\"name\""));
+            labels.Add(number == labels.Count && name.Length > 0 && (long)number * states < TextFile.MostBytes
+                ? (name, new bool[states])
+                : throw reader.Fault($"expected the label {labels.Count}, as in {labels.Count}=\"name\""));
         }
 
         while (reader.NextLine())
@@ -129,7 +150,8 @@ internal static class TransitionFiles
     private static (string? Name, double[] ByChoice) ReadRewards(LineReader? onStates, LineReader? onBranches, Matrix matrix, bool isChain)
     {
         var (states, byChoice) = (matrix.ChoiceStarts.Length - 1, new double[matrix.ChoiceStarts[^1]]);
-        var name = (onStates ?? onBranches)!.Comments.Find(comment => comment.StartsWith("# Reward structure", StringComparison.Ordinal))?.Split('"', '“', '”') is [_, var quoted, _] ? quoted : null;
+        var name = (onStates ?? onBranches)!.Comments.Find(comment => comment.StartsWith("# Reward structure", StringComparison.Ordinal))?.Split(
+            '"', '“', '”') is [_, var quoted, _] ? quoted : null;
         ReadRows(onStates, skipsChoices: false, (reader, state) =>
         {
             var reward = reader.Number("a reward");
@@ -142,8 +164,11 @@ internal static class TransitionFiles
         {
             var own = matrix.ChoiceStarts[state + 1] - matrix.ChoiceStarts[state];
             var (choice, target) = (matrix.ChoiceStarts[state] + (isChain ? 0 : reader.Index("a choice", own)), reader.Index("a successor", states));
-            var branches = own == 0 ? [] : Enumerable.Range(matrix.BranchStarts[choice], matrix.BranchStarts[choice + 1] - matrix.BranchStarts[choice]).Where(branch => matrix.Targets[branch] == target).ToList();
-            var probability = branches.Count > 0 ? branches.Sum(branch => matrix.Probabilities[branch]) : throw reader.Fault($"there is no transition from {state} to {target}");
+            var branches = own == 0 ? [] : Enumerable.Range(matrix.BranchStarts[choice],
+                matrix.BranchStarts[choice + 1] - matrix.BranchStarts[choice]).Where(branch => matrix.Targets[branch] == target).ToList();
+            var probability = branches.Count > 0
+                ? branches.Sum(branch => matrix.Probabilities[branch])
+                : throw reader.Fault($"there is no transition from {state} to {target}");
             byChoice[choice] = ExplicitContents.Sum(byChoice[choice], probability, reader.Number("a reward"));
         });
         return (name, byChoice);
@@ -156,7 +181,8 @@ internal static class TransitionFiles
             }
 
             var header = reader.Place;
-            if (reader.Index("the number of states", int.MaxValue) != states || (skipsChoices && reader.Index("the number of choices", int.MaxValue) != byChoice.Length))
+            if (reader.Index("the number of states", int.MaxValue) != states
+                || (skipsChoices && reader.Index("the number of choices", int.MaxValue) != byChoice.Length))
             {
                 throw reader.Fault($"this file belongs to another model: the transitions have {states} states and {byChoice.Length} choices");
             }

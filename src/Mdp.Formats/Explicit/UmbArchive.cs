@@ -54,7 +54,9 @@ internal sealed class UmbArchive
         var values = new int[count];
         for (var i = 0; i < count; i++)
         {
-            var value = width == 8 ? BinaryPrimitives.ReadUInt64LittleEndian(bytes.AsSpan(i * 8)) : BinaryPrimitives.ReadUInt32LittleEndian(bytes.AsSpan(i * 4));
+            var value = width == 8
+                ? BinaryPrimitives.ReadUInt64LittleEndian(bytes.AsSpan(i * 8))
+                : BinaryPrimitives.ReadUInt32LittleEndian(bytes.AsSpan(i * 4));
             values[i] = value <= int.MaxValue ? (int)value : throw Fault($"{name} holds the index {value}, which is out of range");
         }
 
@@ -86,7 +88,8 @@ internal sealed class UmbArchive
         return [.. Enumerable.Range(0, count).Select(i => kind switch
         {
             "double" => BinaryPrimitives.ReadDoubleLittleEndian(bytes.AsSpan(i * 8)),
-            "rational" => Ratio(new BigInteger(bytes.AsSpan(i * size, size / 2)), new BigInteger(bytes.AsSpan((i * size) + (size / 2), size / 2), isUnsigned: true)),
+            "rational" => Ratio(new BigInteger(bytes.AsSpan(i * size, size / 2)),
+                new BigInteger(bytes.AsSpan((i * size) + (size / 2), size / 2), isUnsigned: true)),
             _ => (double)new BigInteger(bytes.AsSpan(i * 8, 8), isUnsigned: kind == "uint"),
         })];
     }

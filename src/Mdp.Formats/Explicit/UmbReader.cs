@@ -10,24 +10,30 @@ internal static class UmbReader
     {
         var archive = new UmbArchive(path);
         var index = archive.Index();
-        var system = index["format-version"].Integer <= 1 ? index["transition-system"] : throw index["format-version"].Refuse($"UMB version {index["format-version"].RawText}");
+        var system = index["format-version"].Integer <= 1
+            ? index["transition-system"]
+            : throw index["format-version"].Refuse($"UMB version {index["format-version"].RawText}");
         var refused = system["time"].Text != "discrete" ? $"a model in {system["time"].Text} time"
             : system["#players"].Integer > 1 ? "a game of several players"
             : system.Find("#observations")?.Integer > 0 ? "a partially observable model"
             : system.Find("branch-probability-type") is null ? "a model without probabilities" : null;
-        var (states, choices, branches) = refused is null ? (Count(system, "#states"), Count(system, "#choices"), Count(system, "#branches")) : throw system.Refuse(refused);
+        var (states, choices, branches) = refused is null
+            ? (Count(system, "#states"), Count(system, "#choices"), Count(system, "#branches"))
+            : throw system.Refuse(refused);
 
         // In this order, each count is vouched for by a file's size before anything of that size is made.
         var targets = archive.Integers("branch-to-target.bin", branches, 8);
         var branchStarts = archive.Ranges("choice-to-branches.bin", choices, branches);
         var choiceStarts = archive.Ranges("state-to-choices.bin", states, choices);
-        var matrix = new Matrix(choiceStarts, branchStarts, targets, archive.Reals("branch-to-probability.bin", branches, system["branch-probability-type"]))
+        var matrix = new Matrix(choiceStarts, branchStarts, targets,
+            archive.Reals("branch-to-probability.bin", branches, system["branch-probability-type"]))
         {
             Labels = ReadActions(archive, Count(system, "#choice-actions"), choices),
             Initial = ExplicitContents.OnlyInitial(archive.Bits("state-is-initial.bin", states), archive.Place),
             Place = archive.Place,
         };
-        var contents = new ExplicitContents(index.Find("valuations")?.Find("states") is { } valuations ? ReadValues(archive, valuations, matrix) : matrix, system["#players"].Integer == 0);
+        var contents = new ExplicitContents(index.Find("valuations")?.Find("states") is { } valuations ? ReadValues(
+            archive, valuations, matrix) : matrix, system["#players"].Integer == 0);
         foreach (var (id, label) in index.Find("annotations")?.Find("aps")?.Members ?? [])
         {
             contents.Labels.Add((label.Find("alias")?.Text ?? id, archive.Bits($"annotations/aps/{id}/states/values.bin", states)));
@@ -41,7 +47,8 @@ internal static class UmbReader
         return contents;
     }
 
-    private static int Count(JsonValue system, string key) => system[key].Integer is >= 0 and < int.MaxValue and var count ? count : throw system[key].Fault("this count is out of range");
+    private static int Count(JsonValue system, string key) =>
+        system[key].Integer is >= 0 and < int.MaxValue and var count ? count : throw system[key].Fault("this count is out of range");
 
     private static string?[]? ReadActions(UmbArchive archive, int actions, int choices)
     {
@@ -52,13 +59,16 @@ internal static class UmbReader
 
         var names = archive.Has("actions/choices/string-mapping.bin") ? archive.Strings("actions/choices", actions) : null;
         var numbers = archive.Has("actions/choices/values.bin") ? archive.Integers("actions/choices/values.bin", choices, 4) : new int[choices];
-        return [.. numbers.Select(number => number >= actions ? throw archive.Fault($"a choice has the action {number}, but there are only {actions}") : names?[number] ?? $"action{number}")];
+        return [.. numbers.Select(number => number >= actions
+            ? throw archive.Fault($"a choice has the action {number}, but there are only {actions}")
+            : names?[number] ?? $"action{number}")];
     }
 
     private static double[] ReadReward(UmbArchive archive, string id, JsonValue reward, Matrix matrix)
     {
         var byChoice = new double[matrix.BranchStarts.Length - 1];
-        var (onStates, onChoices, onBranches) = (Values("states", matrix.ChoiceStarts.Length - 1), Values("choices", byChoice.Length), Values("branches", matrix.Targets.Length));
+        var (onStates, onChoices, onBranches) =
+            (Values("states", matrix.ChoiceStarts.Length - 1), Values("choices", byChoice.Length), Values("branches", matrix.Targets.Length));
         for (var state = 0; state < matrix.ChoiceStarts.Length - 1; state++)
         {
             for (var choice = matrix.ChoiceStarts[state]; choice < matrix.ChoiceStarts[state + 1]; choice++)
@@ -73,7 +83,8 @@ internal static class UmbReader
 
         return reward.Find("probability-type") is { } random ? throw random.Refuse("a reward that is a distribution") : byChoice;
 
-        double[]? Values(string entity, int count) => reward["applies-to"].Items.Any(item => item.Text == entity) && $"annotations/rewards/{id}/{entity}/values.bin" is var name && archive.Has(name)
+        double[]? Values(string entity, int count) => reward["applies-to"].Items.Any(item => item.Text == entity)
+            && $"annotations/rewards/{id}/{entity}/values.bin" is var name && archive.Has(name)
             ? archive.Reals(name, count, reward["type"])
             : null;
     }
@@ -99,15 +110,19 @@ internal static class UmbReader
             var size = UmbArchive.SizeOf(type);
             if (!optional && size <= 64 && type["type"].Text is "bool" or "int" or "uint")
             {
-                fields.Add((item["name"].Text.Length > 0 ? item["name"].Text : throw item.Fault("a variable needs a name"), type["type"].Text, bits, size, (long)(item.Find("offset")?.Number ?? 0)));
+                fields.Add((item["name"].Text.Length > 0 ? item["name"].Text : throw item.Fault("a variable needs a name"),
+                    type["type"].Text, bits, size, (long)(item.Find("offset")?.Number ?? 0)));
             }
 
             bits += size + (optional ? 1L : 0);
         }
 
         var states = matrix.ChoiceStarts.Length - 1;
-        var bytes = archive.Bytes("valuations/states/valuations.bin", bits % 8 == 0 && bits < int.MaxValue ? bits / 8 * states : throw only.Fault("a valuation must fill whole bytes"));
-        var values = new int[(long)states * fields.Count < TextFile.MostBytes ? states * fields.Count : throw only.Refuse("a table of more than a billion values")];
+        var bytes = archive.Bytes("valuations/states/valuations.bin",
+            bits % 8 == 0 && bits < int.MaxValue ? bits / 8 * states : throw only.Fault("a valuation must fill whole bytes"));
+        var values = new int[(long)states * fields.Count < TextFile.MostBytes
+            ? states * fields.Count
+            : throw only.Refuse("a table of more than a billion values")];
         for (var at = 0; at < values.Length; at++)
         {
             var (field, raw) = (fields[at % fields.Count], Int128.Zero);
@@ -117,8 +132,11 @@ internal static class UmbReader
                 raw |= (Int128)(bytes[position / 8] >> (int)(position % 8) & 1) << bit;
             }
 
-            raw = field.Kind == "bool" ? Int128.Sign(raw) : field.Offset + (field.Kind == "int" ? raw << (128 - field.Size) >> (128 - field.Size) : raw);
-            values[at] = raw >= int.MinValue && raw <= int.MaxValue ? (int)raw : throw only.Refuse($"a value of '{field.Name}' that does not fit in 32 bits");
+            raw = field.Kind == "bool" ? Int128.Sign(raw)
+                : field.Offset + (field.Kind == "int" ? raw << (128 - field.Size) >> (128 - field.Size) : raw);
+            values[at] = raw >= int.MinValue && raw <= int.MaxValue
+                ? (int)raw
+                : throw only.Refuse($"a value of '{field.Name}' that does not fit in 32 bits");
         }
 
         return matrix with { Values = values, Variables = [.. fields.Select((field, i) => ExplicitContents.VariableOf(field.Name, field.Kind == "bool", values, i, fields.Count))] };

@@ -34,7 +34,8 @@ internal sealed class Expression(Operator op, SourcePlace? place, params Express
 
     public bool IsLiteral => op == Operator.Literal;
 
-    public static Expression Literal(Sort sort, Value value, SourcePlace? place = null) => new(Operator.Literal, place) { Sort = sort, Value = value };
+    public static Expression Literal(Sort sort, Value value, SourcePlace? place = null) =>
+        new(Operator.Literal, place) { Sort = sort, Value = value };
 
     public static Expression Of(bool value, SourcePlace? place = null) => Literal(Sort.Bool, Value.Of(value), place);
 

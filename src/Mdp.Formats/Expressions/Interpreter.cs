@@ -39,11 +39,15 @@ internal static class Interpreter
         var b = operands.Length > 1 ? Evaluate(operands[1], state) : default;
         try
         {
-            return operands[0].Sort == Sort.Real || operands[^1].Sort == Sort.Real || node.Sort == Sort.Real ? OnReals(node.Operator, a.Real, b.Real) : OnIntegers(node.Operator, a.Whole, b.Whole);
+            return operands[0].Sort == Sort.Real || operands[^1].Sort == Sort.Real || node.Sort == Sort.Real
+                ? OnReals(node.Operator, a.Real, b.Real)
+                : OnIntegers(node.Operator, a.Whole, b.Whole);
         }
         catch (ArithmeticException error)
         {
-            throw new InputException(error is OverflowException ? $"the result of '{ExpressionPrinter.SymbolOf(node.Operator)}' is not an integer of at most 64 bits" : error.Message, node.Place);
+            throw new InputException(error is OverflowException
+                ? $"the result of '{ExpressionPrinter.SymbolOf(node.Operator)}' is not an integer of at most 64 bits"
+                : error.Message, node.Place);
         }
     }
 

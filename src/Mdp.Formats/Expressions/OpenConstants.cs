@@ -50,14 +50,17 @@ internal sealed class OpenConstants
         if (given.Keys.FirstOrDefault(name => !open.Contains(name)) is { } name)
         {
             throw new InputException(
-                defined.Contains(name) ? $"the constant '{name}' already has a value in the model" : $"the model has no open constant '{name}'{Spelling.Suggest(name, open)}",
+                defined.Contains(name)
+                    ? $"the constant '{name}' already has a value in the model"
+                    : $"the model has no open constant '{name}'{Spelling.Suggest(name, open)}",
                 new SourcePlace(file));
         }
     }
 
     private static Value Parse(string name, string text, Sort sort, SourcePlace place)
     {
-        var parts = text.Split('/').Select(part => double.TryParse(part, NumberStyles.Float, CultureInfo.InvariantCulture, out var number) ? number : double.NaN).ToArray();
+        var parts = text.Split('/')
+            .Select(part => double.TryParse(part, NumberStyles.Float, CultureInfo.InvariantCulture, out var number) ? number : double.NaN).ToArray();
         var real = parts.Length == 1 ? parts[0] : parts.Length == 2 ? parts[0] / parts[1] : double.NaN;
         return sort switch
         {
@@ -74,6 +77,7 @@ internal sealed class OpenConstants
     private InputException Missing(SourcePlace place)
     {
         var names = open.Where(name => !given.ContainsKey(name)).ToList();
-        return new InputException($"no value is given for the constant{(names.Count > 1 ? "s" : "")} {string.Join(", ", names)}; give {string.Join(",", names.Select(name => name + "=..."))}", place);
+        return new InputException(
+            $"no value is given for the constant{(names.Count > 1 ? "s" : "")} {string.Join(", ", names)}; give {string.Join(",", names.Select(name => name + "=..."))}", place);
     }
 }

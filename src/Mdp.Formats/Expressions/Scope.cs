@@ -19,27 +19,29 @@ internal sealed class Scope(Scope? parent = null)
 
     public void Define(string name, SourcePlace? place, Func<Expression> value) => Add(name, new Definition(place) { Compute = value });
 
-    public void DefineFormula(string name, SourcePlace? place, Expression body) => Add(name, new Definition(place) { Compute = () => Bind(body), Formula = body });
+    public void DefineFormula(string name, SourcePlace? place, Expression body) =>
+        Add(name, new Definition(place) { Compute = () => Bind(body), Formula = body });
 
-    public void DefineFunction(string name, SourcePlace? place, (string Name, Sort Sort)[] parameters, Sort sort, Expression body) => Add(name + "()", new Definition(place)
-    {
-        Apply = (arguments, call) =>
+    public void DefineFunction(string name, SourcePlace? place, (string Name, Sort Sort)[] parameters, Sort sort, Expression body) =>
+        Add(name + "()", new Definition(place)
         {
-            var inner = new Scope(this);
-            if (arguments.Length != parameters.Length)
+            Apply = (arguments, call) =>
             {
-                throw new InputException($"the function '{name}' takes {parameters.Length} arguments, but is given {arguments.Length}", call);
-            }
+                var inner = new Scope(this);
+                if (arguments.Length != parameters.Length)
+                {
+                    throw new InputException($"the function '{name}' takes {parameters.Length} arguments, but is given {arguments.Length}", call);
+                }
 
-            foreach (var (parameter, argument) in parameters.Zip(arguments))
-            {
-                var value = Typing.As(argument, parameter.Sort, $"the argument '{parameter.Name}' of '{name}'", call);
-                inner.Define(parameter.Name, place, () => value);
-            }
+                foreach (var (parameter, argument) in parameters.Zip(arguments))
+                {
+                    var value = Typing.As(argument, parameter.Sort, $"the argument '{parameter.Name}' of '{name}'", call);
+                    inner.Define(parameter.Name, place, () => value);
+                }
 
-            return inner.Bind(body, sort, $"the result of '{name}'");
-        },
-    });
+                return inner.Bind(body, sort, $"the result of '{name}'");
+            },
+        });
 
     public bool Has(string name) => Find(name) is not null;
 
@@ -54,7 +56,8 @@ internal sealed class Scope(Scope? parent = null)
             : Expression.Literal(sort, Interpreter.Evaluate(bound, []), syntax.Place);
     }
 
-    public int BindInteger(Expression syntax, string role) => BindConstant(syntax, Sort.Int, role).Value.Whole is >= int.MinValue and <= int.MaxValue and var value
+    public int BindInteger(Expression syntax, string role) =>
+        BindConstant(syntax, Sort.Int, role).Value.Whole is >= int.MinValue and <= int.MaxValue and var value
         ? (int)value
         : throw new InputException($"{role} does not fit in 32 bits", syntax.Place);
 
@@ -68,7 +71,8 @@ internal sealed class Scope(Scope? parent = null)
         if (++progress.Steps > MostSteps)
         {
             progress.Steps = 0;
-            throw new UnsupportedInputException($"with its formulas and functions written out, the model passes the limit of {Numbers.Count(MostSteps)} nodes", syntax.Place);
+            throw new UnsupportedInputException(
+                $"with its formulas and functions written out, the model passes the limit of {Numbers.Count(MostSteps)} nodes", syntax.Place);
         }
 
         var operands = new Expression[syntax.Operands.Length];
@@ -82,7 +86,8 @@ internal sealed class Scope(Scope? parent = null)
             Operator.Literal => syntax,
             Operator.Name or Operator.Label => Resolve(syntax.Name, syntax.Place),
             Operator.Call => Call(syntax, operands),
-            Operator.Query => throw new UnsupportedInputException($"the operator {syntax.Name} inside another expression is not supported", syntax.Place),
+            Operator.Query =>
+                throw new UnsupportedInputException($"the operator {syntax.Name} inside another expression is not supported", syntax.Place),
             _ => Typing.Make(syntax.Operator, syntax.Place, operands),
         };
     }
@@ -147,7 +152,9 @@ internal sealed class Scope(Scope? parent = null)
     {
         if (!definitions.TryAdd(name, definition))
         {
-            throw new InputException($"'{name}' is defined twice{(definitions[name].Place is { Line: > 0 } first ? $", first on line {first.Line}" : "")}", definition.Place);
+            throw new InputException(
+                $"'{name}' is defined twice{(definitions[name].Place is { Line: > 0 } first ? $", first on line {first.Line}" : "")}",
+                    definition.Place);
         }
     }
 

@@ -10,7 +10,8 @@ internal static class Typing
         var made = new Expression(op, place, operands) { Sort = SortOf(op, place, operands) };
         if (made.Size > Expression.MostNodes)
         {
-            throw new UnsupportedInputException($"with its formulas and functions written out, this expression passes the limit of {Numbers.Count(Expression.MostNodes)} nodes", place);
+            throw new UnsupportedInputException(
+                $"with its formulas and functions written out, this expression passes the limit of {Numbers.Count(Expression.MostNodes)} nodes", place);
         }
 
         if (op is Operator.And or Operator.Or && Array.FindIndex(operands, operand => operand.IsLiteral) is >= 0 and var known)
@@ -25,7 +26,9 @@ internal static class Typing
 
         try
         {
-            return operands.All(operand => operand.IsLiteral) ? new Expression(Operator.Literal, place) { Sort = made.Sort, Value = Interpreter.Evaluate(made, []), Origin = made } : made;
+            return operands.All(operand => operand.IsLiteral)
+                ? new Expression(Operator.Literal, place) { Sort = made.Sort, Value = Interpreter.Evaluate(made, []), Origin = made }
+                : made;
         }
         catch (InputException)
         {

@@ -29,7 +29,9 @@ internal sealed class JaniAutomaton
             }
         }
 
-        var initial = json["initial-locations"].Items.ToList() is [var only] ? IndexOf(only) : throw json["initial-locations"].Refuse("an automaton without exactly one initial location");
+        var initial = json["initial-locations"].Items.ToList() is [var only]
+            ? IndexOf(only)
+            : throw json["initial-locations"].Refuse("an automaton without exactly one initial location");
         if (locations.Count > 1)
         {
             var read = location = variables.Add(Variable.Enumeration($"{name}.location", locations.Keys), initial);
@@ -67,7 +69,9 @@ internal sealed class JaniAutomaton
         var (outcomes, texts) = (new List<Outcome>(), new List<string>());
         foreach (var destination in edge["destinations"].Items)
         {
-            var weight = destination.Only("location", "probability", "assignments").Find("probability") is { } given ? JaniExpressions.Parse(given.Only("exp")["exp"]) : null;
+            var weight = destination.Only("location", "probability", "assignments").Find("probability") is { } given
+                ? JaniExpressions.Parse(given.Only("exp")["exp"])
+                : null;
             var assignments = destination.List("assignments").Select(item => BindAssignment(item.Only("ref", "value", "index"))).ToList();
             if (assignments.GroupBy(item => (item.Target, item.Order)).FirstOrDefault(group => group.Count() > 1) is { } twice)
             {
@@ -81,7 +85,8 @@ internal sealed class JaniAutomaton
                 parts.Add($"goto {destination["location"].Text}");
             }
 
-            outcomes.Add(new Outcome(scope.Bind(weight ?? Expression.Of(1.0), Sort.Real, "a probability").Substitute(variables.InState), assignments));
+            outcomes.Add(
+                new Outcome(scope.Bind(weight ?? Expression.Of(1.0), Sort.Real, "a probability").Substitute(variables.InState), assignments));
             texts.Add((weight is null ? "" : ExpressionPrinter.Print(weight) + ":") + (parts.Count == 0 ? "true" : string.Join(" & ", parts)));
         }
 
@@ -93,15 +98,20 @@ internal sealed class JaniAutomaton
 
     private Assignment BindAssignment(JsonValue item)
     {
-        var name = item["ref"].Kind == System.Text.Json.JsonValueKind.String ? item["ref"].Text : throw item["ref"].Refuse("an assignment to anything but a variable");
+        var name = item["ref"].Kind == System.Text.Json.JsonValueKind.String
+            ? item["ref"].Text
+            : throw item["ref"].Refuse("an assignment to anything but a variable");
         var target = scope.Resolve(name, item["ref"].Place);
         return target.Operator is Operator.Variable or Operator.Transient
-            ? new Assignment(target, scope.Bind(JaniExpressions.Parse(item["value"]), target.Sort, $"the new value of '{name}'"), item.Place, item.Find("index")?.Integer ?? 0)
+            ? new Assignment(target, scope.Bind(JaniExpressions.Parse(item["value"]), target.Sort, $"the new value of '{name}'"),
+                item.Place, item.Find("index")?.Integer ?? 0)
             : throw item.Fault($"'{name}' is not a variable, so it cannot be assigned");
     }
 
     private Expression IsAt(int index) => location is null ? Expression.Of(true) : Typing.Make(Operator.Equal, null, location, Expression.Of(index));
 
     private int IndexOf(JsonValue name) =>
-        locations.TryGetValue(name.Text, out var index) ? index : throw name.Fault($"unknown location '{name.Text}'{Spelling.Suggest(name.Text, locations.Keys)}");
+        locations.TryGetValue(name.Text, out var index)
+            ? index
+            : throw name.Fault($"unknown location '{name.Text}'{Spelling.Suggest(name.Text, locations.Keys)}");
 }

@@ -24,12 +24,15 @@ internal sealed class JaniBinder
         }
 
         // A declared feature that only properties use must not block the model.
-        if (root.List("features").FirstOrDefault(feature => feature.Text is not ("derived-operators" or "functions" or "state-exit-rewards" or "tradeoff-properties" or "multi-objective-properties")) is { } other)
+        if (root.List("features")
+            .FirstOrDefault(feature =>
+            feature.Text is not ("derived-operators" or "functions" or "state-exit-rewards" or "tradeoff-properties" or "multi-objective-properties")) is { } other)
         {
             throw other.Refuse($"the feature '{other.Text}'");
         }
 
-        root.Only("jani-version", "name", "metadata", "type", "features", "actions", "constants", "variables", "restrict-initial", "properties", "automata", "system", "functions");
+        root.Only("jani-version", "name", "metadata", "type", "features", "actions", "constants",
+            "variables", "restrict-initial", "properties", "automata", "system", "functions");
         foreach (var constant in root.List("constants"))
         {
             var value = constant.Only("name", "type", "value").Find("value") is { } given ? JaniExpressions.Parse(given) : null;
@@ -44,12 +47,15 @@ internal sealed class JaniBinder
         foreach (var function in owner.List("functions"))
         {
             var parameters = function["parameters"].Items.Select(parameter => (parameter["name"].Text, JaniExpressions.SortOf(parameter["type"])));
-            scope.DefineFunction(function["name"].Text, function.Place, [.. parameters], JaniExpressions.SortOf(function["type"]), JaniExpressions.Parse(function["body"]));
+            scope.DefineFunction(function["name"].Text, function.Place, [.. parameters],
+                JaniExpressions.SortOf(function["type"]), JaniExpressions.Parse(function["body"]));
         }
     }
 
     public static Expression RestrictionOf(JsonValue owner, Scope scope) =>
-        owner.Find("restrict-initial") is { } restriction ? scope.Bind(JaniExpressions.Parse(restriction["exp"]), Sort.Bool, "restrict-initial") : Expression.Of(true);
+        owner.Find("restrict-initial") is { } restriction
+            ? scope.Bind(JaniExpressions.Parse(restriction["exp"]), Sort.Bool, "restrict-initial")
+            : Expression.Of(true);
 
     public static string ActionOf(JsonValue name, IReadOnlySet<string> actions) =>
         actions.Contains(name.Text) ? name.Text : throw name.Fault($"unknown action '{name.Text}'{Spelling.Suggest(name.Text, actions)}");
@@ -60,13 +66,16 @@ internal sealed class JaniBinder
         var automata = Instantiate();
         var actions = root.List("actions").Select(action => action["name"].Text).ToHashSet();
         var rules = JaniCopies.Mark(automata.ConvertAll(automaton => automaton.BindEdges(actions)));
-        var restriction = Typing.Join(Operator.And, Expression.Of(true), [RestrictionOf(root, scope), .. automata.Select(automaton => automaton.Restriction)]);
-        var initial = InitialState.Solve(restriction.Substitute(variables.InState), variables.State, variables.Initial, (root.Find("restrict-initial") ?? root).Place);
+        var restriction =
+            Typing.Join(Operator.And, Expression.Of(true), [RestrictionOf(root, scope), .. automata.Select(automaton => automaton.Restriction)]);
+        var initial = InitialState.Solve(restriction.Substitute(variables.InState),
+            variables.State, variables.Initial, (root.Find("restrict-initial") ?? root).Place);
         var network = new Network(variables.State, initial, Synchronise(rules, actions)) { InState = variables.InState };
 
         // PRISM properties see a Boolean transient as a label, and a numeric one as a reward structure, which is how converters write those.
         var transients = globals.FindAll(variable => variable.Operator == Operator.Transient);
-        transients.FindAll(variable => variable.Sort == Sort.Bool).ForEach(variable => scope.Define($"\"{variable.Name}\"", variable.Place, () => variable));
+        transients.FindAll(variable => variable.Sort == Sort.Bool)
+            .ForEach(variable => scope.Define($"\"{variable.Name}\"", variable.Place, () => variable));
         var model = new CompiledModel(network);
         var contents = new ModelContents(model, scope, root["type"].Text == "dtmc")
         {
@@ -78,8 +87,10 @@ internal sealed class JaniBinder
         var properties = new JaniProperties(contents, model, variables);
         return contents with
         {
-            Rewards = [.. transients.Where(variable => variable.Sort != Sort.Bool).Select(variable => ((string?)variable.Name, properties.RewardOf(variable, onSteps: true, onExit: true)))],
-            Properties = [.. root.List("properties").Select(property => ((string?)property["name"].Text, new Func<Objective>(() => properties.Bind(property))))],
+            Rewards = [.. transients.Where(variable => variable.Sort != Sort.Bool)
+                .Select(variable => ((string?)variable.Name, properties.RewardOf(variable, onSteps: true, onExit: true)))],
+            Properties = [.. root.List("properties")
+                .Select(property => ((string?)property["name"].Text, new Func<Objective>(() => properties.Bind(property))))],
         };
     }
 
@@ -88,10 +99,15 @@ internal sealed class JaniBinder
         var defined = root["automata"].Items.ToList();
         var used = root["system"].Only("elements", "syncs")["elements"].Items.Select(element =>
         {
-            var name = element.List("input-enable").Any() ? throw element["input-enable"].Refuse("input-enable") : element.Only("automaton", "input-enable")["automaton"];
-            return defined.FindAll(automaton => automaton["name"].Text == name.Text) is [var only] ? only : throw name.Fault($"there is not exactly one automaton '{name.Text}'");
+            var name = element.List("input-enable").Any()
+                ? throw element["input-enable"].Refuse("input-enable")
+                : element.Only("automaton", "input-enable")["automaton"];
+            return defined.FindAll(automaton => automaton["name"].Text == name.Text) is [var only]
+                ? only
+                : throw name.Fault($"there is not exactly one automaton '{name.Text}'");
         }).ToList();
-        var shared = used.SelectMany(automaton => automaton.List("variables")).CountBy(variable => variable["name"].Text).Where(name => name.Value > 1).Select(name => name.Key).ToHashSet();
+        var shared = used.SelectMany(automaton => automaton.List("variables")).CountBy(variable => variable["name"].Text)
+            .Where(name => name.Value > 1).Select(name => name.Key).ToHashSet();
         var (instances, taken) = (new List<JaniAutomaton>(), new HashSet<string>());
         foreach (var automaton in used)
         {
@@ -111,10 +127,13 @@ internal sealed class JaniBinder
     {
         var byAction = rules.ConvertAll(own => own.ToLookup(rule => rule.Command.Label));
         var all = byAction.ConvertAll(own => new Synchronisation(null, [[.. own[null]]]));
-        if (root["system"].Find("syncs") is null && byAction.SelectMany(own => own).Where(group => group.Key is not null).ToList() is [_, ..] labelled)
+        if (root["system"].Find("syncs") is null
+            && byAction.SelectMany(own => own).Where(group => group.Key is not null).ToList() is [_, ..] labelled)
         {
             // Tools disagree on whether such edges are free or blocked. Only for a lone automaton is the intent plain.
-            all.AddRange(rules.Count == 1 ? labelled.Select(group => new Synchronisation(group.Key, [[.. group]])) : throw root["system"].Refuse("a system of several automata that has labelled edges but no \"syncs\""));
+            all.AddRange(rules.Count == 1
+                ? labelled.Select(group => new Synchronisation(group.Key, [[.. group]]))
+                : throw root["system"].Refuse("a system of several automata that has labelled edges but no \"syncs\""));
         }
 
         foreach (var vector in root["system"].List("syncs"))
@@ -127,7 +146,8 @@ internal sealed class JaniBinder
 
             all.Add(new Synchronisation(
                 vector.Find("result") is { } result ? ActionOf(result, actions) : null,
-                [.. entries.Index().Where(entry => entry.Item.Kind != JsonValueKind.Null).Select(entry => byAction[entry.Index][ActionOf(entry.Item, actions)].ToList())]));
+                [.. entries.Index().Where(entry => entry.Item.Kind != JsonValueKind.Null)
+                    .Select(entry => byAction[entry.Index][ActionOf(entry.Item, actions)].ToList())]));
         }
 
         return all.FindAll(sync => sync.Participants.All(own => own.Count > 0));

@@ -14,7 +14,9 @@ internal static class JaniCopies
         return automata.ConvertAll(rules =>
         {
             var shape = ShapeOf(rules);
-            return rules.Count == 0 || originals.TryAdd(shape, rules[0].Command.Module) ? rules : rules.ConvertAll(rule => rule with { Command = rule.Command with { CopyOf = originals[shape] } });
+            return rules.Count == 0 || originals.TryAdd(shape, rules[0].Command.Module)
+                ? rules
+                : rules.ConvertAll(rule => rule with { Command = rule.Command with { CopyOf = originals[shape] } });
         });
     }
 
@@ -42,7 +44,8 @@ internal static class JaniCopies
         {
             foreach (var node in expression.Nodes())
             {
-                shape.Append(' ').Append((int)node.Operator).Append('.').Append(node.Operator == Operator.Variable ? NumberOf(node.Name) : node.Value.Real);
+                shape.Append(' ').Append((int)node.Operator).Append('.')
+                    .Append(node.Operator == Operator.Variable ? NumberOf(node.Name) : node.Value.Real);
             }
         }
     }

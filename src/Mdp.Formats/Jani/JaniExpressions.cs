@@ -20,14 +20,17 @@ internal static class JaniExpressions
             case JsonValueKind.True or JsonValueKind.False:
                 return Expression.Of(json.Boolean, place);
             case JsonValueKind.Number:
-                return long.TryParse(json.RawText, NumberStyles.AllowLeadingSign, CultureInfo.InvariantCulture, out var whole) ? Expression.Of(whole, place) : Expression.Of(json.Number, place);
+                return long.TryParse(json.RawText, NumberStyles.AllowLeadingSign, CultureInfo.InvariantCulture, out var whole)
+                    ? Expression.Of(whole, place)
+                    : Expression.Of(json.Number, place);
             case JsonValueKind.String:
                 return new Expression(Operator.Name, place) { Name = json.Text };
         }
 
         if (json.Find("constant") is { } constant)
         {
-            return Expression.Of(constant.Text == "e" ? Math.E : constant.Text == "π" ? Math.PI : throw constant.Refuse($"the constant '{constant.Text}'"), place);
+            return Expression.Of(
+                constant.Text == "e" ? Math.E : constant.Text == "π" ? Math.PI : throw constant.Refuse($"the constant '{constant.Text}'"), place);
         }
 
         var op = json.Find("distribution") is { } sampled ? throw sampled.Refuse("sampling from a distribution") : json["op"].Text;
@@ -65,7 +68,8 @@ internal static class JaniExpressions
 
     /// <summary>Refuses any key of an object that is not listed, since it may change what the model means.</summary>
     public static JsonValue Only(this JsonValue json, params string[] keys) =>
-        json.Members.FirstOrDefault(member => member.Key != "comment" && !keys.Contains(member.Key) && member.Value.Kind != JsonValueKind.Null) is { Key: { } key } other
+        json.Members.FirstOrDefault(member => member.Key != "comment" && !keys.Contains(member.Key)
+            && member.Value.Kind != JsonValueKind.Null) is { Key: { } key } other
             ? throw other.Value.Refuse($"the key \"{key}\"")
             : json;
 

@@ -26,8 +26,10 @@ internal sealed class JaniProperties(ModelContents contents, CompiledModel model
             query = query[mirrored ? "right" : "left"];
         }
 
-        var kind = IsQuery(query) ? query["op"].Text : throw query.Refuse(OperatorOf(query) is { } other ? $"a property with the operator '{other}'" : "a plain expression as a property");
-        var objective = contents.Ask(kind[0] == 'P' ? Probability(query.Only("op", "exp")["exp"]) : Reward(query), kind.EndsWith("max", StringComparison.Ordinal), relation, bound, query.Place);
+        var kind = IsQuery(query) ? query["op"].Text
+            : throw query.Refuse(OperatorOf(query) is { } other ? $"a property with the operator '{other}'" : "a plain expression as a property");
+        var objective = contents.Ask(kind[0] == 'P' ? Probability(query.Only("op", "exp")["exp"]) : Reward(query),
+            kind.EndsWith("max", StringComparison.Ordinal), relation, bound, query.Place);
         return objective.Named($"{property["name"].Text}: {objective}");
     }
 
@@ -36,14 +38,20 @@ internal sealed class JaniProperties(ModelContents contents, CompiledModel model
     {
         var (exit, idle) = (reward.Substitute(variables.InState), reward.Substitute(variables.Unassigned));
         var read = reward.Nodes().Where(node => node.Operator == Operator.Transient).ToHashSet();
-        return new CompiledReward(model, kind => new[] { onExit ? exit : null, onSteps ? OnStep(model.RulesOf(kind)) : null }.OfType<Expression>().Select(term => (term, reward.Place))).Evaluate;
+        return new CompiledReward(model, kind =>
+            new[] { onExit ? exit : null, onSteps ? OnStep(model.RulesOf(kind)) : null }.OfType<Expression>()
+                .Select(term => (term, reward.Place))).Evaluate;
 
-        Expression OnStep(IReadOnlyList<Rule> rules) => !rules.SelectMany(rule => rule.Outcomes).SelectMany(outcome => outcome.Assignments).Any(item => read.Contains(item.Target)) ? idle
+        Expression OnStep(IReadOnlyList<Rule> rules) =>
+            !rules.SelectMany(rule => rule.Outcomes).SelectMany(outcome => outcome.Assignments).Any(item => read.Contains(item.Target)) ? idle
             : Typing.Join(Operator.Add, idle, Composition.Of(rules, contents.Network!).Select(outcome => Weighted(
-                outcome.Weight, reward.Substitute(leaf => read.Contains(leaf) ? outcome.Assignments.FirstOrDefault(item => item.Target == leaf)?.Value ?? variables.Unassigned(leaf) : null))));
+                outcome.Weight, reward.Substitute(leaf => read.Contains(leaf)
+                    ? outcome.Assignments.FirstOrDefault(item => item.Target == leaf)?.Value ?? variables.Unassigned(leaf)
+                    : null))));
 
         static Expression Weighted(Expression weight, Expression value) =>
-            Typing.Make(Operator.Conditional, null, Typing.Make(Operator.Greater, null, weight, Expression.Of(0)), Typing.Make(Operator.Multiply, value.Place, weight, value), Expression.Of(0.0));
+            Typing.Make(Operator.Conditional, null, Typing.Make(Operator.Greater, null, weight, Expression.Of(0)),
+                Typing.Make(Operator.Multiply, value.Place, weight, value), Expression.Of(0.0));
     }
 
     private static string? OperatorOf(JsonValue json) => json.Kind == JsonValueKind.Object ? json.Find("op")?.Text : null;
@@ -52,10 +60,13 @@ internal sealed class JaniProperties(ModelContents contents, CompiledModel model
 
     private Objective Probability(JsonValue path)
     {
-        var op = OperatorOf(path) is "U" or "F" or "G" ? path.Only("op", "left", "right", "exp", "step-bounds")["op"].Text : throw path.Refuse($"the path operator '{OperatorOf(path)}'");
+        var op = OperatorOf(path) is "U" or "F" or "G"
+            ? path.Only("op", "left", "right", "exp", "step-bounds")["op"].Text
+            : throw path.Refuse($"the path operator '{OperatorOf(path)}'");
         var (target, text) = Condition(path[op == "U" ? "right" : "exp"]);
         var objective = op == "G" ? Objective.Always(target, text)
-            : op == "U" && path["left"].Kind != JsonValueKind.True && Condition(path["left"]) is var left ? Objective.Until(left.Holds, target, left.Text, text)
+            : op == "U" && path["left"].Kind != JsonValueKind.True && Condition(path["left"]) is var left
+            ? Objective.Until(left.Holds, target, left.Text, text)
             : Objective.Eventually(target, text);
         if (path.Find("step-bounds") is not { } bounds)
         {
@@ -73,9 +84,14 @@ internal sealed class JaniProperties(ModelContents contents, CompiledModel model
 
     private Objective Reward(JsonValue query)
     {
-        var (target, text) = Condition(query.Only("op", "exp", "accumulate", "reach").Find("reach") ?? throw query.Refuse("a reward without \"reach\""));
-        var kinds = query.List("accumulate").Select(kind => kind.Text is "steps" or "exit" ? kind.Text : throw kind.Refuse($"accumulating over '{kind.Text}'")).ToList();
-        var reward = kinds.Count > 0 ? contents.Scope.Bind(JaniExpressions.Parse(query["exp"]), Sort.Real, "a reward") : throw query.Refuse("a reward that does not accumulate");
+        var (target, text) =
+            Condition(query.Only("op", "exp", "accumulate", "reach").Find("reach") ?? throw query.Refuse("a reward without \"reach\""));
+        var kinds = query.List("accumulate").Select(kind => kind.Text is "steps" or "exit"
+            ? kind.Text
+            : throw kind.Refuse($"accumulating over '{kind.Text}'")).ToList();
+        var reward = kinds.Count > 0
+            ? contents.Scope.Bind(JaniExpressions.Parse(query["exp"]), Sort.Real, "a reward")
+            : throw query.Refuse("a reward that does not accumulate");
         return Objective.RewardUntil(target, RewardOf(reward, kinds.Contains("steps"), kinds.Contains("exit")), text);
     }
 

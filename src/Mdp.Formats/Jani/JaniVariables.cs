@@ -26,15 +26,20 @@ internal sealed class JaniVariables
         }
         else
         {
-            var (min, max) = sort == Sort.Real ? throw json.Refuse("a real variable that is not transient") : (Limit("lower-bound") ?? int.MinValue, Limit("upper-bound") ?? int.MaxValue);
-            var variable = min > max || shown.Length == 0 ? throw json.Fault($"the name or the range of '{name}' is empty") : sort == Sort.Bool ? Variable.Boolean(shown) : new Variable(shown, min, max);
+            var (min, max) = sort == Sort.Real
+                ? throw json.Refuse("a real variable that is not transient")
+                : (Limit("lower-bound") ?? int.MinValue, Limit("upper-bound") ?? int.MaxValue);
+            var variable = min > max || shown.Length == 0 ? throw json.Fault($"the name or the range of '{name}' is empty")
+                : sort == Sort.Bool ? Variable.Boolean(shown) : new Variable(shown, min, max);
             read = Add(variable, initial is null ? null : InitialState.ValueOf(variable, JaniExpressions.Parse(initial), scope));
         }
 
         scope.Define(name, json.Place, () => read);
         return read;
 
-        int? Limit(string key) => type.Kind == JsonValueKind.Object && type.Find(key) is { } limit ? scope.BindInteger(JaniExpressions.Parse(limit), $"the {key} of '{name}'") : null;
+        int? Limit(string key) => type.Kind == JsonValueKind.Object && type.Find(key) is { } limit
+            ? scope.BindInteger(JaniExpressions.Parse(limit), $"the {key} of '{name}'")
+            : null;
     }
 
     public Expression Add(Variable variable, int? initial)
@@ -47,7 +52,9 @@ internal sealed class JaniVariables
     /// <summary>Records the value that a location gives a transient variable.</summary>
     public void SetInLocation(Expression target, Expression isThere, Expression value, string module, JsonValue json)
     {
-        var transient = target.Operator == Operator.Transient ? transients[target.Index] : throw json.Fault("a location can only set a transient variable");
+        var transient = target.Operator == Operator.Transient
+            ? transients[target.Index]
+            : throw json.Fault("a location can only set a transient variable");
         transient.InState = (transient.Module ??= module) != module ? throw json.Refuse($"setting '{target.Name}' in the locations of two automata")
             : value.Nodes().Any(node => node.Operator == Operator.Transient) ? throw json.Refuse("a transient value that reads a transient variable")
             : Typing.Make(Operator.Conditional, json.Place, isThere, value, transient.InState);

@@ -35,7 +35,8 @@ internal sealed class ExpressionParser(TokenReader reader, bool inProperty)
         }
 
         var left = Unary();
-        while (Infix(reader.Current.Text) is { } op && (op == Operator.Power ? 10 : ExpressionPrinter.Syntax(op).Level) is var level && level >= least)
+        while (Infix(reader.Current.Text) is { } op && (op == Operator.Power ? 10 : ExpressionPrinter.Syntax(op).Level) is var level
+            && level >= least)
         {
             var place = reader.Place;
             reader.Take();
@@ -80,7 +81,8 @@ internal sealed class ExpressionParser(TokenReader reader, bool inProperty)
     private Expression Unary()
     {
         var (place, token) = (reader.Place, reader.Current);
-        if (inProperty && (token.Text is "P" or "Pmin" or "Pmax" or "R" or "Rmin" or "Rmax" or "S" or "E" or "A" or "filter" or "multi" or "Rminmin" or "Rmaxmax"
+        if (inProperty
+            && (token.Text is "P" or "Pmin" or "Pmax" or "R" or "Rmin" or "Rmax" or "S" or "E" or "A" or "filter" or "multi" or "Rminmin" or "Rmaxmax"
             or "Rminmax" or "Rmaxmin" or "Pminmin" or "Pmaxmax" or "Pminmax" or "Pmaxmin" || (token.Text is "<" or "[" && reader.Is(token.Text, 1))))
         {
             return SkipQuery();
@@ -91,7 +93,8 @@ internal sealed class ExpressionParser(TokenReader reader, bool inProperty)
             throw reader.Refuse($"an LTL formula (here the nested operator {token.Text})");
         }
 
-        if (token.Kind == TokenKind.End || (token.Kind == TokenKind.Symbol && token.Text is not ("(" or "!" or "-")) || token.Text is "endmodule" or "endrewards" or "endinit")
+        if (token.Kind == TokenKind.End || (token.Kind == TokenKind.Symbol && token.Text is not ("(" or "!" or "-"))
+            || token.Text is "endmodule" or "endrewards" or "endinit")
         {
             throw reader.Unexpected("an expression");
         }
@@ -112,7 +115,8 @@ internal sealed class ExpressionParser(TokenReader reader, bool inProperty)
 
     private static Expression Number(string text, SourcePlace place) =>
         long.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out var whole) ? Expression.Of(whole, place)
-        : !text.All(char.IsAsciiDigit) && double.Parse(text, CultureInfo.InvariantCulture) is var real && double.IsFinite(real) ? Expression.Of(real, place)
+        : !text.All(char.IsAsciiDigit) && double.Parse(text, CultureInfo.InvariantCulture) is var real && double.IsFinite(real)
+        ? Expression.Of(real, place)
         : throw new InputException("this number is too large", place);
 
     private Expression Parenthesised()
@@ -148,7 +152,9 @@ internal sealed class ExpressionParser(TokenReader reader, bool inProperty)
 
     private Expression SkipQuery()
     {
-        var query = new Expression(Operator.Query, reader.Place) { Name = reader.Current.Text is "<" or "[" ? "<<..>>" : reader.Current.Text, Index = reader.Position };
+        var query = new Expression(
+            Operator.Query, reader.Place)
+        { Name = reader.Current.Text is "<" or "[" ? "<<..>>" : reader.Current.Text, Index = reader.Position };
         var (open, close) = query.Name is "filter" or "multi" ? ("(", ")") : ("[", "]");
         while (!reader.TryTake(open))
         {

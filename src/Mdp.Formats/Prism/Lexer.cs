@@ -107,7 +107,8 @@ internal static class Lexer
                 '−' or '–' => "-",
                 '’' or '′' or '‘' => "'",
                 _ when "()[]{}<>=!&|+-*/^?:;,.'".Contains(letter, StringComparison.Ordinal) => null,
-                _ => throw Fault($"unexpected character {(char.IsControl(letter) || char.IsSurrogate(letter) ? $"U+{(int)letter:X4}" : $"'{letter}'")}", start),
+                _ => throw Fault(
+                    $"unexpected character {(char.IsControl(letter) || char.IsSurrogate(letter) ? $"U+{(int)letter:X4}" : $"'{letter}'")}", start),
             });
         }
     }

@@ -40,7 +40,8 @@ internal sealed class PrismBinder(PrismSyntax syntax, Scope scope)
         var model = new CompiledModel(network);
         var actions = network.Synchronisations.Select(sync => sync.Label).OfType<string>().ToList();
         syntax.Definitions.ForEach(definition => scope.Resolve(definition.Name, definition.Place));
-        syntax.Constants.Where(constant => constant.Value is { IsLiteral: true }).ToList().ForEach(constant => scope.Resolve(constant.Name, constant.Place));
+        syntax.Constants.Where(constant => constant.Value is { IsLiteral: true })
+            .ToList().ForEach(constant => scope.Resolve(constant.Name, constant.Place));
         return new ModelContents(model, scope, syntax.IsChain ?? false)
         {
             Network = network,
@@ -58,13 +59,17 @@ internal sealed class PrismBinder(PrismSyntax syntax, Scope scope)
             return variable.IsBoolean ? Variable.Boolean(name) : new Variable(name);
         }
 
-        var (min, max) = (scope.BindInteger(variable.Min, $"the lower bound of '{name}'"), scope.BindInteger(variable.Max, $"the upper bound of '{name}'"));
-        return min <= max ? new Variable(name, min, max) : throw new InputException(FormattableString.Invariant($"the range [{min}..{max}] of '{name}' is empty"), variable.Place);
+        var (min, max) =
+            (scope.BindInteger(variable.Min, $"the lower bound of '{name}'"), scope.BindInteger(variable.Max, $"the upper bound of '{name}'"));
+        return min <= max
+            ? new Variable(name, min, max)
+            : throw new InputException(FormattableString.Invariant($"the range [{min}..{max}] of '{name}' is empty"), variable.Place);
     }
 
     private static List<Synchronisation> Synchronise(List<List<Rule>> modules) =>
     [
-        .. modules.Select(rules => rules.FindAll(rule => rule.Command.Label is null)).Where(rules => rules.Count > 0).Select(rules => new Synchronisation(null, [rules])),
+        .. modules.Select(rules => rules.FindAll(rule => rule.Command.Label is null))
+        .Where(rules => rules.Count > 0).Select(rules => new Synchronisation(null, [rules])),
         .. modules.SelectMany(rules => rules).Where(rule => rule.Command.Label is not null).GroupBy(rule => rule.Command.Label)
             .Select(label => new Synchronisation(label.Key, [.. label.GroupBy(rule => rule.Command.Module).Select(rules => rules.ToList())])),
     ];
@@ -81,7 +86,8 @@ internal sealed class PrismBinder(PrismSyntax syntax, Scope scope)
 
             body = hops > syntax.Modules.Count ? throw new InputException($"the module '{module.Name}' is a copy of itself", module.Place)
                 : syntax.Modules.Find(other => other.Name == name)
-                ?? throw new InputException($"unknown module '{name}'{Spelling.Suggest(name, syntax.Modules.Select(other => other.Name).Except([module.Name]))}", body.Place);
+                ?? throw new InputException(
+                    $"unknown module '{name}'{Spelling.Suggest(name, syntax.Modules.Select(other => other.Name).Except([module.Name]))}", body.Place);
         }
 
         return module.Base is null ? new Instance(module, body, scope) : new Instance(module, body, new Scope(scope) { Renames = renames });
@@ -90,7 +96,8 @@ internal sealed class PrismBinder(PrismSyntax syntax, Scope scope)
     private void DeclareVariable(VariableSyntax variable, Scope own, ModuleSyntax? module)
     {
         var name = own.Renames is null ? variable.Name
-            : own.Renames.GetValueOrDefault(variable.Name) ?? throw new InputException($"the copy '{module!.Name}' must rename the variable '{variable.Name}'", module.Place);
+            : own.Renames.GetValueOrDefault(variable.Name)
+            ?? throw new InputException($"the copy '{module!.Name}' must rename the variable '{variable.Name}'", module.Place);
         var read = Expression.Read(variable.IsBoolean ? Variable.Boolean(name) : new Variable(name), declared.Count);
         scope.Define(name, own.Renames is null ? variable.Place : module!.Place, () => read);
         indexOf[name] = declared.Count;
@@ -103,7 +110,8 @@ internal sealed class PrismBinder(PrismSyntax syntax, Scope scope)
         {
             return declared.Find(variable => variable.Syntax.Initial is not null) is { Syntax: { } clash }
                 ? throw new InputException($"'{clash.Name}' has an initial value, which a model with an init block may not give", clash.Place)
-                : InitialState.Solve(scope.Bind(condition, Sort.Bool, "the init block"), variables, new int?[variables.Count], condition.Place ?? file);
+                : InitialState.Solve(scope.Bind(condition, Sort.Bool, "the init block"),
+                variables, new int?[variables.Count], condition.Place ?? file);
         }
 
         return [.. declared.Zip(variables, (own, variable) => own.Syntax.Initial is { } value
@@ -114,17 +122,19 @@ internal sealed class PrismBinder(PrismSyntax syntax, Scope scope)
     private Rule BindCommand(Instance module, CommandSyntax command, int number)
     {
         var (own, renames) = (module.Scope, module.Scope.Renames);
-        var described = new ModuleCommand(module.Own.Name, number, syntax.Tokens.TextOf(command.Tokens.Start.Value, command.Tokens.End.Value, renames))
-        {
-            Line = command.Place.Line,
-            LastLine = command.LastLine,
-            CopyOf = renames is null ? null : module.Body.Name,
-            Label = command.Label is null ? null : renames?.GetValueOrDefault(command.Label) ?? command.Label,
-        };
+        var described =
+            new ModuleCommand(module.Own.Name, number, syntax.Tokens.TextOf(command.Tokens.Start.Value, command.Tokens.End.Value, renames))
+            {
+                Line = command.Place.Line,
+                LastLine = command.LastLine,
+                CopyOf = renames is null ? null : module.Body.Name,
+                Label = command.Label is null ? null : renames?.GetValueOrDefault(command.Label) ?? command.Label,
+            };
         return new Rule(described, command.Place, own.Bind(command.Guard, Sort.Bool, "a guard"), command.Updates.ConvertAll(update =>
         {
             var written = new HashSet<int>();
-            return new Outcome(own.Bind(update.Weight, Sort.Real, "a probability"), update.Assignments.ConvertAll(assignment => BindAssignment(module, assignment, written)));
+            return new Outcome(own.Bind(update.Weight, Sort.Real, "a probability"),
+                update.Assignments.ConvertAll(assignment => BindAssignment(module, assignment, written)));
         }));
     }
 
@@ -133,16 +143,20 @@ internal sealed class PrismBinder(PrismSyntax syntax, Scope scope)
         var (name, place) = (module.Scope.Renames?.GetValueOrDefault(assignment.Name) ?? assignment.Name, assignment.Place);
         var target = scope.Resolve(name, place);
         var fault = !indexOf.TryGetValue(name, out var index) ? $"'{name}' is not a variable, so it cannot be assigned"
-            : declared[index].Module is { } owner && owner != module.Own.Name ? $"the module '{module.Own.Name}' cannot assign to '{name}', which belongs to '{owner}'"
+            : declared[index].Module is { } owner && owner != module.Own.Name
+            ? $"the module '{module.Own.Name}' cannot assign to '{name}', which belongs to '{owner}'"
             : !written.Add(index) ? $"one update assigns to '{name}' twice" : null;
-        return fault is null ? new Assignment(target, module.Scope.Bind(assignment.Body, target.Sort, $"the new value of '{name}'"), place) : throw new InputException(fault, place);
+        return fault is null
+            ? new Assignment(target, module.Scope.Bind(assignment.Body, target.Sort, $"the new value of '{name}'"), place)
+            : throw new InputException(fault, place);
     }
 
     private ChoiceReward BindRewards(List<RewardSyntax> items, CompiledModel model, List<string> actions)
     {
         var terms = items.ConvertAll(item => (item.Action, item.Place, Term: item.Action is { Length: > 0 } action && !actions.Contains(action)
             ? throw new InputException($"no command has the label '{action}'{Spelling.Suggest(action, actions)}", item.Place)
-            : Typing.Make(Operator.Conditional, item.Place, scope.Bind(item.Guard, Sort.Bool, "a reward's guard"), scope.Bind(item.Value, Sort.Real, "a reward"), Expression.Of(0.0))));
+            : Typing.Make(Operator.Conditional, item.Place, scope.Bind(item.Guard, Sort.Bool, "a reward's guard"),
+            scope.Bind(item.Value, Sort.Real, "a reward"), Expression.Of(0.0))));
         return new CompiledReward(model, kind => terms
             .Where(item => item.Action is null || item.Action == (model.Describe(kind).Label ?? ""))
             .Select(item => (item.Term, (SourcePlace?)item.Place))).Evaluate;

@@ -85,7 +85,9 @@ internal sealed class PrismParser
         {
             case "mdp" or "nondeterministic" or "dtmc" or "probabilistic":
                 reader.Take();
-                syntax.IsChain = syntax.IsChain is null ? keyword is "dtmc" or "probabilistic" : throw new InputException("the model's type is given twice", place);
+                syntax.IsChain = syntax.IsChain is null
+                    ? keyword is "dtmc" or "probabilistic"
+                    : throw new InputException("the model's type is given twice", place);
                 break;
             case "ctmc" or "stochastic" or "ctmdp" or "pta" or "pomdp" or "popta" or "smg" or "csg" or "tptg" or "lts" or "ma" or "imdp" or "idtmc" or "ipomdp":
                 throw reader.Refuse($"the model type {keyword}");
@@ -114,7 +116,8 @@ internal sealed class PrismParser
         }
     }
 
-    private string Name() => reader.Current.Text is "true" or "false" or "module" or "endmodule" or "init" or "const" or "formula" or "int" or "bool" or "double"
+    private string Name() =>
+        reader.Current.Text is "true" or "false" or "module" or "endmodule" or "init" or "const" or "formula" or "int" or "bool" or "double"
         ? throw reader.Unexpected("a name that is not a keyword")
         : reader.Expect(TokenKind.Word, "a name");
 
@@ -198,7 +201,9 @@ internal sealed class PrismParser
         do
         {
             var bare = (reader.Is("(") && reader.Is("'", 2)) || (reader.Is("true") && reader.Peek(1).Text is ";" or "+");
-            var weight = bare ? Expression.Of(1.0, reader.Place) : reader.Is("[") ? throw reader.Refuse("an interval of probabilities") : expressions.Parse();
+            var weight = bare ? Expression.Of(1.0, reader.Place) : reader.Is("[")
+                ? throw reader.Refuse("an interval of probabilities")
+                : expressions.Parse();
             if (!bare && !reader.TryTake(":"))
             {
                 throw reader.Unexpected("':' after a probability, or an update such as (x'=1)");

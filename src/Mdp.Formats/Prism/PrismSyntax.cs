@@ -32,9 +32,11 @@ internal sealed record DefinitionSyntax(string Name, SourcePlace Place, Expressi
 internal sealed record VariableSyntax(string Name, SourcePlace Place, bool IsBoolean, Expression? Min, Expression? Max, Expression? Initial);
 
 /// <summary>A module with contents of its own, or, where <paramref name="Base"/> is set, a renamed copy.</summary>
-internal sealed record ModuleSyntax(string Name, SourcePlace Place, List<VariableSyntax> Variables, List<CommandSyntax> Commands, string? Base = null, Dictionary<string, string>? Renames = null);
+internal sealed record ModuleSyntax(string Name, SourcePlace Place, List<VariableSyntax> Variables,
+    List<CommandSyntax> Commands, string? Base = null, Dictionary<string, string>? Renames = null);
 
-internal sealed record CommandSyntax(string? Label, SourcePlace Place, Expression Guard, List<(Expression Weight, List<DefinitionSyntax> Assignments)> Updates, Range Tokens, int LastLine);
+internal sealed record CommandSyntax(string? Label, SourcePlace Place, Expression Guard,
+    List<(Expression Weight, List<DefinitionSyntax> Assignments)> Updates, Range Tokens, int LastLine);
 
 /// <summary>A state reward where <paramref name="Action"/> is null; one for unlabelled choices where it is empty.</summary>
 internal sealed record RewardSyntax(string? Action, SourcePlace Place, Expression Guard, Expression Value);

@@ -27,8 +27,10 @@ internal sealed class PropertyBinder(TokenReader reader, Scope scope, ModelConte
         reader.Take();
         var reward = property.Name[0] == 'R' ? RewardStructure() : null;
         var direction = property.Name.Length > 1 ? property.Name[1..] : reader.Current.Text is "min" or "max" ? reader.Take().Text : null;
-        var (place, relation) = (reader.Place, reader.Current.Text is "=" or "<" or "<=" or ">" or ">=" ? reader.Take().Text : throw reader.Unexpected("'=?' or a bound"));
-        var bound = relation != "=" ? scope.BindConstant(expressions.Parse(8), Sort.Real, "the bound").Value.Real : reader.TryTake("?") ? 0 : throw reader.Unexpected("'?'");
+        var (place, relation) = (reader.Place,
+            reader.Current.Text is "=" or "<" or "<=" or ">" or ">=" ? reader.Take().Text : throw reader.Unexpected("'=?' or a bound"));
+        var bound = relation != "=" ? scope.BindConstant(expressions.Parse(8), Sort.Real, "the bound").Value.Real
+            : reader.TryTake("?") ? 0 : throw reader.Unexpected("'?'");
         reader.Expect("[");
         var path = reward is null ? ProbabilityPath() : RewardPath(reward);
         if (reader.Current.Text is "{" or "U" or "W" or "R")
@@ -46,13 +48,16 @@ internal sealed class PropertyBinder(TokenReader reader, Scope scope, ModelConte
         var (name, number) = ((string?)null, 1);
         if (reader.TryTake("{"))
         {
-            (name, number) = reader.Current.Kind == TokenKind.Quoted ? (reader.Take().Text[1..^1], 0) : (null, scope.BindInteger(expressions.Parse(), "the number of a reward structure"));
+            (name, number) = reader.Current.Kind == TokenKind.Quoted
+                ? (reader.Take().Text[1..^1], 0)
+                : (null, scope.BindInteger(expressions.Parse(), "the number of a reward structure"));
             reader.Expect("}");
         }
 
         var index = name is null ? number - 1 : names.IndexOf(name);
         return reader.Is("/") ? throw reader.Refuse("a ratio of rewards") : () => index >= 0 && index < names.Count ? model.Rewards[index].Reward
-            : throw new InputException(name is null ? $"there is no reward structure {number}: the model has {names.Count}" : $"unknown reward structure \"{name}\"{Spelling.Suggest(name, names.OfType<string>())}", place);
+            : throw new InputException(name is null ? $"there is no reward structure {number}: the model has {names.Count}"
+            : $"unknown reward structure \"{name}\"{Spelling.Suggest(name, names.OfType<string>())}", place);
     }
 
     private Objective RewardPath(Func<ChoiceReward> reward) => reader.Current.Text switch

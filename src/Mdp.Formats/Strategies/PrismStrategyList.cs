@@ -23,7 +23,8 @@ internal static class PrismStrategyList
             }
             else
             {
-                table.Add(state.Contains(',', StringComparison.Ordinal) ? throw new UnsupportedInputException("a strategy with memory is not supported", place) : reader.ValueOf(state), place, Name(choice, place, model));
+                table.Add(state.Contains(',', StringComparison.Ordinal) ? throw new UnsupportedInputException(
+                    "a strategy with memory is not supported", place) : reader.ValueOf(state), place, Name(choice, place, model));
             }
         }
     }
@@ -43,8 +44,10 @@ internal static class PrismStrategyList
         }
 
         var label = choice is "" or "null" ? null : choice;
-        return label is null || model.Actions.Contains(label) ? [new NamedChoice(label is null ? "without a label" : $"labelled '{label}'", place, (_, _, kind) => kind.Label == label)]
-            : label.Contains(':', StringComparison.Ordinal) ? throw new UnsupportedInputException("a randomised strategy in PRISM's list is not supported", place)
+        return label is null || model.Actions.Contains(label)
+            ? [new NamedChoice(label is null ? "without a label" : $"labelled '{label}'", place, (_, _, kind) => kind.Label == label)]
+            : label.Contains(':', StringComparison.Ordinal)
+            ? throw new UnsupportedInputException("a randomised strategy in PRISM's list is not supported", place)
             : throw StrategyTable.Foreign($"the model has no action '{label}'", place);
     }
 }

@@ -10,10 +10,14 @@ internal sealed class StormScheduler(ModelContents model, StrategyTable table)
 
     public void Read(JsonValue root)
     {
-        foreach (var entry in root.Kind == JsonValueKind.Array ? root.Items : throw root.Fault("expected a Storm scheduler, which is an array of states"))
+        foreach (var entry in root.Kind == JsonValueKind.Array
+            ? root.Items
+            : throw root.Fault("expected a Storm scheduler, which is an array of states"))
         {
             var state = entry.Find("m") is { } memory ? throw memory.Refuse("a strategy with memory") : entry["s"];
-            var choices = entry.Find("c") is { Kind: JsonValueKind.Array } listed ? listed.Items.Where(choice => choice.Find("prob")?.Number != 0).ToList() : [];
+            var choices = entry.Find("c") is { Kind: JsonValueKind.Array } listed
+                ? listed.Items.Where(choice => choice.Find("prob")?.Number != 0).ToList()
+                : [];
             if (choices.Find(choice => Math.Abs(((choice.Find("prob")?.Number ?? 1) * choices.Count) - 1) > ChoiceWriter.SumTolerance) is { } uneven)
             {
                 throw uneven.Refuse("a strategy that randomises other than uniformly");
@@ -37,11 +41,13 @@ internal sealed class StormScheduler(ModelContents model, StrategyTable table)
             throw StrategyTable.Foreign($"the model has no variable '{extra}'", state.Place);
         }
 
-        return [.. table.Visible.Select(variable => state.Find(variable.Name) is not { } value ? throw StrategyTable.Foreign($"it gives no value for '{variable.Name}'", state.Place)
+        return [.. table.Visible.Select(variable => state.Find(variable.Name) is not { } value
+            ? throw StrategyTable.Foreign($"it gives no value for '{variable.Name}'", state.Place)
             : value.Kind == JsonValueKind.Number ? value.Integer : value.Boolean ? 1 : 0)];
     }
 
-    private NamedChoice ByRow(int row, SourcePlace place) => new($"in row {row}", place, (state, index, _) => ((ExplicitModel)model.Model).FirstChoice(state[0]) + index == row);
+    private NamedChoice ByRow(int row, SourcePlace place) =>
+        new($"in row {row}", place, (state, index, _) => ((ExplicitModel)model.Model).FirstChoice(state[0]) + index == row);
 
     private NamedChoice ByOrigin(JsonValue choice)
     {
@@ -58,8 +64,10 @@ internal sealed class StormScheduler(ModelContents model, StrategyTable table)
             label is null ? "without a label" : $"labelled '{label}'",
             choice.Place,
             (_, _, kind) => kind.Label == label,
-            (_, _, kind) => parts.All(part => (part.Find("module") ?? part.Find("automaton")) is not { } module || kind.Commands.Any(command => command.Module == module.Text)),
-            (state, _, kind) => !hasUpdates || parts.All(part => Matches(part["updates"], rules[kind.Commands.First(command => command.Module == part["module"].Text)], state)))
+            (_, _, kind) => parts.All(part => (part.Find("module") ?? part.Find("automaton")) is not { } module
+                || kind.Commands.Any(command => command.Module == module.Text)),
+            (state, _, kind) => !hasUpdates
+                || parts.All(part => Matches(part["updates"], rules[kind.Commands.First(command => command.Module == part["module"].Text)], state)))
         {
             IsExact = hasUpdates,
         };
@@ -68,7 +76,8 @@ internal sealed class StormScheduler(ModelContents model, StrategyTable table)
     private bool Matches(JsonValue updates, Rule rule, int[] state)
     {
         var theirs = updates.Items.Select(update => Effect(Bind(update["prob"].Text, update), ParseAssignments(update["result"]), state));
-        var ours = rule.Outcomes.Select(outcome => Effect(outcome.Weight, outcome.Assignments.Select(assignment => (assignment.Target, assignment.Value)), state));
+        var ours = rule.Outcomes.Select(outcome =>
+            Effect(outcome.Weight, outcome.Assignments.Select(assignment => (assignment.Target, assignment.Value)), state));
         return theirs.OfType<string>().Order(StringComparer.Ordinal).SequenceEqual(ours.OfType<string>().Order(StringComparer.Ordinal));
     }
 

@@ -19,7 +19,8 @@ internal sealed class StrategyTable(ModelContents model, string path)
 
     public IReadOnlyList<Variable> Visible { get; } = [.. model.Model.Variables.Where(variable => !variable.IsHidden)];
 
-    public static InputException Foreign(string cause, SourcePlace place) => new($"this strategy belongs to another model, or to other constants: {cause}", place);
+    public static InputException Foreign(string cause, SourcePlace place) =>
+        new($"this strategy belongs to another model, or to other constants: {cause}", place);
 
     public void Add(int[] values, SourcePlace place, params NamedChoice[] choices)
     {
@@ -29,7 +30,8 @@ internal sealed class StrategyTable(ModelContents model, string path)
         }
 
         // An explicit model's ranges are only those of the values that occur.
-        if (model.Network is not null && Visible.Zip(values).FirstOrDefault(pair => pair.Second < pair.First.Min || pair.Second > pair.First.Max) is { First: { } variable } outside)
+        if (model.Network is not null && Visible.Zip(values)
+            .FirstOrDefault(pair => pair.Second < pair.First.Min || pair.Second > pair.First.Max) is { First: { } variable } outside)
         {
             throw Foreign($"{variable.Name}={Numbers.Whole(outside.Second)} is outside the variable's range", place);
         }
@@ -38,12 +40,16 @@ internal sealed class StrategyTable(ModelContents model, string path)
     }
 
     public void Add(int state, SourcePlace place, params NamedChoice[] choices) => Add(
-        model.Model is not ExplicitModel matrix ? throw new InputException("this strategy names states by number, which only an explicit model (.tra or .umb) has; export it with the states' values", place)
-            : state >= 0 && state < matrix.StateCount ? $"#{state}" : throw Foreign($"it has a state {state}, and the model has only {matrix.StateCount}", place),
+        model.Model is not ExplicitModel matrix ? throw new InputException(
+            "this strategy names states by number, which only an explicit model (.tra or .umb) has; export it with the states' values", place)
+            : state >= 0 && state < matrix.StateCount ? $"#{state}"
+            : throw Foreign($"it has a state {state}, and the model has only {matrix.StateCount}", place),
         place,
         choices);
 
-    public Strategy ToStrategy() => entries.Count > 0 ? new Strategy(Mark) : throw new InputException("this strategy has no entries", new SourcePlace(path));
+    public Strategy ToStrategy() => entries.Count > 0
+        ? new Strategy(Mark)
+        : throw new InputException("this strategy has no entries", new SourcePlace(path));
 
     private void Add(string key, SourcePlace place, NamedChoice[] choices)
     {
@@ -56,7 +62,8 @@ internal sealed class StrategyTable(ModelContents model, string path)
     private void Mark(int[] state, ChoiceKind[] kinds, bool[] good)
     {
         var hidden = model.Model.Variables.Count - Visible.Count;
-        var named = entries.GetValueOrDefault(string.Join(',', state.Skip(hidden).Take(Visible.Count))) ?? (hidden > 0 ? entries.GetValueOrDefault($"#{state[0]}") : null);
+        var named = entries.GetValueOrDefault(string.Join(',', state.Skip(hidden).Take(Visible.Count)))
+            ?? (hidden > 0 ? entries.GetValueOrDefault($"#{state[0]}") : null);
         foreach (var choice in named ?? [])
         {
             var left = Enumerable.Range(0, kinds.Length).ToList();
@@ -68,7 +75,9 @@ internal sealed class StrategyTable(ModelContents model, string path)
             var where = Variable.Describe(model.Model.Variables, state);
             good[left.Count == 1 || (left.Count > 1 && choice.IsExact) ? left[0]
                 : left.Count == 0 ? throw Foreign($"the state {where} has no choice {choice.Text}", choice.Place)
-                : throw new InputException($"this strategy is ambiguous: it cannot tell apart the {left.Count} choices {choice.Text} of the state {where}; export it as indices, with the explicit model", choice.Place)] = true;
+                : throw new InputException(
+                $"this strategy is ambiguous: it cannot tell apart the {left.Count} choices {choice.Text} of the state {where}; export it as indices, with the explicit model",
+                    choice.Place)] = true;
         }
     }
 }

@@ -15,7 +15,8 @@ public static class C45
         return tree;
     }
 
-    internal static DecisionTree Learn(SampleTable samples, C45Options options, Budget budget) => new Learner(new Splitter(samples.Ranked), options, budget).Learn();
+    internal static DecisionTree Learn(SampleTable samples, C45Options options, Budget budget) =>
+        new Learner(new Splitter(samples.Ranked), options, budget).Learn();
 
     private sealed record Node(Tally Tally, Split Split = default, Node? Yes = null, Node? No = null)
     {
@@ -35,7 +36,8 @@ public static class C45
         private Node Grow(Span<int> rows, int depth)
         {
             var all = splitter.Count(rows);
-            if (all.Errors == 0 || all.Total < 2 * options.LeastLeafWeight || depth == DecisionTree.MostDepth || budget.IsSpent || Choose(rows, all) is not { } split)
+            if (all.Errors == 0 || all.Total < 2 * options.LeastLeafWeight
+                || depth == DecisionTree.MostDepth || budget.IsSpent || Choose(rows, all) is not { } split)
             {
                 return new Node(all);
             }
@@ -59,7 +61,8 @@ public static class C45
             var average = splits.Count > 0 ? splits.Average(split => split.Gain) : 0;
             return splits.Count > 0 ? Best(splits.Where(split => split.Gain >= average - 1e-3)) : null;
 
-            static Split Best(IEnumerable<Split> splits) => splits.Aggregate((a, b) => b.Gain / b.SplitInformation > (a.Gain / a.SplitInformation) + 1e-12 ? b : a);
+            static Split Best(IEnumerable<Split> splits) =>
+                splits.Aggregate((a, b) => b.Gain / b.SplitInformation > (a.Gain / a.SplitInformation) + 1e-12 ? b : a);
         }
 
         private (Node Node, double Errors) Prune(Node node, Span<int> rows)
@@ -103,10 +106,14 @@ public static class C45
             }
 
             var (rate, spread) = ((errors + 0.5) / weight, quantile * quantile / weight);
-            return rate >= 1 ? weight : weight * (rate + (spread / 2) + Math.Sqrt((spread * rate * (1 - rate)) + (spread * spread / 4))) / (1 + spread);
+            return rate >= 1
+                ? weight
+                : weight * (rate + (spread / 2) + Math.Sqrt((spread * rate * (1 - rate)) + (spread * spread / 4))) / (1 + spread);
         }
 
         private DecisionTree Convert(Node node) =>
-            node.Yes is null ? DecisionTree.Leaf(node.Tally.Good >= node.Tally.Bad) : DecisionTree.Split(splitter.TestOf(node.Split), Convert(node.Yes), Convert(node.No!));
+            node.Yes is null
+                ? DecisionTree.Leaf(node.Tally.Good >= node.Tally.Bad)
+                : DecisionTree.Split(splitter.TestOf(node.Split), Convert(node.Yes), Convert(node.No!));
     }
 }

@@ -23,7 +23,8 @@ public static class Id3
         DecisionTree Grow(Span<int> rows, int depth)
         {
             var all = splitter.Count(rows);
-            if (all.Errors <= tolerated || depth == DecisionTree.MostDepth || budget.IsSpent || splitter.Candidates(rows, all, 0) is not [_, ..] splits)
+            if (all.Errors <= tolerated || depth == DecisionTree.MostDepth || budget.IsSpent
+                || splitter.Candidates(rows, all, 0) is not [_, ..] splits)
             {
                 return DecisionTree.Leaf(all.Good >= all.Bad);
             }

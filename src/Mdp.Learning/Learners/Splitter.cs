@@ -30,7 +30,8 @@ internal readonly record struct Split(int Column, int Number, double Gain, doubl
 /// <summary>Scores the ways to split some rows of a table, by one histogram for each column and one over the kinds of choice.</summary>
 internal sealed class Splitter(RankedTable table)
 {
-    private readonly Tally[] bins = new Tally[Math.Max(table.TestsOfKind.Length, table.Columns.Select(column => column.Values.Length).DefaultIfEmpty().Max())];
+    private readonly Tally[] bins =
+        new Tally[Math.Max(table.TestsOfKind.Length, table.Columns.Select(column => column.Values.Length).DefaultIfEmpty().Max())];
     private readonly Tally[] byTest = new Tally[table.ChoiceTests.Length];
     private readonly Tally[] ofRow = [.. table.Weight.Select((weight, row) => table.IsGood[row] ? new Tally(weight, 0) : new Tally(0, weight))];
 
@@ -99,7 +100,9 @@ internal sealed class Splitter(RankedTable table)
         var count = 0;
         for (var i = 0; i < rows.Length; i++)
         {
-            if (split.Column >= 0 ? table.Columns[split.Column].Ranks[rows[i]] <= split.Number : table.TestsOfKind[table.Kind[rows[i]]].AsSpan().Contains(split.Number))
+            if (split.Column >= 0
+                ? table.Columns[split.Column].Ranks[rows[i]] <= split.Number
+                : table.TestsOfKind[table.Kind[rows[i]]].AsSpan().Contains(split.Number))
             {
                 (rows[i], rows[count]) = (rows[count], rows[i]);
                 count++;
@@ -110,12 +113,16 @@ internal sealed class Splitter(RankedTable table)
     }
 
     public TreeTest TestOf(Split split) =>
-        split.Column < 0 ? table.ChoiceTests[split.Number] : new VariableTest(table.Columns[split.Column].Name, table.Columns[split.Column].Values[split.Number]);
+        split.Column < 0
+            ? table.ChoiceTests[split.Number]
+            : new VariableTest(table.Columns[split.Column].Name, table.Columns[split.Column].Values[split.Number]);
 
-    private static bool Fits(Tally yes, Tally all, double least) => yes.Total > 0 && yes.Total >= least && all.Total - yes.Total >= Math.Max(least * (1 - 1e-12), all.Total * 1e-12);
+    private static bool Fits(Tally yes, Tally all, double least) =>
+        yes.Total > 0 && yes.Total >= least && all.Total - yes.Total >= Math.Max(least * (1 - 1e-12), all.Total * 1e-12);
 
     private static Split Score(int column, int number, Tally yes, Tally all) =>
-        new(column, number, (all.Information - yes.Information - (all - yes).Information) / all.Total, new Tally(yes.Total, all.Total - yes.Total).Information / all.Total, 1);
+        new(column, number, (all.Information - yes.Information - (all - yes).Information) / all.Total,
+            new Tally(yes.Total, all.Total - yes.Total).Information / all.Total, 1);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private (int First, int Last) Histogram(ReadOnlySpan<int> rows, int[] binOf)

@@ -35,7 +35,9 @@ public sealed class SampleTable
     public void Add(ReadOnlySpan<int> values, bool isGood, double weight = 1, ChoiceKind? kind = null)
     {
         ArgumentOutOfRangeException.ThrowIfNotEqual(values.Length, Columns.Count);
-        rows.Add(weight > 0 && double.IsFinite(weight) ? (weight, isGood, kind) : throw new ArgumentOutOfRangeException(nameof(weight), weight, "A weight must be finite and above 0."));
+        rows.Add(weight > 0 && double.IsFinite(weight)
+            ? (weight, isGood, kind)
+            : throw new ArgumentOutOfRangeException(nameof(weight), weight, "A weight must be finite and above 0."));
         cells.AddRange(values);
         ranked = null;
     }

@@ -21,14 +21,16 @@ internal sealed class BoundTree
         (var a, "<=", var b) => state => state[a] <= state[b],
         (var a, "<", var b) => state => state[a] < state[b],
         (var a, _, var b) => state => state[a] == state[b],
-        null => source?.Compile(expression) ?? throw new InputException("a model without a source can only compare two of its variables, with <, <= or ="),
+        null => source?.Compile(expression)
+            ?? throw new InputException("a model without a source can only compare two of its variables, with <, <= or ="),
     };
 
     public static (int Left, string Symbol, int Right)? AsComparison(string expression, IReadOnlyList<Variable> variables)
     {
         foreach (var symbol in (string[])["<=", "<", "="])
         {
-            if (expression.Split(symbol, StringSplitOptions.TrimEntries) is [var left, var right] && IndexOf(left, variables) is >= 0 and var a && IndexOf(right, variables) is >= 0 and var b)
+            if (expression.Split(symbol, StringSplitOptions.TrimEntries) is [var left, var right]
+                && IndexOf(left, variables) is >= 0 and var a && IndexOf(right, variables) is >= 0 and var b)
             {
                 return (a, symbol, b);
             }
@@ -79,7 +81,9 @@ internal sealed class BoundTree
                 throw Unknown("module", test.Module, source.Modules);
             case CommandTest test when source?.Commands.Any(test.Covers) == false:
                 throw source.Modules.Contains(test.Module)
-                    ? new InputException($"the tree tests command {test.Command} of '{test.Module}', which has only {source.Commands.Count(command => command.Module == test.Module)}", node.Place)
+                    ? new InputException(
+                        $"the tree tests command {test.Command} of '{test.Module}', which has only {source.Commands.Count(command => command.Module == test.Module)}",
+                            node.Place)
                     : Unknown("module", test.Module, source.Modules);
             default:
                 return new Step(-1);

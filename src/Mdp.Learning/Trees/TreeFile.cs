@@ -19,7 +19,8 @@ internal static class TreeFile
 
         return file["version"].Integer == Version
             ? ReadNode(file["root"], 0)
-            : throw new UnsupportedInputException($"this tree file has version {file["version"].RawText}, and this release reads version {Version}", file["version"].Place);
+            : throw new UnsupportedInputException(
+            $"this tree file has version {file["version"].RawText}, and this release reads version {Version}", file["version"].Place);
     }
 
     /// <summary>Writes a tree. <paramref name="commandOf"/> supplies the text and line that are added for people.</summary>
@@ -90,17 +91,21 @@ internal static class TreeFile
     private static DecisionTree ReadNode(JsonValue node, int depth) => (node.Find("test"), node.Find("good")) switch
     {
         (null, { } good) => DecisionTree.Leaf(good.Boolean),
-        ({ } test, null) when depth < DecisionTree.MostDepth => DecisionTree.Split(ReadTest(test), ReadNode(node["yes"], depth + 1), ReadNode(node["no"], depth + 1), test.Place),
+        ({ } test, null) when depth < DecisionTree.MostDepth =>
+            DecisionTree.Split(ReadTest(test), ReadNode(node["yes"], depth + 1), ReadNode(node["no"], depth + 1), test.Place),
         ({ }, null) => throw node.Refuse($"a tree that passes the limit of {DecisionTree.MostDepth} tests on a path"),
         _ => throw node.Fault("a node needs either \"good\", or \"test\", \"yes\" and \"no\""),
     };
 
     private static TreeTest ReadTest(JsonValue test) => (test.Find("variable"), test.Find("action"), test.Find("module"), test.Find("expression")) switch
     {
-        (_, _, { }, _) when test.Find("command") is null && test.Members.Any(member => member.Key is "command" or "copies") => throw test.Fault("\"command\" needs a number"),
+        (_, _, { }, _) when test.Find("command") is null && test.Members.Any(member => member.Key is "command" or "copies") =>
+            throw test.Fault("\"command\" needs a number"),
         ({ } variable, null, null, null) => new VariableTest(variable.Text, test["atMost"].Integer),
         (null, { } action, null, null) => new ActionTest(action.Text),
-        (null, null, { } module, null) => test.Find("command") is { } command ? new CommandTest(module.Text, command.Integer, test.Find("copies")?.Boolean ?? false) : new ModuleTest(module.Text),
+        (null, null, { } module, null) => test.Find("command") is { } command
+            ? new CommandTest(module.Text, command.Integer, test.Find("copies")?.Boolean ?? false)
+            : new ModuleTest(module.Text),
         (null, null, null, { } expression) => new ExpressionTest(expression.Text),
         _ => throw test.Fault("a test needs exactly one of \"variable\", \"action\", \"module\" and \"expression\""),
     };

@@ -21,9 +21,12 @@ public abstract record TreeTest
     /// <summary>The tests about choices that hold for a kind, the most readable first.</summary>
     /// <param name="kind">The kind of choice.</param>
     /// <param name="originals">The modules that have copies.</param>
-    internal static IEnumerable<TreeTest> HoldingFor(ChoiceKind kind, IReadOnlySet<string> originals) => new TreeTest?[] { kind.Label is null ? null : new ActionTest(kind.Label) }
+    internal static IEnumerable<TreeTest> HoldingFor(ChoiceKind kind, IReadOnlySet<string> originals) =>
+        new TreeTest?[] { kind.Label is null ? null : new ActionTest(kind.Label) }
         .Concat(kind.Commands.Select(command => new ModuleTest(command.Module)))
-        .Concat(kind.Commands.Select(command => (command.CopyOf ?? command.Module) is var root && originals.Contains(root) ? new CommandTest(root, command.Number, Copies: true) : null))
+        .Concat(kind.Commands.Select(command => (command.CopyOf ?? command.Module) is var root && originals.Contains(root)
+        ? new CommandTest(root, command.Number, Copies: true)
+        : null))
         .Concat(kind.Commands.Select(command => new CommandTest(command.Module, command.Number)))
         .OfType<TreeTest>().Distinct();
 

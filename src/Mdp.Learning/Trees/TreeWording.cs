@@ -8,7 +8,8 @@ internal sealed class TreeWording(IReadOnlyList<Variable> variables, IReadOnlyLi
 {
     public IReadOnlyList<ModuleCommand> Commands => commands;
 
-    public ModuleCommand? CommandOf(CommandTest test) => commands.FirstOrDefault(command => command.Module == test.Module && command.Number == test.Command) ?? commands.FirstOrDefault(test.Covers);
+    public ModuleCommand? CommandOf(CommandTest test) =>
+        commands.FirstOrDefault(command => command.Module == test.Module && command.Number == test.Command) ?? commands.FirstOrDefault(test.Covers);
 
     /// <summary>A test as a statement that is true or false.</summary>
     public string Describe(TreeTest test) => PlainText.Of(test switch
@@ -37,7 +38,8 @@ internal sealed class TreeWording(IReadOnlyList<Variable> variables, IReadOnlyLi
     {
         var variable = variables.FirstOrDefault(other => other.Name == name) ?? new Variable(name);
         var (low, high) = (Math.Max(above + 1, variable.Min), Math.Min(atMost, variable.Max));
-        if (variable.ValueNames?.Where(value => value.Key >= low && value.Key <= high).OrderBy(value => value.Key).Select(value => value.Value).ToList() is [_, _, ..] names)
+        if (variable.ValueNames?.Where(value => value.Key >= low && value.Key <= high)
+            .OrderBy(value => value.Key).Select(value => value.Value).ToList() is [_, _, ..] names)
         {
             return $"{name} is {string.Join(", ", names[..^1])} or {names[^1]}";
         }

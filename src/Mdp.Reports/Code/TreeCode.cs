@@ -21,7 +21,8 @@ internal sealed class TreeCode(Explanation result, bool isC)
         }
 
         lines.AddRange(isC
-            ? ["#include <string.h>", "", "int is_good(const int *state, const char *action, const int *commands)", "{", "    (void)state, (void)action, (void)commands;"]
+            ? ["#include <string.h>", "", "int is_good(const int *state, const char *action, const int *commands)",
+                "{", "    (void)state, (void)action, (void)commands;"]
             : ["public static class ExplanationTree", "{", "    public static bool IsGood(int[] state, string action, int[] commands)", "    {"]);
         Write(result.Tree, 0, isC ? "    " : "        ");
         return string.Join('\n', [.. lines, .. isC ? (string[])["}"] : ["    }", "}"], ""]);
@@ -36,7 +37,8 @@ internal sealed class TreeCode(Explanation result, bool isC)
         "Says whether a choice is good. Play uniformly among a state's good choices, or among all if none is good.",
         "action: the choice's label, or the empty string.",
         "state: each variable's value, with a Boolean as 0 or 1.",
-        .. variables.Select((variable, i) => $"  state[{i}]  {variable.Name}" + string.Concat(variable.ValueNames?.Select(value => $", {Numbers.Whole(value.Key)} = {value.Value}") ?? [])),
+        .. variables.Select((variable, i) => $"  state[{i}]  {variable.Name}"
+        + string.Concat(variable.ValueNames?.Select(value => $", {Numbers.Whole(value.Key)} = {value.Value}") ?? [])),
         "commands: for each module, the place, from 1, of its command that takes part in the choice, or 0 if none does.",
         .. modules.Select((command, i) => $"  commands[{i}]  {command.Module}"),
     ];
@@ -60,7 +62,9 @@ internal sealed class TreeCode(Explanation result, bool isC)
         VariableTest variable => $"state[{BoundTree.IndexOf(variable.Variable, variables)}] <= {Numbers.Whole(variable.AtMost)}",
         ActionTest action => isC ? $"strcmp(action, {Literal(action.Action)}) == 0" : $"action == {Literal(action.Action)}",
         ModuleTest module => $"commands[{modules.FindIndex(command => command.Module == module.Module)}] != 0",
-        CommandTest command => string.Join(" || ", modules.Index().Where(module => command.Covers(module.Item with { Number = command.Command })).Select(module => $"commands[{module.Index}] == {command.Command}")),
+        CommandTest command =>
+            string.Join(" || ", modules.Index().Where(module => command.Covers(module.Item with { Number = command.Command })).Select(
+                module => $"commands[{module.Index}] == {command.Command}")),
         _ => BoundTree.AsComparison(((ExpressionTest)test).Expression, variables) is var (left, symbol, right)
             ? $"state[{left}] {(symbol == "=" ? "==" : symbol)} state[{right}]"
             : Code(((ModelFile)result.Space.Model).BindTest(((ExpressionTest)test).Expression)),
@@ -79,7 +83,9 @@ internal sealed class TreeCode(Explanation result, bool isC)
         {
             Operator.Literal when node.Sort == Sort.Bool => Truth(node.Value.IsTrue),
             Operator.Literal when node.Sort == Sort.Int => $"({Numbers.Whole(node.Value.Whole)}{(isC ? "LL" : "L")})",
-            Operator.Literal => double.IsFinite(node.Value.Real) ? $"({node.Value.Real.ToString("E16", System.Globalization.CultureInfo.InvariantCulture)})" : $"({(double.IsNaN(node.Value.Real) ? 0 : Math.Sign(node.Value.Real))}.0 / 0.0)",
+            Operator.Literal =>
+                double.IsFinite(node.Value.Real) ? $"({node.Value.Real.ToString("E16", System.Globalization.CultureInfo.InvariantCulture)})"
+                    : $"({(double.IsNaN(node.Value.Real) ? 0 : Math.Sign(node.Value.Real))}.0 / 0.0)",
             Operator.Variable => node.Sort == Sort.Bool ? $"(state[{node.Index}] != 0)" : $"({(isC ? "long long" : "long")})state[{node.Index}]",
             Operator.Not or Operator.Negate => $"({ExpressionPrinter.SymbolOf(node.Operator)}{parts[0]})",
             Operator.ToReal => $"(double){parts[0]}",

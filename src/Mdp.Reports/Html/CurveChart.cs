@@ -17,7 +17,8 @@ internal static class CurveChart
 
     public static string Render(IReadOnlyList<CurvePoint> curve, double? allowed)
     {
-        var errors = curve.Select(point => point.Error).Append(allowed ?? 0).Where(error => error > 0 && double.IsFinite(error)).DefaultIfEmpty(1).ToList();
+        var errors = curve.Select(point => point.Error).Append(allowed ?? 0)
+            .Where(error => error > 0 && double.IsFinite(error)).DefaultIfEmpty(1).ToList();
         var high = (int)Math.Ceiling(Math.Log10(errors.Max()));
         var low = Math.Clamp((int)Math.Floor(Math.Log10(errors.Min())) - (curve[^1].Error == 0 ? 1 : 0), high - 8, high - 1);
         var largest = curve[^1].Tree.Size;

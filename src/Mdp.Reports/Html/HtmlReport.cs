@@ -8,7 +8,9 @@ using static Mdp.Reports.Markup;
 
 namespace Mdp.Reports;
 
-/// <summary>The report as one page. All of it is there without its script, which only switches what is shown; no text of the model enters the script.</summary>
+/// <summary>
+/// The report as one page. All of it is there without its script, which only switches what is shown; no text of the model enters the script.
+/// </summary>
 internal sealed class HtmlReport(Explanation result)
 {
     private const int MostRunLines = 200;
@@ -112,7 +114,8 @@ internal sealed class HtmlReport(Explanation result)
         : $"<span class=\"test\">{Escape(result.Wording.Describe(test))} ?</span>";
 
     private IEnumerable<ModuleCommand> CommandsOf(TreeTest? test) => result.Wording.Commands
-        .Where(command => command.Line > 0 && (test is CommandTest own ? own.Covers(command) : test is ActionTest action && command.Label == action.Action));
+        .Where(command =>
+        command.Line > 0 && (test is CommandTest own ? own.Covers(command) : test is ActionTest action && command.Label == action.Action));
 
     private string Curve() => result.Curve.Count < 2 ? "" : $"""
         <section id="curve" aria-labelledby="curve-title">
@@ -160,7 +163,8 @@ internal sealed class HtmlReport(Explanation result)
             </section>
             """;
 
-        HashSet<int> LinesOf(IEnumerable<DecisionTree> trees, int context) => [.. trees.SelectMany(tree => tree.Preorder()).Select(node => node.Test).Distinct().SelectMany(CommandsOf)
+        HashSet<int> LinesOf(IEnumerable<DecisionTree> trees, int context) =>
+            [.. trees.SelectMany(tree => tree.Preorder()).Select(node => node.Test).Distinct().SelectMany(CommandsOf)
             .SelectMany(command => Enumerable.Range(command.Line - context, command.LastLine - command.Line + 1 + (2 * context)))];
     }
 
@@ -169,9 +173,12 @@ internal sealed class HtmlReport(Explanation result)
         var settings = result.Settings;
         string?[] options =
         [
-            $"engine {settings.Engine}", $"learner {settings.Learner}", $"error {Numbers.Exact(settings.Error)}", $"precision {Numbers.Exact(settings.Precision)}", $"seed {Numbers.Whole(settings.Seed)}",
-            settings.MaxNodes is { } nodes ? $"at most {Sentences.Nodes(nodes)}" : null, settings.RichTests ? "rich tests" : null, settings.Strategy is null ? null : "a given strategy",
-            settings.TimeLimit is { } time ? $"time limit {Numbers.Short(time.TotalSeconds)} s" : null, settings.MaxStates < int.MaxValue ? $"at most {Numbers.Count(settings.MaxStates)} states" : null,
+            $"engine {settings.Engine}", $"learner {settings.Learner}", $"error {Numbers.Exact(settings.Error)}",
+                $"precision {Numbers.Exact(settings.Precision)}", $"seed {Numbers.Whole(settings.Seed)}",
+            settings.MaxNodes is { } nodes ? $"at most {Sentences.Nodes(nodes)}" : null,
+                settings.RichTests ? "rich tests" : null, settings.Strategy is null ? null : "a given strategy",
+            settings.TimeLimit is { } time ? $"time limit {Numbers.Short(time.TotalSeconds)} s" : null,
+                settings.MaxStates < int.MaxValue ? $"at most {Numbers.Count(settings.MaxStates)} states" : null,
         ];
         return
         [
@@ -182,7 +189,8 @@ internal sealed class HtmlReport(Explanation result)
             ("Achieved", result.Achieved.ToString()),
             ("States", Numbers.Count(result.States)),
             ("Options", string.Join(", ", options.OfType<string>())),
-            ("Version", "Mdp.Explain " + typeof(Explanation).Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()!.InformationalVersion.Split('+')[0]),
+            ("Version", "Mdp.Explain " + typeof(
+                Explanation).Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()!.InformationalVersion.Split('+')[0]),
         ];
     }
 }

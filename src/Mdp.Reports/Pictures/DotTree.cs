@@ -33,5 +33,6 @@ internal static class DotTree
     private static IEnumerable<string> RunText(Explanation result) => ExplanationText.RunInBrief(result).SelectMany(line => Markup.Wrap(line, 90));
 
     private static string Quote(IEnumerable<string> lines) => '"' + string.Join("\\n", lines.Select(line => line
-        .Replace("\\", "\\\\", StringComparison.Ordinal).Replace("\"", "\\\"", StringComparison.Ordinal).Replace("&", "&amp;", StringComparison.Ordinal))) + '"';
+        .Replace("\\", "\\\\", StringComparison.Ordinal).Replace("\"", "\\\"", StringComparison.Ordinal)
+        .Replace("&", "&amp;", StringComparison.Ordinal))) + '"';
 }

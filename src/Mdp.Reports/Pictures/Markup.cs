@@ -17,7 +17,8 @@ internal static class Markup
         var lines = new List<string>();
         for (var rest = text; rest.Length > 0;)
         {
-            var end = rest.Length <= width ? rest.Length : rest.LastIndexOf(' ', width) is var space && space > width / 2 ? space : width - (char.IsLowSurrogate(rest[width]) ? 1 : 0);
+            var end = rest.Length <= width ? rest.Length : rest.LastIndexOf(' ', width) is var space && space > width / 2 ? space
+                : width - (char.IsLowSurrogate(rest[width]) ? 1 : 0);
             lines.Add(rest[..end]);
             rest = rest[end..].TrimStart();
         }

@@ -41,7 +41,9 @@ internal sealed class PolicyIteration(Block block, Goal goal, Predecessors prede
         }
 
         StartLeaving(keep: true);
-        return Optimise<Fraction>(tolerance: 0) is { } exact ? Join(Values(exact, sureLane), DataError, Values(exact, 1 - sureLane), DataError) : null;
+        return Optimise<Fraction>(tolerance: 0) is { } exact
+            ? Join(Values(exact, sureLane), DataError, Values(exact, 1 - sureLane), DataError)
+            : null;
     }
 
     /// <summary>Makes the policy one that surely leaves the block. Strict improvements keep it so.</summary>
@@ -113,7 +115,9 @@ internal sealed class PolicyIteration(Block block, Goal goal, Predecessors prede
         return sum / mass;
     }
 
-    /// <summary>Lets every step earn a little more, or cost a little less, than rounding can hide, and checks that no choice improves on that.</summary>
+    /// <summary>
+    /// Lets every step earn a little more, or cost a little less, than rounding can hide, and checks that no choice improves on that.
+    /// </summary>
     private double[]? Prove(StateElimination<WideDouble>? system, double share)
     {
         var sign = goal.Maximise ? 1 : -1;
@@ -176,7 +180,8 @@ internal sealed class PolicyIteration(Block block, Goal goal, Predecessors prede
     private double[] Values<T>(StateElimination<T> system, int lane)
         where T : struct, IPositiveNumber<T> => [.. system.Solve(Earned<T>(lane)).Select(value => value.ToDouble())];
 
-    private Vector128<double>[] Join(double[] sure, double sureError, double[] hoped, double hopedError) => [.. sure.Zip(hoped, (a, b) => goal.Maximise
+    private Vector128<double>[] Join(double[] sure, double sureError, double[] hoped, double hopedError) =>
+        [.. sure.Zip(hoped, (a, b) => goal.Maximise
         ? Vector128.Create(a * (1 - sureError), b * (1 + hopedError))
         : Vector128.Create(b * (1 - hopedError), a * (1 + sureError)))];
 }

@@ -73,7 +73,9 @@ internal sealed class Brtdp(StateSpace space, Accuracy accuracy, int seed, Budge
     private void Collapse()
     {
         var isInternal = new bool[graph.ChoiceCount];
-        collapsedStates = !goal.StayingIsBest && LiberalStrategy.FindEndComponents(graph, goal, components, isInternal, budget) ? graph.StateCount : 0;
+        collapsedStates = !goal.StayingIsBest && LiberalStrategy.FindEndComponents(graph, goal, components, isInternal, budget)
+            ? graph.StateCount
+            : 0;
         exits = [.. Enumerable.Range(0, collapsedStates > 0 ? components.Count : 0).Select(_ => new List<int>())];
         for (var state = 0; state < collapsedStates; state++)
         {
@@ -104,7 +106,9 @@ internal sealed class Brtdp(StateSpace space, Accuracy accuracy, int seed, Budge
         Arrays.Grow(ref values, space.Count);
         values.AsSpan(valued, space.Count - valued).Fill(goal.Unknown);
         valued = space.Count;
-        values[state] = graph.Status[state] == StateStatus.Open ? Bellman.OfState(graph, state, state, values, goal) : goal.ValueOf(graph.Status[state]);
+        values[state] = graph.Status[state] == StateStatus.Open
+            ? Bellman.OfState(graph, state, state, values, goal)
+            : goal.ValueOf(graph.Status[state]);
         return true;
     }
 
@@ -194,7 +198,8 @@ internal sealed class Brtdp(StateSpace space, Accuracy accuracy, int seed, Budge
     {
         var (queue, seen) = (new LikeliestFirst(), new HashSet<int>());
         queue.Offer(0, 0);
-        while (space.ExploredCount < wanted && ((++steps & 31) != 0 || !budget.IsSpent) && queue.TryTake(out var state, out var cost) && Explore(state))
+        while (space.ExploredCount < wanted && ((++steps & 31) != 0 || !budget.IsSpent)
+            && queue.TryTake(out var state, out var cost) && Explore(state))
         {
             if (values[state].Width == 0 || (ComponentOf(state) >= 0 && !seen.Add(ComponentOf(state))))
             {

@@ -28,7 +28,8 @@ internal sealed class Optimiser(IModel model, Objective objective, Accuracy accu
 
     /// <summary>
     /// A small model is simply built. On a larger one the two engines take turns, by counted work, and the first to finish wins:
-    /// with even shares at first, and then a fifth for BRTDP, or three quarters once its bounds are closing. If the whole model does not fit, BRTDP goes on alone.
+    /// with even shares at first, and then a fifth for BRTDP, or three quarters once its bounds are closing. If the whole model does not fit, BRTDP
+    /// goes on alone.
     /// </summary>
     public Solution Automatic()
     {

@@ -109,7 +109,8 @@ internal sealed class Block(Goal goal) : SparseMdp(hasRewards: false)
         var (choices, branches) = (0, 0);
         foreach (var state in members)
         {
-            (choices, branches) = (choices + graph.End[state] - graph.First[state], branches + graph.BranchStart[graph.End[state]] - graph.BranchStart[graph.First[state]]);
+            (choices, branches) = (choices + graph.End[state] - graph.First[state],
+                branches + graph.BranchStart[graph.End[state]] - graph.BranchStart[graph.First[state]]);
         }
 
         Arrays.Reserve(ref Target, branches + Padding);

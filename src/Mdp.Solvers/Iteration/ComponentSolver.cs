@@ -144,7 +144,8 @@ internal sealed class ComponentSolver
     private Span<bool> MayNeverLeave()
     {
         var nodes = Arrays.Reset(ref marked, block.StateCount, true);
-        var any = double.IsInfinity(block.Surroundings.Upper) || Incoming.KeepClosed(Choices(new Staying(block, free: false)), nodes, needAll: false) > 0;
+        var any = double.IsInfinity(block.Surroundings.Upper)
+            || Incoming.KeepClosed(Choices(new Staying(block, free: false)), nodes, needAll: false) > 0;
         nodes.Fill(any);
         return nodes;
     }
@@ -199,7 +200,9 @@ internal sealed class ComponentSolver
         foreach (var state in Members)
         {
             var component = endComponents[nodeOf[state]];
-            nodeOf[state] = component < 0 ? nodes++ : nodeOfComponent[component] < 0 ? nodeOfComponent[component] = nodes++ : nodeOfComponent[component];
+            nodeOf[state] = component < 0 ? nodes++ : nodeOfComponent[component] < 0
+                ? nodeOfComponent[component] = nodes++
+                : nodeOfComponent[component];
             starts[nodeOf[state] + 1]++;
         }
 

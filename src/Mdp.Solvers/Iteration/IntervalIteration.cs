@@ -67,7 +67,9 @@ internal sealed class IntervalIteration(Block block, Goal goal, Budget budget)
             var rate = Math.Log(lastWidth / width) / (sweeps - lastSweeps);
             var remaining = double.IsFinite(lastWidth) ? (rate > 0 ? excess / rate : double.PositiveInfinity) : bounded ? 0 : sweeps * 8;
             (lastWidth, lastSweeps) = (width, sweeps);
-            if (sweeps >= nextAttempt && remaining > (block.ChoiceCount == block.StateCount ? SweepsPerElimination : 16 * SweepsPerElimination) + (block.StateCount / 20))
+            if (sweeps >= nextAttempt && remaining > (block.ChoiceCount == block.StateCount
+                ? SweepsPerElimination
+                : 16 * SweepsPerElimination) + (block.StateCount / 20))
             {
                 nextAttempt = sweeps * 8;
                 var allowance = (long)Math.Min(Math.Min(remaining, sweeps * 256.0) * size / 16, 1e10) + 300_000;
@@ -173,7 +175,8 @@ internal sealed class IntervalIteration(Block block, Goal goal, Budget budget)
                 nint last = Unsafe.Add(ref branchStart, choice + 1);
                 var sum = TRule.Constant(Unsafe.Add(ref constant, choice))
                     + (Unsafe.Add(ref value, Unsafe.Add(ref target, branch)) * IfNegative(branch - last, Unsafe.Add(ref probability, branch)))
-                    + (Unsafe.Add(ref value, Unsafe.Add(ref target, branch + 1)) * IfNegative(branch + 1 - last, Unsafe.Add(ref probability, branch + 1)));
+                    + (Unsafe.Add(ref value, Unsafe.Add(ref target, branch + 1)) * IfNegative(
+                        branch + 1 - last, Unsafe.Add(ref probability, branch + 1)));
                 for (branch += 2; branch < last; branch++)
                 {
                     sum += Unsafe.Add(ref value, Unsafe.Add(ref target, branch)) * Unsafe.Add(ref probability, branch);

@@ -50,7 +50,8 @@ internal sealed class IntervalSolver(Goal goal, Budget budget)
         var (cyclic, large) = (0, 0);
         for (var i = 0; i < components.Count; i++)
         {
-            (cyclic, large) = (cyclic + (components[i].Length > 1 ? components[i].Length : 0), large + (components[i].Length >= Waves.LargeStates ? 1 : 0));
+            (cyclic, large) =
+                (cyclic + (components[i].Length > 1 ? components[i].Length : 0), large + (components[i].Length >= Waves.LargeStates ? 1 : 0));
         }
 
         var (solvers, known, deferred) = (new ComponentSolver?[limit.Parallelism], values, new List<int>());

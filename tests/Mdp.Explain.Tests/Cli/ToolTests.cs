@@ -11,7 +11,8 @@ public partial class ToolTests
     [TestCase("explain", "optimum achieved error nodes states tree curve leaves run", "holds")]
     public void Json_is_one_object_with_the_commands_keys(string command, string present, string absent)
     {
-        var (code, output, _) = Run([command, LeasePath, "--property", LeaseProperty, "--json", .. command == "evaluate" ? ["--tree", Fixture("tree-version-1.json")] : Array.Empty<string>()]);
+        var (code, output, _) = Run([command, LeasePath, "--property", LeaseProperty, "--json",
+            .. command == "evaluate" ? ["--tree", Fixture("tree-version-1.json")] : Array.Empty<string>()]);
         var keys = JsonDocument.Parse(output).RootElement.EnumerateObject().Select(member => member.Name).ToList();
         using (Assert.EnterMultipleScope())
         {
@@ -25,20 +26,23 @@ public partial class ToolTests
     [TestCase("P<=0.05 [ F \"both_write\" ]", "\"holds\": false", 0)]
     [TestCase("P<=0.1 [ F \"both_write\" ]", "\"holds\": null", 1)]
     public void The_exit_code_says_whether_a_bound_was_decided(string property, string verdict, int code) =>
-        Assert.That(Run("check", LeasePath, "--property", property, "--json") is var run && run.Code == code && run.Output.Contains(verdict, StringComparison.Ordinal));
+        Assert.That(Run("check", LeasePath, "--property", property, "--json") is var run
+            && run.Code == code && run.Output.Contains(verdict, StringComparison.Ordinal));
 
     [Test]
     public void An_infinite_value_is_a_string_and_the_only_property_needs_no_name()
     {
         using var scratch = new Scratch();
-        var run = Run("check", scratch.Write("m.prism", "const N; const double p; module m s : [0..N]; endmodule rewards true : p; endrewards"), "--properties", scratch.Write("m.props", "Rmax=? [ F s=1 ]"), "--const", "N = 3, p=0.5", "--json");
+        var run = Run("check", scratch.Write("m.prism", "const N; const double p; module m s : [0..N]; endmodule rewards true : p; endrewards"),
+            "--properties", scratch.Write("m.props", "Rmax=? [ F s=1 ]"), "--const", "N = 3, p=0.5", "--json");
         Assert.That(run.Output, Does.Contain("\"lower\": \"Infinity\""));
     }
 
     [TestCase("--max-states", "5")]
     [TestCase("--time-limit", "0")]
     public void A_limit_gives_exit_code_1_and_says_what_to_try(string option, string value) =>
-        Assert.That(Run("explain", LeasePath, "--property", LeaseProperty, option, value) is (1, var output, _) && output.Contains("Try", StringComparison.Ordinal));
+        Assert.That(Run("explain", LeasePath, "--property", LeaseProperty, option, value) is (1, var output, _)
+            && output.Contains("Try", StringComparison.Ordinal));
 
     [TestCase("--error", "0,01", "decimal comma")]
     [TestCase("--error", "-1", "--error -1: the value must be finite and at least 0")]
@@ -73,9 +77,11 @@ public partial class ToolTests
     {
         using var scratch = new Scratch();
         string[] names = ["a.html", "a.JSON", "a.txt", "a.svg", "a.dot", "a.cs", "a.c", "a.tra"];
-        Assert.That(Run(["explain", LeasePath, "--property", LeaseProperty, .. names.SelectMany(name => new[] { "--out", scratch[name] })]).Code, Is.Zero);
+        Assert.That(Run(
+            ["explain", LeasePath, "--property", LeaseProperty, .. names.SelectMany(name => new[] { "--out", scratch[name] })]).Code, Is.Zero);
         Assert.That(Directory.GetFiles(scratch.Folder).Select(Path.GetFileName), Is.EquivalentTo(names.Concat(["a.sta", "a.lab"])));
-        Assert.That(Run("explain", scratch["a.tra"], "--property", "P=? [ F \"target\" ]", "--out", scratch["a.tra"]).Errors, Does.Contain("overwrite the model"));
+        Assert.That(Run("explain", scratch["a.tra"], "--property", "P=? [ F \"target\" ]", "--out", scratch["a.tra"]).Errors,
+            Does.Contain("overwrite the model"));
     }
 
     [Test]
@@ -95,18 +101,21 @@ public partial class ToolTests
     public void Progress_goes_to_standard_error([Values] bool animated)
     {
         using StringWriter output = new(), errors = new();
-        new Tool(new Terminal(output, errors) { Patience = TimeSpan.Zero, AnimatesErrors = animated }).Run(["check", LeasePath, "--property", LeaseProperty, "--json"], CancellationToken.None);
+        new Tool(new Terminal(output, errors) { Patience = TimeSpan.Zero, AnimatesErrors = animated })
+            .Run(["check", LeasePath, "--property", LeaseProperty, "--json"], CancellationToken.None);
         Assert.That(output.ToString().StartsWith('{') && errors.ToString().Contains(animated ? "\u001b[" : "Solving: ", StringComparison.Ordinal));
     }
 
     [Test]
     public void Help_has_examples([Values("--help", "explain --help")] string arguments) =>
-        Assert.That(Run(arguments.Split(' ')) is (0, var output, "") && output.Contains("Examples:", StringComparison.Ordinal) && output.Contains("Usage:", StringComparison.Ordinal));
+        Assert.That(Run(arguments.Split(' ')) is (0, var output, "")
+            && output.Contains("Examples:", StringComparison.Ordinal) && output.Contains("Usage:", StringComparison.Ordinal));
 
     private static (int Code, string Output, string Errors) Run(params string[] arguments)
     {
         using StringWriter output = new(), errors = new();
-        return (new Tool(new Terminal(output, errors) { Patience = TimeSpan.MaxValue }).Run(arguments, CancellationToken.None), output.ToString(), errors.ToString());
+        return (new Tool(new Terminal(output, errors) { Patience = TimeSpan.MaxValue }).Run(arguments, CancellationToken.None),
+            output.ToString(), errors.ToString());
     }
 
     [GeneratedRegex("\u001b\\[[0-9;]*m")]

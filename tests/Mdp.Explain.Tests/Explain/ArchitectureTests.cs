@@ -10,7 +10,8 @@ public class ArchitectureTests
     [TestCase("Mdp.Solvers", "Mdp.Core MathNet.Numerics")]
     [TestCase("Mdp.Importance", "Mdp.Core MathNet.Numerics")]
     [TestCase("Mdp.Learning", "Mdp.Core MathNet.Numerics")]
-    [TestCase("Mdp.Explain", "Mdp.Core Mdp.Formats Mdp.Solvers Mdp.Importance Mdp.Learning MathNet.Numerics Microsoft.Extensions.Logging.Abstractions")]
+    [TestCase("Mdp.Explain",
+        "Mdp.Core Mdp.Formats Mdp.Solvers Mdp.Importance Mdp.Learning MathNet.Numerics Microsoft.Extensions.Logging.Abstractions")]
     [TestCase("Mdp.Reports", "Mdp.Core Mdp.Formats Mdp.Learning Mdp.Explain")]
     public void A_library_uses_only_the_layers_below_it_and_has_no_console_or_static_state(string name, string allowed)
     {
@@ -18,7 +19,8 @@ public class ArchitectureTests
         var references = assembly.GetReferencedAssemblies().Select(reference => reference.Name!).ToList();
         var statics = assembly.GetTypes().Where(type => !type.FullName!.Contains('<', StringComparison.Ordinal))
             .SelectMany(type => type.GetFields(BindingFlags.Static | BindingFlags.Public | BindingFlags.NonPublic))
-            .Where(field => !field.IsLiteral && !(field.IsInitOnly && (field.FieldType.IsValueType || field.FieldType.IsSubclassOf(typeof(Delegate)))) && !field.IsDefined(typeof(CompilerGeneratedAttribute)));
+            .Where(field => !field.IsLiteral && !(field.IsInitOnly && (field.FieldType.IsValueType || field.FieldType.IsSubclassOf(typeof(Delegate))))
+            && !field.IsDefined(typeof(CompilerGeneratedAttribute)));
         using (Assert.EnterMultipleScope())
         {
             Assert.That(references.Where(reference => !reference.StartsWith("System", StringComparison.Ordinal)), Is.SubsetOf(allowed.Split(' ')));

@@ -26,7 +26,8 @@ public class CorpusTreeTests
     public void C45_is_near_the_papers_sizes([Values] bool wholeSpace, [Range(0, 3)] int index)
     {
         InCorpus("trees.tsv");
-        var result = Corpus.Table("trees.tsv")[index].Explainer().WithLearner(Learner.C45).WithEngine(wholeSpace ? Engine.ValueIteration : Engine.Automatic).Explain();
+        var result = Corpus.Table("trees.tsv")[index].Explainer().WithLearner(Learner.C45)
+            .WithEngine(wholeSpace ? Engine.ValueIteration : Engine.Automatic).Explain();
         using (Assert.EnterMultipleScope())
         {
             Assert.That(result.Error, Is.LessThanOrEqualTo(0.01));
@@ -42,5 +43,6 @@ public class CorpusTreeTests
     }
 
     /// <summary>Where no tree is known, the aim is to beat the published one.</summary>
-    private static double Nodes(Row row) => row.Cells["nodes"] == "-" ? int.Parse(row.Cells["published"].Split(' ')[1], CultureInfo.InvariantCulture) - 1 : row.Number("nodes");
+    private static double Nodes(Row row) =>
+        row.Cells["nodes"] == "-" ? int.Parse(row.Cells["published"].Split(' ')[1], CultureInfo.InvariantCulture) - 1 : row.Number("nodes");
 }

@@ -6,10 +6,13 @@ namespace Mdp.Explain.Tests;
 /// <summary>Every C# block is compiled and run. A text block right after it is what it prints.</summary>
 public partial class DocumentationTests
 {
-    private static IEnumerable<string> Pages => [Path.Combine(Corpus.Repository, "README.md"), .. Directory.GetFiles(Path.Combine(Corpus.Repository, "docs"), "*.md").Order(StringComparer.Ordinal)];
+    private static IEnumerable<string> Pages =>
+        [Path.Combine(Corpus.Repository, "README.md"),
+            .. Directory.GetFiles(Path.Combine(Corpus.Repository, "docs"), "*.md").Order(StringComparer.Ordinal)];
 
     private static IEnumerable<TestCaseData> Snippets => Pages.SelectMany(page => Blocks().Matches(File.ReadAllText(page))
-        .Select((block, i) => new TestCaseData(block.Groups["code"].Value, block.Groups["output"].Value).SetArgDisplayNames($"{Path.GetFileNameWithoutExtension(page)} {i + 1}")));
+        .Select((block, i) => new TestCaseData(block.Groups["code"].Value, block.Groups["output"].Value)
+        .SetArgDisplayNames($"{Path.GetFileNameWithoutExtension(page)} {i + 1}")));
 
     [TestCaseSource(nameof(Snippets))]
     public void A_snippet_runs_and_prints_what_the_page_shows(string code, string expected)
@@ -22,7 +25,8 @@ public partial class DocumentationTests
         {
             Console.SetOut(output);
             Environment.CurrentDirectory = scratch.Folder;
-            var method = assembly.EntryPoint ?? assembly.GetTypes().SelectMany(type => type.GetMethods()).Single(method => method.IsDefined(typeof(TestAttribute)));
+            var method = assembly.EntryPoint
+                ?? assembly.GetTypes().SelectMany(type => type.GetMethods()).Single(method => method.IsDefined(typeof(TestAttribute)));
             method.Invoke(method.IsStatic ? null : Activator.CreateInstance(method.DeclaringType!), method.IsStatic ? [Array.Empty<string>()] : []);
         }
         catch (TargetInvocationException error) when (error.InnerException is BoundAssertionException failure)
@@ -40,7 +44,8 @@ public partial class DocumentationTests
 
     [Test]
     public void Every_link_between_pages_leads_to_a_file() => Assert.That(
-        Pages.SelectMany(page => Links().Matches(File.ReadAllText(page)).Select(link => Path.Combine(Path.GetDirectoryName(page)!, link.Groups[1].Value))).ToList(), Is.Not.Empty.And.All.Exist);
+        Pages.SelectMany(page => Links().Matches(File.ReadAllText(page))
+            .Select(link => Path.Combine(Path.GetDirectoryName(page)!, link.Groups[1].Value))).ToList(), Is.Not.Empty.And.All.Exist);
 
     [Test]
     public void The_walkthrough_mends_its_model()
@@ -50,7 +55,8 @@ public partial class DocumentationTests
         using (Assert.EnterMultipleScope())
         {
             Assert.That(page, Does.Contain(Ask(text, Bound).Explain().ToString()));
-            Assert.That(page, Does.Contain(Ask(text.Replace("left>0", "left>2", StringComparison.Ordinal), Bound).Check().ToString()).And.Contain("holds"));
+            Assert.That(page,
+                Does.Contain(Ask(text.Replace("left>0", "left>2", StringComparison.Ordinal), Bound).Check().ToString()).And.Contain("holds"));
         }
     }
 

@@ -21,10 +21,12 @@ public class ExplainerTests
     public void No_test_of_the_tree_is_redundant()
     {
         var explainer = Ask(Larger, "Pmax=? [ F t=3 ]");
-        Assert.That(Cuts(explainer.Explain().Tree).Select(tree => explainer.Evaluate(tree).Achieved.Upper).ToList(), Is.Not.Empty.And.All.LessThan(0.99));
+        Assert.That(Cuts(explainer.Explain().Tree).Select(tree => explainer.Evaluate(tree).Achieved.Upper).ToList(),
+            Is.Not.Empty.And.All.LessThan(0.99));
 
         static IEnumerable<DecisionTree> Cuts(DecisionTree tree) => tree.IsLeaf ? []
-            : [tree.Yes, tree.No, .. Cuts(tree.Yes).Select(yes => DecisionTree.Split(tree.Test, yes, tree.No)), .. Cuts(tree.No).Select(no => DecisionTree.Split(tree.Test, tree.Yes, no))];
+            : [tree.Yes, tree.No, .. Cuts(tree.Yes).Select(yes => DecisionTree.Split(tree.Test, yes, tree.No)),
+            .. Cuts(tree.No).Select(no => DecisionTree.Split(tree.Test, tree.Yes, no))];
     }
 
     [Test]
@@ -42,9 +44,11 @@ public class ExplainerTests
     [Test]
     public void Rich_tests_compare_the_variables_of_a_model_without_source()
     {
-        var model = new RecordModel<(int T, int X, int Y)>((0, 0, 0), s => s.T == 0 ? [Choice.Random("draw", [.. Enumerable.Range(0, 25).Select(i => (0.04, (1, i % 5, i / 5)))])]
+        var model = new RecordModel<(int T, int X, int Y)>((0, 0, 0), s =>
+            s.T == 0 ? [Choice.Random("draw", [.. Enumerable.Range(0, 25).Select(i => (0.04, (1, i % 5, i / 5)))])]
             : s.T == 1 ? [Choice.Of("same", s with { T = s.X == s.Y ? 2 : 3 }), Choice.Of("other", s with { T = s.X == s.Y ? 3 : 2 })] : []);
-        Assert.That(Explainer.For(model).Property(model.Eventually(s => s.T == 2)).WithRichTests().Explain().ToString(), Does.Contain("tree of 7 nodes").And.Contain("Item2=Item3"));
+        Assert.That(Explainer.For(model).Property(model.Eventually(s => s.T == 2)).WithRichTests().Explain().ToString(),
+            Does.Contain("tree of 7 nodes").And.Contain("Item2=Item3"));
     }
 
     [Test]
@@ -57,7 +61,8 @@ public class ExplainerTests
         foreach (var point in curve.Take(4))
         {
             var limited = explainer.WithMaxNodes(point.Tree.Size + 1).Explain();
-            Assert.That(limited.Tree.Size <= point.Tree.Size && limited.Error <= point.Error + 1e-4 && limited.Stop == StopReason.Done, limited.ToString());
+            Assert.That(limited.Tree.Size <= point.Tree.Size && limited.Error <= point.Error + 1e-4 && limited.Stop == StopReason.Done,
+                limited.ToString());
         }
     }
 
@@ -77,7 +82,8 @@ public class ExplainerTests
     public void Search_does_as_well_as_a_given_strategy_and_c45_imitates_it()
     {
         // This strategy is mostly wrong, so random play does better.
-        var explainer = Ask(Larger, "Pmax=? [ F t=3 ]").WithStrategy(Strategy.From((state, choice) => choice.Label == (state[1] <= 1 ? "first" : "second")));
+        var explainer = Ask(Larger, "Pmax=? [ F t=3 ]")
+            .WithStrategy(Strategy.From((state, choice) => choice.Label == (state[1] <= 1 ? "first" : "second")));
         var (searched, imitated) = (explainer.Explain(), explainer.WithLearner(Learner.C45).Explain());
         using (Assert.EnterMultipleScope())
         {
@@ -90,7 +96,8 @@ public class ExplainerTests
     public void Where_no_tree_can_pass_the_best_is_returned_and_marked([Values] Learner learner)
     {
         // States 1 and 2 need opposite choices, and have the same values.
-        var model = new SparseModel([0, 1, 3, 5, 5, 5], [0, 2, 3, 4, 5, 6], [1, 2, 3, 4, 4, 3], [0.7, 0.3, 1, 1, 1, 1], [new Variable("x")], [0, 1, 1, 2, 2], [null, "a", "b", "a", "b"]);
+        var model = new SparseModel([0, 1, 3, 5, 5, 5], [0, 2, 3, 4, 5, 6], [1, 2, 3, 4, 4, 3],
+            [0.7, 0.3, 1, 1, 1, 1], [new Variable("x")], [0, 1, 1, 2, 2], [null, "a", "b", "a", "b"]);
         var result = Explainer.For(model).Property(model.Eventually(state => state == 3)).WithLearner(learner).Explain();
         using (Assert.EnterMultipleScope())
         {
@@ -102,7 +109,8 @@ public class ExplainerTests
 
     [Test]
     public void Under_a_step_bound_the_tree_may_test_the_step() => Assert.That(
-        Ask("module m s : [0..2]; [slow] s=0 -> 0.3:(s'=1) + 0.7:true; [rash] s=0 -> 0.6:(s'=1) + 0.4:(s'=2); endmodule", "Pmax=? [ F<=4 s=1 ]").Explain().Tree.Preorder().Select(node => node.Test),
+        Ask("module m s : [0..2]; [slow] s=0 -> 0.3:(s'=1) + 0.7:true; [rash] s=0 -> 0.6:(s'=1) + 0.4:(s'=2); endmodule", "Pmax=? [ F<=4 s=1 ]")
+            .Explain().Tree.Preorder().Select(node => node.Test),
         Does.Contain(new VariableTest("step", 2)));
 
     [Test]
@@ -125,14 +133,16 @@ public class ExplainerTests
         {
             Assert.That(result.Leaves.Select(leaf => leaf.Share), Is.All.EqualTo(1));
             Assert.That(result.Leaves.Select(leaf => leaf.IfFlipped), Has.All.Matches(Near(0.5)));
-            Assert.That((step.Choice!.Label, step.Probability, step.Leaf), Is.EqualTo(("bold", 0.75, (int?)result.Leaves.Single(leaf => leaf.IsGood).Node)));
+            Assert.That((step.Choice!.Label, step.Probability, step.Leaf),
+                Is.EqualTo(("bold", 0.75, (int?)result.Leaves.Single(leaf => leaf.IsGood).Node)));
             Assert.That(step.Changes.Select(change => $"{change.Variable}={change.Variable.Format(change.Value)}"), Is.EqualTo(["s=2", "done=true"]));
         }
     }
 
     [Test]
     public void A_long_run_is_folded([Values(500, 30_000)] int length) => Assert.That(
-        Ask($"module m s : [0..{length}]; [even] mod(s,2)=0 & s<{length} -> (s'=s+1); [odd] mod(s,2)=1 -> (s'=s+1); [wait] true -> true; endmodule", $"Pmax=? [ F s={length} ]").Explain().ToString().Split('\n'),
+        Ask($"module m s : [0..{length}]; [even] mod(s,2)=0 & s<{length} -> (s'=s+1); [odd] mod(s,2)=1 -> (s'=s+1); [wait] true -> true; endmodule",
+            $"Pmax=? [ F s={length} ]").Explain().ToString().Split('\n'),
         Has.Length.LessThan(40).And.Some.Contains("…").And.Some.Contains($"s={length}"));
 
     [Test]
@@ -158,7 +168,8 @@ public class ExplainerTests
 
     [Test]
     public void An_assertion_that_cannot_be_decided_fails() =>
-        Assert.That(() => Lease.Property("P<=0.5 [ F \"both_write\" ]").WithMaxStates(2).AssertHolds(), Throws.InstanceOf<BoundAssertionException>().With.Message.Contains("undecided"));
+        Assert.That(() => Lease.Property("P<=0.5 [ F \"both_write\" ]").WithMaxStates(2).AssertHolds(),
+            Throws.InstanceOf<BoundAssertionException>().With.Message.Contains("undecided"));
 
     private sealed class Journal : ILogger
     {
@@ -169,6 +180,7 @@ public class ExplainerTests
 
         public bool IsEnabled(LogLevel logLevel) => true;
 
-        public void Log<TState>(LogLevel logLevel, EventId eventId, TState state, Exception? exception, Func<TState, Exception?, string> formatter) => Lines.Add(formatter(state, exception));
+        public void Log<TState>(LogLevel logLevel, EventId eventId, TState state, Exception? exception, Func<TState, Exception?, string> formatter) =>
+            Lines.Add(formatter(state, exception));
     }
 }

@@ -56,13 +56,15 @@ public class ExplicitModelTests
     public void A_faulty_umb_index_is_refused_with_its_cause(string old, string replacement, string message)
     {
         using var scratch = new Scratch();
-        Assert.That(() => ModelFile.Load(scratch.Write("m.umb", Samples.Umb(editIndex: index => index.Replace(old, replacement, StringComparison.Ordinal)))), Refusal(message));
+        Assert.That(() => ModelFile.Load(
+            scratch.Write("m.umb", Samples.Umb(editIndex: index => index.Replace(old, replacement, StringComparison.Ordinal)))), Refusal(message));
     }
 
     [Test]
     public void What_prism_exported_has_the_values_of_its_source([Values("consensus.2.umb", "consensus.2.xz.umb", "consensus.2.tra")] string name)
     {
-        foreach (var row in Corpus.Table("values.tsv").Where(row => row is { Model: "qvbs/consensus.2.prism", Constants: "K=2" } && row.Cells["value"] != "true").DefaultIfEmpty(Row.Of("", "", "")))
+        foreach (var row in Corpus.Table("values.tsv").Where(row => row is { Model: "qvbs/consensus.2.prism", Constants: "K=2" }
+            && row.Cells["value"] != "true").DefaultIfEmpty(Row.Of("", "", "")))
         {
             var result = AskCorpus($"peer-files/{name}", "", row.Property).WithEngine(Engine.ValueIteration).Check();
             Assert.That(result, Has.Property("States").EqualTo(272).And.Property("Optimum").Matches(Near(row.Number("value"))));

@@ -13,34 +13,40 @@ public class JaniTests
     [TestCase("both", 2 + (40.0 / 3))]
     [TestCase("Pmin=? [ F \"over\" & got=2 ]", 0)]
     [TestCase("R{\"cost\"}max=? [ F over ]", 19)]
-    public void Each_feature_has_the_value_worked_out_on_paper(string property, double value) => Assert.That(Explainer.For(JaniModel.Parse(Relay)).Property(property).Check().Optimum, Near(value));
+    public void Each_feature_has_the_value_worked_out_on_paper(string property, double value) =>
+        Assert.That(Explainer.For(JaniModel.Parse(Relay)).Property(property).Check().Optimum, Near(value));
 
     [Test]
     public void A_bound_may_stand_on_the_left() => Assert.That(Explainer.For(JaniModel.Parse(Relay)).Property("sure").Check().Holds, Is.True);
 
     [Test]
-    public void A_property_that_is_refused_names_its_path() => Assert.That(() => JaniModel.Parse(Relay).Property("longrun"), Refusal("'Smax' is not supported (at $.properties[6].expression)"));
+    public void A_property_that_is_refused_names_its_path() =>
+        Assert.That(() => JaniModel.Parse(Relay).Property("longrun"), Refusal("'Smax' is not supported (at $.properties[6].expression)"));
 
     [Test]
     public void A_location_is_printed_by_name()
     {
         var explanation = Explainer.For(JaniModel.Parse(Relay)).Property("six").Explain();
-        Assert.That(new[] { explanation.ToString(), explanation.Wording.Describe(new VariableTest("Sender.location", 0)) }, Has.All.Match("Sender.location ?= ?cold"));
+        Assert.That(new[] { explanation.ToString(), explanation.Wording.Describe(new VariableTest("Sender.location", 0)) },
+            Has.All.Match("Sender.location ?= ?cold"));
     }
 
     [TestCase("\"type\": \"mdp\"", "\"type\": \"ma\"", "the model type ma is not supported (at $.type)")]
     [TestCase("\"functions\", ", "\"arrays\", ", "the feature 'arrays' is not supported (at $.features[1])")]
-    [TestCase("\"action\": \"get\"", "\"action\": \"get\", \"rate\": { \"exp\": 1 }", "the key \"rate\" is not supported (at $.automata[1].edges[0].rate)")]
+    [TestCase("\"action\": \"get\"", "\"action\": \"get\", \"rate\": { \"exp\": 1 }",
+        "the key \"rate\" is not supported (at $.automata[1].edges[0].rate)")]
     [TestCase("\"op\": \"abs\"", "\"op\": \"sin\"", "the operator 'sin' is not supported")]
     [TestCase("\"right\": \"n\"", "\"right\": { \"op\": \"call\", \"function\": \"twice\", \"args\": [\"n\"] }", "'twice' refers to itself")]
     [TestCase("[\"cold\"]", "[\"cold\", \"warm\"]", "exactly one initial location")]
     [TestCase("\"op\": \"=\", \"left\": \"got\", \"right\": 0", "\"op\": \"<\", \"left\": \"got\", \"right\": 2", "more than one initial state")]
     [TestCase("[\"put\", \"get\"]", "[\"put\"]", "needs 2 entries")]
     [TestCase("0.25", "0,25", "decimal comma")]
-    public void What_is_not_supported_is_named(string old, string replacement, string message) => Assert.That(() => JaniModel.Parse(Relay.Replace(old, replacement, StringComparison.Ordinal)), Refusal(message));
+    public void What_is_not_supported_is_named(string old, string replacement, string message) =>
+        Assert.That(() => JaniModel.Parse(Relay.Replace(old, replacement, StringComparison.Ordinal)), Refusal(message));
 
     [TestCase("qvbs/consensus.2", "K=2", "disagree", "Pmax=? [ F \"finished\"&!\"agree\" ]")]
     [TestCase("qvbs/csma.3-2", "", "time_max", "R{\"time\"}max=? [ F \"all_delivered\" ]")]
     public void A_tree_is_about_as_small_as_for_the_prism_model(string model, string constants, string name, string property) =>
-        Assert.That(AskCorpus(model + ".jani", constants, name).Explain().Tree.Size, Is.LessThanOrEqualTo(AskCorpus(model + ".prism", constants, property).Explain().Tree.Size + 2));
+        Assert.That(AskCorpus(model + ".jani", constants, name).Explain().Tree.Size,
+            Is.LessThanOrEqualTo(AskCorpus(model + ".prism", constants, property).Explain().Tree.Size + 2));
 }

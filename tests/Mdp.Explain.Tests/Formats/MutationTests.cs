@@ -17,7 +17,8 @@ public class MutationTests
         ["lease.prism"] = File.ReadAllText(LeasePath),
         ["relay.jani"] = File.ReadAllText(Fixture("relay.jani")),
         ["tree.json"] = File.ReadAllText(Fixture("tree-version-1.json")),
-    }.Select(file => (file.Key, Encoding.UTF8.GetBytes(file.Value))).Append(("plain.umb", Samples.Umb())).Append(("packed.umb", Samples.Umb(packed: true))).ToDictionary();
+    }.Select(file => (file.Key, Encoding.UTF8.GetBytes(file.Value))).Append(("plain.umb", Samples.Umb()))
+        .Append(("packed.umb", Samples.Umb(packed: true))).ToDictionary();
 
     private static IEnumerable<string> Names => Files.Keys;
 
@@ -83,11 +84,14 @@ public class MutationTests
             "tree.json" => ModelFile.Load(scratch["lease.prism"]),
             _ => ModelFile.Load(scratch[Samples.Explicit.ContainsKey(name) || name == "indices.txt" ? "m.tra" : name]),
         };
-        var properties = model.PropertyNames.Count > 0 ? model.PropertyNames.Take(6) : name is "tree.json" or "lease.prism" ? [LeaseProperty] : ["Pmax=? [ F \"goal\" ]", "Rmin=? [ F done ]"];
-        foreach (var explainer in properties.Select(property => Explainer.For(model).Property(property).WithMaxStates(2000).WithParallelism(1).WithTimeLimit(TimeSpan.FromSeconds(1))))
+        var properties = model.PropertyNames.Count > 0 ? model.PropertyNames.Take(6)
+            : name is "tree.json" or "lease.prism" ? [LeaseProperty] : ["Pmax=? [ F \"goal\" ]", "Rmin=? [ F done ]"];
+        foreach (var explainer in properties.Select(property =>
+            Explainer.For(model).Property(property).WithMaxStates(2000).WithParallelism(1).WithTimeLimit(TimeSpan.FromSeconds(1))))
         {
             _ = name == "tree.json" ? explainer.Evaluate(DecisionTree.Load(scratch[name]))
-                : name is "storm.json" or "list.txt" or "indices.txt" ? explainer.WithStrategy(model.LoadStrategy(scratch[name])).WithImportance(new() { Runs = 1 }).EstimateImportance()
+                : name is "storm.json" or "list.txt" or "indices.txt"
+                ? explainer.WithStrategy(model.LoadStrategy(scratch[name])).WithImportance(new() { Runs = 1 }).EstimateImportance()
                 : (object)explainer.Check();
         }
     }

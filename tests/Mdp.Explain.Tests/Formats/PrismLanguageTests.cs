@@ -10,21 +10,28 @@ public class PrismLanguageTests
     [TestCase("X*1000000000*1000000 > 2147483647 & X*1e-1 > .69")]
     [TestCase("(X=7 | pow(2, -X) > 0) & !(X=0 & mod(1, X-7) = 0) & !((X-7)/(X-7) < 1) & !((X-7)/(X-7) >= 1)")]
     public void An_expression_means_the_same_compiled_and_folded(string expression) => Assert.That(
-        new[] { "v", "c" }.Select(name => Ask("dtmc const c = 7; module m v : [0..9] init 7; endmodule", $"P=? [ F {expression.Replace("X", name, StringComparison.Ordinal)} ]").Check().Optimum), Has.All.Matches(Near(1)));
+        new[] { "v", "c" }.Select(name => Ask("dtmc const c = 7; module m v : [0..9] init 7; endmodule",
+            $"P=? [ F {expression.Replace("X", name, StringComparison.Ordinal)} ]").Check().Optimum), Has.All.Matches(Near(1)));
 
     [TestCase("dtmc module m s : [0..3]; [] s=0 -> (s'=1); [] s=0 -> 0.5:(s'=2) + 0.5:(s'=3); endmodule", "P=? [ F s=2 ]", 0.25)]
-    [TestCase("dtmc module m s : [0..2]; [a] s=0 -> (s'=1); [] s=0 -> (s'=2); endmodule rewards [a] true : 4; [] true : 1; s=0 : 10; endrewards", "R=? [ F s>0 ]", 12.5)]
-    [TestCase("mdp module a x : bool; [go] !x -> 0.5:(x'=true) + 0.5:true; endmodule module b y : [0..2]; [go] y=0 -> 0.2:(y'=1) + 0.8:(y'=2); endmodule", "Pmax=? [ F x & y=1 ]", 0.1)]
+    [TestCase("dtmc module m s : [0..2]; [a] s=0 -> (s'=1); [] s=0 -> (s'=2); endmodule rewards [a] true : 4; [] true : 1; s=0 : 10; endrewards",
+        "R=? [ F s>0 ]", 12.5)]
+    [TestCase("mdp module a x : bool; [go] !x -> 0.5:(x'=true) + 0.5:true; endmodule module b y : [0..2]; [go] y=0 -> 0.2:(y'=1) + 0.8:(y'=2); endmodule",
+        "Pmax=? [ F x & y=1 ]", 0.1)]
     [TestCase("mdp module a x : [0..1]; y : [0..1] init 1; [] x=0 -> (x'=y) & (y'=x); endmodule", "Pmin=? [ F x=1 & y=0 ]", 1)]
     [TestCase("global g : [0..2]; module a x : bool; [] !x -> (g'=g+1) & (x'=true); endmodule module b = a [x=y] endmodule", "Pmin=? [ F g=2 ]", 1)]
-    [TestCase("const p = 1; const q = 3; module a x : [0..3]; [] x=0 & y=0 -> (x'=p); endmodule module b = a [x=y, y=x, p=q] endmodule", "Pmax=? [ F y=3 & x=0 ]", 1)]
-    [TestCase("module a x : [0..2000000000]; b : bool; y : [0..5]; endmodule init x=1999999999 & !b & y*y=9 endinit", "Pmax=? [ F \"init\" & y=3 & \"deadlock\" ]", 1)]
-    [TestCase("module a x : int init -2; [] x<3 -> (x'=x+1); endmodule rewards true : 1; endrewards rewards \"two\" true : 2; endrewards", "R{2}max=? [ F x=3 ]", 10)]
+    [TestCase("const p = 1; const q = 3; module a x : [0..3]; [] x=0 & y=0 -> (x'=p); endmodule module b = a [x=y, y=x, p=q] endmodule",
+        "Pmax=? [ F y=3 & x=0 ]", 1)]
+    [TestCase("module a x : [0..2000000000]; b : bool; y : [0..5]; endmodule init x=1999999999 & !b & y*y=9 endinit",
+        "Pmax=? [ F \"init\" & y=3 & \"deadlock\" ]", 1)]
+    [TestCase("module a x : int init -2; [] x<3 -> (x'=x+1); endmodule rewards true : 1; endrewards rewards \"two\" true : 2; endrewards",
+        "R{2}max=? [ F x=3 ]", 10)]
     [TestCase("module a step : [0..9]; [] step<9 -> 0.5:(step'=step+1) + 0.5:true; endmodule const T = 3;", "Pmax=? [ F<=T (step=3) ]", 0.125)]
     [TestCase("module a s : [0..3]; [] s=0 -> 0.333333:(s'=1) + 0.333333:(s'=2) + 0.333333:(s'=3); endmodule", "Pmax=? [ F s=1 ]", 1.0 / 3)]
     [TestCase("module a s : [0..3]; [] s=0 -> 0.9:(s'=1) + 0.1:(s'=2) + (1-0.9-0.1):(s'=3); endmodule", "Pmax=? [ F s=3 ]", 0)]
     public void A_model_has_its_value_under_every_engine(string model, string property, double value) => Assert.That(
-        Enum.GetValues<Engine>().Where(engine => engine != Engine.Brtdp || property[0] == 'P').Select(engine => Ask(model, property).WithEngine(engine).Check().Optimum), Has.All.Matches(Near(value)));
+        Enum.GetValues<Engine>().Where(engine => engine != Engine.Brtdp || property[0] == 'P').Select(
+            engine => Ask(model, property).WithEngine(engine).Check().Optimum), Has.All.Matches(Near(value)));
 
     [TestCase("module m\n  s : [0..1]\n  [] true -> true;\nendmodule", "model:3:3: syntax error: expected ';'")]
     [TestCase("module m count : [0..1]; [] cuont=0 -> true; endmodule", "model:1:29: unknown name 'cuont'; did you mean 'count'?")]
@@ -61,7 +68,8 @@ public class PrismLanguageTests
     [TestCase("Pmax=? [ F s=2 & P>0 [ F s=0 ] ]", "the operator P inside another expression")]
     [TestCase("S=? [ s=2 ]", "the operator S")]
     [TestCase("multi(Pmax=? [ F s=2 ], P>0 [ F s=0 ])", "the operator multi")]
-    public void A_faulty_property_is_refused_with_its_cause(string property, string message) => Assert.That(() => Ask(Samples.Prism, property), Refusal(message).And.Message.StartsWith("property:1:"));
+    public void A_faulty_property_is_refused_with_its_cause(string property, string message) =>
+        Assert.That(() => Ask(Samples.Prism, property), Refusal(message).And.Message.StartsWith("property:1:"));
 
     [TestCase("N = 3, p=0,5", "'p=0,5' has a decimal comma")]
     [TestCase("N=3,p=0.5,n=1", "no open constant 'n'; did you mean 'N'?")]
@@ -69,7 +77,8 @@ public class PrismLanguageTests
     [TestCase("N=1:5,p=0.5", "a range of values is not supported")]
     [TestCase("N=3,N=4", "given twice")]
     public void A_faulty_constant_is_refused_with_its_cause(string constants, string message) =>
-        Assert.That(() => PrismModel.Parse("const N; const double p; module m s : [0..N]; endmodule", Constant.ParseList(constants)), Refusal(message));
+        Assert.That(() =>
+            PrismModel.Parse("const N; const double p; module m s : [0..N]; endmodule", Constant.ParseList(constants)), Refusal(message));
 
     [TestCase("bad-initial", "bad-initial.prism:3:19: the initial value 8")]
     [TestCase("bad-range", "bad-range.prism:4:19: this update sets s to 4, outside its range [1..3], in the state (s=3)")]
@@ -84,7 +93,8 @@ public class PrismLanguageTests
     }
 
     [Test]
-    public void A_product_past_32_bits_does_not_wrap_round() => Assert.That(AskCorpus("pitfalls/bad-overflow.prism", "", "Pmax=? [ F s=0 ]").Check().Optimum, Near(1));
+    public void A_product_past_32_bits_does_not_wrap_round() =>
+        Assert.That(AskCorpus("pitfalls/bad-overflow.prism", "", "Pmax=? [ F s=0 ]").Check().Optimum, Near(1));
 
     [Test]
     public void Expanding_a_state_allocates_nothing()

@@ -12,7 +12,9 @@ public partial class PrismRegressionTests
         var (root, refused, answered) = (InCorpus("prism-tests"), new List<string>(), 0);
         foreach (var file in Directory.GetFiles(root, "*.props", SearchOption.AllDirectories).Order(StringComparer.Ordinal))
         {
-            var runs = File.Exists(file + ".args") ? File.ReadAllLines(file + ".args").Where(line => line.Length > 0).Select(line => line.Split(' ')[1]).Distinct() : [""];
+            var runs = File.Exists(file + ".args")
+                ? File.ReadAllLines(file + ".args").Where(line => line.Length > 0).Select(line => line.Split(' ')[1]).Distinct()
+                : [""];
             var causes = new List<(int Number, string Cause)>();
             foreach (var constants in runs)
             {
@@ -32,7 +34,8 @@ public partial class PrismRegressionTests
                 }
             }
 
-            refused.AddRange(causes.GroupBy(item => item.Cause, (cause, items) => $"{Path.GetRelativePath(root, file).Replace('\\', '/')} {string.Join(',', items.Select(item => item.Number))}: {cause}"));
+            refused.AddRange(causes.GroupBy(item => item.Cause, (cause, items) =>
+                $"{Path.GetRelativePath(root, file).Replace('\\', '/')} {string.Join(',', items.Select(item => item.Number))}: {cause}"));
         }
 
         using (Assert.EnterMultipleScope())
@@ -44,7 +47,9 @@ public partial class PrismRegressionTests
 
     private static void AssertResult(CheckResult result, string expected, string where) => Assert.That<object?>(
         bool.TryParse(expected, out var holds) ? result.Holds : result.Optimum,
-        expected is "true" or "false" ? Is.EqualTo(holds) : Near(expected.Split('/').Select(part => double.Parse(part, CultureInfo.InvariantCulture)).Aggregate((a, b) => a / b)),
+        expected is "true" or "false"
+            ? Is.EqualTo(holds)
+            : Near(expected.Split('/').Select(part => double.Parse(part, CultureInfo.InvariantCulture)).Aggregate((a, b) => a / b)),
         where);
 
     /// <summary>The last RESULT above each property that applies to these constants.</summary>
@@ -53,8 +58,11 @@ public partial class PrismRegressionTests
         var (results, last) = (new List<string>(), "");
         foreach (var line in File.ReadAllLines(file).Select(line => line.Trim()))
         {
-            last = ResultLine().Match(line) is { Success: true } match && constants.Contains(match.Groups[1].Value, StringComparison.Ordinal) ? match.Groups[2].Value : last;
-            results.AddRange(line.Length > 0 && !line.StartsWith("//", StringComparison.Ordinal) && !line.StartsWith("const", StringComparison.Ordinal) ? [last] : []);
+            last = ResultLine().Match(line) is { Success: true } match && constants.Contains(match.Groups[1].Value, StringComparison.Ordinal)
+                ? match.Groups[2].Value
+                : last;
+            results.AddRange(line.Length > 0 && !line.StartsWith("//", StringComparison.Ordinal)
+                && !line.StartsWith("const", StringComparison.Ordinal) ? [last] : []);
         }
 
         return results;

@@ -29,14 +29,16 @@ public class StrategyFileTests
     [TestCase("1=0", "only an explicit model")]
     [TestCase("""[{ "s": { "t": 0 }, "c": [] }]""", "no variable 't'")]
     [TestCase("""[{ "s": { "s": 0, "done": false }, "c": [{ "index": 0 }] }]""", "cannot tell apart")]
-    public void A_strategy_that_does_not_fit_says_so(string strategy, string message) => Assert.That(() => Explain("m.prism", strategy), Refusal(message));
+    public void A_strategy_that_does_not_fit_says_so(string strategy, string message) =>
+        Assert.That(() => Explain("m.prism", strategy), Refusal(message));
 
     [Test]
     public void Storms_choices_with_one_label_are_told_apart_by_what_they_do()
     {
         using var scratch = new Scratch();
         var model = PrismModel.Parse(Samples.Prism.Replace("bold", "safe", StringComparison.Ordinal));
-        Assert.That(Explainer.For(model).Property("Pmax=? [ F \"goal\" ]").WithStrategy(model.LoadStrategy(scratch.Write("s.json", Samples.StormScheduler))).Explain().Optimum, Near(0.25));
+        Assert.That(Explainer.For(model).Property("Pmax=? [ F \"goal\" ]").WithStrategy(
+            model.LoadStrategy(scratch.Write("s.json", Samples.StormScheduler))).Explain().Optimum, Near(0.25));
     }
 
     [TestCase("peer-files/pacman.10.prism", "", "pacman.10.storm.json", "Pmin=? [ F \"Crash\" ]", 0.5511, 0, 3)]
@@ -44,10 +46,12 @@ public class StrategyFileTests
     [TestCase("peer-files/consensus.2.tra", "", "consensus.2.strategy-indices.txt", Disagree, 0.1083333333, 0.01, 27)]
     [TestCase("peer-files/investor.10.umb", "", "investor.10.strategy.txt", "Pmax=? [ F i=2 & v>=5 ]", 0.582875412, 0.01, 27)]
     [TestCase("paper/investor.prism", "vmax=10,vinit=0", "investor.10.strategy.txt", "Pmax=? [ F i=2 & v>=5 ]", 0.582875412, 0.01, 27)]
-    public void Another_tools_strategy_becomes_a_small_tree(string path, string constants, string strategy, string property, double value, double error, int nodes)
+    public void Another_tools_strategy_becomes_a_small_tree(string path, string constants,
+        string strategy, string property, double value, double error, int nodes)
     {
         var model = ModelFile.Load(InCorpus(path), Constant.ParseList(constants));
-        var result = Explainer.For(model).Property(property).WithStrategy(model.LoadStrategy(InCorpus($"peer-files/{strategy}"))).WithinError(error).Explain();
+        var result = Explainer.For(model).Property(property)
+            .WithStrategy(model.LoadStrategy(InCorpus($"peer-files/{strategy}"))).WithinError(error).Explain();
         using (Assert.EnterMultipleScope())
         {
             Assert.That(result.Optimum.Lower, Is.EqualTo(value).Within(2e-6));
@@ -60,7 +64,8 @@ public class StrategyFileTests
     public void A_list_of_empty_labels_is_ambiguous([Values("peer-files/consensus.2.tra", "qvbs/consensus.2.prism")] string path)
     {
         var model = ModelFile.Load(InCorpus(path), Constant.ParseList(path.EndsWith(".tra", StringComparison.Ordinal) ? "" : "K=2"));
-        Assert.That(() => Explainer.For(model).Property(Disagree).WithStrategy(model.LoadStrategy(InCorpus("peer-files/consensus.2.strategy.txt"))).Explain(), Refusal("ambiguous"));
+        Assert.That(() => Explainer.For(model).Property(Disagree).WithStrategy(
+            model.LoadStrategy(InCorpus("peer-files/consensus.2.strategy.txt"))).Explain(), Refusal("ambiguous"));
     }
 
     private static Explanation Explain(string name, string strategy)

@@ -33,20 +33,25 @@ public class ImportanceTests
     [TestCase(ImportanceKind.Once, 1, 1)]
     public void Each_kind_measures_what_it_says(ImportanceKind kind, double loop, double deadEnd)
     {
-        var importance = Ask("dtmc module m s : [0..4]; [] s=0 -> 0.2:(s'=1) + 0.8:(s'=4); [] s=1 -> (s'=2); [] s=2 -> 0.75:(s'=1) + 0.25:(s'=3); endmodule", "P=? [ F s=3 ]")
+        var importance =
+            Ask("dtmc module m s : [0..4]; [] s=0 -> 0.2:(s'=1) + 0.8:(s'=4); [] s=1 -> (s'=2); [] s=2 -> 0.75:(s'=1) + 0.25:(s'=3); endmodule",
+                "P=? [ F s=3 ]")
             .WithImportance(new() { Kind = kind, Runs = 200_000 }).EstimateImportance();
         Assert.That(new[] { importance.Of(1), importance.Of(4) }, Is.EqualTo([loop, deadEnd]).Within(0.03));
     }
 
     [Test]
     public void The_threshold_leaves_out_unimportant_states() =>
-        Assert.That(Ask(Figure1, "Pmax=? [ F at=3 ]").WithImportance(new() { Threshold = 0.1 }).EstimateImportance().States.Select(entry => entry.State[0]), Is.EquivalentTo([0, 3]));
+        Assert.That(Ask(Figure1, "Pmax=? [ F at=3 ]").WithImportance(
+            new() { Threshold = 0.1 }).EstimateImportance().States.Select(entry => entry.State[0]), Is.EquivalentTo([0, 3]));
 
     [Test]
     public void Every_run_reaches_a_target_of_one_in_a_trillion() =>
-        Assert.That(Ask("dtmc module m s : [0..13]; [] s<12 -> 0.1:(s'=s+1) + 0.9:(s'=13); endmodule", "P=? [ F s=12 ]").EstimateImportance().Of(12), Is.EqualTo(1));
+        Assert.That(Ask("dtmc module m s : [0..13]; [] s<12 -> 0.1:(s'=s+1) + 0.9:(s'=13); endmodule", "P=? [ F s=12 ]").EstimateImportance().Of(12),
+            Is.EqualTo(1));
 
     [Test]
     public void A_least_probability_is_conditioned_on_avoiding_the_target() => Assert.That(
-        Ask("mdp module m s : [0..3]; [] s=0 -> 0.9:(s'=1) + 0.1:(s'=2); [] s=2 -> (s'=3); endmodule", "Pmin=? [ F s=1 ]").EstimateImportance().States.Select(entry => entry.State[0]), Is.EquivalentTo([0, 2, 3]));
+        Ask("mdp module m s : [0..3]; [] s=0 -> 0.9:(s'=1) + 0.1:(s'=2); [] s=2 -> (s'=3); endmodule",
+            "Pmin=? [ F s=1 ]").EstimateImportance().States.Select(entry => entry.State[0]), Is.EquivalentTo([0, 2, 3]));
 }

@@ -10,7 +10,8 @@ public class TreeFileTests
         {
             Assert.That(tree.Preorder().Select(node => node.Test).OfType<TreeTest>(), Is.EqualTo(new TreeTest[]
             {
-                new CommandTest("worker1", 2, Copies: true), new VariableTest("left", 1), new ExpressionTest("w1=2 | w2=2"), new ActionTest("tick"), new ModuleTest("worker2"), new CommandTest("server", 3),
+                new CommandTest("worker1", 2, Copies: true), new VariableTest("left", 1), new ExpressionTest("w1=2 | w2=2"),
+                    new ActionTest("tick"), new ModuleTest("worker2"), new CommandTest("server", 3),
             }));
             Assert.That(DecisionTree.Parse(tree.ToJson()).ToString(), Is.EqualTo(tree.ToString()));
             Assert.That(Lease.Evaluate(tree).Achieved, Near(0.01405));

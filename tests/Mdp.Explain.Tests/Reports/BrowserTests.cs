@@ -15,7 +15,8 @@ public sealed class BrowserTests
     {
         var path = Program("chromium");
         playwright = await Playwright.CreateAsync();
-        browser = await playwright.Chromium.LaunchAsync(new() { ExecutablePath = path, Args = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update", "--disable-sync"] });
+        browser = await playwright.Chromium.LaunchAsync(
+            new() { ExecutablePath = path, Args = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update", "--disable-sync"] });
     }
 
     [OneTimeTearDown]
@@ -59,7 +60,8 @@ public sealed class BrowserTests
         foreach (var line in lines)
         {
             await page.ClickAsync("#next");
-            Assert.That(await page.Locator(".lit:visible").EvaluateAllAsync<string[]>("leaves => leaves.map(leaf => leaf.id)"), Is.EqualTo(line.Leaf is { } leaf ? [$"leaf-{leaf}"] : Array.Empty<string>()));
+            Assert.That(await page.Locator(".lit:visible").EvaluateAllAsync<string[]>("leaves => leaves.map(leaf => leaf.id)"),
+                Is.EqualTo(line.Leaf is { } leaf ? [$"leaf-{leaf}"] : Array.Empty<string>()));
         }
 
         var current = page.Locator("[aria-current] .number");
@@ -94,7 +96,8 @@ public sealed class BrowserTests
     {
         var random = new Random(1);
         var wanted = Enumerable.Range(0, 120).Select(_ => random.Next(2)).ToArray();
-        var model = new RecordModel<(int Drawn, bool Won)>((-1, false), s => s.Drawn == -1 ? [Choice.Random("draw", [.. wanted.Select((_, i) => (1.0 / wanted.Length, (i, false)))])]
+        var model = new RecordModel<(int Drawn, bool Won)>((-1, false), s =>
+            s.Drawn == -1 ? [Choice.Random("draw", [.. wanted.Select((_, i) => (1.0 / wanted.Length, (i, false)))])]
             : s.Drawn < 0 ? [] : [Choice.Of("left", (-2, wanted[s.Drawn] == 0)), Choice.Of("right", (-2, wanted[s.Drawn] == 1))]);
         var explanation = Explainer.For(model).Property(model.Eventually(s => s.Won)).WithLearner(Learner.C45).WithinError(0).Explain();
         var page = await Open(explanation);

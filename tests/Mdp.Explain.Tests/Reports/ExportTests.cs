@@ -8,7 +8,8 @@ public class ExportTests
     private static readonly Dictionary<string, Lazy<Explanation>> Explanations = new()
     {
         ["lease"] = new(() => Lease.Explain()),
-        ["copies"] = new(() => Ask("module a x : [0..2]; [] x=0 -> (x'=1); [] x=0 -> (x'=2); endmodule module b = a [x=y] endmodule", "Pmax=? [ F<=2 x=1 & y=1 ]").Explain()),
+        ["copies"] = new(() => Ask("module a x : [0..2]; [] x=0 -> (x'=1); [] x=0 -> (x'=2); endmodule module b = a [x=y] endmodule",
+            "Pmax=? [ F<=2 x=1 & y=1 ]").Explain()),
         ["names"] = new(Hostile.ByNames),
         ["source"] = new(Hostile.BySource),
     };
@@ -32,7 +33,8 @@ public class ExportTests
         var picture = XDocument.Parse(explanation.Render(ReportFormat.Svg));
         using (Assert.EnterMultipleScope())
         {
-            Assert.That(picture.Descendants().Select(element => element.Name.LocalName).Distinct(), Is.SubsetOf(["svg", "title", "style", "rect", "text", "path"]));
+            Assert.That(picture.Descendants().Select(element => element.Name.LocalName).Distinct(),
+                Is.SubsetOf(["svg", "title", "style", "rect", "text", "path"]));
             Assert.That(picture.Descendants().Count(element => element.Name.LocalName == "rect"), Is.EqualTo(explanation.Tree.Size + 1));
             Assert.That(picture.Root!.Value, Does.Contain(explanation.Summary));
         }
@@ -40,18 +42,21 @@ public class ExportTests
 
     [Test]
     public void No_format_lets_a_control_character_through([Values] ReportFormat format) =>
-        Assert.That(Explanations["names"].Value.Render(format).Where(letter => (char.IsControl(letter) && letter != '\n') || letter == '\u2028'), Is.Empty);
+        Assert.That(Explanations["names"].Value.Render(format).Where(letter => (char.IsControl(letter) && letter != '\n') || letter == '\u2028'),
+            Is.Empty);
 
     [Test]
     public void The_tree_file_keeps_every_name_exactly() =>
-        Assert.That(DecisionTree.Parse(Explanations["names"].Value.Render(ReportFormat.TreeFile)).Preorder().Select(node => node.Test), Is.EqualTo(Explanations["names"].Value.Tree.Preorder().Select(node => node.Test)));
+        Assert.That(DecisionTree.Parse(Explanations["names"].Value.Render(ReportFormat.TreeFile)).Preorder().Select(node => node.Test),
+            Is.EqualTo(Explanations["names"].Value.Tree.Preorder().Select(node => node.Test)));
 
     [Test]
     public void The_csharp_agrees_with_the_tree_on_every_reachable_choice([ValueSource(nameof(Names))] string name)
     {
         var isGood = Compiler.Compile(Explanations[name].Value.Render(ReportFormat.CSharp)).GetType("ExplanationTree")!.GetMethod("IsGood")!;
         var choices = ChoicesOf(Explanations[name].Value);
-        Assert.That(choices.Select(choice => isGood.Invoke(null, [choice.State, choice.Action, choice.Commands])), Is.EqualTo(choices.Select(choice => choice.IsGood)));
+        Assert.That(choices.Select(choice => isGood.Invoke(null, [choice.State, choice.Action, choice.Commands])),
+            Is.EqualTo(choices.Select(choice => choice.IsGood)));
     }
 
     [Test]
@@ -60,7 +65,8 @@ public class ExportTests
         using var scratch = new Scratch();
         Explanations[name].Value.Save(scratch["tree.c"]);
         var choices = ChoicesOf(Explanations[name].Value);
-        var calls = choices.Select(choice => $"putchar('0' + is_good((int[]){{{List(choice.State)}}}, (char[]){{{List(System.Text.Encoding.UTF8.GetBytes(choice.Action).Select(unit => (int)(sbyte)unit))}}}, (int[]){{{List(choice.Commands)}}}));");
+        var calls = choices.Select(choice =>
+            $"putchar('0' + is_good((int[]){{{List(choice.State)}}}, (char[]){{{List(System.Text.Encoding.UTF8.GetBytes(choice.Action).Select(unit => (int)(sbyte)unit))}}}, (int[]){{{List(choice.Commands)}}}));");
         scratch.Write("main.c", $"#include <stdio.h>\n#include \"tree.c\"\nint main(void) {{\n{string.Join('\n', calls)}\n}}\n");
         Output(Program("cc"), "-std=c99", "-Wall", "-Wextra", "-Werror", "-fsigned-char", "-o", scratch["main"], scratch["main.c"]);
         Assert.That(Output(scratch["main"]), Is.EqualTo(string.Concat(choices.Select(choice => choice.IsGood ? '1' : '0'))));
@@ -88,7 +94,8 @@ public class ExportTests
     {
         using var scratch = new Scratch();
         var path = scratch.Write("a.txt", "old");
-        Assert.That(() => SafeFiles.Write([(path, writer => writer.Write("new")), (scratch["b.txt"], _ => throw new IOException("disk full"))]), Refusal("disk full"));
+        Assert.That(() => SafeFiles.Write([(path, writer => writer.Write("new")), (scratch["b.txt"], _ => throw new IOException("disk full"))]),
+            Refusal("disk full"));
         Assert.That(Directory.GetFiles(scratch.Folder).Select(File.ReadAllText), Is.EqualTo(["old"]));
     }
 
@@ -102,7 +109,9 @@ public class ExportTests
             .. from state in Enumerable.Range(0, space.Count)
                from choice in Enumerable.Range(space.Graph.First[state], space.Graph.End[state] - space.Graph.First[state])
                let kind = space.Kinds[space.KindOf(choice)]
-               select (space.ValuesOf(state), kind.Label ?? "", modules.Select(module => kind.Commands.FirstOrDefault(command => command.Module == module)?.Number ?? 0).ToArray(), nodes[policy.LeafOf(state, choice)].IsGood),
+               select (space.ValuesOf(state), kind.Label ?? "",
+                   modules.Select(module => kind.Commands.FirstOrDefault(command => command.Module == module)?.Number ?? 0).ToArray(),
+                   nodes[policy.LeafOf(state, choice)].IsGood),
         ];
     }
 }

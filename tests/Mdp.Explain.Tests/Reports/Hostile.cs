@@ -3,13 +3,15 @@ namespace Mdp.Explain.Tests;
 /// <summary>Explanations whose names and source text try to be code.</summary>
 internal static class Hostile
 {
-    public static string[] Names => ["</script><img src=x onerror=alert(1)>", "\"quoted\" 'and' \\", "*/ ??/", "two\nlines\u2028", "\u001b[31mred", "[bold]markup[/]", "名前 имя 🎲", "int", "class", "&amp; \\N {0}"];
+    public static string[] Names => ["</script><img src=x onerror=alert(1)>", "\"quoted\" 'and' \\", "*/ ??/",
+        "two\nlines\u2028", "\u001b[31mred", "[bold]markup[/]", "名前 имя 🎲", "int", "class", "&amp; \\N {0}"];
 
     /// <summary>One of the names is drawn, and the choice with that label must then be taken.</summary>
     public static Explanation ByNames()
     {
         var count = Names.Length;
-        var decisions = Enumerable.Range(0, count).SelectMany(i => new[] { (Label: Names[i], Target: count + 1), (Label: Names[(i + 1) % count], Target: count + 2) }).ToList();
+        var decisions = Enumerable.Range(0, count)
+            .SelectMany(i => new[] { (Label: Names[i], Target: count + 1), (Label: Names[(i + 1) % count], Target: count + 2) }).ToList();
         var model = new SparseModel(
             [0, .. Enumerable.Range(0, count + 1).Select(i => 1 + (2 * i)), 1 + (2 * count), 1 + (2 * count)],
             [0, .. Enumerable.Range(count, (2 * count) + 1)],

@@ -7,10 +7,13 @@ public class CorpusValueTests
     private static IEnumerable<TestCaseData> Values => Cases(
         from row in Corpus.Table("values.tsv")
         from engine in Enum.GetValues<Engine>()
-        where engine == Engine.ValueIteration ? IsThorough || !row.Model.Contains("consensus.6", StringComparison.Ordinal) : row.Number("states") < 100_000 && row.Property[0] == 'P'
+        where engine == Engine.ValueIteration
+            ? IsThorough || !row.Model.Contains("consensus.6", StringComparison.Ordinal)
+            : row.Number("states") < 100_000 && row.Property[0] == 'P'
         select new object[] { row, engine });
 
-    private static IEnumerable<TestCaseData> JaniValues => Cases(Corpus.Table("jani-values.tsv").Select(row => new object[] { row, Engine.Automatic }));
+    private static IEnumerable<TestCaseData> JaniValues =>
+        Cases(Corpus.Table("jani-values.tsv").Select(row => new object[] { row, Engine.Automatic }));
 
     private static IEnumerable<TestCaseData> TreeValues => Cases(Corpus.Table("tree-values.tsv").Select(row => new object[] { row }));
 
@@ -22,7 +25,8 @@ public class CorpusValueTests
         using (Assert.EnterMultipleScope())
         {
             Assert.That(result.Stop, Is.EqualTo(StopReason.Done));
-            Assert.That<object?>(row.Cells["value"] == "true" ? result.Holds : result.Optimum, row.Cells["value"] == "true" ? Is.True : Near(row.Number("value")));
+            Assert.That<object?>(row.Cells["value"] == "true" ? result.Holds : result.Optimum,
+                row.Cells["value"] == "true" ? Is.True : Near(row.Number("value")));
             Assert.That(engine != Engine.ValueIteration || result.States == row.Number("states"), $"{result.States} states");
         }
     }
@@ -34,7 +38,8 @@ public class CorpusValueTests
     [Test]
     public void A_model_of_ten_trillion_states_is_explained_from_as_few_as_a_smaller_one()
     {
-        var (huge, large) = (AskCorpus("paper/mer.nm", "n=2147483647,x=0.0001", Mer).Explain(), AskCorpus("paper/mer.nm", "n=300000,x=0.0001", Mer).Explain());
+        var (huge, large) =
+            (AskCorpus("paper/mer.nm", "n=2147483647,x=0.0001", Mer).Explain(), AskCorpus("paper/mer.nm", "n=300000,x=0.0001", Mer).Explain());
         using (Assert.EnterMultipleScope())
         {
             Assert.That(huge.Optimum, Near(0.2000160013));
@@ -53,7 +58,8 @@ public class CorpusValueTests
     [Test]
     public void Brtdp_explores_under_three_percent_of_zeroconf()
     {
-        var result = AskCorpus("qvbs/zeroconf.prism", "N=1000,K=8,reset=false", "Pmax=? [ F l=4 & ip=1 ]").WithEngine(Engine.Brtdp).WithPrecision(1e-3).Check();
+        var result = AskCorpus("qvbs/zeroconf.prism", "N=1000,K=8,reset=false", "Pmax=? [ F l=4 & ip=1 ]")
+            .WithEngine(Engine.Brtdp).WithPrecision(1e-3).Check();
         using (Assert.EnterMultipleScope())
         {
             Assert.That(result.Optimum, Near(4.80141363507e-08, 1e-3));

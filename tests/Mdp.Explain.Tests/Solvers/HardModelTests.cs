@@ -13,7 +13,8 @@ public class HardModelTests
 
     [Test]
     public void Ten_million_states_in_a_row_need_no_stack() =>
-        Assert.That(Ask("mdp module m x : [0..10000000]; [] x<10000000 -> (x'=x+1); endmodule rewards true : 1; endrewards", "Rmax=? [ F x=10000000 ]").WithEngine(Engine.ValueIteration).Check().Optimum, Near(1e7));
+        Assert.That(Ask("mdp module m x : [0..10000000]; [] x<10000000 -> (x'=x+1); endmodule rewards true : 1; endrewards",
+            "Rmax=? [ F x=10000000 ]").WithEngine(Engine.ValueIteration).Check().Optimum, Near(1e7));
 
     [Test]
     public void A_choice_in_a_chain_that_is_left_once_in_2_to_the_n_steps_is_solved([Values(20, 60, 1200)] int n, [Values] bool maximise) => Assert.That(
@@ -31,23 +32,29 @@ public class HardModelTests
 
     [Test]
     public void A_long_fair_walk_has_its_textbook_duration() =>
-        Assert.That(Ask("dtmc module m x : [0..20000] init 10000; [] x>0 & x<20000 -> 0.5:(x'=x+1) + 0.5:(x'=x-1); endmodule rewards true : 1; endrewards", "R=? [ F x=0|x=20000 ]").Check().Optimum, Near(1e8));
+        Assert.That(Ask(
+            "dtmc module m x : [0..20000] init 10000; [] x>0 & x<20000 -> 0.5:(x'=x+1) + 0.5:(x'=x-1); endmodule rewards true : 1; endrewards",
+                "R=? [ F x=0|x=20000 ]").Check().Optimum, Near(1e8));
 
     [Test]
     public void A_tiny_chance_of_staying_safe_keeps_its_relative_precision() =>
-        Assert.That(Ask("dtmc module m x : [0..21]; [] x<20 -> 0.1:(x'=x+1) + 0.9:(x'=21); endmodule", "P=? [ G x<21 ]").Check().Optimum, Near(1e-20));
+        Assert.That(Ask("dtmc module m x : [0..21]; [] x<20 -> 0.1:(x'=x+1) + 0.9:(x'=21); endmodule", "P=? [ G x<21 ]").Check().Optimum,
+            Near(1e-20));
 
     [Test]
     public void A_bound_equal_to_a_rounded_value_is_undecided() =>
-        Assert.That(Ask("dtmc module m x : [0..2]; [] x=0 -> 0.3:(x'=1) + 0.7:(x'=2); endmodule", "P<=0.3 [ F x=1 ]").Check() is { Holds: null, Stop: StopReason.NumericLimit });
+        Assert.That(Ask("dtmc module m x : [0..2]; [] x=0 -> 0.3:(x'=1) + 0.7:(x'=2); endmodule", "P<=0.3 [ F x=1 ]")
+            .Check() is { Holds: null, Stop: StopReason.NumericLimit });
 
     [Test]
     public void A_bound_just_beside_the_value_is_decided_by_more_work() =>
-        Assert.That(Ask("dtmc module m x : [0..3]; [] x=0 -> 0.1:(x'=1) + 0.1:(x'=2) + 0.8:(x'=3); [] x=3 -> (x'=0); endmodule", "P<=0.5000000001 [ F x=1 ]").Check().Holds, Is.True);
+        Assert.That(Ask("dtmc module m x : [0..3]; [] x=0 -> 0.1:(x'=1) + 0.1:(x'=2) + 0.8:(x'=3); [] x=3 -> (x'=0); endmodule",
+            "P<=0.5000000001 [ F x=1 ]").Check().Holds, Is.True);
 
     [Test]
     public void Brtdp_refuses_a_reward_by_name() =>
-        Assert.That(() => Ask("mdp module m x : bool; endmodule rewards true : 1; endrewards", "Rmax=? [ F x ]").WithEngine(Engine.Brtdp).Check(), Refusal("brtdp does not support a reward"));
+        Assert.That(() => Ask("mdp module m x : bool; endmodule rewards true : 1; endrewards", "Rmax=? [ F x ]").WithEngine(Engine.Brtdp).Check(),
+            Refusal("brtdp does not support a reward"));
 
     [Test]
     public void A_time_limit_gives_true_bounds_on_an_endless_model([Values] Engine engine)
@@ -94,7 +101,8 @@ public class HardModelTests
             var budget = new Budget { Parallelism = threads, MaxStates = 200_000 };
             var space = new StateSpace(model, model.Property("Pmax=? [ F end=1 ]"), budget);
             new BreadthFirstExplorer(space, budget).Run();
-            return Convert.ToHexString(System.Security.Cryptography.SHA256.HashData(System.Runtime.InteropServices.MemoryMarshal.AsBytes(space.Graph.Target.AsSpan(0, space.Graph.BranchCount))));
+            return Convert.ToHexString(System.Security.Cryptography.SHA256.HashData(
+                System.Runtime.InteropServices.MemoryMarshal.AsBytes(space.Graph.Target.AsSpan(0, space.Graph.BranchCount))));
         });
         Assert.That(graphs.Distinct().Count(), Is.EqualTo(1));
     }

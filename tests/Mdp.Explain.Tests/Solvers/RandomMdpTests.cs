@@ -13,7 +13,8 @@ public class RandomMdpTests
         foreach (var engine in Enum.GetValues<Engine>().Where(engine => engine != Engine.Brtdp || question.Path != 'R'))
         {
             var result = Explainer.For(model).Property(question.On(mdp, model)).WithEngine(engine).Check();
-            Assert.That(exact.IsIn(result.Optimum) && result.Stop == StopReason.Done && result.Optimum.RelativeWidth <= 1e-6, $"{engine}: {exact} against {result}");
+            Assert.That(exact.IsIn(result.Optimum) && result.Stop == StopReason.Done && result.Optimum.RelativeWidth <= 1e-6,
+                $"{engine}: {exact} against {result}");
         }
     });
 
@@ -23,14 +24,16 @@ public class RandomMdpTests
         var (model, most, least) = (mdp.ToModel(), new Oracle(mdp, new(path, true)).Optimum(), new Oracle(mdp, new(path, false)).Optimum());
         var objective = new Question(path, true).On(mdp, model);
         Objective[] claims = [objective.AtMost(0), objective.Below(1), objective.Above(0), objective.AtLeast(1)];
-        Assert.That(claims.Select(claim => Explainer.For(model).Property(claim).WithEngine(engine).Check().Holds), Is.EqualTo([most == 0, most != 1, least != 0, least == 1]));
+        Assert.That(claims.Select(claim => Explainer.For(model).Property(claim).WithEngine(engine).Check().Holds),
+            Is.EqualTo([most == 0, most != 1, least != 0, least == 1]));
     });
 
     [Test]
     public void A_limit_on_states_leaves_the_bounds_true([ValueSource(nameof(Questions))] Question question) => ForAll(SmallMdp.Any(stiff: false), 60, mdp =>
     {
         var (model, exact) = (mdp.ToModel(), new Oracle(mdp, question).Optimum());
-        foreach (var (engine, states) in Enum.GetValues<Engine>().Where(engine => engine != Engine.Brtdp || question.Path != 'R').SelectMany(engine => Enumerable.Range(1, 5).Select(states => (engine, states))))
+        foreach (var (engine, states) in Enum.GetValues<Engine>().Where(engine => engine != Engine.Brtdp || question.Path != 'R')
+            .SelectMany(engine => Enumerable.Range(1, 5).Select(states => (engine, states))))
         {
             var result = Explainer.For(model).Property(question.On(mdp, model)).WithEngine(engine).WithMaxStates(states).Check();
             Assert.That(exact.IsIn(result.Optimum) && result.States <= states, $"{engine}, {states}: {exact} against {result}");
@@ -45,7 +48,8 @@ public class RandomMdpTests
         var accuracy = new Accuracy(1e-9, objective.Goal);
         var solution = new Optimiser(model, objective, accuracy, 1, budget) { NeedsStrategy = true }.ValueIteration();
         var strategy = LiberalStrategy.From(solution.Space.Graph, objective.Goal, solution.Values, 1e-9, budget);
-        Assert.That(new ChainEvaluator(solution.Space, strategy, budget).Evaluate(accuracy).Value, Near(new Oracle(mdp, question).Optimum().ToDouble()));
+        Assert.That(new ChainEvaluator(solution.Space, strategy, budget).Evaluate(accuracy).Value,
+            Near(new Oracle(mdp, question).Optimum().ToDouble()));
     });
 
     [Test]
@@ -53,12 +57,17 @@ public class RandomMdpTests
     {
         var (model, oracle) = (mdp.ToModel(), new Oracle(mdp, question));
         var engine = question.Path != 'R' && mdp.States.Length % 2 == 0 ? Engine.Brtdp : Engine.Automatic;
-        var result = Explainer.For(model).Property(question.On(mdp, model)).WithLearner(learner).WithEngine(engine).WithImportance(new() { Runs = 250 }).Explain();
+        var result = Explainer.For(model).Property(question.On(mdp, model)).WithLearner(learner)
+            .WithEngine(engine).WithImportance(new() { Runs = 250 }).Explain();
         var (optimum, achieved) = (oracle.Optimum(), oracle.ValueOf(result.Tree));
-        var error = optimum == achieved ? 0 : optimum == 0 || optimum == Rational.Infinity || achieved == Rational.Infinity ? double.PositiveInfinity : Math.Abs(((optimum - achieved) / optimum).ToDouble());
-        Assert.That(optimum.IsIn(result.Optimum) && achieved.IsIn(result.Achieved) && error <= result.Error * (1 + 1e-9), $"{optimum}, {achieved} against {result}");
+        var error = optimum == achieved ? 0 : optimum == 0 || optimum == Rational.Infinity || achieved == Rational.Infinity
+            ? double.PositiveInfinity
+            : Math.Abs(((optimum - achieved) / optimum).ToDouble());
+        Assert.That(optimum.IsIn(result.Optimum) && achieved.IsIn(result.Achieved) && error <= result.Error * (1 + 1e-9),
+            $"{optimum}, {achieved} against {result}");
         Assert.That(result.Passes, Is.EqualTo(result.Error <= 0.01));
         Assert.That(result.Passes || stiff || learner == Learner.C45, result.ToString());
-        Assert.That(result.Curve.All(point => oracle.ValueOf(point.Tree).IsIn(point.Achieved)) && result.Leaves.All(leaf => oracle.ValueOf(result.Tree.Flip(leaf.Node)).IsIn(leaf.IfFlipped)));
+        Assert.That(result.Curve.All(point => oracle.ValueOf(point.Tree).IsIn(point.Achieved))
+            && result.Leaves.All(leaf => oracle.ValueOf(result.Tree.Flip(leaf.Node)).IsIn(leaf.IfFlipped)));
     });
 }

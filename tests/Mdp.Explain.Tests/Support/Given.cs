@@ -28,7 +28,8 @@ internal static class Given
 
     /// <summary>One case for each item, or, without the corpus, one that is skipped.</summary>
     public static IEnumerable<TestCaseData> Cases(IEnumerable<object[]> items) => Corpus.IsPresent
-        ? items.Select(arguments => new TestCaseData(arguments).SetArgDisplayNames([.. arguments.Select(argument => argument.ToString()!.Replace('"', '\'').Replace('(', '{').Replace(')', '}'))]))
+        ? items.Select(arguments => new TestCaseData(arguments)
+            .SetArgDisplayNames([.. arguments.Select(argument => argument.ToString()!.Replace('"', '\'').Replace('(', '{').Replace(')', '}'))]))
         : [new TestCaseData().Ignore(Corpus.Absent)];
 
     /// <summary>An interval that holds a value, give or take the tenth digit, and has the default precision.</summary>
@@ -38,9 +39,11 @@ internal static class Given
     public static Constraint Refusal(string text) => Throws.InstanceOf<InputException>().With.Message.Contains(text);
 
     public static void ForAll<T>(Gen<T> inputs, int runs, Action<T> assert) =>
-        Prop.ForAll(inputs.ToArbitrary(), assert).Check(Config.QuickThrowOnFailure.WithMaxTest(IsThorough ? runs * 20 : runs).WithReplay(2015, 7).WithQuietOnSuccess(true));
+        Prop.ForAll(inputs.ToArbitrary(), assert)
+            .Check(Config.QuickThrowOnFailure.WithMaxTest(IsThorough ? runs * 20 : runs).WithReplay(2015, 7).WithQuietOnSuccess(true));
 
-    public static string Program(string name) => (Environment.GetEnvironmentVariable("PATH") ?? "").Split(Path.PathSeparator).Select(folder => Path.Combine(folder, name)).FirstOrDefault(File.Exists)
+    public static string Program(string name) => (Environment.GetEnvironmentVariable("PATH") ?? "")
+        .Split(Path.PathSeparator).Select(folder => Path.Combine(folder, name)).FirstOrDefault(File.Exists)
         ?? throw new IgnoreException($"{name} is not on the path.");
 
     public static string Output(string program, params string[] arguments)

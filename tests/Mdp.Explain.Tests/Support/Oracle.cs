@@ -15,7 +15,8 @@ internal sealed class Oracle(SmallMdp mdp, Question question)
         IEnumerable<int[]> strategies = [[]];
         foreach (var choices in mdp.States)
         {
-            strategies = strategies.SelectMany(picked => Enumerable.Range(0, Math.Max(1, choices.Length)).Select(pick => (int[])[.. picked, pick])).ToList();
+            strategies = strategies.SelectMany(picked => Enumerable.Range(0, Math.Max(1, choices.Length)).Select(pick => (int[])[.. picked, pick]))
+                .ToList();
         }
 
         return Best(strategies.Select(picked => Unbounded(state => [mdp.States[state][picked[state]]])));
@@ -27,7 +28,8 @@ internal sealed class Oracle(SmallMdp mdp, Question question)
 
     private static Rational Mean(IEnumerable<Rational> values) => values.Aggregate((a, b) => a + b) / values.Count();
 
-    private static Rational Chance(SmallChoice choice, int target) => new(choice.Branches.Where(branch => branch.Target == target).Sum(branch => branch.Weight), choice.Branches.Sum(branch => branch.Weight));
+    private static Rational Chance(SmallChoice choice, int target) =>
+        new(choice.Branches.Where(branch => branch.Target == target).Sum(branch => branch.Weight), choice.Branches.Sum(branch => branch.Weight));
 
     private static bool IsGood(DecisionTree tree, int state, int step, int index) => tree.IsLeaf ? tree.IsGood : IsGood(tree.Test switch
     {
@@ -48,7 +50,9 @@ internal sealed class Oracle(SmallMdp mdp, Question question)
         var values = Enumerable.Range(0, count).Select(state => (Rational)(state == mdp.Target == (question.Path != 'G') ? 1 : 0)).ToArray();
         for (var step = steps - 1; step >= 0; step--)
         {
-            values = [.. values.Select((value, state) => Stops(state) ? value : decide(state, step, choice => values.Select((next, target) => Chance(choice, target) * next).Aggregate((a, b) => a + b)))];
+            values = [.. values.Select((value, state) => Stops(state)
+                ? value
+                : decide(state, step, choice => values.Select((next, target) => Chance(choice, target) * next).Aggregate((a, b) => a + b)))];
         }
 
         return values[0];
@@ -57,7 +61,8 @@ internal sealed class Oracle(SmallMdp mdp, Question question)
     private Rational Unbounded(Func<int, SmallChoice[]> played)
     {
         var all = Enumerable.Range(0, count).ToArray();
-        var chance = Array.ConvertAll(all, state => Array.ConvertAll(all, target => Stops(state) ? 0 : Mean(played(state).Select(choice => Chance(choice, target)))));
+        var chance = Array.ConvertAll(all, state =>
+            Array.ConvertAll(all, target => Stops(state) ? 0 : Mean(played(state).Select(choice => Chance(choice, target)))));
         var live = new HashSet<int> { mdp.Target };
         Array.ForEach(all, _ => live.UnionWith([.. all.Where(state => live.Any(target => chance[state][target] != 0))]));
         var reach = Solve(state => state == mdp.Target ? 1 : 0);
@@ -66,7 +71,9 @@ internal sealed class Oracle(SmallMdp mdp, Question question)
 
         Rational Solve(Func<int, Rational> constant)
         {
-            var rows = Array.ConvertAll(all, state => (Rational[])[.. all.Select(target => (state == target ? 1 : 0) - (live.Contains(state) ? chance[state][target] : 0)), live.Contains(state) ? constant(state) : 0]);
+            var rows = Array.ConvertAll(all, state =>
+                (Rational[])[.. all.Select(target => (state == target ? 1 : 0) - (live.Contains(state) ? chance[state][target] : 0)),
+                    live.Contains(state) ? constant(state) : 0]);
             foreach (var pivot in all)
             {
                 foreach (var row in all.Where(row => row != pivot && rows[row][pivot] != 0))

@@ -30,7 +30,8 @@ internal readonly record struct Rational : IComparable<Rational>
     {
         var bits = BitConverter.DoubleToInt64Bits(value);
         var (exponent, fraction) = ((int)(bits >> 52), bits & ((1L << 52) - 1));
-        return double.IsInfinity(value) ? Infinity : new(new BigInteger(exponent == 0 ? fraction : fraction + (1L << 52)) << Math.Max(exponent, 1), BigInteger.One << 1075);
+        return double.IsInfinity(value) ? Infinity
+            : new(new BigInteger(exponent == 0 ? fraction : fraction + (1L << 52)) << Math.Max(exponent, 1), BigInteger.One << 1075);
     }
 
     public int CompareTo(Rational other) => (above * other.below).CompareTo(other.above * below);

@@ -69,7 +69,10 @@ internal static class Samples
         using var bytes = new MemoryStream();
         using (var tar = new TarWriter(packed ? new GZipStream(bytes, CompressionLevel.Fastest) : bytes, TarEntryFormat.Ustar))
         {
-            Array.ForEach(files, file => tar.WriteEntry(new UstarTarEntry(TarEntryType.RegularFile, file.Name) { DataStream = new MemoryStream(file.Bytes), ModificationTime = DateTimeOffset.UnixEpoch }));
+            Array.ForEach(files, file =>
+                tar.WriteEntry(new UstarTarEntry(TarEntryType.RegularFile,
+                    file.Name)
+                { DataStream = new MemoryStream(file.Bytes), ModificationTime = DateTimeOffset.UnixEpoch }));
         }
 
         return bytes.ToArray();

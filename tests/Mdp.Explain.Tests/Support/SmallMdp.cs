@@ -6,7 +6,9 @@ namespace Mdp.Explain.Tests;
 /// <summary>A choice whose probabilities are its weights over their sum.</summary>
 internal sealed record SmallChoice(int Reward, (int Target, long Weight)[] Branches);
 
-/// <summary>A random MDP, rich in end components, ties, self-loops and deadlocks. The last state is the target, and the one before it is not allowed under U.</summary>
+/// <summary>
+/// A random MDP, rich in end components, ties, self-loops and deadlocks. The last state is the target, and the one before it is not allowed under U.
+/// </summary>
 internal sealed record SmallMdp(SmallChoice[][] States)
 {
     public int Target => States.Length - 1;
@@ -15,7 +17,8 @@ internal sealed record SmallMdp(SmallChoice[][] States)
         from count in Gen.Choose(2, 7)
         let weight = stiff ? Gen.Elements(1L, 1, 1, 2, 3, 1000, 1_000_000_007, 100_000_000_000_003) : Gen.Elements(1L, 1, 2, 3, 7)
         let branch = Gen.Choose(0, count - 1).Zip(weight)
-        let choice = Gen.Elements(1, 1, 2, 2, 3).SelectMany(length => branch.ArrayOf(length)).SelectMany(branches => Gen.Elements(0, 0, 1, 5).Select(reward => new SmallChoice(reward, branches)))
+        let choice = Gen.Elements(1, 1, 2, 2, 3).SelectMany(length => branch.ArrayOf(length))
+            .SelectMany(branches => Gen.Elements(0, 0, 1, 5).Select(reward => new SmallChoice(reward, branches)))
         from states in Gen.Elements(0, 1, 1, 2, 2, 2, 2, 3).SelectMany(length => choice.ArrayOf(length)).ArrayOf(count)
         select new SmallMdp(states);
 
@@ -34,14 +37,21 @@ internal sealed record SmallMdp(SmallChoice[][] States)
         static int[] Starts(IEnumerable<int> lengths) => lengths.Aggregate(new[] { 0 }, (starts, length) => [.. starts, starts[^1] + length]);
     }
 
-    public override string ToString() => string.Join("\n", States.Select((own, state) => $"{state}: " + string.Join(" | ", own.Select(choice => $"r{choice.Reward} {string.Join(' ', choice.Branches)}"))));
+    public override string ToString() =>
+        string.Join("\n", States.Select((own, state) =>
+            $"{state}: " + string.Join(" | ", own.Select(choice => $"r{choice.Reward} {string.Join(' ', choice.Branches)}"))));
 }
 
 /// <summary>An objective on a <see cref="SmallMdp"/>. The path is F, G, U or R.</summary>
 public sealed record Question(char Path, bool Maximise, int? Steps = null)
 {
     public static IEnumerable<Question> All =>
-        from path in "FGUR" from maximise in new[] { true, false } from steps in path == 'R' ? [null] : new int?[] { null, 4 } select new Question(path, maximise, steps);
+        from path in "FGUR"
+        from maximise in new[] { true, false }
+        from steps in path == 'R'
+            ? [null]
+            : new int?[] { null, 4 }
+        select new Question(path, maximise, steps);
 
     public override string ToString() => $"{Path}{(Maximise ? "max" : "min")}{Steps}";
 
