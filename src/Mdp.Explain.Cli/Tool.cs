@@ -40,9 +40,9 @@ internal sealed class Tool(Terminal terminal)
 
         try
         {
+            var faults = parsed.Errors.SelectMany(error => error.Message.Split(['\n', '\r', '\t'], StringSplitOptions.RemoveEmptyEntries));
             return parsed.Errors.Count > 0
-                ? throw new InputException(
-                    $"{string.Join(' ', parsed.Errors.Select(error => string.Join(' ', error.Message.Split((char[])['\n', '\r', '\t'], StringSplitOptions.RemoveEmptyEntries))))} See mdp-explain --help.")
+                ? throw new InputException($"{string.Join(' ', faults)} See mdp-explain --help.")
                 : Execute(parsed, cancellation) == StopReason.Done ? Done : Stopped;
         }
         catch (InputException error)

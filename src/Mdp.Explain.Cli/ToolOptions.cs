@@ -100,8 +100,8 @@ internal sealed class ToolOptions
     private static double Number(string option, string text) =>
         double.TryParse(text, NumberStyles.Float, CultureInfo.InvariantCulture, out var value) && !double.IsNaN(value) ? value
         : throw new InputException(text.Contains(',', StringComparison.Ordinal)
-        ? $"{option} {text}: this has a decimal comma or a thousands separator; write a number such as 0.5 or 10000"
-        : $"{option} {text}: expected a number");
+            ? $"{option} {text}: this has a decimal comma or a thousands separator; write a number such as 0.5 or 10000"
+            : $"{option} {text}: expected a number");
 
     private Command With(Command command, params Option[] own)
     {

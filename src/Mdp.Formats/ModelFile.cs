@@ -100,7 +100,7 @@ public sealed class ModelFile : IModel, ISourceModel
             var syntax = PrismParser.ParseProperties(text!, "property");
             return syntax is { Properties: [var only], Constants: [], Definitions: [] } ? Binding(syntax, only.Text, only.Body)()
                 : throw new InputException("expected exactly one property",
-                syntax.Properties is [_, var second, ..] ? second.Body.Place : new SourcePlace("property", 1, 1));
+                    syntax.Properties is [_, var second, ..] ? second.Body.Place : new SourcePlace("property", 1, 1));
         }
     }
 

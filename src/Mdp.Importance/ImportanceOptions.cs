@@ -29,10 +29,18 @@ public sealed record ImportanceOptions
     public ImportanceKind Kind { get; init => field = Enum.IsDefined(value) ? value : throw new ArgumentOutOfRangeException(nameof(Kind)); }
 
     /// <summary>The number of simulated runs; 10,000 by default. Fewer are made where they are very long.</summary>
-    public int Runs { get; init => field = value > 0 ? value : throw new ArgumentOutOfRangeException(nameof(Runs), value, "There must be at least one run."); } = 10_000;
+    public int Runs
+    {
+        get;
+        init => field = value > 0 ? value : throw new ArgumentOutOfRangeException(nameof(Runs), value, "There must be at least one run.");
+    } = 10_000;
 
     /// <summary>The paper's Δ: a state whose importance is at most this is left out. 0 by default.</summary>
-    public double Threshold { get; init => field = value >= 0 ? value : throw new ArgumentOutOfRangeException(nameof(Threshold), value, "The threshold cannot be negative."); }
+    public double Threshold
+    {
+        get;
+        init => field = value >= 0 ? value : throw new ArgumentOutOfRangeException(nameof(Threshold), value, "The threshold cannot be negative.");
+    }
 
     internal bool IsWeighted => Kind is not (ImportanceKind.Once or ImportanceKind.OnceGivenSuccess);
 

@@ -42,7 +42,7 @@ internal sealed partial class ChainFiles
     private IEnumerable<(int Target, double Probability)> Row(int state) => graph.First[state] == graph.End[state] ? [(numberOf[state], 1)]
         : Enumerable.Range(graph.BranchStart[graph.First[state]], graph.TargetsOf(graph.First[state]).Length)
             .GroupBy(branch => numberOf[graph.Target[branch]], (target, branches) =>
-            (target, Math.Min(1, branches.Sum(branch => graph.Probability[branch])))).Order();
+                (target, Math.Min(1, branches.Sum(branch => graph.Probability[branch])))).Order();
 
     private void WriteTransitions(TextWriter writer)
     {
@@ -64,8 +64,8 @@ internal sealed partial class ChainFiles
         writer.WriteLine($"# States\n({string.Join(',', names)})");
         foreach (var state in order)
         {
-            writer.WriteLine(
-                $"{numberOf[state]}:({string.Join(',', variables.Zip(values[state], (variable, value) => variable.IsBoolean ? variable.Format(value) : Numbers.Whole(value)))})");
+            var cells = variables.Zip(values[state], (variable, value) => variable.IsBoolean ? variable.Format(value) : Numbers.Whole(value));
+            writer.WriteLine($"{numberOf[state]}:({string.Join(',', cells)})");
         }
     }
 

@@ -29,7 +29,7 @@ internal static class PaperExperiments
             Table.Row(subject.Name, engine == Engine.Brtdp ? "brtdp" : "vi", $"{optimum.Space.Count:N0}",
                 $"{optimum.Value.Lower:F3}", $"{listed:N0} ({paper[0]})", $"{nodes:N0} ({paper[1]})",
                 $"{tree.Tree.Size} ({paper[2]})", $"{Table.Error(tree.Error)} ({paper[3]})",
-                    subject.WithC45(engine).WithLearner(Learner.Search).Explain().Tree.Size);
+                subject.WithC45(engine).WithLearner(Learner.Search).Explain().Tree.Size);
         }
 
         Table.Start("Table 2", ["Model", .. Enum.GetNames<ImportanceKind>()]);

@@ -44,7 +44,7 @@ internal static partial class PrismComparison
             Table.Row(Table.Name(row), engine, $"{run.Seconds:F1}", $"{check.Seconds:F1}", $"{ratios[^1]:F1}",
                 $"{explain.Seconds:F1} ({explain.Json.GetProperty("nodes")}{(explain.Json.GetProperty("stop").GetString() == "done" ? "" : ", " + explain.Json.GetProperty("stop"))})",
                 $"{run.Megabytes:F0}", $"{check.Megabytes:F0}", $"{check.Megabytes / run.Megabytes:F2}",
-                    Numbers.Short(Math.Abs(value - truth) / truth, 2), Numbers.Short(ours, 2));
+                Numbers.Short(Math.Abs(value - truth) / truth, 2), Numbers.Short(ours, 2));
         }
 
         Console.WriteLine(ratios.Count > 0 ? $"\nGeometric mean: {Table.GeometricMean(ratios):F1} times faster." : "");

@@ -18,7 +18,7 @@ internal static class StrategyDiagram
         var variables = space.Layout.Variables;
         var bits = variables.Select(variable => (uint)((long)variable.Max - variable.Min)).Append((uint)space.Kinds.Count - 1)
             .SelectMany((span, field) =>
-            Enumerable.Range(0, 32 - BitOperations.LeadingZeroCount(span)).Reverse().Select(bit => (Field: field, Bit: bit))).ToArray();
+                Enumerable.Range(0, 32 - BitOperations.LeadingZeroCount(span)).Reverse().Select(bit => (Field: field, Bit: bit))).ToArray();
         var manager = new DDManager<BDDNode>();
         var levels = Array.ConvertAll(bits, _ => manager.CreateBool());
         return (states.Count, manager.NodeCount(Build(pairs, 0)));

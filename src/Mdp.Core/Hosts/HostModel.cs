@@ -25,7 +25,9 @@ public abstract class HostModel<TState> : IModel
         Objective.Always(Over(condition), text);
 
     /// <summary>The probability of reaching a target while a condition holds.</summary>
-    public Objective Until(Func<TState, bool> condition, Func<TState, bool> target, [CallerArgumentExpression(nameof(condition))] string conditionText = "condition", [CallerArgumentExpression(nameof(target))] string text = "target") =>
+    public Objective Until(Func<TState, bool> condition, Func<TState, bool> target,
+        [CallerArgumentExpression(nameof(condition))] string conditionText = "condition",
+        [CallerArgumentExpression(nameof(target))] string text = "target") =>
         Objective.Until(Over(condition), Over(target), conditionText, text);
 
     /// <summary>A strategy, given by whether it plays a choice in a state.</summary>

@@ -24,7 +24,8 @@ public sealed class RecordModel<TState> : HostModel<TState>
     private protected override IModel Inner => dynamics;
 
     /// <summary>The expected reward until a target, where <paramref name="reward"/> takes a state and the label of its choice.</summary>
-    public Objective RewardUntil(Func<TState, bool> target, Func<TState, string, double> reward, [CallerArgumentExpression(nameof(target))] string text = "target") =>
+    public Objective RewardUntil(Func<TState, bool> target, Func<TState, string, double> reward,
+        [CallerArgumentExpression(nameof(target))] string text = "target") =>
         Objective.RewardUntil(Over(target), (state, kind) => reward(Decode(state), dynamics.Describe(kind).Label ?? ""), text);
 
     /// <inheritdoc/>

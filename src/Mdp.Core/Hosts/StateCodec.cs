@@ -50,7 +50,7 @@ internal sealed class StateCodec<TState>
         not (TypeCode.SByte or TypeCode.Byte or TypeCode.Int16 or TypeCode.UInt16 or TypeCode.Int32) => null,
         _ when type.IsEnum && !type.IsDefined(typeof(FlagsAttribute)) && Enum.GetValues(type).Length > 0 =>
             Variable.Named(name, Enum.GetValues(type).Cast<object>().Distinct()
-            .ToDictionary(value => Convert.ToInt32(value, CultureInfo.InvariantCulture), value => value.ToString()!)),
+                .ToDictionary(value => Convert.ToInt32(value, CultureInfo.InvariantCulture), value => value.ToString()!)),
         TypeCode.SByte => new Variable(name, sbyte.MinValue, sbyte.MaxValue),
         TypeCode.Byte => new Variable(name, byte.MinValue, byte.MaxValue),
         TypeCode.Int16 => new Variable(name, short.MinValue, short.MaxValue),
@@ -60,7 +60,7 @@ internal sealed class StateCodec<TState>
 
     private static IEnumerable<FieldInfo> FieldsOf(Type? type) => type is null ? [] : FieldsOf(type.BaseType)
         .Concat(type.GetFields(BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic | BindingFlags.DeclaredOnly)
-        .OrderBy(field => field.MetadataToken));
+            .OrderBy(field => field.MetadataToken));
 
     /// <summary>The writing code takes a value of <paramref name="type"/> from its stack, and the reading code leaves one on its own.</summary>
     private void Emit(Type type, string name, ILGenerator write, ILGenerator read, Label invalid, int depth)

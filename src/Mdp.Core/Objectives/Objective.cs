@@ -51,7 +51,9 @@ public sealed class Objective
     }
 
     /// <summary>The probability of reaching a target while a condition holds: <c>P [ condition U target ]</c>.</summary>
-    public static Objective Until(StatePredicate condition, StatePredicate target, [CallerArgumentExpression(nameof(condition))] string conditionText = "condition", [CallerArgumentExpression(nameof(target))] string text = "target") =>
+    public static Objective Until(StatePredicate condition, StatePredicate target,
+        [CallerArgumentExpression(nameof(condition))] string conditionText = "condition",
+        [CallerArgumentExpression(nameof(target))] string text = "target") =>
         new($"{Body(conditionText)} U {Body(text)}", target ?? throw new ArgumentNullException(nameof(target)))
         {
             Allowed = condition ?? throw new ArgumentNullException(nameof(condition)),

@@ -119,5 +119,6 @@ internal static class Rewards
     public static bool IsValid(double reward) => reward is >= 0 and <= Greatest;
 
     public static string Complaint(double reward) =>
-        $"{(double.IsNaN(reward) ? "a NaN" : double.IsInfinity(reward) ? "an infinite" : reward < 0 ? "a negative" : "such a large")} reward ({Numbers.Exact(reward)}) is not supported";
+        $"{(double.IsNaN(reward) ? "a NaN" : double.IsInfinity(reward) ? "an infinite" : reward < 0 ? "a negative" : "such a large")} "
+        + $"reward ({Numbers.Exact(reward)}) is not supported";
 }

@@ -71,7 +71,13 @@ internal sealed class JsonValue
         var source = new Source(file, Encoding.UTF8.GetBytes(WithPlainSpaces(text)));
         try
         {
-            var options = new JsonDocumentOptions { MaxDepth = MostDepth, AllowTrailingCommas = true, CommentHandling = JsonCommentHandling.Skip, AllowDuplicateProperties = false };
+            var options = new JsonDocumentOptions
+            {
+                MaxDepth = MostDepth,
+                AllowTrailingCommas = true,
+                CommentHandling = JsonCommentHandling.Skip,
+                AllowDuplicateProperties = false,
+            };
             return new JsonValue(JsonDocument.Parse(source.Bytes, options).RootElement, source, null, null, 0);
         }
         catch (Exception error) when (error is JsonException or InvalidOperationException)

@@ -10,6 +10,9 @@ internal sealed class Insights(StateSpace space, Verdict best, Referee referee, 
     /// <summary>The states that the trees of the curve may follow in all, and likewise the flipped trees. Past it, intervals are wider.</summary>
     private const int SurveyedStates = 12_000_000;
 
+    /// <summary>Each flip costs a pass over the tree, so a huge tree has only the leaves flipped that decide most.</summary>
+    private const int MostFlips = 500;
+
     private readonly TreePolicy policy = new(space, best.Tree);
 
     public Explanation Assemble(bool? holds, StopReason stop, List<DecisionTree> learnt, StrategyComparison? comparison) =>
@@ -44,8 +47,18 @@ internal sealed class Insights(StateSpace space, Verdict best, Referee referee, 
     {
         var nodes = best.Tree.Preorder();
         var leaves = Enumerable.Range(0, nodes.Count).Where(number => nodes[number].IsLeaf).ToList();
-        var flipped = best.Tree.IsLeaf ? [best.Value] : referee.Survey(leaves.ConvertAll(leaf => run.Budget.IsSpent ? best.Tree : best.Tree.Flip(leaf)), 1e-3, SurveyedStates);
-        var (weights, total) = (new double[nodes.Count], 0.0);
+        var shares = Shares();
+        var chosen = run.Budget.IsSpent ? [] : leaves.OrderByDescending(leaf => shares[leaf]).Take(MostFlips).ToList();
+        var values = best.Tree.IsLeaf ? [] : referee.Survey(chosen.ConvertAll(best.Tree.Flip), 1e-3, SurveyedStates);
+        var (flipped, otherwise) = (chosen.Zip(values).ToDictionary(), best.Tree.IsLeaf ? best.Value : referee.AnyTree);
+        return leaves.ConvertAll(leaf =>
+            new LeafInsight(leaf, nodes[leaf].IsGood, run.Budget.WasSpent ? null : shares[leaf], flipped.GetValueOrDefault(leaf, otherwise)));
+    }
+
+    /// <summary>For each node, the part of all decisions in which it is a leaf that judges a choice.</summary>
+    private double[] Shares()
+    {
+        var (weights, total) = (new double[best.Tree.Size], 0.0);
         var options = new ImportanceOptions { Kind = ImportanceKind.VisitsGivenSuccess, Runs = 2000 };
         foreach (var (state, visits) in ImportanceSampler.Estimate(space, best.Chain, options, run.Settings.Seed, run.Budget).Entries)
         {
@@ -58,7 +71,6 @@ internal sealed class Insights(StateSpace space, Verdict best, Referee referee, 
             total += choices > 1 ? visits : 0;
         }
 
-        return [.. leaves.Zip(flipped, (number, value) =>
-            new LeafInsight(number, nodes[number].IsGood, run.Budget.WasSpent ? null : total > 0 ? weights[number] / total : 0, value))];
+        return Array.ConvertAll(weights, weight => total > 0 ? weight / total : 0);
     }
 }

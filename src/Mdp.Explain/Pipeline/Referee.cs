@@ -26,6 +26,9 @@ internal sealed class Referee(Solution optimum, Standard standard, Run run)
     /// <summary>About what the last evaluation cost, in the search's units.</summary>
     public long LastWork { get; private set; }
 
+    /// <summary>What is known of a tree that has not been evaluated.</summary>
+    public Interval AnyTree => Capped(standard.Goal.Unknown);
+
     public Verdict Submit(DecisionTree tree)
     {
         var key = tree.ToJson();

@@ -64,7 +64,7 @@ internal sealed class Teacher
         Interval ValueOf(int state, StateValue of) => space.Graph.Status[state] != StateStatus.Open ? goal.ValueOf(space.Graph.Status[state])
             : of(space.ValuesOf(state)) is var own && own >= 0 ? new Interval(Math.Min(own, goal.Top), Math.Min(own, goal.Top))
             : throw new InputException(
-            $"the value given for the state {Variable.Describe(space.Layout.Variables, space.ValuesOf(state))} is negative or NaN");
+                $"the value given for the state {Variable.Describe(space.Layout.Variables, space.ValuesOf(state))} is negative or NaN");
     }
 
     /// <summary>A row for each choice of each important state that has a decision, weighted like the paper's repetitions.</summary>

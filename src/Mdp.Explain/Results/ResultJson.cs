@@ -9,7 +9,8 @@ internal static class ResultJson
 {
     private const int MostSteps = 1000;
 
-    public static string Write(Objective objective, int states, bool? holds, StopReason stop, Action<Utf8JsonWriter> first, Action<Utf8JsonWriter>? last = null) => JsonText.Write(writer =>
+    public static string Write(Objective objective, int states, bool? holds, StopReason stop,
+        Action<Utf8JsonWriter> first, Action<Utf8JsonWriter>? last = null) => JsonText.Write(writer =>
     {
         writer.WriteStartObject();
         writer.WriteString("property", objective.ToString());

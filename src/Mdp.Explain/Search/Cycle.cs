@@ -116,7 +116,7 @@ internal sealed class Cycle(TreeChain chain)
             var drift = Math.Abs(guess - lastGuess);
             if (left <= negligible || lost > room || (drained > 0 && sweep > 0
                 && ((unrest < Settled && drift <= Settled * guess)
-                || (unrest < 1e-2 && drift <= 1e-2 * guess && guess - (64 * drift) - (4 * unrest * guess) > room))))
+                    || (unrest < 1e-2 && drift <= 1e-2 * guess && guess - (64 * drift) - (4 * unrest * guess) > room))))
             {
                 tail = left <= negligible || lost > room ? 0 : tail;
                 break;

@@ -13,9 +13,10 @@ internal sealed class Polish(Workshop workshop, Beams beams)
         var (tree, loss, end) = (entry.Tree, entry.Loss, workshop.Work + MostWork);
         while (true)
         {
-            var cutoff = loss * (1 + 1e-9);
+            var (cutoff, rewrites) = (loss * (1 + 1e-9), tree.Tests <= MostRewrittenTests ? Rewrites(tree) : []);
             var (better, itsLoss) = FirstWithin(Cuts(tree), Math.Max(cutoff, workshop.Allowed), end + MostWork)
-                ?? FirstWithin((tree.Tests <= MostRewrittenTests ? Rewrites(tree) : []).Where(other => beams.ReadsBetter(other, tree)), cutoff, end) ?? (tree, loss);
+                ?? FirstWithin(rewrites.Where(other => beams.ReadsBetter(other, tree)), cutoff, end)
+                ?? (tree, loss);
             if (better == tree)
             {
                 return tree.IsLeaf ? Sketch.Leaf(true) : tree;

@@ -87,7 +87,8 @@ internal sealed class TreeSearch
             referee.Submit(workshop.Features.ToTree(new Polish(workshop, Beams).Run(best)));
         }
 
-        return [.. Beams.Front().TakeWhile(entry => entry.Tree.Tests <= Aim && (entry.Tree.IsLeaf || !budget.IsSpent)).Select(entry => workshop.Features.ToTree(entry.Tree))];
+        return [.. Beams.Front().TakeWhile(entry => entry.Tree.Tests <= Aim && (entry.Tree.IsLeaf || !budget.IsSpent))
+            .Select(entry => workshop.Features.ToTree(entry.Tree))];
     }
 
     /// <summary>Imitates for some rounds, and on until a tree passes.</summary>

@@ -19,12 +19,12 @@ internal static class ExplanationText
             "",
             isMeasured ? $"Tree ({Sentences.Flipped}):" : "Tree:",
             .. result.Wording.Outline(result.Tree, node => !isMeasured ? "" : $"  ({Sentences.Leaf(leaves[node])})")
-            .Split('\n').Select(line => "  " + line),
+                .Split('\n').Select(line => "  " + line),
             "",
             "Rules:",
             .. (rules.Count <= MostRules
-            ? rules
-            : [.. rules.Take(MostRules - 2), $"… and {rules.Count - MostRules + 1} more, as in the tree.", rules[^1]]).Select(rule => "  - " + rule),
+                ? rules
+                : [.. rules.Take(MostRules - 2), $"… and {rules.Count - MostRules + 1} more, as in the tree.", rules[^1]]).Select(rule => "  - " + rule),
             .. RunLines(result),
         ]);
     }
@@ -35,7 +35,8 @@ internal static class ExplanationText
         null when result.Leaves[0].Share is null => "No run to the target was found before the stop.",
         null => "No explored run reaches the target under this tree.",
         [] => "The initial state is a target already.",
-        var run => $"Most probable run to {(result.Space.Objective.IsSafety ? "a state that breaks the condition" : "the target")}, in {Numbers.Count(run.Count)} step{(run.Count > 1 ? "s" : "")}:",
+        var run => $"Most probable run to {(result.Space.Objective.IsSafety ? "a state that breaks the condition" : "the target")}, "
+            + $"in {Numbers.Count(run.Count)} step{(run.Count > 1 ? "s" : "")}:",
     };
 
     /// <summary>The run in a few lines, for the caption of a picture.</summary>
@@ -59,8 +60,9 @@ internal static class ExplanationText
             "",
             RunTitle(result),
             $"  {"start".PadLeft(steps)}  {Start(result)}",
-            .. lines.Select(
-            line => $"  {line.Steps.PadLeft(steps)}  {line.Choice.PadRight(choices)}  {line.Changes}{(line.Probability < 1 ? $"  (p={Numbers.Short(line.Probability, 3)})" : "")}".TrimEnd()),
+            .. lines.Select(line => $"  {line.Steps.PadLeft(steps)}  {line.Choice.PadRight(choices)}  {line.Changes}{Chance(line)}".TrimEnd()),
         ];
+
+        static string Chance(RunLine line) => line.Probability < 1 ? $"  (p={Numbers.Short(line.Probability, 3)})" : "";
     }
 }

@@ -40,10 +40,9 @@ internal static class PlainRules
             else if (node.IsGood == good)
             {
                 var exception = sibling is { IsLeaf: true } && path[^1].Test is VariableTest or ExpressionTest && !good;
-                var (when, unless) =
-                    (States(exception ? path[..^1] : path, wording), exception ? States([(path[^1].Test, !path[^1].Holds)], wording) : "");
-                rules.Add(PlainText.Of(
-                    $"{(good ? "Take" : "Avoid")} {Choices(path, wording)}{(when.Length > 0 ? " when " + when : "")}{(!exception ? "" : when.Length > 0 ? ", unless " : " unless ")}{unless}."));
+                var when = States(exception ? path[..^1] : path, wording) is { Length: > 0 } states ? $" when {states}" : "";
+                var unless = exception ? $"{(when.Length > 0 ? "," : "")} unless {States([(path[^1].Test, !path[^1].Holds)], wording)}" : "";
+                rules.Add(PlainText.Of($"{(good ? "Take" : "Avoid")} {Choices(path, wording)}{when}{unless}."));
             }
         }
     }
@@ -51,9 +50,9 @@ internal static class PlainRules
     private static string States(List<(TreeTest Test, bool Holds)> path, TreeWording wording) => string.Join(" and ", path
         .Where(step => step.Test is VariableTest).Select(step => (Test: (VariableTest)step.Test, step.Holds)).GroupBy(step => step.Test.Variable)
         .Select(own => wording.Range(own.Key, own.Max(step => step.Holds ? long.MinValue : step.Test.AtMost),
-        own.Min(step => step.Holds ? step.Test.AtMost : long.MaxValue)))
+            own.Min(step => step.Holds ? step.Test.AtMost : long.MaxValue)))
         .Concat(path.Select(step => step.Test is not ExpressionTest test ? null
-        : step.Holds ? test.Expression : $"!({test.Expression})").OfType<string>()));
+            : step.Holds ? test.Expression : $"!({test.Expression})").OfType<string>()));
 
     private static string Choices(List<(TreeTest Test, bool Holds)> path, TreeWording wording)
     {
@@ -81,7 +80,7 @@ internal static class PlainRules
             (CommandTest, _) when first is { Label: null, Line: > 0 } =>
                 b is ActionTest || (a is CommandTest { Copies: false } && b is ModuleTest module && module.Module != first.Module)
                 || (second is not null
-                && (second.Number != first.Number || (a is CommandTest { Copies: false } && b is CommandTest { Copies: false }))),
+                    && (second.Number != first.Number || (a is CommandTest { Copies: false } && b is CommandTest { Copies: false }))),
             (ActionTest, CommandTest) => second is { Label: null, Line: > 0 },
             (CommandTest { Copies: false } x, CommandTest { Copies: false } y) => x.Module == y.Module,
             _ => false,

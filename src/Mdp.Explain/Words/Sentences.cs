@@ -7,6 +7,8 @@ internal static class Sentences
 {
     public const string Flipped = "\"flipped\" is what it would achieve if that leaf said the opposite";
 
+    private const string BestSoFar = "This is the best result so far, and its bounds are true.";
+
     public static string Join(params IEnumerable<string?> lines) => string.Join('\n', lines.OfType<string>());
 
     public static string Nodes(int count) => count == 1 ? "1 node" : $"{count} nodes";
@@ -41,9 +43,8 @@ internal static class Sentences
     public static string Summary(Explanation result)
     {
         var objective = result.Space.Objective;
-        var reference =
-            $"{Answer(objective, result.Holds)} {(result.Strategy is null ? $"{Extreme(objective)} is" : "the given strategy achieves")} {Value(result.Optimum)}";
-        var error = Error(result.Error);
+        var subject = result.Strategy is null ? $"{Extreme(objective)} is" : "the given strategy achieves";
+        var (reference, error) = ($"{Answer(objective, result.Holds)} {subject} {Value(result.Optimum)}", Error(result.Error));
         var judgement = result.Holds == false ? (result.Passes ? "which breaks the bound too" : "which is not shown to break the bound")
             : result.Passes || result.Settings.MaxNodes is not null ? error
             : $"{error}, which does not pass the {Numbers.Percent(result.Settings.AllowedError)} asked for";
@@ -51,24 +52,23 @@ internal static class Sentences
     }
 
     /// <summary>What there is to add to the verdict: how a given strategy compares, and what to try after a stop.</summary>
-    public static IEnumerable<string> Notes(Explanation result) => new[]
+    public static IEnumerable<string> Notes(Explanation result) =>
+        new[] { result.Strategy is { } strategy ? Comparison(strategy) : null, Advice(result.Stop) }.OfType<string>();
+
+    private static string Comparison(StrategyComparison strategy)
     {
-        result.Strategy is not { } strategy ? null
-            : $"The tree agrees with the given strategy in about {Share(strategy.Agreement)} of its decisions, weighted by importance. "
-            + $"That strategy is {(double.IsFinite(strategy.Error) ? "within " + Numbers.Percent(Math.Max(strategy.Error, 0.9999e-6)) + " of" : "not near")} the optimum, {Value(strategy.Optimum)}, "
-            + $"and leaves out {Numbers.Count(strategy.StatesLeftOut)} of the deciding states that it reaches, which play uniformly.",
-        Advice(result.Stop),
-    }.OfType<string>();
+        var distance = double.IsFinite(strategy.Error) ? $"within {Numbers.Percent(Math.Max(strategy.Error, 0.9999e-6))} of" : "not near";
+        return $"The tree agrees with the given strategy in about {Share(strategy.Agreement)} of its decisions, weighted by importance. "
+            + $"That strategy is {distance} the optimum, {Value(strategy.Optimum)}, "
+            + $"and leaves out {Numbers.Count(strategy.StatesLeftOut)} of the deciding states that it reaches, which play uniformly.";
+    }
 
     public static string? Advice(StopReason stop) => stop switch
     {
-        StopReason.Cancelled => "Stopped on request. This is the best result so far, and its bounds are true.",
-        StopReason.TimeLimit =>
-            "Stopped at the time limit. This is the best result so far, and its bounds are true. Try more time, or a coarser precision.",
-        StopReason.StateLimit =>
-            "Stopped at the limit on states. This is the best result so far, and its bounds are true. Try a higher limit, the engine brtdp, or a coarser precision.",
-        StopReason.MemoryLimit =>
-            "Stopped before memory ran out. This is the best result so far, and its bounds are true. Try the engine brtdp, a coarser precision, or smaller constants.",
+        StopReason.Cancelled => $"Stopped on request. {BestSoFar}",
+        StopReason.TimeLimit => $"Stopped at the time limit. {BestSoFar} Try more time, or a coarser precision.",
+        StopReason.StateLimit => $"Stopped at the limit on states. {BestSoFar} Try a higher limit, the engine brtdp, or a coarser precision.",
+        StopReason.MemoryLimit => $"Stopped before memory ran out. {BestSoFar} Try the engine brtdp, a coarser precision, or smaller constants.",
         StopReason.NumericLimit =>
             "Rounding keeps the interval from getting narrower. Try a coarser precision, or a bound that is not the value itself.",
         StopReason.NoTreePasses =>

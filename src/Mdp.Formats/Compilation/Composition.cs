@@ -17,7 +17,7 @@ internal static class Composition
                 ? [.. outcomes.SelectMany(a => rule.Outcomes.Select(
                     b => new Outcome(Typing.Make(Operator.Multiply, rule.Place, a.Weight, b.Weight), [.. a.Assignments, .. b.Assignments])))]
                 : throw new UnsupportedInputException(
-                $"a choice with ordered or transient assignments passes the limit of {Numbers.Count(MostOutcomes)} branches", rule.Place);
+                    $"a choice with ordered or transient assignments passes the limit of {Numbers.Count(MostOutcomes)} branches", rule.Place);
         }
 
         return [.. outcomes.Select(outcome => outcome with { Assignments = Flatten(outcome.Assignments, network) })];

@@ -14,7 +14,7 @@ internal static class InitialState
         return value >= variable.Min && value <= variable.Max
             ? (int)value
             : throw new InputException(FormattableString.Invariant(
-            $"the initial value {value} of '{variable.Name}' is outside its range [{variable.Min}..{variable.Max}]"), syntax.Place);
+                $"the initial value {value} of '{variable.Name}' is outside its range [{variable.Min}..{variable.Max}]"), syntax.Place);
     }
 
     /// <param name="condition">The bound condition.</param>
@@ -46,7 +46,7 @@ internal static class InitialState
         return found.Count == 1 ? found[0]
             : found.Count == 0 ? throw new InputException("no state satisfies the initial condition", place)
             : throw new UnsupportedInputException(
-            $"more than one initial state is not supported: there are {Variable.Describe(variables, found[0])} and {Variable.Describe(variables, found[1])}", place);
+                $"more than one initial state is not supported: there are {Variable.Describe(variables, found[0])} and {Variable.Describe(variables, found[1])}", place);
 
         void Descend(Expression rest, int index)
         {

@@ -79,7 +79,7 @@ internal sealed class LineReader(string text, string path)
             : Parse(slash < 0 ? word : word[..slash], out var value) && Parse(slash < 0 ? "1" : word[(slash + 1)..], out var divisor)
             ? value / divisor
             : throw Fault(word.Contains(',') ? $"'{word}' has a decimal comma; write {word.ToString().Replace(',', '.')}"
-            : $"expected {what}, but found '{word}'");
+                : $"expected {what}, but found '{word}'");
 
         static bool Parse(ReadOnlySpan<char> digits, out double value) =>
             double.TryParse(digits, NumberStyles.Float, CultureInfo.InvariantCulture, out value);

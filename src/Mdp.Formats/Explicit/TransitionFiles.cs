@@ -121,7 +121,8 @@ internal static class TransitionFiles
         }
 
         int[] values = [.. rows.SelectMany((row, state) => row ?? throw reader.Fault($"the state {state} is missing"))];
-        return matrix with { Values = values, Variables = [.. names.Select((name, i) => ExplicitContents.VariableOf(name, isBoolean[i], values, i, names.Length))] };
+        var variables = names.Select((name, i) => ExplicitContents.VariableOf(name, isBoolean[i], values, i, names.Length));
+        return matrix with { Values = values, Variables = [.. variables] };
     }
 
     private static List<(string Name, bool[] States)> ReadLabels(LineReader reader, int states)

@@ -139,6 +139,7 @@ internal static class UmbReader
                 : throw only.Refuse($"a value of '{field.Name}' that does not fit in 32 bits");
         }
 
-        return matrix with { Values = values, Variables = [.. fields.Select((field, i) => ExplicitContents.VariableOf(field.Name, field.Kind == "bool", values, i, fields.Count))] };
+        var variables = fields.Select((field, i) => ExplicitContents.VariableOf(field.Name, field.Kind == "bool", values, i, fields.Count));
+        return matrix with { Values = values, Variables = [.. variables] };
     }
 }

@@ -69,7 +69,7 @@ internal sealed class OpenConstants
             Sort.Real when double.IsFinite(real) => Value.Of(real),
             _ => throw new InputException(
                 $"the constant '{name}' needs {(sort == Sort.Bool ? "true or false" : sort == Sort.Int ? "an integer" : "a number")}, but is given '{text}'"
-                + (text.Contains(':', StringComparison.Ordinal) ? "; a range of values is not supported" : ""),
+                    + (text.Contains(':', StringComparison.Ordinal) ? "; a range of values is not supported" : ""),
                 place),
         };
     }

@@ -154,7 +154,7 @@ internal sealed class Scope(Scope? parent = null)
         {
             throw new InputException(
                 $"'{name}' is defined twice{(definitions[name].Place is { Line: > 0 } first ? $", first on line {first.Line}" : "")}",
-                    definition.Place);
+                definition.Place);
         }
     }
 

@@ -24,9 +24,8 @@ internal sealed class JaniBinder
         }
 
         // A declared feature that only properties use must not block the model.
-        if (root.List("features")
-            .FirstOrDefault(feature =>
-            feature.Text is not ("derived-operators" or "functions" or "state-exit-rewards" or "tradeoff-properties" or "multi-objective-properties")) is { } other)
+        string[] known = ["derived-operators", "functions", "state-exit-rewards", "tradeoff-properties", "multi-objective-properties"];
+        if (root.List("features").FirstOrDefault(feature => !known.Contains(feature.Text)) is { } other)
         {
             throw other.Refuse($"the feature '{other.Text}'");
         }

@@ -83,7 +83,7 @@ internal sealed class ExpressionParser(TokenReader reader, bool inProperty)
         var (place, token) = (reader.Place, reader.Current);
         if (inProperty
             && (token.Text is "P" or "Pmin" or "Pmax" or "R" or "Rmin" or "Rmax" or "S" or "E" or "A" or "filter" or "multi" or "Rminmin" or "Rmaxmax"
-            or "Rminmax" or "Rmaxmin" or "Pminmin" or "Pmaxmax" or "Pminmax" or "Pmaxmin" || (token.Text is "<" or "[" && reader.Is(token.Text, 1))))
+                or "Rminmax" or "Rmaxmin" or "Pminmin" or "Pmaxmax" or "Pminmax" or "Pmaxmin" || (token.Text is "<" or "[" && reader.Is(token.Text, 1))))
         {
             return SkipQuery();
         }

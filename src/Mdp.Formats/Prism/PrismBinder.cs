@@ -69,7 +69,7 @@ internal sealed class PrismBinder(PrismSyntax syntax, Scope scope)
     private static List<Synchronisation> Synchronise(List<List<Rule>> modules) =>
     [
         .. modules.Select(rules => rules.FindAll(rule => rule.Command.Label is null))
-        .Where(rules => rules.Count > 0).Select(rules => new Synchronisation(null, [rules])),
+            .Where(rules => rules.Count > 0).Select(rules => new Synchronisation(null, [rules])),
         .. modules.SelectMany(rules => rules).Where(rule => rule.Command.Label is not null).GroupBy(rule => rule.Command.Label)
             .Select(label => new Synchronisation(label.Key, [.. label.GroupBy(rule => rule.Command.Module).Select(rules => rules.ToList())])),
     ];
@@ -111,7 +111,7 @@ internal sealed class PrismBinder(PrismSyntax syntax, Scope scope)
             return declared.Find(variable => variable.Syntax.Initial is not null) is { Syntax: { } clash }
                 ? throw new InputException($"'{clash.Name}' has an initial value, which a model with an init block may not give", clash.Place)
                 : InitialState.Solve(scope.Bind(condition, Sort.Bool, "the init block"),
-                variables, new int?[variables.Count], condition.Place ?? file);
+                    variables, new int?[variables.Count], condition.Place ?? file);
         }
 
         return [.. declared.Zip(variables, (own, variable) => own.Syntax.Initial is { } value
@@ -156,7 +156,7 @@ internal sealed class PrismBinder(PrismSyntax syntax, Scope scope)
         var terms = items.ConvertAll(item => (item.Action, item.Place, Term: item.Action is { Length: > 0 } action && !actions.Contains(action)
             ? throw new InputException($"no command has the label '{action}'{Spelling.Suggest(action, actions)}", item.Place)
             : Typing.Make(Operator.Conditional, item.Place, scope.Bind(item.Guard, Sort.Bool, "a reward's guard"),
-            scope.Bind(item.Value, Sort.Real, "a reward"), Expression.Of(0.0))));
+                scope.Bind(item.Value, Sort.Real, "a reward"), Expression.Of(0.0))));
         return new CompiledReward(model, kind => terms
             .Where(item => item.Action is null || item.Action == (model.Describe(kind).Label ?? ""))
             .Select(item => (item.Term, (SourcePlace?)item.Place))).Evaluate;

@@ -57,7 +57,7 @@ internal sealed class PropertyBinder(TokenReader reader, Scope scope, ModelConte
         var index = name is null ? number - 1 : names.IndexOf(name);
         return reader.Is("/") ? throw reader.Refuse("a ratio of rewards") : () => index >= 0 && index < names.Count ? model.Rewards[index].Reward
             : throw new InputException(name is null ? $"there is no reward structure {number}: the model has {names.Count}"
-            : $"unknown reward structure \"{name}\"{Spelling.Suggest(name, names.OfType<string>())}", place);
+                : $"unknown reward structure \"{name}\"{Spelling.Suggest(name, names.OfType<string>())}", place);
     }
 
     private Objective RewardPath(Func<ChoiceReward> reward) => reader.Current.Text switch

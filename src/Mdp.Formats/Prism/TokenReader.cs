@@ -47,7 +47,7 @@ internal sealed class TokenReader(List<Token> tokens, string file)
         var decimalComma = Is(",") && Peek(-1).Kind == TokenKind.Number && Peek(1) is { Kind: TokenKind.Number, FollowsSpace: false };
         return new InputException(
             decimalComma ? $"'{Peek(-1).Text},{Peek(1).Text}' has a decimal comma; write {Peek(-1).Text}.{Peek(1).Text}"
-            : $"syntax error: expected {wanted}, but found {(IsAtEnd ? "the end of the text" : $"'{Current.Text}'")}",
+                : $"syntax error: expected {wanted}, but found {(IsAtEnd ? "the end of the text" : $"'{Current.Text}'")}",
             Place);
     }
 

@@ -76,7 +76,7 @@ internal sealed class StrategyTable(ModelContents model, string path)
             good[left.Count == 1 || (left.Count > 1 && choice.IsExact) ? left[0]
                 : left.Count == 0 ? throw Foreign($"the state {where} has no choice {choice.Text}", choice.Place)
                 : throw new InputException(
-                $"this strategy is ambiguous: it cannot tell apart the {left.Count} choices {choice.Text} of the state {where}; export it as indices, with the explicit model",
+                    $"this strategy is ambiguous: it cannot tell apart the {left.Count} choices {choice.Text} of the state {where}; export it as indices, with the explicit model",
                     choice.Place)] = true;
         }
     }

@@ -83,7 +83,7 @@ internal sealed class BoundTree
                 throw source.Modules.Contains(test.Module)
                     ? new InputException(
                         $"the tree tests command {test.Command} of '{test.Module}', which has only {source.Commands.Count(command => command.Module == test.Module)}",
-                            node.Place)
+                        node.Place)
                     : Unknown("module", test.Module, source.Modules);
             default:
                 return new Step(-1);

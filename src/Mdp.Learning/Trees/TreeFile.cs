@@ -20,7 +20,7 @@ internal static class TreeFile
         return file["version"].Integer == Version
             ? ReadNode(file["root"], 0)
             : throw new UnsupportedInputException(
-            $"this tree file has version {file["version"].RawText}, and this release reads version {Version}", file["version"].Place);
+                $"this tree file has version {file["version"].RawText}, and this release reads version {Version}", file["version"].Place);
     }
 
     /// <summary>Writes a tree. <paramref name="commandOf"/> supplies the text and line that are added for people.</summary>

@@ -25,8 +25,8 @@ public abstract record TreeTest
         new TreeTest?[] { kind.Label is null ? null : new ActionTest(kind.Label) }
         .Concat(kind.Commands.Select(command => new ModuleTest(command.Module)))
         .Concat(kind.Commands.Select(command => (command.CopyOf ?? command.Module) is var root && originals.Contains(root)
-        ? new CommandTest(root, command.Number, Copies: true)
-        : null))
+            ? new CommandTest(root, command.Number, Copies: true)
+            : null))
         .Concat(kind.Commands.Select(command => new CommandTest(command.Module, command.Number)))
         .OfType<TreeTest>().Distinct();
 

@@ -38,7 +38,7 @@ internal sealed class TreeCode(Explanation result, bool isC)
         "action: the choice's label, or the empty string.",
         "state: each variable's value, with a Boolean as 0 or 1.",
         .. variables.Select((variable, i) => $"  state[{i}]  {variable.Name}"
-        + string.Concat(variable.ValueNames?.Select(value => $", {Numbers.Whole(value.Key)} = {value.Value}") ?? [])),
+            + string.Concat(variable.ValueNames?.Select(value => $", {Numbers.Whole(value.Key)} = {value.Value}") ?? [])),
         "commands: for each module, the place, from 1, of its command that takes part in the choice, or 0 if none does.",
         .. modules.Select((command, i) => $"  commands[{i}]  {command.Module}"),
     ];

@@ -22,15 +22,23 @@ internal static class CurveChart
         var high = (int)Math.Ceiling(Math.Log10(errors.Max()));
         var low = Math.Clamp((int)Math.Floor(Math.Log10(errors.Min())) - (curve[^1].Error == 0 ? 1 : 0), high - 8, high - 1);
         var largest = curve[^1].Tree.Size;
-        var grid = Enumerable.Range(low, high - low + 1).Select(power => Math.Pow(10, power)).Select((error, i) =>
-            $"""<path class="grid" d="M{Left} {Y(error)}H{Right}"/><text x="{Left - 8}" y="{Y(error)}" dy="4" text-anchor="end">{(i == 0 && curve[^1].Error < error ? "≤" : "")}{Numbers.Short(error * 100)}%</text>""");
-        var sizes = Enumerable.Range(0, 6).Select(i => 1 + (2 * (largest / 2 * i / 5))).Distinct().Select(size => $"""<text x="{X(size)}" y="{Bottom + 22}" text-anchor="middle">{size}</text>""");
-        var points = curve.Select(point =>
-            $"""<circle role="button" tabindex="{(curve.Count <= 20 ? 0 : -1)}" data-nodes="{point.Tree.Size}" cx="{X(point.Tree.Size)}" cy="{Y(point.Error)}" r="{(curve.Count <= 20 ? 6 : 3)}" aria-label="{Describe(point)}"><title>{Describe(point)}</title></circle>""");
+        var (tabIndex, radius) = curve.Count <= 20 ? (0, 6) : (-1, 3);
+        var grid = Enumerable.Range(low, high - low + 1).Select(power => Math.Pow(10, power)).Select((error, i) => $"""
+            <path class="grid" d="M{Left} {Y(error)}H{Right}"/>
+            <text x="{Left - 8}" y="{Y(error)}" dy="4" text-anchor="end">{(i == 0 && curve[^1].Error < error ? "≤" : "")}{Numbers.Short(error * 100)}%</text>
+            """);
+        var sizes = Enumerable.Range(0, 6).Select(i => 1 + (2 * (largest / 2 * i / 5))).Distinct()
+            .Select(size => $"""<text x="{X(size)}" y="{Bottom + 22}" text-anchor="middle">{size}</text>""");
+        var points = curve.Select(point => $"""
+            <circle role="button" tabindex="{tabIndex}" data-nodes="{point.Tree.Size}" cx="{X(point.Tree.Size)}" cy="{Y(point.Error)}" r="{radius}"
+             aria-label="{Describe(point)}"><title>{Describe(point)}</title></circle>
+            """);
+        var limitLine = allowed is not { } limit ? ""
+            : $"""<path class="limit" d="M{Left} {Y(limit)}H{Right}"/><text x="{Left + 4}" y="{Y(limit)}" dy="-5">error asked for</text>""";
         return $"""
             <svg viewBox="0 0 420 220" role="group" aria-label="Error by number of nodes">
             {string.Concat(grid)}{string.Concat(sizes)}<text x="{(Left + Right) / 2}" y="{Bottom + 40}" text-anchor="middle">nodes</text>
-            {(allowed is { } limit ? $"""<path class="limit" d="M{Left} {Y(limit)}H{Right}"/><text x="{Left + 4}" y="{Y(limit)}" dy="-5">error asked for</text>""" : "")}
+            {limitLine}
             <path class="line" d="M{string.Join('L', curve.Select(point => $"{X(point.Tree.Size)} {Y(point.Error)}"))}"/>
             {string.Concat(points)}
             </svg>

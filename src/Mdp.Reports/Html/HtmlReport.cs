@@ -105,39 +105,55 @@ internal sealed class HtmlReport(Explanation result)
         ? string.Concat(parts.Select((part, i) => i % 2 == 1 ? $"<code>{Escape(part)}</code>" : Escape(part)))
         : Escape(rule);
 
-    private string Leaf(DecisionTree node, LeafInsight? insight) =>
-        $"<span class=\"leaf {(node.IsGood ? "good" : "bad")}\"{(insight is null ? "" : $" id=\"leaf-{insight.Node}\"")}>{(node.IsGood ? "good" : "bad")}</span>"
-        + (insight?.Share is null || result.Tree.IsLeaf ? "" : $"<span class=\"hint\">{Escape(Sentences.Leaf(insight))}</span>");
+    private static string Step(RunLine line)
+    {
+        var leaf = line.Leaf is { } number ? $" data-leaf=\"{number}\"" : "";
+        var probability = line.Probability < 1 ? $" <span class=\"hint\">p={Numbers.Short(line.Probability, 3)}</span>" : "";
+        return $"""
+            <li><button type="button" class="step"{leaf}><span class="number">{line.Steps}</span>
+            <span><b>{Escape(line.Choice)}</b> <code>{Escape(line.Changes)}</code>{probability}</span></button></li>
+            """;
+    }
+
+    private static string SourceLine(int number, string text, bool isTested) =>
+        $"<div id=\"line-{number}\"{(isTested ? " class=\"tested\"" : "")}><span class=\"number\">{number}</span>"
+        + $"<code>{string.Join('\t', text.Split('\t').Select(Escape))}</code></div>";
+
+    private string Leaf(DecisionTree node, LeafInsight? insight)
+    {
+        var (verdict, id) = (node.IsGood ? "good" : "bad", insight is null ? "" : $" id=\"leaf-{insight.Node}\"");
+        var hint = insight?.Share is null || result.Tree.IsLeaf ? "" : $"<span class=\"hint\">{Escape(Sentences.Leaf(insight))}</span>";
+        return $"<span class=\"leaf {verdict}\"{id}>{verdict}</span>{hint}";
+    }
 
     private string Test(TreeTest test) => CommandsOf(test).FirstOrDefault() is { } command && file?.Text is not null
         ? $"<a class=\"test\" href=\"#line-{command.Line}\">{Escape(result.Wording.Describe(test))} ?</a>"
         : $"<span class=\"test\">{Escape(result.Wording.Describe(test))} ?</span>";
 
-    private IEnumerable<ModuleCommand> CommandsOf(TreeTest? test) => result.Wording.Commands
-        .Where(command =>
+    private IEnumerable<ModuleCommand> CommandsOf(TreeTest? test) => result.Wording.Commands.Where(command =>
         command.Line > 0 && (test is CommandTest own ? own.Covers(command) : test is ActionTest action && command.Label == action.Action));
 
     private string Curve() => result.Curve.Count < 2 ? "" : $"""
         <section id="curve" aria-labelledby="curve-title">
         <h2 id="curve-title">Size against error</h2>
         {CurveChart.Render(result.Curve, result.Holds == false ? null : result.Settings.AllowedError)}
-        <p class="controls"><label>Show the tree of <select id="size">{string.Concat(result.Curve.Select(point =>
-            $"<option value=\"{point.Tree.Size}\"{(point.Tree == result.Tree ? " selected" : "")}>{Sentences.Nodes(point.Tree.Size)}</option>"))}</select></label></p>
+        <p class="controls"><label>Show the tree of <select id="size">{string.Concat(result.Curve.Select(point => Option(point.Tree)))}</select></label></p>
         </section>
         """;
 
+    private string Option(DecisionTree tree) =>
+        $"<option value=\"{tree.Size}\"{(tree == result.Tree ? " selected" : "")}>{Sentences.Nodes(tree.Size)}</option>";
+
     private string Run()
     {
-        var steps = result.Run is [_, ..] run ? FoldedRun.Of(run, MostRunLines).ConvertAll(line => $"""
-            <li><button type="button" class="step"{(line.Leaf is { } leaf ? $" data-leaf=\"{leaf}\"" : "")}><span class="number">{line.Steps}</span>
-            <span><b>{Escape(line.Choice)}</b> <code>{Escape(line.Changes)}</code>{(line.Probability < 1 ? $" <span class=\"hint\">p={Numbers.Short(line.Probability, 3)}</span>" : "")}</span></button></li>
-            """) : [];
+        var steps = result.Run is [_, ..] run ? FoldedRun.Of(run, MostRunLines).ConvertAll(Step) : [];
         return $"""
             <section id="run" aria-labelledby="run-title">
             <h2 id="run-title">What happens</h2>
             <p class="hint">{ExplanationText.RunTitle(result)}</p>
             {(steps.Count == 0 ? "" : $"""
-                <p class="controls"><button type="button" id="previous">Previous</button> <button type="button" id="next">Next</button> <span id="judge" class="hint" aria-live="polite">Pick a step to light the leaf that decides it.</span></p>
+                <p class="controls"><button type="button" id="previous">Previous</button> <button type="button" id="next">Next</button>
+                <span id="judge" class="hint" aria-live="polite">Pick a step to light the leaf that decides it.</span></p>
                 <ol><li class="start"><span class="number">start</span> <code>{Escape(ExplanationText.Start(result))}</code></li>{string.Concat(steps)}</ol>
                 """)}
             </section>
@@ -153,19 +169,20 @@ internal sealed class HtmlReport(Explanation result)
         }
 
         var (marked, linked) = (LinesOf([result.Tree], 0), LinesOf(result.Curve.Select(point => point.Tree), 3));
-        var shown = lines.Index().Where(line => lines.Length <= MostSourceLines || linked.Contains(line.Index + 1)).Select(line =>
-            $"<div id=\"line-{line.Index + 1}\"{(marked.Contains(line.Index + 1) ? " class=\"tested\"" : "")}><span class=\"number\">{line.Index + 1}</span><code>{string.Join('\t', line.Item.Split('\t').Select(Escape))}</code></div>");
+        var shown = Enumerable.Range(1, lines.Length).Where(number => lines.Length <= MostSourceLines || linked.Contains(number))
+            .Select(number => SourceLine(number, lines[number - 1], marked.Contains(number)));
+        var excerpt = lines.Length > MostSourceLines ? " The file is long, so only the lines round tested commands are shown." : "";
         return $"""
             <section id="source" aria-labelledby="source-title">
             <h2 id="source-title">The model</h2>
-            <p class="hint">The commands that the tree tests are marked.{(lines.Length > MostSourceLines ? " The file is long, so only the lines round tested commands are shown." : "")}</p>
+            <p class="hint">The commands that the tree tests are marked.{excerpt}</p>
             <div class="listing" tabindex="0" role="group" aria-label="Source">{string.Join('\n', shown)}</div>
             </section>
             """;
 
         HashSet<int> LinesOf(IEnumerable<DecisionTree> trees, int context) =>
             [.. trees.SelectMany(tree => tree.Preorder()).Select(node => node.Test).Distinct().SelectMany(CommandsOf)
-            .SelectMany(command => Enumerable.Range(command.Line - context, command.LastLine - command.Line + 1 + (2 * context)))];
+                .SelectMany(command => Enumerable.Range(command.Line - context, command.LastLine - command.Line + 1 + (2 * context)))];
     }
 
     private IEnumerable<(string Term, string Text)> Provenance()
@@ -174,11 +191,11 @@ internal sealed class HtmlReport(Explanation result)
         string?[] options =
         [
             $"engine {settings.Engine}", $"learner {settings.Learner}", $"error {Numbers.Exact(settings.Error)}",
-                $"precision {Numbers.Exact(settings.Precision)}", $"seed {Numbers.Whole(settings.Seed)}",
+            $"precision {Numbers.Exact(settings.Precision)}", $"seed {Numbers.Whole(settings.Seed)}",
             settings.MaxNodes is { } nodes ? $"at most {Sentences.Nodes(nodes)}" : null,
-                settings.RichTests ? "rich tests" : null, settings.Strategy is null ? null : "a given strategy",
+            settings.RichTests ? "rich tests" : null, settings.Strategy is null ? null : "a given strategy",
             settings.TimeLimit is { } time ? $"time limit {Numbers.Short(time.TotalSeconds)} s" : null,
-                settings.MaxStates < int.MaxValue ? $"at most {Numbers.Count(settings.MaxStates)} states" : null,
+            settings.MaxStates < int.MaxValue ? $"at most {Numbers.Count(settings.MaxStates)} states" : null,
         ];
         return
         [

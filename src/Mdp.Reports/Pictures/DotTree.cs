@@ -17,14 +17,16 @@ internal static class DotTree
         ];
         foreach (var (number, node) in result.Tree.Preorder().Index())
         {
-            lines.AddRange(node.IsLeaf
-                ? [$"  n{number} [label={Quote([node.IsGood ? "good" : "bad", .. Sentences.Leaf(leaves[number]).Split("; ")])}, fillcolor=\"{(node.IsGood ? "#d3f2dc" : "#fbdcd9")}\"];"]
-                :
-                [
-                    $"  n{number} [label={Quote(Markup.Wrap(result.Wording.Describe(node.Test), 44))}];",
-                    $"  n{number} -> n{number + 1} [label=\" yes\"];",
-                    $"  n{number} -> n{number + 1 + node.Yes.Size} [label=\" no\", style=dashed];",
-                ]);
+            if (node.IsLeaf)
+            {
+                var (verdict, colour) = node.IsGood ? ("good", "#d3f2dc") : ("bad", "#fbdcd9");
+                lines.Add($"  n{number} [label={Quote([verdict, .. Sentences.Leaf(leaves[number]).Split("; ")])}, fillcolor=\"{colour}\"];");
+                continue;
+            }
+
+            lines.Add($"  n{number} [label={Quote(Markup.Wrap(result.Wording.Describe(node.Test), 44))}];");
+            lines.Add($"  n{number} -> n{number + 1} [label=\" yes\"];");
+            lines.Add($"  n{number} -> n{number + 1 + node.Yes.Size} [label=\" no\", style=dashed];");
         }
 
         return string.Join('\n', [.. lines, "}", ""]);

@@ -182,6 +182,6 @@ internal sealed class PolicyIteration(Block block, Goal goal, Predecessors prede
 
     private Vector128<double>[] Join(double[] sure, double sureError, double[] hoped, double hopedError) =>
         [.. sure.Zip(hoped, (a, b) => goal.Maximise
-        ? Vector128.Create(a * (1 - sureError), b * (1 + hopedError))
-        : Vector128.Create(b * (1 - hopedError), a * (1 + sureError)))];
+            ? Vector128.Create(a * (1 - sureError), b * (1 + hopedError))
+            : Vector128.Create(b * (1 - hopedError), a * (1 + sureError)))];
 }

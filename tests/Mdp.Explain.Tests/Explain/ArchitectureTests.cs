@@ -20,7 +20,7 @@ public class ArchitectureTests
         var statics = assembly.GetTypes().Where(type => !type.FullName!.Contains('<', StringComparison.Ordinal))
             .SelectMany(type => type.GetFields(BindingFlags.Static | BindingFlags.Public | BindingFlags.NonPublic))
             .Where(field => !field.IsLiteral && !(field.IsInitOnly && (field.FieldType.IsValueType || field.FieldType.IsSubclassOf(typeof(Delegate))))
-            && !field.IsDefined(typeof(CompilerGeneratedAttribute)));
+                && !field.IsDefined(typeof(CompilerGeneratedAttribute)));
         using (Assert.EnterMultipleScope())
         {
             Assert.That(references.Where(reference => !reference.StartsWith("System", StringComparison.Ordinal)), Is.SubsetOf(allowed.Split(' ')));

@@ -6,8 +6,8 @@ public class CorpusTreeTests
 {
     private static IEnumerable<TestCaseData> Rows => Cases(
         from row in Corpus.Table("trees.tsv")
-        from seed in Enumerable.Range(1, IsThorough && Nodes(row) < 30 ? 5 : 1)
-        select new object[] { row, seed });
+            from seed in Enumerable.Range(1, IsThorough && Nodes(row) < 30 ? 5 : 1)
+            select new object[] { row, seed });
 
     [TestCaseSource(nameof(Rows))]
     public void Search_is_at_least_as_small_as_the_best_known_tree(Row row, int seed)

@@ -12,7 +12,7 @@ public partial class DocumentationTests
 
     private static IEnumerable<TestCaseData> Snippets => Pages.SelectMany(page => Blocks().Matches(File.ReadAllText(page))
         .Select((block, i) => new TestCaseData(block.Groups["code"].Value, block.Groups["output"].Value)
-        .SetArgDisplayNames($"{Path.GetFileNameWithoutExtension(page)} {i + 1}")));
+            .SetArgDisplayNames($"{Path.GetFileNameWithoutExtension(page)} {i + 1}")));
 
     [TestCaseSource(nameof(Snippets))]
     public void A_snippet_runs_and_prints_what_the_page_shows(string code, string expected)

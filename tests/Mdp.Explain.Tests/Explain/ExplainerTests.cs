@@ -26,7 +26,7 @@ public class ExplainerTests
 
         static IEnumerable<DecisionTree> Cuts(DecisionTree tree) => tree.IsLeaf ? []
             : [tree.Yes, tree.No, .. Cuts(tree.Yes).Select(yes => DecisionTree.Split(tree.Test, yes, tree.No)),
-            .. Cuts(tree.No).Select(no => DecisionTree.Split(tree.Test, tree.Yes, no))];
+                .. Cuts(tree.No).Select(no => DecisionTree.Split(tree.Test, tree.Yes, no))];
     }
 
     [Test]

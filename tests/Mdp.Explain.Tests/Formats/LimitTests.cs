@@ -30,7 +30,7 @@ public class LimitTests
     public void Formulas_that_double_are_refused() => Assert.That(
         () => PrismModel.Parse(
             $"module m s : [0..1]; [] f60>0 -> true; endmodule formula f0 = s; {string.Concat(Enumerable.Range(0, 60).Select(i => $"formula f{i + 1} = f{i}+f{i}; "))}"),
-                Refusal("limit of 1,000,000 nodes"));
+        Refusal("limit of 1,000,000 nodes"));
 
     [Test]
     public void A_long_chain_of_formulas_needs_no_stack() => Assert.That(

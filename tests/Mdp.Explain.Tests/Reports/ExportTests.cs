@@ -107,11 +107,11 @@ public class ExportTests
         return
         [
             .. from state in Enumerable.Range(0, space.Count)
-               from choice in Enumerable.Range(space.Graph.First[state], space.Graph.End[state] - space.Graph.First[state])
-               let kind = space.Kinds[space.KindOf(choice)]
-               select (space.ValuesOf(state), kind.Label ?? "",
-                   modules.Select(module => kind.Commands.FirstOrDefault(command => command.Module == module)?.Number ?? 0).ToArray(),
-                   nodes[policy.LeafOf(state, choice)].IsGood),
+                from choice in Enumerable.Range(space.Graph.First[state], space.Graph.End[state] - space.Graph.First[state])
+                let kind = space.Kinds[space.KindOf(choice)]
+                select (space.ValuesOf(state), kind.Label ?? "",
+                    modules.Select(module => kind.Commands.FirstOrDefault(command => command.Module == module)?.Number ?? 0).ToArray(),
+                    nodes[policy.LeafOf(state, choice)].IsGood),
         ];
     }
 }

@@ -34,7 +34,7 @@ public class HardModelTests
     public void A_long_fair_walk_has_its_textbook_duration() =>
         Assert.That(Ask(
             "dtmc module m x : [0..20000] init 10000; [] x>0 & x<20000 -> 0.5:(x'=x+1) + 0.5:(x'=x-1); endmodule rewards true : 1; endrewards",
-                "R=? [ F x=0|x=20000 ]").Check().Optimum, Near(1e8));
+            "R=? [ F x=0|x=20000 ]").Check().Optimum, Near(1e8));
 
     [Test]
     public void A_tiny_chance_of_staying_safe_keeps_its_relative_precision() =>
