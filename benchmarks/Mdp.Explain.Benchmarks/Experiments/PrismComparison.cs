@@ -26,8 +26,7 @@ internal static partial class PrismComparison
         var ratios = new List<double>();
         foreach (var row in Measured.LargeRows)
         {
-            var (check, explain, truth) =
-                (Measured.Tool("check", row, "--engine", "vi"), Measured.Tool("explain", row, "--time-limit", "90"), row.Number("value"));
+            var (check, explain, truth) = (Measured.Tool("check", row, "--engine", "vi"), Measured.Tool("explain", row), row.Number("value"));
             var ours = check.Json.GetProperty("optimum").EnumerateObject().Max(end => Math.Abs(end.Value.GetDouble() - truth)) / truth;
 
             // The second engine gets only as long as the first took.
@@ -42,7 +41,7 @@ internal static partial class PrismComparison
 
             ratios.Add(run.Seconds / check.Seconds);
             Table.Row(Table.Name(row), engine, $"{run.Seconds:F1}", $"{check.Seconds:F1}", $"{ratios[^1]:F1}",
-                $"{explain.Seconds:F1} ({explain.Json.GetProperty("nodes")}{(explain.Json.GetProperty("stop").GetString() == "done" ? "" : ", " + explain.Json.GetProperty("stop"))})",
+                $"{explain.Seconds:F1} ({TreeSizes.Nodes(explain)})",
                 $"{run.Megabytes:F0}", $"{check.Megabytes:F0}", $"{check.Megabytes / run.Megabytes:F2}",
                 Numbers.Short(Math.Abs(value - truth) / truth, 2), Numbers.Short(ours, 2));
         }

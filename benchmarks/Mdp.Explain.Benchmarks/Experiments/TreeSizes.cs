@@ -16,6 +16,6 @@ internal static class TreeSizes
         }
     }
 
-    private static string Nodes(Measured run) =>
+    public static string Nodes(Measured run) =>
         run.Json.GetProperty("passes").GetBoolean() ? run.Json.GetProperty("nodes").ToString() : "none passes";
 }

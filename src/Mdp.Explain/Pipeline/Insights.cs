@@ -7,12 +7,6 @@ namespace Mdp.Explain;
 /// <summary>Works out why each part of the chosen tree matters, and puts the explanation together.</summary>
 internal sealed class Insights(StateSpace space, Verdict best, Referee referee, Standard standard, Run run)
 {
-    /// <summary>The states that the trees of the curve may follow in all, and likewise the flipped trees. Past it, intervals are wider.</summary>
-    private const int SurveyedStates = 12_000_000;
-
-    /// <summary>Each flip costs a pass over the tree, so a huge tree has only the leaves flipped that decide most.</summary>
-    private const int MostFlips = 500;
-
     private readonly TreePolicy policy = new(space, best.Tree);
 
     public Explanation Assemble(bool? holds, StopReason stop, List<DecisionTree> learnt, StrategyComparison? comparison) =>
@@ -31,8 +25,11 @@ internal sealed class Insights(StateSpace space, Verdict best, Referee referee, 
     {
         var smaller = learnt.Where(tree => tree.Size < best.Tree.Size).OrderBy(tree => tree.Size)
             .Select(tree => tree.IsLeaf ? DecisionTree.Leaf(true) : tree).ToList();
+
+        // Coarse steps of size come first, so that a survey that runs out of work leaves the curve thin and not short.
+        var spread = smaller.Index().OrderByDescending(tree => int.TrailingZeroCount(tree.Index)).Select(tree => tree.Item).ToList();
         var curve = new List<CurvePoint>();
-        foreach (var (tree, value) in smaller.Zip(referee.Survey(smaller, 1e-4, SurveyedStates)))
+        foreach (var (tree, value) in spread.Zip(referee.Survey(spread, tree => tree, 1e-4)).OrderBy(point => point.First.Size))
         {
             if (curve.Count == 0 || standard.Goal.IsBetter(standard.Goal.Sure(value), standard.Goal.Sure(curve[^1].Achieved)))
             {
@@ -46,13 +43,11 @@ internal sealed class Insights(StateSpace space, Verdict best, Referee referee, 
     private List<LeafInsight> Leaves()
     {
         var nodes = best.Tree.Preorder();
-        var leaves = Enumerable.Range(0, nodes.Count).Where(number => nodes[number].IsLeaf).ToList();
         var shares = Shares();
-        var chosen = run.Budget.IsSpent ? [] : leaves.OrderByDescending(leaf => shares[leaf]).Take(MostFlips).ToList();
-        var values = best.Tree.IsLeaf ? [] : referee.Survey(chosen.ConvertAll(best.Tree.Flip), 1e-3, SurveyedStates);
-        var (flipped, otherwise) = (chosen.Zip(values).ToDictionary(), best.Tree.IsLeaf ? best.Value : referee.AnyTree);
-        return leaves.ConvertAll(leaf =>
-            new LeafInsight(leaf, nodes[leaf].IsGood, run.Budget.WasSpent ? null : shares[leaf], flipped.GetValueOrDefault(leaf, otherwise)));
+        var leaves = Enumerable.Range(0, nodes.Count).Where(number => nodes[number].IsLeaf).OrderByDescending(leaf => shares[leaf]).ToList();
+        var flipped = best.Tree.IsLeaf ? [best.Value] : referee.Survey(leaves, best.Tree.Flip, 1e-3);
+        return [.. leaves.Zip(flipped, (leaf, value) => new LeafInsight(leaf, nodes[leaf].IsGood, run.Budget.WasSpent ? null : shares[leaf], value))
+            .OrderBy(leaf => leaf.Node)];
     }
 
     /// <summary>For each node, the part of all decisions in which it is a leaf that judges a choice.</summary>

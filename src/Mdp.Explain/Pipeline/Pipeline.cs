@@ -103,7 +103,7 @@ internal sealed class Pipeline(Run run)
         }
 
         run.Begin(Stage.Searching, optimum.Space.Count);
-        return new TreeSearch(workshop, referee, optimum.Space, settings, run.Budget).Run(learnt.Select(item => item.Tree));
+        return new TreeSearch(workshop, referee, optimum.Space, settings, run.Budget).Run(learnt);
     }
 
     /// <summary>

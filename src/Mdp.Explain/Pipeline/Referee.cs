@@ -19,15 +19,16 @@ internal sealed class Referee(Solution optimum, Standard standard, Run run)
     /// <summary>A tree may wander through a model without end. Past this many new states it is judged by the bounds so far.</summary>
     private const int MostNewStates = 3_000_000;
 
+    private const long MostSurveyWork = 5_000_000_000;
+    private const long WorkPerNode = 3000;
+    private const int SurveyedAtOnce = 4;
+
     private readonly Dictionary<string, Interval> values = [];
 
     public Verdict? Best { get; private set; }
 
     /// <summary>About what the last evaluation cost, in the search's units.</summary>
     public long LastWork { get; private set; }
-
-    /// <summary>What is known of a tree that has not been evaluated.</summary>
-    public Interval AnyTree => Capped(standard.Goal.Unknown);
 
     public Verdict Submit(DecisionTree tree)
     {
@@ -46,7 +47,7 @@ internal sealed class Referee(Solution optimum, Standard standard, Run run)
         var value = values[key] = Capped(chain.Value);
         var verdict = new Verdict(tree, chain, value, standard.ErrorOf(value),
             standard.IsMetBy(value, chain.IsClosed), standard.Attainable().IsMetBy(value, chain.IsClosed));
-        LastWork = (200L * chain.Graph.StateCount) + (2 * evaluator.Work) + optimum.Space.Count;
+        LastWork = WorkOf(evaluator, chain);
         if (Best is null || Prefers(verdict, Best))
         {
             Best = verdict;
@@ -56,32 +57,40 @@ internal sealed class Referee(Solution optimum, Standard standard, Run run)
         return verdict;
     }
 
-    /// <summary>Bounds on what each of many trees achieves, from the states that are explored already, on all threads.</summary>
-    public Interval[] Survey(IReadOnlyList<DecisionTree> trees, double precision, int states)
+    /// <summary>
+    /// Bounds on what each of many trees achieves, from the states that are explored already. They are evaluated in order until
+    /// a fixed amount of work is used up, and the rest get the bounds that hold for any tree.
+    /// </summary>
+    public Interval[] Survey<T>(IReadOnlyList<T> items, Func<T, DecisionTree> treeOf, double precision)
     {
-        var found = new Interval[trees.Count];
-        var share = Math.Max(1, states / Math.Max(1, trees.Count));
-        run.Budget.ForEach(trees.Count, (i, _) => found[i] = Known(trees[i]) ?? Capped(Bound(trees[i])));
-        return found;
+        var (found, work) = (Enumerable.Repeat(Capped(standard.Goal.Unknown), items.Count).ToArray(), 0L);
+        for (var first = 0; first < items.Count && work < MostSurveyWork && !run.Budget.IsSpent; first += SurveyedAtOnce)
+        {
+            run.Budget.ForEach(Math.Min(SurveyedAtOnce, items.Count - first), (i, _) => found[first + i] = Bound(treeOf(items[first + i])));
+        }
 
-        Interval? Known(DecisionTree tree) => !run.Budget.IsSpent && values.TryGetValue(tree.ToJson(), out var known) ? known : null;
+        return found;
 
         Interval Bound(DecisionTree tree)
         {
-            if (run.Budget.IsSpent)
+            if (values.TryGetValue(tree.ToJson(), out var known))
             {
-                return standard.Goal.Unknown;
+                return known;
             }
 
             var evaluator = new ChainEvaluator(optimum.Space, new TreePolicy(optimum.Space, tree), run.Budget)
             {
                 Optimum = optimum,
                 Explores = false,
-                MostStates = share,
+                MostWork = MostSurveyWork / SurveyedAtOnce,
             };
-            return evaluator.Evaluate(new Accuracy(precision, standard.Goal)).Value;
+            var chain = evaluator.Evaluate(new Accuracy(precision, standard.Goal));
+            Interlocked.Add(ref work, WorkOf(evaluator, chain) + (WorkPerNode * tree.Size));
+            return Capped(chain.Value);
         }
     }
+
+    private long WorkOf(ChainEvaluator evaluator, InducedChain chain) => (200L * chain.Graph.StateCount) + (2 * evaluator.Work) + optimum.Space.Count;
 
     /// <summary>No tree beats the optimum.</summary>
     private Interval Capped(Interval value) =>

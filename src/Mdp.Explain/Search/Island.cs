@@ -24,6 +24,15 @@ internal sealed class Island(Workshop workshop, Random random, Func<Island, bool
 
     private int Ceiling => Math.Min(Beams.Smallest - 1, MostTests);
 
+    /// <summary>Takes in trees whose losses are known.</summary>
+    public void Adopt(IEnumerable<Entry> entries)
+    {
+        foreach (var entry in entries.Where(entry => double.IsFinite(entry.Loss) && tried.TryAdd(entry.Tree.Hash, double.PositiveInfinity)))
+        {
+            Beams.Add(entry);
+        }
+    }
+
     public void Offer(IEnumerable<Sketch> trees) =>
         Admit([.. trees.Where(tree => tried.TryAdd(tree.Hash, double.PositiveInfinity)).Select(tree => (tree, double.PositiveInfinity))]);
 

@@ -11,7 +11,7 @@ namespace Mdp.Explain;
 /// </summary>
 internal sealed class TreeSearch
 {
-    /// <summary>A unit of work takes about two nanoseconds of one core.</summary>
+    /// <summary>For finding a tree that passes, and again for shrinking it. A unit of work takes about two nanoseconds of one core.</summary>
     private const long MostWork = 22_000_000_000;
     private const long PatienceForOneTest = 20_000_000;
     private const double PatienceGrowth = 2.4;
@@ -30,7 +30,9 @@ internal sealed class TreeSearch
     private readonly Lazy<Imitation> imitation;
     private readonly Island main;
     private readonly int mostTests;
-    private int imitations;
+    private readonly long earlierWork;
+    private long pauseAt = long.MaxValue;
+    private long? passedAt;
     private int refutations;
     private int smallest = int.MaxValue;
     private int fruitlessKicks;
@@ -42,13 +44,15 @@ internal sealed class TreeSearch
     {
         (this.workshop, this.referee, this.budget) = (workshop, referee, budget);
         (random, imitation) = (new(settings.Seed, threadSafe: false), new(() => new Imitation(workshop, space)));
-        mostTests = settings.MaxNodes is { } nodes ? (nodes - 1) / 2 : int.MaxValue;
+        (mostTests, earlierWork) = (settings.MaxNodes is { } nodes ? (nodes - 1) / 2 : int.MaxValue, workshop.Work);
         main = new Island(workshop, random, Review) { MostTests = mostTests };
     }
 
     private Beams Beams => main.Beams;
 
-    private long Work => workshop.Work + certifyingWork + (imitation.IsValueCreated ? imitation.Value.Work : 0);
+    private long Work => workshop.Work - earlierWork + certifyingWork + (imitation.IsValueCreated ? imitation.Value.Work : 0);
+
+    private long WorkLeft => (passedAt ?? 0) + MostWork - Work;
 
     /// <summary>The number of tests to beat, or to stay within.</summary>
     private int Aim => Math.Min(smallest, mostTests);
@@ -56,15 +60,20 @@ internal sealed class TreeSearch
     /// <summary>The work after the last smaller tree. A larger tree has more room to shrink, and so gets more.</summary>
     private long Patience => (long)Math.Min(MostWork, Math.Max(PatienceForOneTest * Math.Pow(Aim, PatienceGrowth), improvedAt / 4.0));
 
-    private bool IsOver => budget.IsSpent || Aim == 0 || Work > MostWork || refutations > MostRefutations
+    private bool IsOver => budget.IsSpent || Aim == 0 || WorkLeft < 0 || refutations > MostRefutations
         || fruitlessKicks > FruitlessKicksPerTest * Math.Min(Aim, 16) || Work - improvedAt > Patience;
 
     /// <summary>Hands each better tree to the referee, and returns the best tree of each size.</summary>
-    public List<DecisionTree> Run(IEnumerable<DecisionTree> seeds)
+    public List<DecisionTree> Run(IEnumerable<(DecisionTree Tree, double Loss)> seeds)
     {
-        main.Offer([Sketch.Leaf(true), Sketch.Leaf(false), .. seeds.Select(workshop.Features.ToSketch)]);
+        main.Adopt(seeds.Select(seed => new Entry(workshop.Features.ToSketch(seed.Tree), seed.Loss)));
+        main.Offer([Sketch.Leaf(true), Sketch.Leaf(false)]);
+
+        // Where estimates are dear, growing could use up all the work before any tree passes.
+        pauseAt = MostWork / 4;
         main.Climb(2);
-        Imitate(2);
+        pauseAt = long.MaxValue;
+        Imitate();
 
         // The narrowest beam runs until it is idle. After that each wider one waits until kicks have had half of the work.
         for (var (width, kicking) = (2, 0L); !IsOver;)
@@ -91,11 +100,16 @@ internal sealed class TreeSearch
             .Select(entry => workshop.Features.ToTree(entry.Tree))];
     }
 
-    /// <summary>Imitates for some rounds, and on until a tree passes.</summary>
-    private void Imitate(int rounds)
+    /// <summary>Imitates twice, and on until a tree passes. No search ends without a passing tree before it has imitated once.</summary>
+    private void Imitate()
     {
-        for (; !IsOver && imitations < MostImitations && (imitations < rounds || smallest == int.MaxValue); imitations++)
+        for (var round = 0; round < (smallest == int.MaxValue ? MostImitations : 2); round++)
         {
+            if (IsOver && (round > 0 || Aim < int.MaxValue || budget.IsSpent))
+            {
+                return;
+            }
+
             main.Offer([imitation.Value.Next(random.NextDouble(), budget)]);
         }
     }
@@ -108,7 +122,7 @@ internal sealed class TreeSearch
             var level = Beams[front[Math.Max(0, front.Count - 1 - random.Next(3))].Tree.Tests];
             return (Parent: level[(int)(Math.Min(level.Count, 8) * Math.Pow(random.NextDouble(), 2))].Tree, Seed: random.Next());
         }).ToList();
-        var (found, allowance) = (new List<Entry>[KicksAtOnce], Math.Min(MostWork - Work, Patience) / (2 * KicksAtOnce) + (Work / 200));
+        var (found, allowance) = (new List<Entry>[KicksAtOnce], Math.Min(WorkLeft, Patience) / (2 * KicksAtOnce) + (Work / 200));
         budget.ForEach(KicksAtOnce, (i, worker) =>
             found[i] = Wander(workshop.For(worker), starts[i].Parent, starts[i].Seed, front[^1].Tree.Tests, allowance));
         foreach (var entry in found.SelectMany(entries => entries))
@@ -142,6 +156,7 @@ internal sealed class TreeSearch
 
     private bool Review(Island island)
     {
+        passedAt ??= island.Beams.Smallest < int.MaxValue ? Work : null;
         (improvedAt, fruitlessKicks) = island.Beams.Smallest < smallest ? (Work, 0) : (improvedAt, fruitlessKicks);
         smallest = island.Beams.Smallest;
         if (Work - certifiedAt > 12 * referee.LastWork || IsOver)
@@ -149,7 +164,7 @@ internal sealed class TreeSearch
             Certify();
         }
 
-        return IsOver;
+        return IsOver || Work > pauseAt;
     }
 
     /// <summary>Has the referee check the best tree so far. One that only seemed to pass is put back with its true loss.</summary>

@@ -18,7 +18,7 @@ internal sealed record Accuracy(double Precision, Goal Goal, Bound? Bound = null
     public Interval[] Solve(IntervalSolver solver, SparseMdp graph)
     {
         var values = solver.Solve(graph, Finely);
-        for (var finer = Finely; finer > Finest && solver.IsClosed && !IsMetBy(values[0], isClosed: true);)
+        for (var finer = Finely; finer > Finest && solver.IsClosed && !solver.IsWornOut && !IsMetBy(values[0], isClosed: true);)
         {
             var again = solver.Solve(graph, finer = Math.Max(finer / 1000, Finest));
             values = again[0].Width < values[0].Width ? again : values;

@@ -9,10 +9,8 @@ namespace Mdp.Solvers;
 /// Interval iteration (Haddad and Monmege, 2014) on a block without end components to stay in for free: Gauss-Seidel sweeps
 /// from below and from above at once. The bounds hold after every sweep. Where it crawls, it hands over to <see cref="PolicyIteration"/>.
 /// </summary>
-internal sealed class IntervalIteration(Block block, Goal goal, Budget budget)
+internal sealed class IntervalIteration(Block block, Goal goal, Budget budget, long mostSweeps)
 {
-    private const int HurriedSweeps = 32;
-
     /// <summary>About what one elimination costs. A chain needs one, and a block with choices one for each round of policy iteration.</summary>
     private const int SweepsPerElimination = 400;
     private const long LeastGivingUpWork = 20_000_000_000;
@@ -29,9 +27,6 @@ internal sealed class IntervalIteration(Block block, Goal goal, Budget budget)
     /// <summary>Branches visited so far.</summary>
     public long Work { get; private set; }
 
-    /// <summary>Makes a few sweeps only, as a stopped analysis must.</summary>
-    public bool IsHurried { get; init; }
-
     /// <summary>Narrows each node's interval until it adds at most <paramref name="share"/> to the relative width that the block inherits.</summary>
     public ReadOnlySpan<Vector128<double>> Solve(double share, double precision, Predecessors predecessors)
     {
@@ -41,7 +36,7 @@ internal sealed class IntervalIteration(Block block, Goal goal, Budget budget)
         var (bounded, slack) = (!goal.IsReward, (1 + block.InheritedWidth) * (1 + share));
         var (size, nextAttempt) = (block.BranchCount + block.ChoiceCount + 1L, 64L);
         var (lastWidth, lastSweeps) = (double.PositiveInfinity, 0L);
-        for (long sweeps = 1; !(IsHurried && sweeps > HurriedSweeps); sweeps++)
+        for (long sweeps = 1; sweeps <= mostSweeps; sweeps++)
         {
             Work += size;
             if (!bounded)

@@ -10,10 +10,17 @@ internal sealed class IntervalSolver(Goal goal, Budget budget)
 {
     private const double LeastShare = 1e-13;
     private const int SalvagedStates = 150_000;
+    private const int SalvageSweeps = 32;
     private static readonly TimeSpan SalvageTime = TimeSpan.FromSeconds(0.3);
 
     /// <summary>What is known of unexplored states, where that is more than nothing.</summary>
     public Func<int, Interval>? Frontier { get; init; }
+
+    /// <summary>About the most branches that all solves together may visit. Where that is too few, intervals stay wider.</summary>
+    public long MostWork { get; init; } = long.MaxValue;
+
+    /// <summary>Whether another solve is of no use, because half of <see cref="MostWork"/> is gone.</summary>
+    public bool IsWornOut => Work > MostWork / 2;
 
     /// <summary>Whether the last solve met no unexplored state and was not cut short.</summary>
     public bool IsClosed { get; private set; }
@@ -25,7 +32,8 @@ internal sealed class IntervalSolver(Goal goal, Budget budget)
     public Interval[] Solve(SparseMdp graph, double precision)
     {
         Interval[] values = [goal.Unknown];
-        if (!budget.IsSpent && Run(graph, precision, budget, isHurried: false, Frontier, out values))
+        var mostSweeps = Math.Max(SalvageSweeps, (MostWork - Work) / (graph.BranchCount + 1));
+        if (!budget.IsSpent && Run(graph, precision, budget, mostSweeps, Frontier, out values))
         {
             return values;
         }
@@ -36,7 +44,7 @@ internal sealed class IntervalSolver(Goal goal, Budget budget)
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private bool Run(SparseMdp graph, double precision, Budget limit, bool isHurried, Func<int, Interval>? frontier, out Interval[] values)
+    private bool Run(SparseMdp graph, double precision, Budget limit, long mostSweeps, Func<int, Interval>? frontier, out Interval[] values)
     {
         values = LargePages.Filled(graph.StateCount, goal.Unknown);
         var components = new StrongComponents();
@@ -101,7 +109,7 @@ internal sealed class IntervalSolver(Goal goal, Budget budget)
         {
             if (!limit.WasSpent)
             {
-                (solvers[worker] ??= new ComponentSolver(graph, known, goal, limit, isHurried))
+                (solvers[worker] ??= new ComponentSolver(graph, known, goal, limit, mostSweeps))
                     .Solve(components[component], Math.Max(LeastShare, precision / 2 * components[component].Length / cyclic), precision);
             }
         }
@@ -139,7 +147,7 @@ internal sealed class IntervalSolver(Goal goal, Budget budget)
             near.GrowStates(origin.Count);
         }
 
-        Run(near, precision, new Budget(SalvageTime), isHurried: true, state => Known(origin[state]), out var values);
+        Run(near, precision, new Budget(SalvageTime), SalvageSweeps, state => Known(origin[state]), out var values);
         return values[0];
 
         Interval Known(int state) => graph.Status[state] switch

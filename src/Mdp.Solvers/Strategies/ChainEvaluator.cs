@@ -22,6 +22,9 @@ internal sealed class ChainEvaluator(StateSpace space, IPolicy policy, Budget bu
     /// <summary>The most states to follow.</summary>
     public int MostStates { get; init; } = int.MaxValue;
 
+    /// <summary>See <see cref="IntervalSolver.MostWork"/>.</summary>
+    public long MostWork { get; init; } = long.MaxValue;
+
     /// <summary>The optimum, if known. No policy does better, which bounds the states that are not followed.</summary>
     public Solution? Optimum { get; init; }
 
@@ -30,13 +33,17 @@ internal sealed class ChainEvaluator(StateSpace space, IPolicy policy, Budget bu
 
     public InducedChain Evaluate(Accuracy accuracy)
     {
-        var solver = new IntervalSolver(goal with { Maximise = goal.Stay != 0 }, budget) { Frontier = state => Bound(origin[state]) };
+        var solver = new IntervalSolver(goal with { Maximise = goal.Stay != 0 }, budget)
+        {
+            Frontier = state => Bound(origin[state]),
+            MostWork = MostWork,
+        };
         queue.Offer(Number(0), 0);
         for (long round = goal.IsReward ? int.MaxValue : FirstRound; ; round *= 6)
         {
             var more = Follow((int)Math.Min(round, MostStates)) && followed < MostStates;
             var values = more ? solver.Solve(chain, accuracy.Precision) : accuracy.Solve(solver, chain);
-            if (!more || budget.IsSpent || accuracy.IsMetBy(values[0], solver.IsClosed))
+            if (!more || budget.IsSpent || solver.IsWornOut || accuracy.IsMetBy(values[0], solver.IsClosed))
             {
                 Work = solver.Work;
                 return new InducedChain(chain, origin, values, solver.IsClosed);

@@ -6,8 +6,10 @@ public class CorpusTreeTests
 {
     private static IEnumerable<TestCaseData> Rows => Cases(
         from row in Corpus.Table("trees.tsv")
-            from seed in Enumerable.Range(1, IsThorough && Nodes(row) < 30 ? 5 : 1)
-            select new object[] { row, seed });
+        from seed in Enumerable.Range(1, IsThorough && Nodes(row) < 30 ? 5 : 1)
+        select new object[] { row, seed });
+
+    private static int[] Processes => IsThorough ? [2, 6] : [2];
 
     [TestCaseSource(nameof(Rows))]
     public void Search_is_at_least_as_small_as_the_best_known_tree(Row row, int seed)
@@ -19,6 +21,19 @@ public class CorpusTreeTests
             Assert.That((result.Passes, result.Stop), Is.EqualTo((true, StopReason.Done)));
             Assert.That(result.Error, Is.LessThanOrEqualTo(row.Number("error")));
             Assert.That(result.Tree.Size, Is.LessThanOrEqualTo(Nodes(row)));
+        }
+    }
+
+    /// <summary>With six processes one estimate costs a tenth of the search's work, and one evaluation most of a survey's.</summary>
+    [Test]
+    public void Dear_evaluations_still_give_a_passing_tree_and_a_curve([ValueSource(nameof(Processes))] int processes)
+    {
+        var result = AskCorpus($"qvbs/consensus.{processes}.prism", "K=2", "Pmax=? [ F \"finished\"&!\"agree\" ]").Explain();
+        using (Assert.EnterMultipleScope())
+        {
+            Assert.That(result.Passes && result.Tree.Size < 300, result.Summary);
+            Assert.That(result.Curve, Has.Count.GreaterThan(2));
+            Assert.That(result.Leaves.MaxBy(leaf => leaf.Share)!.IfFlipped.Width, Is.LessThan(1e-3));
         }
     }
 

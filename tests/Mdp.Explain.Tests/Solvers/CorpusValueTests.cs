@@ -6,11 +6,11 @@ public class CorpusValueTests
 
     private static IEnumerable<TestCaseData> Values => Cases(
         from row in Corpus.Table("values.tsv")
-            from engine in Enum.GetValues<Engine>()
-            where engine == Engine.ValueIteration
-            ? IsThorough || !row.Model.Contains("consensus.6", StringComparison.Ordinal)
-            : row.Number("states") < 100_000 && row.Property[0] == 'P'
-            select new object[] { row, engine });
+        from engine in Enum.GetValues<Engine>()
+        where engine == Engine.ValueIteration
+        ? IsThorough || !row.Model.Contains("consensus.6", StringComparison.Ordinal)
+        : row.Number("states") < 100_000 && row.Property[0] == 'P'
+        select new object[] { row, engine });
 
     private static IEnumerable<TestCaseData> JaniValues =>
         Cases(Corpus.Table("jani-values.tsv").Select(row => new object[] { row, Engine.Automatic }));
