@@ -55,6 +55,9 @@ internal sealed class StateSpace
 
     public int ExploredCount { get; private set; }
 
+    /// <summary>What exploring has cost, in ordinary states. A state with many branches counts as several.</summary>
+    public long ExplorationWork => Math.Max(ExploredCount, Graph.BranchCount / 6);
+
     public bool IsComplete => ExploredCount == Count;
 
     /// <summary>The kinds of choice, in the order in which they were met.</summary>

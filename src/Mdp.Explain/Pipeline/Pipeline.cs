@@ -9,7 +9,6 @@ namespace Mdp.Explain;
 internal sealed class Pipeline(Run run)
 {
     private const int UniformStates = 150_000;
-    private const int WholeStates = 6_000_000;
 
     private readonly Settings settings = run.Settings;
     private readonly Objective objective = run.Objective;
@@ -108,7 +107,7 @@ internal sealed class Pipeline(Run run)
 
     /// <summary>
     /// BRTDP explores what one good strategy needs, but a small tree plays others. So the states that random play is likely to meet are added.
-    /// If random play gets beyond even those, and the engine is free to, the model is explored breadth first.
+    /// If random play gets beyond even those, and the engine is free to, a model of modest size is built whole.
     /// </summary>
     private Solution Widen(Solution optimum)
     {
@@ -122,9 +121,10 @@ internal sealed class Pipeline(Run run)
         {
             MostStates = UniformStates,
         }.Evaluate(new Accuracy(1e-3, goal));
-        if (settings.Engine == Engine.Automatic && uniform.Value.Width > settings.AllowedError * optimum.Value.Upper)
+        if (settings.Engine == Engine.Automatic && uniform.Value.Width > settings.AllowedError * optimum.Value.Upper
+            && run.NewOptimiser(ForStrategy, needsStrategy: true).WholeIfModest() is { IsClosed: true } whole)
         {
-            new BreadthFirstExplorer(space, run.Budget).Run(WholeStates);
+            return whole;
         }
 
         var solver = new IntervalSolver(goal, run.Budget);

@@ -36,7 +36,7 @@ internal sealed partial class Run
     public Solution Optimise(Accuracy accuracy, bool needsStrategy)
     {
         Begin(Stage.Exploring, 0);
-        var optimiser = new Optimiser(Settings.Model, Objective, accuracy, Settings.Seed, Budget) { NeedsStrategy = needsStrategy };
+        var optimiser = NewOptimiser(accuracy, needsStrategy);
 
         // A strategy from values is made for the states that are explored, so it needs them all.
         var solution = Settings.Engine == Engine.Brtdp ? optimiser.Brtdp()
@@ -47,6 +47,9 @@ internal sealed partial class Run
         Report(progress with { Stage = Stage.Solving, States = solution.Space.Count, Bounds = solution.Value });
         return solution;
     }
+
+    public Optimiser NewOptimiser(Accuracy accuracy, bool needsStrategy) =>
+        new(Settings.Model, Objective, accuracy, Settings.Seed, Budget) { NeedsStrategy = needsStrategy };
 
     /// <summary>Why the work ended, given whether it achieved what was asked.</summary>
     public StopReason StopOf(bool succeeded, StateSpace space, StopReason otherwise = StopReason.NumericLimit) =>

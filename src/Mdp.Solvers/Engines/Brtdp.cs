@@ -31,7 +31,7 @@ internal sealed class Brtdp(StateSpace space, Accuracy accuracy, int seed, Budge
     public Solution Solution { get; private set; } = new(space, [accuracy.Goal.Unknown], IsClosed: false);
 
     /// <summary>The work so far, in units of about what exploring and solving one state in bulk costs.</summary>
-    public long Work => (solver.Work / 40) + (steps / 4) + (3L * space.ExploredCount);
+    public long Work => (solver.Work / 40) + (steps / 4) + (3 * space.ExplorationWork);
 
     /// <summary>Does one round. True once the answer is accurate, or no round can improve it.</summary>
     public bool Advance()

@@ -8,6 +8,8 @@ internal sealed class Optimiser(IModel model, Objective objective, Accuracy accu
     private const int SmallModel = 25_000;
     private const long EvenWork = 250_000;
     private const double Closing = 0.05;
+    private const int ModestStates = 3_000_000;
+    private const int ModestBranches = 15_000_000;
 
     /// <summary>Whether a strategy will be taken from the solution. If not, a step bound needs no step counter in the states.</summary>
     public bool NeedsStrategy { get; init; }
@@ -19,6 +21,24 @@ internal sealed class Optimiser(IModel model, Objective objective, Accuracy accu
     {
         var space = new StateSpace(model, Explored, budget, passesEndStates: Explored.Steps is null);
         new BreadthFirstExplorer(space, budget).Run();
+        return Solve(space);
+    }
+
+    /// <summary>Solves the whole model, but for what lies past its end states. Null if exploring that takes more than about a second.</summary>
+    public Solution? WholeIfModest()
+    {
+        var space = new StateSpace(model, Explored, budget);
+        var explorer = new BreadthFirstExplorer(space, budget);
+        for (var turn = SmallModel; !space.IsComplete; turn += turn / 4)
+        {
+            if (space.Count > ModestStates || space.Graph.BranchCount > ModestBranches || space.Limit != StopReason.Done || budget.IsSpent)
+            {
+                return null;
+            }
+
+            explorer.Run(turn);
+        }
+
         return Solve(space);
     }
 
@@ -68,7 +88,9 @@ internal sealed class Optimiser(IModel model, Objective objective, Accuracy accu
                 return Finish(brtdp);
             }
 
-            while (brtdp.Work < (brtdp.Solution.Value.RelativeWidth < Closing ? 3 * turn : Math.Min(turn, EvenWork + (turn / 4))))
+            // Building the whole model is sure to cost this much, since every stored state has to be explored.
+            var work = (long)((double)space.ExplorationWork * space.Count / space.ExploredCount);
+            while (brtdp.Work < (brtdp.Solution.Value.RelativeWidth < Closing ? 3 * work : Math.Min(work, EvenWork + (work / 4))))
             {
                 if (brtdp.Advance())
                 {

@@ -64,6 +64,25 @@ public class HardModelTests
     }
 
     [Test]
+    public void Auto_explains_a_huge_model_of_many_modules_from_as_few_states_as_brtdp()
+    {
+        var copies = string.Concat(Enumerable.Range(2, 19).Select(i => $"module m{i} = m1[x1=x{i}] endmodule "));
+        var explainer = Ask($"""
+            mdp
+            module m1 x1 : [0..5]; [] x1=0 -> true; [] x1<5 -> 0.5:(x1'=x1+1) + 0.5:(x1'=min(5,x1+2)); endmodule
+            {copies}
+            """, $"Pmax=? [ F<=8 {string.Join('|', Enumerable.Range(1, 20).Select(i => $"x{i}=5"))} ]");
+        var mostStates = 0;
+        var result = explainer.WithProgress(new Listener(progress => mostStates = Math.Max(mostStates, progress.States))).Explain();
+        using (Assert.EnterMultipleScope())
+        {
+            Assert.That((result.Passes, result.Tree.Size <= 5), Is.EqualTo((true, true)), result.Summary);
+            Assert.That(result.States, Is.EqualTo(explainer.WithEngine(Engine.Brtdp).Explain().States));
+            Assert.That(mostStates, Is.LessThan(5_000_000));
+        }
+    }
+
+    [Test]
     public void Exploring_stops_before_its_share_of_memory_is_used_up()
     {
         var (model, budget) = (PrismModel.Parse(Endless), new Budget { MaxBytes = 1 << 20 });
