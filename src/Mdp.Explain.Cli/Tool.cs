@@ -15,7 +15,7 @@ internal sealed class Tool(Terminal terminal)
 
     private const string Examples = """
         Examples:
-          mdp-explain explain lease.prism --property 'P<=0.001 [ F "two_leaders" ]'
+          mdp-explain explain lease.prism --property 'P<=0.05 [ F "both_write" ]'
           mdp-explain explain mer.nm --const n=300,x=0.0001 --property 'Pmax=? [ F "err_G" ]' --out report.html --out tree.json
           mdp-explain check consensus.jani --const K=2 --property disagree --json
           mdp-explain evaluate mer.nm --const n=3000,x=0.0001 --property 'Pmax=? [ F "err_G" ]' --tree tree.json
@@ -56,7 +56,7 @@ internal sealed class Tool(Terminal terminal)
     {
         var (command, json) = (parsed.CommandResult.Command, parsed.GetValue(options.Json));
         var outputs = command == options.Explain ? parsed.GetValue(options.Outputs) ?? [] : [];
-        Array.ForEach(outputs, path => Report.CheckPath(path, options.ModelPath(parsed)));
+        Array.ForEach(outputs, path => Report.CheckPath(path, options.InputPaths(parsed)));
         var explainer = options.ExplainerFrom(parsed);
         if (command == options.Check)
         {

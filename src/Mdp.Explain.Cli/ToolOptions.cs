@@ -54,11 +54,13 @@ internal sealed class ToolOptions
 
     public Option<bool> Json { get; } = new("--json") { Description = "Print one JSON object" };
 
-    public string ModelPath(ParseResult parsed) => parsed.GetRequiredValue(model);
+    /// <summary>The files that <see cref="Explain"/> reads.</summary>
+    public IEnumerable<string> InputPaths(ParseResult parsed) =>
+        new[] { parsed.GetValue(model), parsed.GetValue(properties), parsed.GetValue(strategy) }.OfType<string>();
 
     public Explainer ExplainerFrom(ParseResult parsed)
     {
-        var file = ModelFile.LoadWithProperties(ModelPath(parsed), Given(properties),
+        var file = ModelFile.LoadWithProperties(parsed.GetRequiredValue(model), Given(properties),
             (parsed.GetValue(constants) ?? []).SelectMany(Constant.ParseList));
         var explainer = Explainer.For(file).Property(file.Property(Given(property)))
             .WithEngine(Given(engine) switch { "vi" => Engine.ValueIteration, "brtdp" => Engine.Brtdp, _ => Engine.Automatic })

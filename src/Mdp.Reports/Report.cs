@@ -52,25 +52,27 @@ public static class Report
     /// <exception cref="InputException">The path is refused, or the file cannot be written.</exception>
     public static void Save(this Explanation explanation, string path)
     {
-        CheckPath(path, (explanation.Space.Model as ModelFile)?.Path);
+        CheckPath(path, explanation.Space.Model is ModelFile model ? [model.Path] : []);
         SafeFiles.Write(FormatOf(path) is { } format
             ? [(path, writer => writer.Write(explanation.Render(format)))]
             : new ChainFiles(explanation).Beside(path));
     }
 
-    /// <summary>Refuses, before any long work, a path that <see cref="Save"/> could not write, or that would overwrite the model.</summary>
+    /// <summary>Refuses, before any long work, a path that <see cref="Save"/> could not write, or that would overwrite one of <paramref name="inputs"/>.</summary>
     /// <exception cref="InputException">The extension is unknown, or the folder is missing or cannot be written to.</exception>
-    public static void CheckPath(string path, string? modelPath = null)
+    public static void CheckPath(string path, params IEnumerable<string> inputs)
     {
+        var read = inputs.Where(input => input.Length > 0).SelectMany(FilesOf).Select(Path.GetFullPath).ToHashSet();
         foreach (var file in FormatOf(path) is null ? ChainFiles.PathsBeside(path) : [path])
         {
             SafeFiles.Check(file);
+            if (read.Contains(Path.GetFullPath(file)))
+            {
+                throw new InputException("writing this file would overwrite an input", new SourcePlace(file));
+            }
         }
 
-        if (!string.IsNullOrEmpty(modelPath) && Path.GetFullPath(path) == Path.GetFullPath(modelPath))
-        {
-            throw new InputException("writing this file would overwrite the model", new SourcePlace(path));
-        }
+        static string[] FilesOf(string input) => input.EndsWith(".tra", StringComparison.OrdinalIgnoreCase) ? ChainFiles.PathsBeside(input) : [input];
     }
 
     private static ReportFormat? FormatOf(string path) => Path.GetExtension(path).ToUpperInvariant() switch

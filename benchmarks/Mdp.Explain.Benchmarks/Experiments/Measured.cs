@@ -23,9 +23,11 @@ internal sealed record Measured(double Seconds, double Megabytes, string Output)
     public static Measured? Of(string program, string[] arguments, double seconds)
     {
         var isTimed = OperatingSystem.IsLinux() && File.Exists(Time);
-        var start = new ProcessStartInfo(isTimed ? Time : program,
-            isTimed ? ["-f", "%M", program, .. arguments] : arguments)
-        { RedirectStandardOutput = true, RedirectStandardError = true };
+        var start = new ProcessStartInfo(isTimed ? Time : program, isTimed ? ["-f", "%M", program, .. arguments] : arguments)
+        {
+            RedirectStandardOutput = true,
+            RedirectStandardError = true,
+        };
         var clock = Stopwatch.StartNew();
         using var process = Process.Start(start)!;
         var (output, errors) = (process.StandardOutput.ReadToEndAsync(), process.StandardError.ReadToEndAsync());
@@ -35,7 +37,8 @@ internal sealed record Measured(double Seconds, double Megabytes, string Output)
             return null;
         }
 
-        return new Measured(clock.Elapsed.TotalSeconds, isTimed && long.TryParse(
-            errors.Result.TrimEnd().Split('\n')[^1], out var kilobytes) ? kilobytes * 1024 / 1e6 : double.NaN, output.Result);
+        var elapsed = clock.Elapsed.TotalSeconds;
+        var megabytes = isTimed && long.TryParse(errors.Result.TrimEnd().Split('\n')[^1], out var kilobytes) ? kilobytes * 1024 / 1e6 : double.NaN;
+        return new Measured(elapsed, megabytes, output.Result);
     }
 }

@@ -5,8 +5,8 @@ internal static class Plot
 {
     public static string Of(string title, string across, string up, IReadOnlyList<(double X, double Y)> points, bool logarithmic)
     {
-        var (left, right, top) =
-            (Scale(points.Min(point => point.X)), Scale(points.Max(point => point.X)), Math.Max(1, points.Max(point => point.Y)));
+        var (left, right) = (Scale(points.Min(point => point.X)), Scale(points.Max(point => point.X)));
+        var top = 4 * Math.Max(1, Math.Ceiling(points.Max(point => point.Y) / 4));
         var ticks = Enumerable.Range(0, 5).Select(i => (X: left + ((right - left) * i / 4), Y: top * i / 4, At: i)).Select(tick => $"""
             <path d="M56 {190 - (40 * tick.At)}H320" stroke="#d5d9e0"/><text x="50" y="{194 - (40 * tick.At)}" text-anchor="end">{tick.Y:0.#}</text>
             <text x="{56 + (66 * tick.At)}" y="208" text-anchor="middle">{(logarithmic ? Math.Round(Math.Exp(tick.X)) : tick.X):0.##}</text>

@@ -31,12 +31,17 @@ internal sealed class Kicks(Features features, Random random)
             0 => (Without(tree, node.Feature), node.Feature),
             1 => (tree.Replace(at, Sketch.Leaf(random.Next(2) == 0)), node.Feature),
             2 => (Hoist(Hoist(tree)), -1),
-            _ => (Hoist(tree) is { IsLeaf: false } other && AnyTest(other) is var cut ? other.Replace(
-                cut.At, random.Next(2) == 0 ? cut.Node.Yes : cut.Node.No) : tree, -1),
+            _ => (Hoist(tree) is { IsLeaf: false } other ? CutAnywhere(other) : tree, -1),
         };
     }
 
     private (int At, Sketch Node) AnyTest(Sketch tree) => tree.Nodes().Index().Where(node => !node.Item.IsLeaf).ElementAt(random.Next(tree.Tests));
+
+    private Sketch CutAnywhere(Sketch tree)
+    {
+        var (at, node) = AnyTest(tree);
+        return tree.Replace(at, random.Next(2) == 0 ? node.Yes : node.No);
+    }
 
     private Sketch Without(Sketch tree, int feature) => tree.IsLeaf ? tree
         : tree.Feature != feature ? tree.With(Without(tree.Yes, feature), Without(tree.No, feature))

@@ -56,8 +56,9 @@ internal static class FoldedRun
 
     private static RunLine Line(List<(int Number, RunStep Step)> group)
     {
-        var (first, changes) = (group[0].Step, group.SelectMany(item => item.Step.Changes).GroupBy(
-            change => change.Variable, (variable, own) => $"{variable.Name}={variable.Format(own.Last().Value)}"));
+        var first = group[0].Step;
+        var changes = group.SelectMany(item => item.Step.Changes)
+            .GroupBy(change => change.Variable, (variable, own) => $"{variable.Name}={variable.Format(own.Last().Value)}");
         var choice = group.Exists(item => item.Step.Choice != first.Choice) ? $"{group.Count} forced steps"
             : Name(first.Choice) + (group.Count > 1 ? $" ×{group.Count}" : "");
         return new RunLine(group[0].Number, group.Count, PlainText.Of(choice), PlainText.Of(string.Join(", ", changes)),

@@ -93,9 +93,8 @@ internal static class TransitionFiles
             choiceStarts[state + 1] += choiceStarts[state];
         }
 
-        return (new Matrix(choiceStarts, [.. branchStarts, rows.Count], [.. rows.Select(row => row.Target)],
-            [.. rows.Select(row => row.Probability)])
-        { Labels = [.. labels], Place = new SourcePlace(path) }, isChain);
+        var matrix = new Matrix(choiceStarts, [.. branchStarts, rows.Count], [.. rows.Select(row => row.Target)], [.. rows.Select(row => row.Probability)]);
+        return (matrix with { Labels = [.. labels], Place = new SourcePlace(path) }, isChain);
     }
 
     private static Matrix ReadStates(LineReader reader, Matrix matrix, int states)
@@ -151,8 +150,8 @@ internal static class TransitionFiles
     private static (string? Name, double[] ByChoice) ReadRewards(LineReader? onStates, LineReader? onBranches, Matrix matrix, bool isChain)
     {
         var (states, byChoice) = (matrix.ChoiceStarts.Length - 1, new double[matrix.ChoiceStarts[^1]]);
-        var name = (onStates ?? onBranches)!.Comments.Find(comment => comment.StartsWith("# Reward structure", StringComparison.Ordinal))?.Split(
-            '"', '“', '”') is [_, var quoted, _] ? quoted : null;
+        var title = (onStates ?? onBranches)!.Comments.Find(comment => comment.StartsWith("# Reward structure", StringComparison.Ordinal));
+        var name = title?.Split('"', '“', '”') is [_, var quoted, _] ? quoted : null;
         ReadRows(onStates, skipsChoices: false, (reader, state) =>
         {
             var reward = reader.Number("a reward");

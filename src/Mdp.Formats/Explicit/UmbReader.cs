@@ -32,8 +32,8 @@ internal static class UmbReader
             Initial = ExplicitContents.OnlyInitial(archive.Bits("state-is-initial.bin", states), archive.Place),
             Place = archive.Place,
         };
-        var contents = new ExplicitContents(index.Find("valuations")?.Find("states") is { } valuations ? ReadValues(
-            archive, valuations, matrix) : matrix, system["#players"].Integer == 0);
+        matrix = index.Find("valuations")?.Find("states") is { } valuations ? ReadValues(archive, valuations, matrix) : matrix;
+        var contents = new ExplicitContents(matrix, IsChain: system["#players"].Integer == 0);
         foreach (var (id, label) in index.Find("annotations")?.Find("aps")?.Members ?? [])
         {
             contents.Labels.Add((label.Find("alias")?.Text ?? id, archive.Bits($"annotations/aps/{id}/states/values.bin", states)));

@@ -152,9 +152,8 @@ internal sealed class ExpressionParser(TokenReader reader, bool inProperty)
 
     private Expression SkipQuery()
     {
-        var query = new Expression(
-            Operator.Query, reader.Place)
-        { Name = reader.Current.Text is "<" or "[" ? "<<..>>" : reader.Current.Text, Index = reader.Position };
+        var name = reader.Current.Text is "<" or "[" ? "<<..>>" : reader.Current.Text;
+        var query = new Expression(Operator.Query, reader.Place) { Name = name, Index = reader.Position };
         var (open, close) = query.Name is "filter" or "multi" ? ("(", ")") : ("[", "]");
         while (!reader.TryTake(open))
         {

@@ -21,10 +21,13 @@ internal static class PrismStrategyList
             {
                 table.Add([.. list.Split(',').Select(value => reader.ValueOf(value))], place, Name(choice, place, model));
             }
+            else if (state.Contains(',', StringComparison.Ordinal))
+            {
+                throw new UnsupportedInputException("a strategy with memory is not supported", place);
+            }
             else
             {
-                table.Add(state.Contains(',', StringComparison.Ordinal) ? throw new UnsupportedInputException(
-                    "a strategy with memory is not supported", place) : reader.ValueOf(state), place, Name(choice, place, model));
+                table.Add(reader.ValueOf(state), place, Name(choice, place, model));
             }
         }
     }

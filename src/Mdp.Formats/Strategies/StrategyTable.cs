@@ -39,13 +39,17 @@ internal sealed class StrategyTable(ModelContents model, string path)
         Add(string.Join(',', values), place, choices);
     }
 
-    public void Add(int state, SourcePlace place, params NamedChoice[] choices) => Add(
-        model.Model is not ExplicitModel matrix ? throw new InputException(
-            "this strategy names states by number, which only an explicit model (.tra or .umb) has; export it with the states' values", place)
-            : state >= 0 && state < matrix.StateCount ? $"#{state}"
-            : throw Foreign($"it has a state {state}, and the model has only {matrix.StateCount}", place),
-        place,
-        choices);
+    public void Add(int state, SourcePlace place, params NamedChoice[] choices)
+    {
+        var matrix = model.Model as ExplicitModel ?? throw new InputException(
+            "this strategy names states by number, which only an explicit model (.tra or .umb) has; export it with the states' values", place);
+        if (state < 0 || state >= matrix.StateCount)
+        {
+            throw Foreign($"it has a state {state}, and the model has only {matrix.StateCount}", place);
+        }
+
+        Add($"#{state}", place, choices);
+    }
 
     public Strategy ToStrategy() => entries.Count > 0
         ? new Strategy(Mark)
@@ -72,12 +76,16 @@ internal sealed class StrategyTable(ModelContents model, string path)
                 left.RemoveAll(index => !filter(state, index, kinds[index]));
             }
 
-            var where = Variable.Describe(model.Model.Variables, state);
-            good[left.Count == 1 || (left.Count > 1 && choice.IsExact) ? left[0]
-                : left.Count == 0 ? throw Foreign($"the state {where} has no choice {choice.Text}", choice.Place)
-                : throw new InputException(
-                    $"this strategy is ambiguous: it cannot tell apart the {left.Count} choices {choice.Text} of the state {where}; export it as indices, with the explicit model",
-                    choice.Place)] = true;
+            if (left.Count == 0 || (left.Count > 1 && !choice.IsExact))
+            {
+                var where = Variable.Describe(model.Model.Variables, state);
+                throw left.Count == 0 ? Foreign($"the state {where} has no choice {choice.Text}", choice.Place) : new InputException(
+                    $"this strategy is ambiguous: it cannot tell apart the {left.Count} choices {choice.Text} of the state {where}; "
+                        + "export it as indices, with the explicit model",
+                    choice.Place);
+            }
+
+            good[left[0]] = true;
         }
     }
 }

@@ -188,6 +188,7 @@ internal sealed class HtmlReport(Explanation result)
     private IEnumerable<(string Term, string Text)> Provenance()
     {
         var settings = result.Settings;
+        var version = typeof(Explanation).Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()!.InformationalVersion.Split('+')[0];
         string?[] options =
         [
             $"engine {settings.Engine}", $"learner {settings.Learner}", $"error {Numbers.Exact(settings.Error)}",
@@ -206,8 +207,7 @@ internal sealed class HtmlReport(Explanation result)
             ("Achieved", result.Achieved.ToString()),
             ("States", Numbers.Count(result.States)),
             ("Options", string.Join(", ", options.OfType<string>())),
-            ("Version", "Mdp.Explain " + typeof(
-                Explanation).Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()!.InformationalVersion.Split('+')[0]),
+            ("Version", $"Mdp.Explain {version}"),
         ];
     }
 }

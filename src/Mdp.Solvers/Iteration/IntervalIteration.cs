@@ -62,9 +62,8 @@ internal sealed class IntervalIteration(Block block, Goal goal, Budget budget, l
             var rate = Math.Log(lastWidth / width) / (sweeps - lastSweeps);
             var remaining = double.IsFinite(lastWidth) ? (rate > 0 ? excess / rate : double.PositiveInfinity) : bounded ? 0 : sweeps * 8;
             (lastWidth, lastSweeps) = (width, sweeps);
-            if (sweeps >= nextAttempt && remaining > (block.ChoiceCount == block.StateCount
-                ? SweepsPerElimination
-                : 16 * SweepsPerElimination) + (block.StateCount / 20))
+            var eliminations = block.ChoiceCount == block.StateCount ? 1 : 16;
+            if (sweeps >= nextAttempt && remaining > (eliminations * SweepsPerElimination) + (block.StateCount / 20))
             {
                 nextAttempt = sweeps * 8;
                 var allowance = (long)Math.Min(Math.Min(remaining, sweeps * 256.0) * size / 16, 1e10) + 300_000;

@@ -73,15 +73,22 @@ public partial class ToolTests
     }
 
     [Test]
-    public void Out_may_be_repeated_and_never_overwrites_the_model()
+    public void Out_may_be_repeated_and_never_overwrites_an_input()
     {
         using var scratch = new Scratch();
         string[] names = ["a.html", "a.JSON", "a.txt", "a.svg", "a.dot", "a.cs", "a.c", "a.tra"];
         Assert.That(Run(
             ["explain", LeasePath, "--property", LeaseProperty, .. names.SelectMany(name => new[] { "--out", scratch[name] })]).Code, Is.Zero);
         Assert.That(Directory.GetFiles(scratch.Folder).Select(Path.GetFileName), Is.EquivalentTo(names.Concat(["a.sta", "a.lab"])));
-        Assert.That(Run("explain", scratch["a.tra"], "--property", "P=? [ F \"target\" ]", "--out", scratch["a.tra"]).Errors,
-            Does.Contain("overwrite the model"));
+        string[][] clashes =
+        [
+            ["--out", scratch["a.tra"]],
+            ["--out", scratch["a.TRA"]],
+            ["--out", scratch["a.JSON"], "--strategy", scratch["a.JSON"]],
+            ["--out", scratch["a.txt"], "--properties", scratch["a.txt"]],
+        ];
+        Assert.That(clashes.Select(clash => Run(["explain", scratch["a.tra"], "--property", "P=? [ F \"target\" ]", .. clash]).Errors),
+            Is.All.Contains("overwrite an input"));
     }
 
     [Test]
