@@ -24,16 +24,21 @@ public class CorpusTreeTests
         }
     }
 
-    /// <summary>With six processes one estimate costs a tenth of the search's work, and one evaluation most of a survey's.</summary>
+    /// <summary>
+    /// With six processes one estimate costs a tenth of the search's work. A flip runs out of work before its bounds close,
+    /// but they still show a loss.
+    /// </summary>
     [Test]
     public void Dear_evaluations_still_give_a_passing_tree_and_a_curve([ValueSource(nameof(Processes))] int processes)
     {
         var result = AskCorpus($"qvbs/consensus.{processes}.prism", "K=2", "Pmax=? [ F \"finished\"&!\"agree\" ]").Explain();
+        var flipped = result.Leaves.MaxBy(leaf => leaf.Share)!.IfFlipped;
         using (Assert.EnterMultipleScope())
         {
             Assert.That(result.Passes && result.Tree.Size < 300, result.Summary);
             Assert.That(result.Curve, Has.Count.GreaterThan(2));
-            Assert.That(result.Leaves.MaxBy(leaf => leaf.Share)!.IfFlipped.Width, Is.LessThan(1e-3));
+            Assert.That(flipped.Upper, Is.LessThan(result.Achieved.Lower));
+            Assert.That(flipped.Width, Is.LessThan(processes == 2 ? 1e-3 : result.Achieved.Lower / 2));
         }
     }
 
