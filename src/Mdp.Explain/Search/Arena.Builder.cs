@@ -57,6 +57,12 @@ internal sealed partial class Arena
                 }
             }
 
+            // Where nothing can be lost at the start, it does not matter what could be lost later.
+            if (kept is not [.., (0, _)])
+            {
+                kept.Clear();
+            }
+
             return Assemble(budget);
         }
 

@@ -7,6 +7,7 @@ namespace Mdp.Explain;
 /// The explored MDP cut down to what a strategy can change. Each choice has a regret, the optimal value that it gives away, and a
 /// strategy loses the expected sum of its regrets, plus the stake of any run that it traps. States from which nothing can be lost
 /// are left out, and most states without a decision are bypassed. Nodes are numbered so that edges go forwards, except inside a block.
+/// Node 0 is the initial state, unless the arena is empty.
 /// </summary>
 internal sealed partial class Arena
 {

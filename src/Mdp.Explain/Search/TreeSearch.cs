@@ -68,6 +68,11 @@ internal sealed class TreeSearch
     {
         main.Adopt(seeds.Select(seed => new Entry(workshop.Features.ToSketch(seed.Tree), seed.Loss)));
         main.Offer([Sketch.Leaf(true), Sketch.Leaf(false)]);
+        if (Beams[0].Count == 0)
+        {
+            // Not even a leaf has a finite estimate, so there is nothing to steer by.
+            return [];
+        }
 
         // Where estimates are dear, growing could use up all the work before any tree passes.
         pauseAt = MostWork / 4;

@@ -92,6 +92,24 @@ public class ExplainerTests
         }
     }
 
+    /// <summary>The first step may miss the target, and so the later decision, which no sampled run meets, is of no account.</summary>
+    [Test]
+    public void Where_every_strategy_earns_infinity_a_leaf_explains_it([Values] Learner learner)
+    {
+        var result = Ask("""
+            mdp
+            module m
+              s : [0..3];
+              [] s=0 -> 0.99999999:(s'=1) + 0.00000001:(s'=2);
+              [hit] s=2 -> (s'=3);
+              [miss] s=2 -> (s'=1);
+            endmodule
+            rewards true : 1; endrewards
+            """, "Rmin=? [ F s=3 ]").WithLearner(learner).Explain();
+        Assert.That((result.Tree.Size, result.Achieved.Lower, result.Error, result.Stop),
+            Is.EqualTo((1, double.PositiveInfinity, 0.0, StopReason.Done)));
+    }
+
     [Test]
     public void Where_no_tree_can_pass_the_best_is_returned_and_marked([Values] Learner learner)
     {

@@ -70,4 +70,23 @@ public class RandomMdpTests
         Assert.That(result.Curve.All(point => oracle.ValueOf(point.Tree).IsIn(point.Achieved))
             && result.Leaves.All(leaf => oracle.ValueOf(result.Tree.Flip(leaf.Node)).IsIn(leaf.IfFlipped)));
     });
+
+    [Test]
+    public void Explanations_stay_true_under_each_option([ValueSource(nameof(Questions))] Question question, [Values] bool stiff) => ForAll(SmallMdp.Any(stiff), 10, mdp =>
+    {
+        var (model, oracle) = (mdp.ToModel(), new Oracle(mdp, question));
+        var (objective, optimum) = (question.On(mdp, model), oracle.Optimum());
+        var plain = Explainer.For(model).Property(objective).WithImportance(new() { Runs = 250 });
+        var given = plain.WithStrategy(Strategy.From((state, choice) => choice.Index == state[0] % 2));
+        Explainer[] explainers =
+        [
+            plain.WithMaxNodes(3), plain.WithMaxStates(3), plain.WithinError(0.5), given, given.WithLearner(Learner.C45),
+            plain.Property(question.Maximise ? objective.AtMost(0.3) : objective.AtLeast(0.3)),
+        ];
+        foreach (var (index, result) in explainers.Select(explainer => explainer.Explain()).Index())
+        {
+            Assert.That(optimum.IsIn(result.Strategy?.Optimum ?? result.Optimum) && oracle.ValueOf(result.Tree).IsIn(result.Achieved),
+                $"Option {index}: {optimum} against {result}");
+        }
+    });
 }
