@@ -59,7 +59,9 @@ public class LearningStages : Workload
     [Benchmark]
     public int Search()
     {
-        var (standard, arena) = (new Standard(Objective.Goal, optimum.Value, 0.01, null, MayExceed: false), Arena.Build(optimum, 1e-7, run.Budget)!);
+        var broken = Objective.Bound?.IsKeptBy(optimum.Value, Objective.Goal, optimum.IsClosed) == false ? Objective.Bound : null;
+        var standard = new Standard(Objective.Goal, optimum.Value, 0.01, broken, MayExceed: false);
+        var arena = Arena.Build(optimum, 1e-7, run.Budget)!;
         var workshop = new Workshop(arena, new Features(arena, optimum.Space, richTests: false, run.Budget), standard.AllowedLoss(arena), run.Budget);
         return new TreeSearch(workshop, new Referee(optimum, standard, run), optimum.Space, run.Settings, run.Budget).Run([]).Count;
     }
