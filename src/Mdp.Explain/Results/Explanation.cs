@@ -7,6 +7,7 @@ namespace Mdp.Explain;
 public sealed class Explanation
 {
     private readonly Verdict verdict;
+    private readonly Dictionary<int, LeafInsight> leafAt = [];
     private readonly Lazy<Policy> policy;
 
     internal Explanation(Settings settings, StateSpace space, Verdict verdict)
@@ -47,7 +48,11 @@ public sealed class Explanation
     public IReadOnlyList<CurvePoint> Curve { get; internal init; } = [];
 
     /// <summary>Why each leaf matters, from the first to the last.</summary>
-    public IReadOnlyList<LeafInsight> Leaves { get; internal init; } = [];
+    public IReadOnlyList<LeafInsight> Leaves
+    {
+        get;
+        internal init => (field, leafAt) = (value, value.ToDictionary(leaf => leaf.Node));
+    } = [];
 
     /// <summary>
     /// The most probable run to the target under the tree, among the explored states; <see langword="null"/> if there is none, or the work was
@@ -80,4 +85,7 @@ public sealed class Explanation
 
     /// <summary>The whole explanation as plain text: the verdict, the tree, the rules and the most probable run.</summary>
     public override string ToString() => ExplanationText.Of(this);
+
+    /// <summary>The leaf with this number in the tree's preorder.</summary>
+    internal LeafInsight LeafAt(int node) => leafAt[node];
 }

@@ -10,7 +10,7 @@ internal static class ExplanationText
 
     public static string Of(Explanation result)
     {
-        var (leaves, rules) = (result.Leaves.ToDictionary(leaf => leaf.Node), result.Rules);
+        var rules = result.Rules;
         var isMeasured = !result.Tree.IsLeaf && result.Leaves[0].Share is not null;
         return Sentences.Join(
         [
@@ -18,7 +18,7 @@ internal static class ExplanationText
             .. Sentences.Notes(result),
             "",
             isMeasured ? $"Tree ({Sentences.Flipped}):" : "Tree:",
-            .. result.Wording.Outline(result.Tree, node => !isMeasured ? "" : $"  ({Sentences.Leaf(leaves[node])})")
+            .. result.Wording.Outline(result.Tree, node => !isMeasured ? "" : $"  ({Sentences.Leaf(result.LeafAt(node))})")
                 .Split('\n').Select(line => "  " + line),
             "",
             "Rules:",

@@ -11,7 +11,6 @@ internal sealed class TreeCode(Explanation result, bool isC)
 {
     private readonly IReadOnlyList<Variable> variables = result.Space.Layout.Variables;
     private readonly List<ModuleCommand> modules = [.. result.Wording.Commands.DistinctBy(command => command.Module)];
-    private readonly Dictionary<int, LeafInsight> leaves = result.Leaves.ToDictionary(leaf => leaf.Node);
     private readonly List<string> lines = [];
 
     public string Render()
@@ -53,7 +52,7 @@ internal sealed class TreeCode(Explanation result, bool isC)
             lines.AddRange([indent + "}", ""]);
         }
 
-        lines.Add($"{indent}return {Truth(node.IsGood)}; {Comment(Sentences.Leaf(leaves[number]))}");
+        lines.Add($"{indent}return {Truth(node.IsGood)}; {Comment(Sentences.Leaf(result.LeafAt(number)))}");
     }
 
     private string Truth(bool value) => isC ? (value ? "1" : "0") : value ? "true" : "false";

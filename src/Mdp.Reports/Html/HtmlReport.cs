@@ -17,7 +17,6 @@ internal sealed class HtmlReport(Explanation result)
     private const int MostSourceLines = 3000;
 
     private readonly ModelFile? file = result.Space.Model as ModelFile;
-    private readonly Dictionary<int, LeafInsight> leaves = result.Leaves.ToDictionary(leaf => leaf.Node);
 
     private string ModelName => file is null ? "A model in C#" : Path.GetFileName(file.Path);
 
@@ -88,7 +87,7 @@ internal sealed class HtmlReport(Explanation result)
         void Write(DecisionTree node, int number, string answer)
         {
             html.Append("<li><div class=\"row\">").Append(answer.Length > 0 ? $"<span class=\"answer\">{answer}</span>" : "");
-            html.Append(node.IsLeaf ? Leaf(node, isChosen ? leaves[number] : null) : Test(node.Test)).Append("</div>");
+            html.Append(node.IsLeaf ? Leaf(node, isChosen ? result.LeafAt(number) : null) : Test(node.Test)).Append("</div>");
             if (!node.IsLeaf)
             {
                 html.Append("<ul>");

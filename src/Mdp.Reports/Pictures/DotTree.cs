@@ -7,7 +7,6 @@ internal static class DotTree
 {
     public static string Render(Explanation result)
     {
-        var leaves = result.Leaves.ToDictionary(leaf => leaf.Node);
         List<string> lines =
         [
             "digraph explanation {",
@@ -20,7 +19,7 @@ internal static class DotTree
             if (node.IsLeaf)
             {
                 var (verdict, colour) = node.IsGood ? ("good", "#d3f2dc") : ("bad", "#fbdcd9");
-                lines.Add($"  n{number} [label={Quote([verdict, .. Sentences.Leaf(leaves[number]).Split("; ")])}, fillcolor=\"{colour}\"];");
+                lines.Add($"  n{number} [label={Quote([verdict, .. Sentences.Leaf(result.LeafAt(number)).Split("; ")])}, fillcolor=\"{colour}\"];");
                 continue;
             }
 

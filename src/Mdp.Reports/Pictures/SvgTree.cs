@@ -21,11 +21,10 @@ internal sealed class SvgTree
 
     private readonly StringBuilder body = new();
     private readonly Explanation result;
-    private readonly Dictionary<int, LeafInsight> leaves;
     private double right;
     private int top = Margin;
 
-    private SvgTree(Explanation result) => (this.result, leaves) = (result, result.Leaves.ToDictionary(leaf => leaf.Node));
+    private SvgTree(Explanation result) => this.result = result;
 
     public static string Render(Explanation result)
     {
@@ -78,7 +77,7 @@ internal sealed class SvgTree
 
         if (node.IsLeaf && !result.Tree.IsLeaf)
         {
-            Text(Sentences.Leaf(leaves[number]), x + 64, top + LineHeight, "note");
+            Text(Sentences.Leaf(result.LeafAt(number)), x + 64, top + LineHeight, "note");
         }
 
         var from = top + height;
