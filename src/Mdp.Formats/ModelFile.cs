@@ -4,15 +4,17 @@ using Mdp.Core;
 namespace Mdp.Formats;
 
 /// <summary>A model read from a file or from text, with its labels, rewards and properties. Thread-safe.</summary>
-public sealed class ModelFile : IModel, ISourceModel
+public sealed class ModelFile : IModel, ISourceModel, IModelOrigin
 {
     private readonly ModelContents contents;
     private readonly Scope scope;
     private readonly List<(string? Name, Func<Objective> Bind)> properties;
+    private readonly string? text;
+    private readonly IReadOnlyList<Constant> constants;
 
     private ModelFile(string path, string? text, IReadOnlyList<Constant> constants, ModelContents contents, Scope scope, PrismSyntax? propertiesFile)
     {
-        (Path, Text, Constants, this.contents, this.scope) = (path, text, constants, contents, scope);
+        (Path, this.text, this.constants, this.contents, this.scope) = (path, text, constants, contents, scope);
         properties = propertiesFile is null
             ? [.. contents.Properties]
             : [.. propertiesFile.Properties.Select(property => (property.Name, Binding(propertiesFile, property.Text, property.Body)))];
@@ -45,12 +47,15 @@ public sealed class ModelFile : IModel, ISourceModel
 
     IReadOnlyCollection<string> ISourceModel.Actions => contents.Actions;
 
-    internal string Path { get; }
+    string IModelOrigin.Path => Path;
 
-    /// <summary>The source, where commands have lines in it.</summary>
-    internal string? Text { get; }
+    string? IModelOrigin.Text => text;
 
-    internal IReadOnlyList<Constant> Constants { get; }
+    IReadOnlyList<string> IModelOrigin.Constants => [.. constants.Select(constant => constant.ToString())];
+
+    IReadOnlyList<string> IModelOrigin.FilesRead => [System.IO.Path.GetFullPath(Path)];
+
+    private string Path { get; }
 
     private List<ModuleCommand> Commands { get; }
 
@@ -138,7 +143,9 @@ public sealed class ModelFile : IModel, ISourceModel
 
     StatePredicate ISourceModel.Compile(string expression) => contents.Compile(BindTest(expression));
 
-    internal Expression BindTest(string expression)
+    string IModelOrigin.CodeOf(string expression, bool isC) => new ExpressionCode(isC).Of(BindTest(expression));
+
+    private Expression BindTest(string expression)
     {
         lock (scope)
         {

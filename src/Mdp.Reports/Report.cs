@@ -1,6 +1,5 @@
 using Mdp.Core;
 using Mdp.Explain;
-using Mdp.Formats;
 using Mdp.Learning;
 
 namespace Mdp.Reports;
@@ -52,7 +51,7 @@ public static class Report
     /// <exception cref="InputException">The path is refused, or the file cannot be written.</exception>
     public static void Save(this Explanation explanation, string path)
     {
-        CheckPath(path, explanation.Space.Model is ModelFile model ? [model.Path] : []);
+        CheckPath(path, explanation.Space.Model is IModelOrigin origin ? origin.FilesRead : []);
         SafeFiles.Write(FormatOf(path) is { } format
             ? [(path, writer => writer.Write(explanation.Render(format)))]
             : new ChainFiles(explanation).Beside(path));

@@ -140,7 +140,7 @@ internal sealed class Pipeline(Run run)
             throw new InputException(
                 "this model has no state variables for a tree to test. Export them with it: in PRISM, -exportmodel model.all writes a .sta file beside the .tra, "
                     + "and a .umb file has them by default; in Storm, add --buildstateval",
-                settings.Model is Formats.ModelFile file ? new SourcePlace(file.Path) : null);
+                settings.Model is IModelOrigin file ? new SourcePlace(file.Path) : null);
         }
     }
 }

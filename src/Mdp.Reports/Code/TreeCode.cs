@@ -1,7 +1,6 @@
 using System.Text;
 using Mdp.Core;
 using Mdp.Explain;
-using Mdp.Formats;
 using Mdp.Learning;
 
 namespace Mdp.Reports;
@@ -67,38 +66,8 @@ internal sealed class TreeCode(Explanation result, bool isC)
                 module => $"commands[{module.Index}] == {command.Command}")),
         _ => BoundTree.AsComparison(((ExpressionTest)test).Expression, variables) is var (left, symbol, right)
             ? $"state[{left}] {(symbol == "=" ? "==" : symbol)} state[{right}]"
-            : Code(((ModelFile)result.Space.Model).BindTest(((ExpressionTest)test).Expression)),
+            : ((IModelOrigin)result.Space.Model).CodeOf(((ExpressionTest)test).Expression, isC),
     };
-
-    /// <summary>The operators that the search's expression tests can have.</summary>
-    private string Code(Expression node)
-    {
-        if (DeepStack.IsLow)
-        {
-            return DeepStack.Continue(Code, node);
-        }
-
-        var parts = Array.ConvertAll(node.Operands, Code);
-        return node.Operator switch
-        {
-            Operator.Literal when node.Sort == Sort.Bool => Truth(node.Value.IsTrue),
-            Operator.Literal when node.Sort == Sort.Int => $"({Numbers.Whole(node.Value.Whole)}{(isC ? "LL" : "L")})",
-            Operator.Literal =>
-                double.IsFinite(node.Value.Real) ? $"({node.Value.Real.ToString("E16", System.Globalization.CultureInfo.InvariantCulture)})"
-                    : $"({(double.IsNaN(node.Value.Real) ? 0 : Math.Sign(node.Value.Real))}.0 / 0.0)",
-            Operator.Variable => node.Sort == Sort.Bool ? $"(state[{node.Index}] != 0)" : $"({(isC ? "long long" : "long")})state[{node.Index}]",
-            Operator.Not or Operator.Negate => $"({ExpressionPrinter.SymbolOf(node.Operator)}{parts[0]})",
-            Operator.ToReal => $"(double){parts[0]}",
-            Operator.Conditional => $"({parts[0]} ? {parts[1]} : {parts[2]})",
-            Operator.Implies => $"(!{parts[0]} || {parts[1]})",
-            Operator.Divide => $"((double){parts[0]} / {parts[1]})",
-            Operator.Min or Operator.Max => $"({parts[0]} {(node.Operator == Operator.Min ? "<" : ">")} {parts[1]} ? {parts[0]} : {parts[1]})",
-            Operator.And => $"({parts[0]} && {parts[1]})",
-            Operator.Or => $"({parts[0]} || {parts[1]})",
-            Operator.Equal or Operator.Iff => $"({parts[0]} == {parts[1]})",
-            _ => $"({parts[0]} {ExpressionPrinter.SymbolOf(node.Operator)} {parts[1]})",
-        };
-    }
 
     private string Literal(string text)
     {

@@ -2,7 +2,6 @@ using System.Reflection;
 using System.Text;
 using Mdp.Core;
 using Mdp.Explain;
-using Mdp.Formats;
 using Mdp.Learning;
 using static Mdp.Reports.Markup;
 
@@ -16,7 +15,7 @@ internal sealed class HtmlReport(Explanation result)
     private const int MostRunLines = 200;
     private const int MostSourceLines = 3000;
 
-    private readonly ModelFile? file = result.Space.Model as ModelFile;
+    private readonly IModelOrigin? file = result.Space.Model as IModelOrigin;
 
     private string ModelName => file is null ? "A model in C#" : Path.GetFileName(file.Path);
 

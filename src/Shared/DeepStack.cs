@@ -1,7 +1,7 @@
 using System.Runtime.CompilerServices;
 using System.Runtime.ExceptionServices;
 
-namespace Mdp.Core;
+namespace Mdp.TextInput;
 
 /// <summary>Lets recursion over nested input go as deep as the stated limits, however small the caller's stack is.</summary>
 internal static class DeepStack

@@ -1,8 +1,9 @@
 using System.Runtime.InteropServices;
 using System.Text;
 using System.Text.Json;
+using Mdp.Core;
 
-namespace Mdp.Core;
+namespace Mdp.TextInput;
 
 /// <summary>A JSON value that knows its path and line, so that every complaint about it names the place.</summary>
 internal sealed class JsonValue

@@ -1,7 +1,8 @@
 using System.Text;
 using System.Text.Unicode;
+using Mdp.Core;
 
-namespace Mdp.Core;
+namespace Mdp.TextInput;
 
 /// <summary>The one place where files become bytes and bytes become text.</summary>
 internal static class TextFile
