@@ -1,4 +1,5 @@
 using System.CommandLine;
+using System.CommandLine.Parsing;
 using System.Globalization;
 using Mdp.Core;
 using Mdp.Formats;
@@ -8,9 +9,10 @@ namespace Mdp.Explain.Cli;
 /// <summary>The commands and options, and what each means to an <see cref="Explainer"/>.</summary>
 internal sealed class ToolOptions
 {
-    private readonly Argument<string> model = new("MODEL") { Description = "A PRISM model, or a .jani, .umb or .tra file" };
+    private readonly Argument<string> model = new("MODEL") { Description = "A PRISM model, or a .jani, .drn, .umb or .tra file" };
+    private readonly Argument<string> secondPath = new("PROPERTIES") { Description = "A PRISM properties file", Arity = ArgumentArity.ZeroOrOne };
     private readonly Option<string> property =
-        Text("--property", "TEXT", "A PRISM property, or the name or number of one [default: the only one there is]");
+        Text("--property", "TEXT", "A PRISM property, or the name or number of one [default: the only one there is; for check, all]");
     private readonly Option<string> properties = Text("--properties", "FILE", "A PRISM properties file");
     private readonly Option<string[]> constants = new("--const") { HelpName = "a=1,b=0.5", Description = "Values of open constants" };
     private readonly Option<string> engine = Text("--engine", "auto|vi|brtdp",
@@ -31,6 +33,10 @@ internal sealed class ToolOptions
     public ToolOptions()
     {
         Tree.Required = true;
+
+        // PRISM's and Storm's spellings.
+        Array.ForEach(["-pf", "-prop", "-property", "--prop", "-pctl"], property.Aliases.Add);
+        Array.ForEach(["-const", "--constants"], constants.Aliases.Add);
         Explain = With(new("explain", "Find a small decision tree, and certify what it achieves"),
             error, maxNodes, richTests, strategy, learner, Outputs);
         Check = With(new("check", "Bound the optimum, or decide the property's bound"));
@@ -56,13 +62,38 @@ internal sealed class ToolOptions
 
     /// <summary>The files that <see cref="Explain"/> reads.</summary>
     public IEnumerable<string> InputPaths(ParseResult parsed) =>
-        new[] { parsed.GetValue(model), parsed.GetValue(properties), parsed.GetValue(strategy) }.OfType<string>();
+        new[] { parsed.GetValue(model), PropertiesPath(parsed), parsed.GetValue(strategy) }.OfType<string>();
 
-    public Explainer ExplainerFrom(ParseResult parsed)
+    /// <summary>The property's text, name or number, unless <c>--property</c> is missing or names a file, as Storm's may.</summary>
+    public string? Property(ParseResult parsed) => parsed.GetValue(property) is { } text && text != PropertiesPath(parsed) ? text : null;
+
+    /// <summary>An option that is not ours has been taken for a path. This says which of ours is meant.</summary>
+    public string? UnknownOption(ParseResult parsed)
     {
-        var file = ModelFile.LoadWithProperties(parsed.GetRequiredValue(model), Given(properties),
-            (parsed.GetValue(constants) ?? []).SelectMany(Constant.ParseList));
-        var explainer = Explainer.For(file).Property(file.Property(Given(property)))
+        var unknown = parsed.Tokens.Where(token => token.Type == TokenType.Argument && parsed.CommandResult.Children.OfType<ArgumentResult>()
+            .Any(argument => argument.Tokens.Contains(token))).Select(token => token.Value).Concat(parsed.UnmatchedTokens)
+            .FirstOrDefault(text => text is ['-', _, ..] && !File.Exists(text));
+        var advice = unknown?.TrimStart('-') switch
+        {
+            "prism" or "jani" or "drn" or "explicit-drn" or "importmodel" => "give the model's path without an option",
+            "exportstrat" or "exportscheduler" or "exportresults" or "exportresult" => "use --out with explain, or --json",
+            "epsilon" or "e" or "eps" => "use --precision",
+            "timeout" or "t" => "use --time-limit",
+            "janiproperty" or "jprop" => "use --property",
+            "explicit" or "ex" or "sparse" or "hybrid" or "mtbdd" => "use --engine, or leave it out",
+            var name when parsed.CommandResult.Command.Options.Any(option => option.Name == $"--{name}") => $"use --{name}",
+            _ => "see mdp-explain --help",
+        };
+        return unknown is null ? null : $"there is no option {unknown} here; {advice}";
+    }
+
+    public ModelFile Load(ParseResult parsed) => ModelFile.LoadWithProperties(
+        parsed.GetRequiredValue(model), PropertiesPath(parsed), (parsed.GetValue(constants) ?? []).SelectMany(Constant.ParseList));
+
+    /// <summary>Everything but the property.</summary>
+    public Explainer ExplainerFrom(ParseResult parsed, ModelFile file)
+    {
+        var explainer = Explainer.For(file)
             .WithEngine(Given(engine) switch { "vi" => Engine.ValueIteration, "brtdp" => Engine.Brtdp, _ => Engine.Automatic })
             .WithLearner(Given(learner) == "c45" ? Learner.C45 : Learner.Search)
             .WithRichTests(parsed.GetResult(richTests) is not null && parsed.GetValue(richTests));
@@ -105,9 +136,17 @@ internal sealed class ToolOptions
             ? $"{option} {text}: this has a decimal comma or a thousands separator; write a number such as 0.5 or 10000"
             : $"{option} {text}: expected a number");
 
+    private string? PropertiesPath(ParseResult parsed) => (parsed.GetValue(secondPath), parsed.GetValue(properties)) switch
+    {
+        ({ } first, { } second) => throw new InputException($"there are two properties files, {first} and {second}; give one"),
+        (null, null) => parsed.GetValue(property) is { } text && Path.HasExtension(text) && File.Exists(text) ? text : null,
+        var (first, second) => first ?? second,
+    };
+
     private Command With(Command command, params Option[] own)
     {
         command.Arguments.Add(model);
+        command.Arguments.Add(secondPath);
         foreach (var option in (Option[])[property, properties, constants, .. own, engine, precision, seed, timeLimit, maxStates, threads, Json])
         {
             command.Options.Add(option);

@@ -30,7 +30,8 @@ internal static class ModelConditions
             return model.Scope.Bind(ExpressionParser.ParseWhole(text, "expression"))
                 .Substitute(leaf => model.Network?.InState(leaf)) is { Sort: Sort.Bool, Operator: not (Operator.Literal or Operator.Variable) } bound
                 && bound.Nodes().All(node => node.Operator is not (Operator.Power or Operator.Modulo or Operator.Remainder
-                    or Operator.Floor or Operator.Ceiling or Operator.Round or Operator.Logarithm or Operator.InSet));
+                    or Operator.Floor or Operator.Ceiling or Operator.Round or Operator.Logarithm or Operator.InSet
+                    or Operator.RealPower or Operator.ToWhole or Operator.Fail));
         }
         catch (InputException)
         {

@@ -6,7 +6,8 @@ namespace Mdp.Formats;
 /// <param name="Model">The behaviour.</param>
 /// <param name="Scope">The names that properties may use.</param>
 /// <param name="IsChain">Whether it is a Markov chain.</param>
-internal sealed record ModelContents(IModel Model, Scope Scope, bool IsChain)
+/// <param name="InitialStates">Every state that it may start in, found as they are asked for.</param>
+internal sealed record ModelContents(IModel Model, Scope Scope, bool IsChain, IEnumerable<int[]> InitialStates)
 {
     /// <summary>Null for an explicit model.</summary>
     public Network? Network { get; init; }
@@ -17,10 +18,16 @@ internal sealed record ModelContents(IModel Model, Scope Scope, bool IsChain)
 
     public IReadOnlyList<string> Actions { get; init; } = [];
 
-    public IReadOnlyList<(string? Name, ChoiceReward Reward)> Rewards { get; init; } = [];
+    public IReadOnlyList<RewardStructure> Rewards { get; init; } = [];
+
+    /// <summary>The automata of a JANI model.</summary>
+    public IReadOnlyList<JaniAutomaton> Automata { get; init; } = [];
+
+    /// <summary>Whether it is an explicit model whose choices Storm numbers as the file does.</summary>
+    public bool HasStormRows { get; init; }
 
     /// <summary>The properties inside the file. Each is bound only when asked for, so one that is refused blocks no other.</summary>
-    public IReadOnlyList<(string? Name, Func<Objective> Bind)> Properties { get; init; } = [];
+    public IReadOnlyList<ModelProperty> Properties { get; init; } = [];
 
     public StatePredicate Compile(Expression condition) =>
         new CompiledExpression(Network is null ? condition : condition.Substitute(Network.InState), Model.Variables).Holds;
@@ -48,3 +55,6 @@ internal sealed record ModelContents(IModel Model, Scope Scope, bool IsChain)
             : relation switch { "<" => path.Below(bound), "<=" => path.AtMost(bound), ">" => path.Above(bound), _ => path.AtLeast(bound) };
     }
 }
+
+/// <summary>A property in a model or in its properties file.</summary>
+internal sealed record ModelProperty(string? Name, string Text, Func<Objective> Bind);

@@ -8,34 +8,36 @@ public sealed class ModelFile : IModel, ISourceModel, IModelOrigin
 {
     private readonly ModelContents contents;
     private readonly Scope scope;
-    private readonly List<(string? Name, Func<Objective> Bind)> properties;
+    private readonly List<ModelProperty> properties;
     private readonly string? text;
     private readonly IReadOnlyList<Constant> constants;
+    private readonly InputFiles files;
 
-    private ModelFile(string path, string? text, IReadOnlyList<Constant> constants, ModelContents contents, Scope scope, PrismSyntax? propertiesFile)
+    private ModelFile(ModelSource source, ModelContents contents, Scope scope, PrismSyntax? propertiesFile)
     {
-        (Path, this.text, this.constants, this.contents, this.scope) = (path, text, constants, contents, scope);
+        (Path, constants, files, this.contents, this.scope) = (source.Path, source.Constants.Given, source.Files, contents, scope);
+        text = contents.Network is null ? null : source.Text;
         properties = propertiesFile is null
             ? [.. contents.Properties]
-            : [.. propertiesFile.Properties.Select(property => (property.Name, Binding(propertiesFile, property.Text, property.Body)))];
+            : [.. propertiesFile.Properties.Select(property => new ModelProperty(property.Name, property.Text, Binding(propertiesFile, property.Text, property.Body)))];
         Commands = contents.Model is ExplicitModel matrix
             ? [.. matrix.Kinds.SelectMany(kind => kind.Commands)]
             : [.. contents.Rules.Select(rule => rule.Command)];
         if (contents.Network is { } network)
         {
-            DefineUnlessTaken("\"init\"", () => network.IsInitial);
+            DefineUnlessTaken("\"init\"", () => network.Initial.Condition);
             DefineUnlessTaken("\"deadlock\"", () => network.IsDeadlock);
         }
     }
-
-    /// <summary>A format's reader. It declares the constants, and returns the rest of its work, which may use them.</summary>
-    internal delegate Func<ModelContents> Reader(string path, string text, Scope scope, OpenConstants constants);
 
     /// <inheritdoc/>
     public IReadOnlyList<Variable> Variables => contents.Model.Variables;
 
     /// <summary>The name of each property in the model or its properties file; for one without a name, its number, from 1.</summary>
     public IReadOnlyList<string> PropertyNames => [.. properties.Select((property, i) => property.Name ?? Numbers.Whole(i + 1))];
+
+    /// <summary>The text of each of <see cref="PropertyNames"/>, or its name where it is not written as text.</summary>
+    public IReadOnlyList<string> PropertyTexts => [.. properties.Select(property => property.Text)];
 
     bool IModel.IsThreadSafe => true;
 
@@ -53,13 +55,13 @@ public sealed class ModelFile : IModel, ISourceModel, IModelOrigin
 
     IReadOnlyList<string> IModelOrigin.Constants => [.. constants.Select(constant => constant.ToString())];
 
-    IReadOnlyList<string> IModelOrigin.FilesRead => [System.IO.Path.GetFullPath(Path)];
+    IReadOnlyList<string> IModelOrigin.FilesRead => files.Paths;
 
     private string Path { get; }
 
     private List<ModuleCommand> Commands { get; }
 
-    /// <summary>Reads a model by its extension: <c>.jani</c>, <c>.umb</c>, <c>.tra</c>, and otherwise the PRISM language.</summary>
+    /// <summary>Reads a model by its extension: <c>.jani</c>, <c>.umb</c>, <c>.tra</c>, <c>.drn</c>, or else as PRISM. It may be packed.</summary>
     /// <exception cref="InputException">A file cannot be read, or the model is wrong or not supported.</exception>
     public static ModelFile Load(string path, params IEnumerable<Constant> constants) => LoadWithProperties(path, null, constants);
 
@@ -68,16 +70,8 @@ public sealed class ModelFile : IModel, ISourceModel, IModelOrigin
     public static ModelFile LoadWithProperties(string path, string? propertiesPath, params IEnumerable<Constant> constants)
     {
         ArgumentNullException.ThrowIfNull(path);
-        var extension = System.IO.Path.GetExtension(path).ToUpperInvariant();
-        if (extension is ".UMB" or ".TRA")
-        {
-            return Read(path, null, propertiesPath, constants, (_, _, scope, _) => () =>
-                (extension == ".UMB" ? UmbReader.Read(path) : TransitionFiles.Read(path)).Bind(scope));
-        }
-
-        var text = TextFile.Read(path);
-        return Read(path, text, propertiesPath, constants,
-            extension == ".JANI" || text.AsSpan().TrimStart() is ['{', ..] ? JaniModel.Bind : PrismModel.Bind);
+        return Read(path, files => ModelSource.ExtensionOf(path) is ".UMB" or ".TRA" ? "" : files.ReadText(path), propertiesPath, constants,
+            source => source.ReadAnyFormat());
     }
 
     /// <summary>A property: PRISM text, or the name or number of one of <see cref="PropertyNames"/>, or, for null, the only one there is.</summary>
@@ -86,34 +80,15 @@ public sealed class ModelFile : IModel, ISourceModel, IModelOrigin
     {
         lock (scope)
         {
-            var names = PropertyNames.ToList();
-            var list = names.Count == 0 ? "the model has none of its own" : $"the choices are {string.Join(", ", names)}";
-            var name = text?.Trim().Trim('"', '“', '”')
-                ?? (names.Count == 1 ? names[0] : throw new InputException($"say which property to use: {list}", new SourcePlace(Path)));
-            var index = names.Contains(name) ? names.IndexOf(name)
-                : int.TryParse(name, NumberStyles.None, CultureInfo.InvariantCulture, out var number) ? number - 1 : -1;
-            if (index >= 0 && index < names.Count)
-            {
-                return properties[index].Bind();
-            }
-
-            if (name.All(letter => char.IsLetterOrDigit(letter) || letter is '_' or '-'))
-            {
-                throw new InputException($"there is no property '{name}': {list}{Spelling.Suggest(name, names)}", new SourcePlace(Path));
-            }
-
-            var syntax = PrismParser.ParseProperties(text!, "property");
-            return syntax is { Properties: [var only], Constants: [], Definitions: [] } ? Binding(syntax, only.Text, only.Body)()
-                : throw new InputException("expected exactly one property",
-                    syntax.Properties is [_, var second, ..] ? second.Body.Place : new SourcePlace("property", 1, 1));
+            return files.Reading(Path, () => FindProperty(text));
         }
     }
 
     /// <summary>Reads a strategy for this model: Storm's scheduler JSON, or PRISM's list of actions or of indices.</summary>
     /// <exception cref="InputException">The file cannot be read, or belongs to another model.</exception>
-    public Strategy LoadStrategy(string path)
+    public Strategy LoadStrategy(string path) => files.Reading(path, () =>
     {
-        var text = TextFile.Read(path);
+        var text = files.ReadText(path);
         var table = new StrategyTable(contents, path);
         if (text.AsSpan().TrimStart() is ['[' or '{', ..])
         {
@@ -125,7 +100,7 @@ public sealed class ModelFile : IModel, ISourceModel, IModelOrigin
         }
 
         return table.ToStrategy();
-    }
+    });
 
     void IModel.WriteInitialState(Span<int> state) => contents.Model.WriteInitialState(state);
 
@@ -154,22 +129,60 @@ public sealed class ModelFile : IModel, ISourceModel, IModelOrigin
         }
     }
 
-    internal static ModelFile Read(string path, string? text, string? propertiesPath, IEnumerable<Constant> given, Reader reader)
+    internal static ModelFile Read(string path, Func<InputFiles, string> readText, string? propertiesPath, IEnumerable<Constant> given, ModelReader reader)
     {
-        var (constants, modelScope) = (new OpenConstants(given), new Scope());
-        var bind = reader(path, text ?? "", modelScope, constants);
-        var scope = new Scope(modelScope);
-        var propertiesFile = propertiesPath is null ? null : PrismParser.ParseProperties(TextFile.Read(propertiesPath), propertiesPath);
+        var files = new InputFiles();
+        return files.Reading(path, () => Read(new ModelSource(path, readText(files), files, new OpenConstants(given)), propertiesPath, reader));
+    }
+
+    private static ModelFile Read(ModelSource source, string? propertiesPath, ModelReader reader)
+    {
+        var bind = reader(source);
+        var scope = new Scope(source.Scope);
+        var propertiesFile = propertiesPath is null ? null : PrismParser.ParseProperties(source.Files.ReadText(propertiesPath), propertiesPath);
         if (propertiesFile is not null)
         {
-            PrismBinder.Declare(propertiesFile, scope, constants);
+            PrismBinder.Declare(propertiesFile, scope, source.Constants);
         }
 
-        constants.RejectUnknown(path);
+        source.Constants.RejectUnknown(source.Path);
         var contents = bind();
-        return scope.Names.FirstOrDefault(modelScope.Has) is { } clash
+        if (contents.InitialStates.Skip(1).Any())
+        {
+            throw new UnsupportedInputException("more than one initial state is not supported", contents.Network?.Initial.Place ?? new SourcePlace(source.Path));
+        }
+
+        return scope.Names.FirstOrDefault(source.Scope.Has) is { } clash
             ? throw new InputException($"'{clash}' is already defined in the model", new SourcePlace(propertiesPath!))
-            : new ModelFile(path, text, constants.Given, contents, scope, propertiesFile);
+            : new ModelFile(source, contents, scope, propertiesFile);
+    }
+
+    private Objective FindProperty(string? wanted)
+    {
+        var names = PropertyNames.ToList();
+        var list = names.Count == 0 ? "the model has none of its own" : $"the choices are {string.Join(", ", names)}";
+        var name = wanted?.Trim().Trim('"', '“', '”')
+            ?? (names.Count == 1 ? names[0] : throw new InputException($"say which property to use: {list}", new SourcePlace(Path)));
+        var index = names.IndexOf(name);
+        if (index < 0 && int.TryParse(name, NumberStyles.None, CultureInfo.InvariantCulture, out var number))
+        {
+            index = number - 1;
+        }
+
+        if (index >= 0 && index < names.Count)
+        {
+            return properties[index].Bind();
+        }
+
+        if (name.All(letter => char.IsLetterOrDigit(letter) || letter is '_' or '-'))
+        {
+            throw new InputException($"there is no property '{name}': {list}{Spelling.Suggest(name, names)}", new SourcePlace(Path));
+        }
+
+        var syntax = PrismParser.ParseProperties(wanted!, "property");
+        return syntax is { Properties: [var only], Constants: [], Definitions: [] } ? Binding(syntax, only.Text, only.Body)()
+            : throw new InputException("expected exactly one property",
+                syntax.Properties is [_, var second, ..] ? second.Body.Place : new SourcePlace("property", 1, 1));
     }
 
     private void DefineUnlessTaken(string label, Func<Expression> value)

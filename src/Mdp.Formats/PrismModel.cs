@@ -8,17 +8,17 @@ public static class PrismModel
     /// <summary>Reads a file, whatever its extension, with values for its open constants.</summary>
     /// <exception cref="InputException">The file cannot be read, or the model is wrong or not supported.</exception>
     public static ModelFile Load(string path, params IEnumerable<Constant> constants) =>
-        ModelFile.Read(path, TextFile.Read(path), null, constants, Bind);
+        ModelFile.Read(path, files => files.ReadText(path), null, constants, Bind);
 
     /// <summary>Reads a model from text, with values for its open constants.</summary>
     /// <exception cref="InputException">The model is wrong or not supported.</exception>
     public static ModelFile Parse(string text, params IEnumerable<Constant> constants) =>
-        ModelFile.Read("model", TextFile.Normalise(text), null, constants, Bind);
+        ModelFile.Read("model", _ => TextFile.Normalise(text), null, constants, Bind);
 
-    internal static Func<ModelContents> Bind(string path, string text, Scope scope, OpenConstants constants)
+    internal static Func<ModelContents> Bind(ModelSource source)
     {
-        var syntax = PrismParser.ParseModel(text, path);
-        PrismBinder.Declare(syntax, scope, constants);
-        return () => new PrismBinder(syntax, scope).Bind(new SourcePlace(path));
+        var syntax = PrismParser.ParseModel(source.Text, source.Path);
+        PrismBinder.Declare(syntax, source.Scope, source.Constants);
+        return () => new PrismBinder(syntax, source.Scope).Bind(new SourcePlace(source.Path));
     }
 }

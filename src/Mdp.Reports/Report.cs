@@ -61,17 +61,15 @@ public static class Report
     /// <exception cref="InputException">The extension is unknown, or the folder is missing or cannot be written to.</exception>
     public static void CheckPath(string path, params IEnumerable<string> inputs)
     {
-        var read = inputs.Where(input => input.Length > 0).SelectMany(FilesOf).Select(Path.GetFullPath).ToHashSet();
+        var guard = new InputGuard(inputs);
         foreach (var file in FormatOf(path) is null ? ChainFiles.PathsBeside(path) : [path])
         {
             SafeFiles.Check(file);
-            if (read.Contains(Path.GetFullPath(file)))
+            if (guard.Protects(file))
             {
                 throw new InputException("writing this file would overwrite an input", new SourcePlace(file));
             }
         }
-
-        static string[] FilesOf(string input) => input.EndsWith(".tra", StringComparison.OrdinalIgnoreCase) ? ChainFiles.PathsBeside(input) : [input];
     }
 
     private static ReportFormat? FormatOf(string path) => Path.GetExtension(path).ToUpperInvariant() switch

@@ -22,6 +22,7 @@ public sealed class ChoiceWriter
     private double pending;
     private double sum;
     private bool inChoice;
+    private bool hasTinyWeight;
     private int[] scratch = [];
 
     internal ChoiceWriter(IModel model, StateLayout layout)
@@ -50,18 +51,20 @@ public sealed class ChoiceWriter
 
     /// <summary>
     /// Adds a branch to the current choice and returns its successor, which starts as a copy of the state.
-    /// Set the variables that change before the next call. A branch of probability 0 is dropped.
+    /// Set the variables that change before the next call. A branch of probability 0 is dropped, and so is one that misses 0 only by the
+    /// rounding of a difference, as <c>1 - 0.9 - 0.1</c> and <c>1 - 0.7 - 0.3</c> do.
     /// </summary>
     public Span<int> AddBranch(double probability)
     {
         EndBranch();
-        if (!inChoice || !(probability >= 0) || output.BranchCount - firstBranch >= MostBranches)
+        if (!inChoice || !(probability >= -RoundingResidue.Greatest) || output.BranchCount - firstBranch >= MostBranches)
         {
             throw BadBranch(probability);
         }
 
         sum += probability;
-        pending = probability == 0 ? -1 : probability;
+        hasTinyWeight |= probability <= RoundingResidue.Greatest;
+        pending = probability <= 0 ? -1 : probability;
         return successor.AsSpan(0, width);
     }
 
@@ -104,6 +107,11 @@ public sealed class ChoiceWriter
             throw BadChoice();
         }
 
+        if (hasTinyWeight)
+        {
+            DropResidues();
+        }
+
         if (Math.Abs(sum - 1) > 4e-16)
         {
             Rescale();
@@ -113,9 +121,34 @@ public sealed class ChoiceWriter
         inChoice = false;
     }
 
+    private int FirstOfChoice() => output.ChoiceCount > 1 ? output.BranchEnd[output.ChoiceCount - 2] : 0;
+
+    private void DropResidues()
+    {
+        hasTinyWeight = false;
+        if (model is ISourceModel)
+        {
+            // Its weights are exact.
+            return;
+        }
+
+        var kept = FirstOfChoice();
+        RoundingResidue.Clear(output.Probability.AsSpan(kept..output.BranchCount));
+        for (var branch = kept; branch < output.BranchCount; branch++)
+        {
+            if (output.Probability[branch] > 0)
+            {
+                output.KeyOf(branch).CopyTo(output.KeyOf(kept));
+                output.Probability[kept++] = output.Probability[branch];
+            }
+        }
+
+        output.BranchCount = kept;
+    }
+
     private void Rescale()
     {
-        for (var branch = output.ChoiceCount > 1 ? output.BranchEnd[output.ChoiceCount - 2] : 0; branch < output.BranchCount; branch++)
+        for (var branch = FirstOfChoice(); branch < output.BranchCount; branch++)
         {
             output.Probability[branch] /= sum;
         }

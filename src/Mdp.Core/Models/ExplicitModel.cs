@@ -92,6 +92,7 @@ internal sealed class ExplicitModel : IModel
 
             for (var choice = matrix.ChoiceStarts[state]; choice < matrix.ChoiceStarts[state + 1]; choice++)
             {
+                RoundingResidue.Clear(matrix.Probabilities.AsSpan(matrix.BranchStarts[choice]..matrix.BranchStarts[choice + 1]));
                 if (FaultOf(matrix, choice) is { } fault)
                 {
                     var label = matrix.Labels?[choice] is { Length: > 0 } text ? $" ('{text}')" : "";

@@ -22,6 +22,9 @@ public sealed class Strategy
 
     internal StateValue? Values { get; }
 
+    /// <summary>A sentence on how its file may have been misread, to show where the strategy turns out not to be optimal.</summary>
+    internal string? Caveat { get; init; }
+
     /// <summary>A deterministic or liberal strategy, given by the choices that it plays.</summary>
     public static Strategy From(ChoiceFilter isGood)
     {

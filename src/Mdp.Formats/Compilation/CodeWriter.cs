@@ -4,12 +4,12 @@ using Mdp.Core;
 
 namespace Mdp.Formats;
 
-/// <summary>Writes one method in IL. Its first argument is unused, which makes its delegate quick to call; the second points to the state.</summary>
+/// <summary>Writes one method in IL. Its first argument is its <see cref="CloseCalls"/>, and the second points to the state.</summary>
 internal sealed class CodeWriter
 {
     public CodeWriter(Type result, params Type[] further)
     {
-        Method = new DynamicMethod("model", result, [typeof(object), typeof(int).MakeByRefType(), .. further],
+        Method = new DynamicMethod("model", result, [typeof(CloseCalls), typeof(int).MakeByRefType(), .. further],
             typeof(CodeWriter).Module, skipVisibility: true);
         IL = Method.GetILGenerator();
     }
@@ -18,8 +18,11 @@ internal sealed class CodeWriter
 
     public ILGenerator IL { get; }
 
+    /// <summary>A method that another one calls must share these with it.</summary>
+    public CloseCalls CloseCalls { get; init; } = new();
+
     public TDelegate Finish<TDelegate>()
-        where TDelegate : Delegate => Method.CreateDelegate<TDelegate>(this);
+        where TDelegate : Delegate => Method.CreateDelegate<TDelegate>(CloseCalls);
 
     /// <summary>Pushes the address of an item of the array that an argument points to.</summary>
     public void Address(OpCode argument, int index)
@@ -54,6 +57,11 @@ internal sealed class CodeWriter
             Address(OpCodes.Ldarg_1, node.Index);
             IL.Emit(OpCodes.Ldind_I4);
             IL.Emit(OpCodes.Conv_I8);
+        }
+        else if (node.Operator == Operator.Fail)
+        {
+            Call(Arithmetic.Fail);
+            IL.Emit(node.Sort == Sort.Real ? OpCodes.Conv_R8 : OpCodes.Nop);
         }
         else if (node.Operator == Operator.Conditional)
         {
@@ -99,6 +107,11 @@ internal sealed class CodeWriter
                 var real = operands.Any(operand => operand.Sort == Sort.Real);
                 Push(operands[0], real);
                 Push(operands[1], real);
+                if (real && !Array.TrueForAll(operands, CloseCalls.IsRoundedOnce))
+                {
+                    CallClose(nameof(CloseCalls.Compare), new Expression(Operator.Subtract, node.Place, operands) { Sort = Sort.Real });
+                    IL.Emit(OpCodes.Ldc_R8, 0.0);
+                }
                 IL.Emit(Comparison(node.Operator, when, real), target);
                 return true;
             default:
@@ -148,19 +161,47 @@ internal sealed class CodeWriter
         switch (node.Operator)
         {
             case Operator.Negate when real: IL.Emit(OpCodes.Neg); break;
+            case Operator.Add when real: CallClose(nameof(CloseCalls.Sum), node); break;
+            case Operator.Subtract when real: IL.Emit(OpCodes.Neg); CallClose(nameof(CloseCalls.Sum), node); break;
             case Operator.Negate or Operator.Subtract: IL.Emit(safe ? OpCodes.Sub : OpCodes.Sub_Ovf); break;
             case Operator.Add: IL.Emit(safe ? OpCodes.Add : OpCodes.Add_Ovf); break;
             case Operator.Multiply: IL.Emit(safe ? OpCodes.Mul : OpCodes.Mul_Ovf); break;
             case Operator.Divide: IL.Emit(OpCodes.Div); break;
-            case Operator.Power: Call(real ? Math.Pow : Arithmetic.Power); break;
+            case Operator.Power or Operator.RealPower: Call(real ? Arithmetic.RealPower : Arithmetic.Power); break;
             case Operator.Modulo: Call(Arithmetic.Modulo); break;
             case Operator.Remainder: Call(Arithmetic.Remainder); break;
             case Operator.Logarithm: Call(Arithmetic.Logarithm); break;
             case Operator.Min: Call(real ? new Func<double, double, double>(Math.Min) : new Func<long, long, long>(Math.Min)); break;
             case Operator.Max: Call(real ? new Func<double, double, double>(Math.Max) : new Func<long, long, long>(Math.Max)); break;
-            case Operator.Floor when real: Call(Arithmetic.Floor); break;
-            case Operator.Ceiling when real: Call(Arithmetic.Ceiling); break;
-            case Operator.Round when real: Call(Arithmetic.Round); break;
+            case Operator.Floor or Operator.Ceiling or Operator.Round or Operator.ToWhole when real: MakeWhole(node); break;
         }
+    }
+
+    private void MakeWhole(Expression node)
+    {
+        if (node.Operator is Operator.Floor or Operator.Ceiling && CloseCalls.IsRoundedOnce(node.Operands[0]))
+        {
+            Call(node.Operator == Operator.Floor ? new Func<double, double>(Math.Floor) : Math.Ceiling);
+            IL.Emit(OpCodes.Conv_Ovf_I8);
+            return;
+        }
+
+        if (node.Operator == Operator.Round)
+        {
+            IL.Emit(OpCodes.Ldc_R8, 0.5);
+            IL.Emit(OpCodes.Add);
+        }
+
+        IL.Emit(OpCodes.Ldc_I4, node.Operator switch { Operator.Ceiling => 1, Operator.ToWhole => CloseCalls.MustBeWhole, _ => 0 });
+        CallClose(nameof(CloseCalls.Whole), node);
+    }
+
+    /// <summary>Calls a method of <see cref="Formats.CloseCalls"/>, which falls back on the exact value of <paramref name="exact"/>.</summary>
+    private void CallClose(string method, Expression exact)
+    {
+        IL.Emit(OpCodes.Ldarg_0);
+        IL.Emit(OpCodes.Ldc_I4, CloseCalls.Add(exact));
+        IL.Emit(OpCodes.Ldarg_1);
+        IL.Emit(OpCodes.Call, typeof(CloseCalls).GetMethod(method)!);
     }
 }

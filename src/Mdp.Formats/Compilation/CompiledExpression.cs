@@ -5,24 +5,20 @@ using Mdp.Core;
 namespace Mdp.Formats;
 
 /// <summary>One expression as machine code. Thread-safe.</summary>
-internal sealed class CompiledExpression
+/// <param name="expression">The expression.</param>
+/// <param name="variables">The model's variables.</param>
+/// <param name="isOneOfMany">Whether to interpret it until it has been used <see cref="ColdUses"/> times.</param>
+internal sealed class CompiledExpression(Expression expression, IReadOnlyList<Variable> variables, bool isOneOfMany = false)
 {
-    private readonly Expression expression;
-    private readonly IReadOnlyList<Variable> variables;
-    private readonly int width;
-    private readonly Code? code;
+    /// <summary>Compiling costs about as much as interpreting this many times. In a generated model most expressions are used once.</summary>
+    public const int ColdUses = 200;
 
-    public CompiledExpression(Expression expression, IReadOnlyList<Variable> variables)
-    {
-        (this.expression, this.variables, width) = (expression, variables, variables.Count);
-        if (!expression.IsLiteral && expression.Nodes().All(node => node.Operator != Operator.InSet))
-        {
-            var writer = new CodeWriter(typeof(double));
-            writer.Push(expression, asReal: true);
-            writer.IL.Emit(OpCodes.Ret);
-            code = writer.Finish<Code>();
-        }
-    }
+    /// <summary>From this many rules or terms on, each is one of many.</summary>
+    public const int Many = 512;
+
+    private readonly int width = variables.Count;
+    private Code? code;
+    private int coldUsesLeft = isOneOfMany ? ColdUses : 0;
 
     private delegate double Code(ref int state);
 
@@ -30,17 +26,39 @@ internal sealed class CompiledExpression
 
     public double Evaluate(ReadOnlySpan<int> state)
     {
+        if (code is null && !TryCompile())
+        {
+            return expression.IsLiteral ? expression.Value.Real : Interpreter.Evaluate(expression, state, variables).Real;
+        }
+
         try
         {
             // The slice checks the length, which the compiled code does not.
-            return code is not null ? code(ref MemoryMarshal.GetReference(state[..width]))
-                : expression.IsLiteral ? expression.Value.Real : Interpret(state);
+            return code!(ref MemoryMarshal.GetReference(state[..width]));
         }
         catch (ArithmeticException)
         {
-            return Interpret(state);
+            return Interpreter.Evaluate(expression, state, variables).Real;
         }
     }
 
-    private double Interpret(ReadOnlySpan<int> state) => Interpreter.Evaluate(expression, state.ToArray(), variables).Real;
+    private bool TryCompile()
+    {
+        if (expression.IsLiteral || coldUsesLeft-- > 0)
+        {
+            return false;
+        }
+
+        if (expression.Nodes().Any(node => node.Operator == Operator.InSet))
+        {
+            coldUsesLeft = int.MaxValue;
+            return false;
+        }
+
+        var writer = new CodeWriter(typeof(double));
+        writer.Push(expression, asReal: true);
+        writer.IL.Emit(OpCodes.Ret);
+        code = writer.Finish<Code>();
+        return true;
+    }
 }

@@ -1,5 +1,6 @@
 using System.Reflection.Emit;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 
 namespace Mdp.Formats;
 
@@ -9,10 +10,26 @@ internal sealed class CompiledGuards
     /// <summary>The just-in-time compiler stops optimising in very large methods, so the code is cut into pieces of about this many nodes.</summary>
     private const int PieceSize = 600;
 
+    /// <summary>A test through the index costs about as much as this many compiled ones.</summary>
+    private const int IndexCost = 8;
+
+    private readonly Network network;
     private readonly Code[] pieces;
-    private readonly List<Seat> seats = [];
+    private readonly CloseCalls closeCalls = new();
+    private int writtenSeats;
 
     public CompiledGuards(Network network)
+    {
+        this.network = network;
+        Seats = [.. network.Synchronisations.SelectMany((sync, number) =>
+            sync.Participants.SelectMany((rules, participant) => rules.Select((rule, i) => new Seat(number, participant, i, rule))))];
+        var index = Seats.Length >= CompiledExpression.Many ? new GuardIndex([.. Seats.Select(seat => seat.Rule.Guard)], network.Variables) : null;
+        pieces = index is not null && index.MostTests * IndexCost < Seats.Length
+            ? [(ref state, ref enabled, _) => ListByIndex(index, ref state, ref enabled)]
+            : WritePieces();
+    }
+
+    private Code[] WritePieces()
     {
         var written = new List<Code>();
         var (writer, size) = (NewPiece(), 0L);
@@ -22,11 +39,11 @@ internal sealed class CompiledGuards
             var (start, mark, fail, next) = (il.DeclareLocal(typeof(int)), il.DeclareLocal(typeof(int)), il.DefineLabel(), il.DefineLabel());
             il.Emit(OpCodes.Ldarg_3);
             il.Emit(OpCodes.Stloc, start);
-            foreach (var (participant, rules) in sync.Participants.Index())
+            foreach (var rules in sync.Participants)
             {
                 il.Emit(OpCodes.Ldarg_3);
                 il.Emit(OpCodes.Stloc, mark);
-                size += 4 + WriteRules(writer, [.. rules.Select((rule, i) => new Seat(number, participant, i, rule))]);
+                size += 4 + WriteRules(writer, [.. rules]);
                 il.Emit(OpCodes.Ldarg_3);
                 il.Emit(OpCodes.Ldloc, mark);
                 il.Emit(OpCodes.Beq, fail);
@@ -44,7 +61,7 @@ internal sealed class CompiledGuards
             }
         }
 
-        (pieces, Seats) = ([.. written], [.. seats]);
+        return [.. written];
     }
 
     private delegate int Code(ref int state, ref int enabled, int count);
@@ -65,7 +82,27 @@ internal sealed class CompiledGuards
         return count;
     }
 
-    private static CodeWriter NewPiece() => new(typeof(int), typeof(int).MakeByRefType(), typeof(int));
+    private CodeWriter NewPiece() => new(typeof(int), typeof(int).MakeByRefType(), typeof(int)) { CloseCalls = closeCalls };
+
+    private int ListByIndex(GuardIndex index, ref int state, ref int enabled)
+    {
+        var found = MemoryMarshal.CreateSpan(ref enabled, Seats.Length);
+        found = found[..index.List(MemoryMarshal.CreateReadOnlySpan(ref state, network.Variables.Count), found)];
+        var count = 0;
+        for (var at = 0; at < found.Length;)
+        {
+            var (sync, start, present) = (Seats[found[at]].Synchronisation, count, 0);
+            for (; at < found.Length && Seats[found[at]].Synchronisation == sync; at++)
+            {
+                present += Seats[found[at]].Participant == present ? 1 : 0;
+                found[count++] = found[at];
+            }
+
+            count = present == network.Synchronisations[sync].Participants.Count ? count : start;
+        }
+
+        return count;
+    }
 
     private static CodeWriter Close(CodeWriter writer)
     {
@@ -75,9 +112,9 @@ internal sealed class CompiledGuards
     }
 
     /// <summary>Returns the size that the rules add to the writer's own method.</summary>
-    private long WriteRules(CodeWriter writer, Seat[] rules)
+    private long WriteRules(CodeWriter writer, Rule[] rules)
     {
-        var (il, size) = (writer.IL, rules.Sum(seat => seat.Rule.Guard.Size + 4));
+        var (il, size) = (writer.IL, rules.Sum(rule => rule.Guard.Size + 4));
         if (size > PieceSize && rules.Length > 1)
         {
             foreach (var part in rules.Chunk((int)Math.Max(Math.Max(1, rules.Length / 64), rules.Length * (long)PieceSize / 2 / size)))
@@ -95,24 +132,23 @@ internal sealed class CompiledGuards
             return PieceSize / 8;
         }
 
-        foreach (var seat in rules)
+        foreach (var rule in rules)
         {
             var skip = il.DefineLabel();
-            writer.Jump(seat.Rule.Guard, when: false, skip);
+            writer.Jump(rule.Guard, when: false, skip);
             il.Emit(OpCodes.Ldarg_2);
             il.Emit(OpCodes.Ldarg_3);
             il.Emit(OpCodes.Conv_I);
             il.Emit(OpCodes.Ldc_I4_4);
             il.Emit(OpCodes.Mul);
             il.Emit(OpCodes.Add);
-            il.Emit(OpCodes.Ldc_I4, seats.Count);
+            il.Emit(OpCodes.Ldc_I4, writtenSeats++);
             il.Emit(OpCodes.Stind_I4);
             il.Emit(OpCodes.Ldarg_3);
             il.Emit(OpCodes.Ldc_I4_1);
             il.Emit(OpCodes.Add);
             il.Emit(OpCodes.Starg_S, (byte)3);
             il.MarkLabel(skip);
-            seats.Add(seat);
         }
 
         return size;

@@ -16,10 +16,12 @@ internal sealed class CompiledModel : IModel
     private readonly List<Combination> combinations = [];
     private readonly int widest;
     private readonly int width;
+    private readonly int[] initial;
 
     public CompiledModel(Network network)
     {
         (this.network, guards, width) = (network, new CompiledGuards(network), network.Variables.Count);
+        initial = network.Initial.First();
         roots = [.. network.Synchronisations.Select(sync => new Node(sync.Participants[0].Count))];
         widest = network.Synchronisations.Select(sync => sync.Participants.Count).DefaultIfEmpty().Max() + 1;
     }
@@ -28,7 +30,10 @@ internal sealed class CompiledModel : IModel
 
     public bool IsThreadSafe => true;
 
-    public void WriteInitialState(Span<int> state) => network.Initial.CopyTo(state);
+    /// <summary>Whether it has so many rules that only those that are used often are worth compiling.</summary>
+    public bool HasManyRules => guards.Seats.Length >= CompiledExpression.Many;
+
+    public void WriteInitialState(Span<int> state) => initial.CopyTo(state);
 
     public ChoiceKind Describe(int kind) => CombinationOf(kind).Kind;
 
@@ -175,14 +180,13 @@ internal sealed class CompiledModel : IModel
             throw new InputException($"two synchronised commands both assign to '{conflict.Target.Name}'", conflict.Place);
         }
 
-        if (rules.SelectMany(rule => rule.Outcomes).SelectMany(outcome => outcome.Assignments)
-            .Any(assignment => assignment.Order != 0 || assignment.Value.Nodes().Any(node => node.Operator == Operator.Transient)))
+        if (!Composition.IsPlain(rules))
         {
-            return [new CompiledUpdate(Composition.Of(rules, network), Variables, rules[0].Place)];
+            return [new CompiledUpdate(Composition.Of(rules, network), Variables, rules[0].Place, HasManyRules)];
         }
 
         return [.. rules.Select(rule => updates.GetValueOrDefault(rule)
-            ?? (updates[rule] = new CompiledUpdate(rule.Outcomes, Variables, rule.Place)))];
+            ?? (updates[rule] = new CompiledUpdate(rule.Outcomes, Variables, rule.Place, HasManyRules)))];
     }
 
     private Combination CombinationOf(int kind)

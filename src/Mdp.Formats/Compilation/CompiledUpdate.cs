@@ -1,5 +1,6 @@
 using System.Reflection.Emit;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using Mdp.Core;
 
 namespace Mdp.Formats;
@@ -10,10 +11,11 @@ internal sealed class CompiledUpdate
     private readonly IReadOnlyList<Outcome> outcomes;
     private readonly IReadOnlyList<Variable> variables;
     private readonly double[]? weights;
-    private readonly Weigh? weigh;
-    private readonly Assign? assign;
+    private Weigh? weigh;
+    private Assign assign;
+    private int coldUsesLeft = CompiledExpression.ColdUses;
 
-    public CompiledUpdate(IReadOnlyList<Outcome> outcomes, IReadOnlyList<Variable> variables, SourcePlace place)
+    public CompiledUpdate(IReadOnlyList<Outcome> outcomes, IReadOnlyList<Variable> variables, SourcePlace place, bool isOneOfMany)
     {
         this.outcomes = [.. outcomes.Select(outcome => outcome with { Assignments = [.. outcome.Assignments.Where(Changes)] })];
         (this.variables, Place, Count) = (variables, place, outcomes.Count);
@@ -22,14 +24,10 @@ internal sealed class CompiledUpdate
             weights = [.. outcomes.Select(outcome => outcome.Weight.Value.Real)];
             IsKnownValid = weights.All(weight => weight >= 0) && Math.Abs(weights.Sum() - 1) <= ChoiceWriter.SumTolerance;
         }
-        else
+        (weigh, assign) = (weights is null ? InterpretWeight : null, InterpretAssignments);
+        if (!isOneOfMany)
         {
-            weigh = Switch<Weigh>(new CodeWriter(typeof(double), typeof(int)), (writer, outcome) => writer.Push(outcome.Weight, asReal: true));
-        }
-
-        if (this.outcomes.Any(outcome => outcome.Assignments.Count > 0))
-        {
-            assign = Switch<Assign>(new CodeWriter(typeof(void), typeof(int), typeof(int).MakeByRefType()), WriteAssignments);
+            Compile();
         }
     }
 
@@ -48,7 +46,7 @@ internal sealed class CompiledUpdate
     public double Weight(ref int state, int outcome) => weights is not null ? weights[outcome] : weigh!(ref state, outcome);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public void Apply(ref int state, int outcome, ref int successor) => assign?.Invoke(ref state, outcome, ref successor);
+    public void Apply(ref int state, int outcome, ref int successor) => assign(ref state, outcome, ref successor);
 
     public void CheckWeights(ref int state, ChoiceWriter writer)
     {
@@ -57,8 +55,8 @@ internal sealed class CompiledUpdate
         {
             var weight = Weight(ref state, outcome);
 
-            // 1-p-q may miss 0 by a rounding error. Such a branch is dropped.
-            sum += weight >= -1e-15
+            // Numbers that were rounded before they were written down may leave a weight just below 0. Such a branch is dropped.
+            sum += weight >= -RoundingResidue.Greatest
                 ? weight
                 : throw writer.Fault($"{Numbers.Exact(weight)} is not a probability", outcomes[outcome].Weight.Place ?? Place);
         }
@@ -91,6 +89,37 @@ internal sealed class CompiledUpdate
     private static bool Changes(Assignment assignment) =>
         assignment.Target.Operator == Operator.Variable
             && !(assignment.Value.Operator == Operator.Variable && assignment.Value.Index == assignment.Target.Index);
+
+    private void Compile()
+    {
+        if (weights is null)
+        {
+            weigh = Switch<Weigh>(new CodeWriter(typeof(double), typeof(int)), (writer, outcome) => writer.Push(outcome.Weight, asReal: true));
+        }
+
+        assign = outcomes.Any(outcome => outcome.Assignments.Count > 0)
+            ? Switch<Assign>(new CodeWriter(typeof(void), typeof(int), typeof(int).MakeByRefType()), WriteAssignments)
+            : (ref _, _, ref _) => { };
+    }
+
+    private double InterpretWeight(ref int state, int outcome) => Interpret(outcomes[outcome].Weight, ref state).Real;
+
+    private void InterpretAssignments(ref int state, int outcome, ref int successor)
+    {
+        foreach (var (target, value, _, _) in outcomes[outcome].Assignments)
+        {
+            var variable = variables[target.Index];
+            Unsafe.Add(ref successor, target.Index) = (int)Arithmetic.InRange(Interpret(value, ref state).Whole, variable.Min, variable.Max);
+        }
+
+        if (Interlocked.Decrement(ref coldUsesLeft) == 0)
+        {
+            Compile();
+        }
+    }
+
+    private Value Interpret(Expression value, ref int state) =>
+        Interpreter.Evaluate(value, MemoryMarshal.CreateReadOnlySpan(ref state, variables.Count), variables);
 
     private TDelegate Switch<TDelegate>(CodeWriter writer, Action<CodeWriter, Outcome> write)
         where TDelegate : Delegate

@@ -2,12 +2,15 @@ using Mdp.Core;
 
 namespace Mdp.Formats;
 
-/// <summary>An explicit model as a reader finds it: the matrix, the labels by state, and the rewards by choice.</summary>
-internal sealed record ExplicitContents(Matrix Matrix, bool IsChain)
+/// <summary>An explicit model as a reader finds it: the matrix, the labels by state, and the rewards.</summary>
+internal sealed record ExplicitContents(Matrix Matrix, bool IsChain, bool[] IsInitial)
 {
     public List<(string Name, bool[] States)> Labels { get; } = [];
 
-    public List<(string? Name, double[] ByChoice)> Rewards { get; } = [];
+    public List<RewardTable> Rewards { get; } = [];
+
+    /// <summary>Whether Storm numbers the choices as this file does.</summary>
+    public bool HasStormRows { get; init; }
 
     /// <summary>The narrowest variable that holds one column of a table of values.</summary>
     public static Variable VariableOf(string name, bool isBoolean, int[] values, int column, int columns)
@@ -21,40 +24,35 @@ internal sealed record ExplicitContents(Matrix Matrix, bool IsChain)
         return isBoolean ? Variable.Boolean(name) : new Variable(name, Math.Min(min, max), max);
     }
 
-    public static int OnlyInitial(bool[] isInitial, SourcePlace place) => isInitial.AsSpan().Count(true) switch
-    {
-        1 => Array.IndexOf(isInitial, true),
-        0 => throw new InputException("no state is initial", place),
-        var count => throw new UnsupportedInputException($"more than one initial state is not supported: there are {count}", place),
-    };
-
-    /// <summary>Adds a weighted reward. A bad one takes the place of the sum, so that it is refused if the structure is ever used.</summary>
-    public static double Sum(double sum, double probability, double reward) =>
-        probability == 0 || !(sum >= 0) ? sum : reward >= 0 ? sum + (probability * reward) : reward;
-
     public ModelContents Bind(Scope scope)
     {
-        var model = new ExplicitModel(Matrix);
+        var first = Array.IndexOf(IsInitial, true) is >= 0 and var found ? found : throw new InputException("no state is initial", Matrix.Place);
+        var model = new ExplicitModel(Matrix with { Initial = first });
         foreach (var (index, variable) in model.Variables.Index().Skip(1))
         {
             scope.Define(variable.Name, Matrix.Place, () => Expression.Read(variable, index));
         }
 
-        var initial = new bool[model.StateCount];
-        initial[Matrix.Initial] = true;
         (string, bool[])[] builtIn =
-            [("init", initial), ("deadlock", [.. initial.Select((_, state) => model.FirstChoice(state) == model.FirstChoice(state + 1))])];
+            [("init", IsInitial), ("deadlock", [.. IsInitial.Select((_, state) => model.FirstChoice(state) == model.FirstChoice(state + 1))])];
         foreach (var (name, states) in Labels.Concat(builtIn.Where(label => !Labels.Exists(other => other.Name == label.Item1))))
         {
             scope.Define($"\"{name}\"", Matrix.Place, () => new Expression(Operator.InSet, null) { Name = $"\"{name}\"", Set = states });
         }
 
-        return new ModelContents(model, scope, IsChain)
+        return new ModelContents(model, scope, IsChain, Enumerable.Range(0, IsInitial.Length).Where(state => IsInitial[state]).Select(ValuesOf))
         {
             Modules = [.. model.Kinds.Select(kind => kind.Commands[0].Module).Distinct()],
             Actions = [.. model.Kinds.Select(kind => kind.Label).OfType<string>().Distinct()],
-            Rewards = [.. Rewards.Select(reward =>
-                (reward.Name, new ChoiceReward((state, kind) => reward.ByChoice[model.ChoiceOf(state[0], kind)])))],
+            Rewards = [.. Rewards.Select(table => new ExplicitReward(table, model, Matrix))],
+            HasStormRows = HasStormRows,
         };
+
+        int[] ValuesOf(int state)
+        {
+            var values = new int[model.Variables.Count];
+            model.WriteState(state, values);
+            return values;
+        }
     }
 }

@@ -20,6 +20,15 @@ internal sealed class LineReader(string text, string path)
     /// <summary>What is left of the line, trimmed.</summary>
     public ReadOnlySpan<char> Rest => text.AsSpan(at, end - at).Trim();
 
+    /// <summary>Nothing is made for more items than this, since each takes a line.</summary>
+    public int MostItems => text.Length / 2;
+
+    /// <summary>Goes back to before the first line.</summary>
+    public void Rewind() => (end, line) = (-1, 0);
+
+    /// <summary>Passes the first <paramref name="length"/> letters of <see cref="Rest"/>.</summary>
+    public void Skip(int length) => fieldStart = at = end - text.AsSpan(at, end - at).TrimStart().Length + length;
+
     public bool NextLine()
     {
         while (end < text.Length)
@@ -67,13 +76,13 @@ internal sealed class LineReader(string text, string path)
     }
 
     /// <summary>A count from a header. Each item takes a line, so one that the file is too short for is refused before memory is taken.</summary>
-    public int Count(string what) => Index($"the number of {what}", int.MaxValue) is var count && count <= text.Length / 2
+    public int Count(string what) => Index($"the number of {what}", int.MaxValue) is var count && count <= MostItems
         ? count
         : throw Fault($"the header promises more {what} than the file can hold");
 
-    public double Number(string what)
+    public double Number(string what, string separators = "")
     {
-        var word = Field();
+        var word = Field(separators);
         var slash = word.IndexOf('/');
         return word is ['[', ..] ? throw new UnsupportedInputException("an interval of probabilities is not supported", Place)
             : Parse(slash < 0 ? word : word[..slash], out var value) && Parse(slash < 0 ? "1" : word[(slash + 1)..], out var divisor)

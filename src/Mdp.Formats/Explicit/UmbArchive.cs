@@ -1,43 +1,15 @@
 using System.Buffers.Binary;
-using System.Formats.Tar;
-using System.IO.Compression;
 using System.Numerics;
 using System.Text;
 using System.Text.Json;
 using Mdp.Core;
-using SharpCompress.Compressors.Xz;
 
 namespace Mdp.Formats;
 
 /// <summary>The files in a UMB archive, as arrays. A file's size is checked against the count in the index before an array is made.</summary>
-internal sealed class UmbArchive
+internal sealed class UmbArchive(Dictionary<string, byte[]> files, SourcePlace place)
 {
-    private const long MostUnpackedBytes = 2_000_000_000;
-
-    private readonly Dictionary<string, byte[]> files = [];
-
-    public UmbArchive(string path)
-    {
-        Place = new SourcePlace(path);
-        var bytes = TextFile.ReadBytes(path);
-        try
-        {
-            using Stream stream = bytes switch
-            {
-                [0x1F, 0x8B, ..] => new GZipStream(new MemoryStream(bytes), CompressionMode.Decompress),
-                [0xFD, 0x37, 0x7A, 0x58, 0x5A, 0, ..] => OpenXz(bytes),
-                _ => new MemoryStream(bytes),
-            };
-            Unpack(stream);
-        }
-        catch (Exception error) when (error is not InputException)
-        {
-            // The decoders throw many types for damaged data.
-            throw Fault($"this is not a whole tar archive, plain or packed with gzip or xz: {error.Message}");
-        }
-    }
-
-    public SourcePlace Place { get; }
+    public SourcePlace Place => place;
 
     public InputException Fault(string message) => new(message, Place);
 
@@ -88,7 +60,7 @@ internal sealed class UmbArchive
         return [.. Enumerable.Range(0, count).Select(i => kind switch
         {
             "double" => BinaryPrimitives.ReadDoubleLittleEndian(bytes.AsSpan(i * 8)),
-            "rational" => Ratio(new BigInteger(bytes.AsSpan(i * size, size / 2)),
+            "rational" => Quotient(new BigInteger(bytes.AsSpan(i * size, size / 2)),
                 new BigInteger(bytes.AsSpan((i * size) + (size / 2), size / 2), isUnsigned: true)),
             _ => (double)new BigInteger(bytes.AsSpan(i * 8, 8), isUnsigned: kind == "uint"),
         })];
@@ -108,35 +80,5 @@ internal sealed class UmbArchive
         ? (size.Integer > 0 ? size.Integer : throw size.Fault("a size must be positive"))
         : (type.Kind == JsonValueKind.Object ? type["type"] : type).Text switch { "bool" => 1, "rational" => 128, _ => 64 };
 
-    private static XZStream OpenXz(byte[] bytes) => new(new MemoryStream(bytes));
-
-    private static double Ratio(BigInteger above, BigInteger below)
-    {
-        var shift = (int)Math.Max(0, below.GetBitLength() - 1000);
-        return (double)(above >> shift) / (double)(below >> shift);
-    }
-
-    private void Unpack(Stream stream)
-    {
-        using var tar = new TarReader(stream, leaveOpen: true);
-        var total = 0L;
-        while (tar.GetNextEntry() is { } entry)
-        {
-            if ((total += entry.Length + 512) > MostUnpackedBytes)
-            {
-                throw new UnsupportedInputException("unpacked, the archive passes the limit of 2 GB", Place);
-            }
-
-            // The buffer grows with the data that is really there, not with the size that the header claims.
-            using var data = new MemoryStream();
-            entry.DataStream?.CopyTo(data);
-            files[entry.Name.TrimStart('.', '/')] = data.Length == entry.Length ? data.ToArray() : throw Fault($"{entry.Name} is cut short");
-        }
-
-        // Reading on to the end makes the decoder check its checksum.
-        for (var rest = new byte[1 << 16]; total < MostUnpackedBytes && stream.Read(rest) is > 0 and var read;)
-        {
-            total += read;
-        }
-    }
+    private static double Quotient(BigInteger above, BigInteger below) => below.IsZero ? double.NaN : new Ratio(above, below).ToDouble();
 }

@@ -6,9 +6,9 @@ namespace Mdp.Formats;
 /// <summary>The unified Markov binary format, version 1, for MDPs and Markov chains.</summary>
 internal static class UmbReader
 {
-    public static ExplicitContents Read(string path)
+    public static ExplicitContents Read(string path, InputFiles files)
     {
-        var archive = new UmbArchive(path);
+        var archive = new UmbArchive(files.ReadArchive(path), new SourcePlace(path));
         var index = archive.Index();
         var system = index["format-version"].Integer <= 1
             ? index["transition-system"]
@@ -29,11 +29,10 @@ internal static class UmbReader
             archive.Reals("branch-to-probability.bin", branches, system["branch-probability-type"]))
         {
             Labels = ReadActions(archive, Count(system, "#choice-actions"), choices),
-            Initial = ExplicitContents.OnlyInitial(archive.Bits("state-is-initial.bin", states), archive.Place),
             Place = archive.Place,
         };
         matrix = index.Find("valuations")?.Find("states") is { } valuations ? ReadValues(archive, valuations, matrix) : matrix;
-        var contents = new ExplicitContents(matrix, IsChain: system["#players"].Integer == 0);
+        var contents = new ExplicitContents(matrix, IsChain: system["#players"].Integer == 0, archive.Bits("state-is-initial.bin", states));
         foreach (var (id, label) in index.Find("annotations")?.Find("aps")?.Members ?? [])
         {
             contents.Labels.Add((label.Find("alias")?.Text ?? id, archive.Bits($"annotations/aps/{id}/states/values.bin", states)));
@@ -41,7 +40,7 @@ internal static class UmbReader
 
         foreach (var (id, reward) in index.Find("annotations")?.Find("rewards")?.Members ?? [])
         {
-            contents.Rewards.Add((reward.Find("alias")?.Text ?? id, ReadReward(archive, id, reward, matrix)));
+            contents.Rewards.Add(ReadReward(archive, id, reward, matrix));
         }
 
         return contents;
@@ -64,24 +63,16 @@ internal static class UmbReader
             : names?[number] ?? $"action{number}")];
     }
 
-    private static double[] ReadReward(UmbArchive archive, string id, JsonValue reward, Matrix matrix)
+    private static RewardTable ReadReward(UmbArchive archive, string id, JsonValue reward, Matrix matrix)
     {
-        var byChoice = new double[matrix.BranchStarts.Length - 1];
-        var (onStates, onChoices, onBranches) =
-            (Values("states", matrix.ChoiceStarts.Length - 1), Values("choices", byChoice.Length), Values("branches", matrix.Targets.Length));
-        for (var state = 0; state < matrix.ChoiceStarts.Length - 1; state++)
-        {
-            for (var choice = matrix.ChoiceStarts[state]; choice < matrix.ChoiceStarts[state + 1]; choice++)
+        return reward.Find("probability-type") is { } random
+            ? throw random.Refuse("a reward that is a distribution")
+            : new RewardTable(reward.Find("alias")?.Text ?? id, archive.Place)
             {
-                byChoice[choice] = ExplicitContents.Sum(ExplicitContents.Sum(0, 1, onStates?[state] ?? 0), 1, onChoices?[choice] ?? 0);
-                for (var branch = matrix.BranchStarts[choice]; onBranches is not null && branch < matrix.BranchStarts[choice + 1]; branch++)
-                {
-                    byChoice[choice] = ExplicitContents.Sum(byChoice[choice], matrix.Probabilities[branch], onBranches[branch]);
-                }
-            }
-        }
-
-        return reward.Find("probability-type") is { } random ? throw random.Refuse("a reward that is a distribution") : byChoice;
+                OnStates = Values("states", matrix.ChoiceStarts.Length - 1),
+                OnChoices = Values("choices", matrix.BranchStarts.Length - 1),
+                OnBranches = Values("branches", matrix.Targets.Length),
+            };
 
         double[]? Values(string entity, int count) => reward["applies-to"].Items.Any(item => item.Text == entity)
             && $"annotations/rewards/{id}/{entity}/values.bin" is var name && archive.Has(name)

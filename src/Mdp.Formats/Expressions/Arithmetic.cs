@@ -31,16 +31,14 @@ internal static class Arithmetic
 
     public static double Logarithm(double value, double basis) => Math.Log(value) / Math.Log(basis);
 
-    public static long Floor(double value) => checked((long)Math.Floor(value));
+    /// <summary>A power of a positive number stays positive, so that a tiny weight stays an edge.</summary>
+    public static double RealPower(double value, double exponent) =>
+        Math.Pow(value, exponent) is var power && power == 0 && value > 0 && double.IsFinite(exponent) ? double.Epsilon : power;
 
-    public static long Ceiling(double value) => checked((long)Math.Ceiling(value));
-
-    /// <summary>A tie goes up.</summary>
-    public static long Round(double value) => Floor(value) + (value - Math.Floor(value) >= 0.5 ? 1 : 0);
+    /// <summary>Stands for a fault in compiled code. The interpreter finds the words.</summary>
+    public static long Fail() => throw new OverflowException();
 
     /// <summary>Guards an assignment. After a failure the interpreter finds the words.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static long InRange(long value, long min, long max) => value >= min && value <= max ? value : OutOfRange();
-
-    private static long OutOfRange() => throw new OverflowException();
+    public static long InRange(long value, long min, long max) => value >= min && value <= max ? value : Fail();
 }

@@ -30,7 +30,13 @@ internal sealed class Expression(Operator op, SourcePlace? place, params Express
     public Expression? Origin { get; init; }
 
     /// <summary>The number of nodes once every shared part is written out.</summary>
-    public long Size { get; } = 1 + operands.Sum(operand => operand.Size);
+    public long Size { get; } = SizeOf(operands);
+
+    /// <summary>Whether it is real only because JANI's power is. Converters from PRISM write such an expression where an integer is needed.</summary>
+    public bool MayBeWhole { get; init; }
+
+    /// <summary>The bounds on a temporal operator.</summary>
+    public IReadOnlyList<PathBoundSyntax>? Bounds { get; init; }
 
     public bool IsLiteral => op == Operator.Literal;
 
@@ -80,5 +86,16 @@ internal sealed class Expression(Operator op, SourcePlace? place, params Express
         }
 
         return replaced.SequenceEqual(operands) ? this : Typing.Make(op, place, replaced);
+    }
+
+    private static long SizeOf(Expression[] operands)
+    {
+        var size = 1L;
+        foreach (var operand in operands)
+        {
+            size += operand.Size;
+        }
+
+        return size;
     }
 }

@@ -38,7 +38,7 @@ internal static class ExpressionPrinter
         Operator.Multiply => ("*", 9),
         Operator.Divide => ("/", 9),
         Operator.Negate => ("-", 11),
-        Operator.Power => ("pow", Atom),
+        Operator.Power or Operator.RealPower => ("pow", Atom),
         Operator.Modulo or Operator.Remainder => ("mod", Atom),
         Operator.Logarithm => ("log", Atom),
         Operator.Min => ("min", Atom),
@@ -46,6 +46,8 @@ internal static class ExpressionPrinter
         Operator.Floor => ("floor", Atom),
         Operator.Ceiling => ("ceil", Atom),
         Operator.Round => ("round", Atom),
+        Operator.Array => ("array", Atom),
+        Operator.Comprehension => ("array of ", Atom),
         _ => ("", Atom),
     };
 
@@ -57,7 +59,7 @@ internal static class ExpressionPrinter
             return;
         }
 
-        if ((node.Origin ?? (node.Operator == Operator.ToReal ? node.Operands[0] : null)) is { } plain)
+        if ((node.Origin ?? (node.Operator is Operator.ToReal or Operator.ToWhole ? node.Operands[0] : null)) is { } plain)
         {
             Write(plain, least, text, depth + 1);
             return;
@@ -69,6 +71,12 @@ internal static class ExpressionPrinter
         {
             text.Append(node.Name.Length > 0 ? node.Name : node.Sort == Sort.Bool ? (node.Value.IsTrue ? "true" : "false")
                 : node.Sort == Sort.Int ? Numbers.Whole(node.Value.Whole) : Numbers.Exact(node.Value.Real));
+        }
+        else if (node.Operator == Operator.Element)
+        {
+            Write(node.Operands[0], Atom, text, depth + 1);
+            Write(node.Operands[1], 0, text.Append('['), depth + 1);
+            text.Append(']');
         }
         else if (level == Atom)
         {

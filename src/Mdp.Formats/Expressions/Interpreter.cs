@@ -5,11 +5,11 @@ namespace Mdp.Formats;
 /// <summary>Evaluates a bound expression slowly, and names the place of a fault. It folds constants and explains what compiled code threw.</summary>
 internal static class Interpreter
 {
-    public static Value Evaluate(Expression node, int[] state)
+    public static Value Evaluate(Expression node, ReadOnlySpan<int> state)
     {
         if (node.Size > 16 && DeepStack.IsLow)
         {
-            return DeepStack.Continue(values => Evaluate(node, values), state);
+            return EvaluateOnFreshStack(node, state.ToArray());
         }
 
         var operands = node.Operands;
@@ -34,13 +34,15 @@ internal static class Interpreter
                 return a.IsTrue ? Evaluate(operands[1], state) : Value.Of(true);
             case Operator.Conditional:
                 return Evaluate(operands[a.IsTrue ? 1 : 2], state);
+            case Operator.Fail:
+                throw new InputException(operands[1].Name.Replace(Typing.OffendingValue, Numbers.Exact(a.Real), StringComparison.Ordinal), node.Place);
         }
 
         var b = operands.Length > 1 ? Evaluate(operands[1], state) : default;
         try
         {
             return operands[0].Sort == Sort.Real || operands[^1].Sort == Sort.Real || node.Sort == Sort.Real
-                ? OnReals(node.Operator, a.Real, b.Real)
+                ? RealArithmetic.Apply(node.Operator, a, b)
                 : OnIntegers(node.Operator, a.Whole, b.Whole);
         }
         catch (ArithmeticException error)
@@ -52,7 +54,7 @@ internal static class Interpreter
     }
 
     /// <summary>Evaluates in a state, and names the state in a fault.</summary>
-    public static Value Evaluate(Expression node, int[] state, IReadOnlyList<Variable> variables)
+    public static Value Evaluate(Expression node, ReadOnlySpan<int> state, IReadOnlyList<Variable> variables)
     {
         try
         {
@@ -85,26 +87,5 @@ internal static class Interpreter
         _ => Value.Of(a),
     };
 
-    private static Value OnReals(Operator op, double a, double b) => op switch
-    {
-        Operator.Equal => Value.Of(a == b),
-        Operator.NotEqual => Value.Of(a != b),
-        Operator.Less => Value.Of(a < b),
-        Operator.AtMost => Value.Of(a <= b),
-        Operator.Greater => Value.Of(a > b),
-        Operator.AtLeast => Value.Of(a >= b),
-        Operator.Negate => Value.Of(-a),
-        Operator.Add => Value.Of(a + b),
-        Operator.Subtract => Value.Of(a - b),
-        Operator.Multiply => Value.Of(a * b),
-        Operator.Divide => Value.Of(a / b),
-        Operator.Power => Value.Of(Math.Pow(a, b)),
-        Operator.Logarithm => Value.Of(Arithmetic.Logarithm(a, b)),
-        Operator.Min => Value.Of(Math.Min(a, b)),
-        Operator.Max => Value.Of(Math.Max(a, b)),
-        Operator.Floor => Value.Of(Arithmetic.Floor(a)),
-        Operator.Ceiling => Value.Of(Arithmetic.Ceiling(a)),
-        Operator.Round => Value.Of(Arithmetic.Round(a)),
-        _ => Value.Of(a),
-    };
+    private static Value EvaluateOnFreshStack(Expression node, int[] state) => DeepStack.Continue(values => Evaluate(node, values), state);
 }

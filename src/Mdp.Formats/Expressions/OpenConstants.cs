@@ -24,7 +24,10 @@ internal sealed class OpenConstants
 
     public IReadOnlyList<Constant> Given { get; }
 
-    public void Declare(Scope scope, string name, Sort sort, Expression? value, SourcePlace place)
+    public bool IsGiven(string name) => given.ContainsKey(name);
+
+    /// <summary>Defines a constant. <paramref name="fit"/> checks its value against what more the format says of its type.</summary>
+    public void Declare(Scope scope, string name, Sort sort, Expression? value, SourcePlace place, Func<Expression, Expression>? fit = null)
     {
         if (value is null)
         {
@@ -36,11 +39,15 @@ internal sealed class OpenConstants
         }
 
         var supplied = value is null && given.TryGetValue(name, out var text) ? Parse(name, text, sort, place) : (Value?)null;
-        scope.Define(name, place, () => new Expression(Operator.Literal, place)
+        scope.Define(name, place, () =>
         {
-            Name = name,
-            Sort = sort,
-            Value = supplied ?? (value is null ? throw Missing(place) : scope.BindConstant(value, sort, $"the constant '{name}'").Value),
+            var bound = supplied is { } known
+                ? Expression.Literal(sort, known, place)
+                : scope.BindConstant(value ?? throw Missing(place), sort, $"the constant '{name}'");
+            bound = fit?.Invoke(bound) ?? bound;
+            return sort == Sort.Array
+                ? ArrayExpressions.Named(name, bound)
+                : new Expression(Operator.Literal, place) { Name = name, Sort = sort, Value = Interpreter.Evaluate(bound, []) };
         });
     }
 
@@ -66,12 +73,26 @@ internal sealed class OpenConstants
         {
             Sort.Bool when bool.TryParse(text, out var truth) => Value.Of(truth),
             Sort.Int when double.IsInteger(real) && Math.Abs(real) < 1L << 53 => Value.Of((long)real),
-            Sort.Real when double.IsFinite(real) => Value.Of(real),
+            Sort.Real when double.IsFinite(real) => ExactValue(text, real),
+            Sort.Array => throw new UnsupportedInputException($"an open constant that is an array, as '{name}' is, is not supported", place),
             _ => throw new InputException(
                 $"the constant '{name}' needs {(sort == Sort.Bool ? "true or false" : sort == Sort.Int ? "an integer" : "a number")}, but is given '{text}'"
                     + (text.Contains(':', StringComparison.Ordinal) ? "; a range of values is not supported" : ""),
                 place),
         };
+    }
+
+    /// <summary>The text of a double such as <c>1.0 / 3</c> stands for that fraction, and any other text for itself.</summary>
+    private static Value ExactValue(string text, double rounded)
+    {
+        if (text.Split('/', StringSplitOptions.TrimEntries) is [var above, var below])
+        {
+            return Ratio.Parse(above) is { } a && Ratio.Parse(below) is { } b ? Value.Of(a / b) : Value.Of(rounded);
+        }
+
+        var isPrinted = Math.Abs(rounded) < 1e6 && text == rounded.ToString("R", CultureInfo.InvariantCulture);
+        var divisor = isPrinted ? Enumerable.Range(1, 1000).FirstOrDefault(whole => Math.Round(rounded * whole) / whole == rounded) : 0;
+        return divisor > 0 ? Value.Of(new Ratio((long)Math.Round(rounded * divisor), divisor)) : Value.OfDecimal(text.Trim(), rounded);
     }
 
     private InputException Missing(SourcePlace place)

@@ -53,7 +53,11 @@ internal sealed class Scope(Scope? parent = null)
         var bound = Bind(syntax, sort, role);
         return bound.Nodes().FirstOrDefault(node => node.Operator is Operator.Variable or Operator.Transient or Operator.InSet) is { } variable
             ? throw new InputException($"{role} must be constant, but depends on '{variable.Name}'", syntax.Place)
-            : Expression.Literal(sort, Interpreter.Evaluate(bound, []), syntax.Place);
+            : Evaluated(bound);
+
+        Expression Evaluated(Expression value) => value.Sort == Sort.Array
+            ? Typing.Make(Operator.Array, syntax.Place, Array.ConvertAll(ArrayExpressions.ElementsOf(value), Evaluated))
+            : new Expression(Operator.Literal, syntax.Place) { Sort = value.Sort, Value = Interpreter.Evaluate(value, []), MayBeWhole = value.MayBeWhole };
     }
 
     public int BindInteger(Expression syntax, string role) =>
@@ -75,7 +79,12 @@ internal sealed class Scope(Scope? parent = null)
                 $"with its formulas and functions written out, the model passes the limit of {Numbers.Count(MostSteps)} nodes", syntax.Place);
         }
 
-        var operands = new Expression[syntax.Operands.Length];
+        if (syntax.Operator == Operator.Comprehension)
+        {
+            return ArrayExpressions.Construct(syntax, this);
+        }
+
+        var operands = syntax.Operands.Length == 0 ? [] : new Expression[syntax.Operands.Length];
         for (var i = 0; i < operands.Length; i++)
         {
             operands[i] = Bind(syntax.Operands[i]);
@@ -86,7 +95,8 @@ internal sealed class Scope(Scope? parent = null)
             Operator.Literal => syntax,
             Operator.Name or Operator.Label => Resolve(syntax.Name, syntax.Place),
             Operator.Call => Call(syntax, operands),
-            Operator.Query =>
+            Operator.Element => ArrayExpressions.At(operands[0], operands[1], syntax.Place),
+            Operator.Query or Operator.Temporal =>
                 throw new UnsupportedInputException($"the operator {syntax.Name} inside another expression is not supported", syntax.Place),
             _ => Typing.Make(syntax.Operator, syntax.Place, operands),
         };

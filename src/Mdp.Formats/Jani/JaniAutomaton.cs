@@ -10,6 +10,8 @@ internal sealed class JaniAutomaton
     private readonly Scope scope;
     private readonly Dictionary<string, int> locations = [];
     private readonly Expression? location;
+    private readonly Expression startsHere;
+    private readonly Dictionary<string, Expression> stormNames = [];
 
     /// <param name="json">The automaton.</param>
     /// <param name="name">The name of this instance.</param>
@@ -29,42 +31,58 @@ internal sealed class JaniAutomaton
             }
         }
 
-        var initial = json["initial-locations"].Items.ToList() is [var only]
-            ? IndexOf(only)
-            : throw json["initial-locations"].Refuse("an automaton without exactly one initial location");
+        var initial = json["initial-locations"].Items.Select(IndexOf).ToList();
+        if (initial.Count == 0)
+        {
+            throw json["initial-locations"].Fault("an automaton needs an initial location");
+        }
+
         if (locations.Count > 1)
         {
-            var read = location = variables.Add(Variable.Enumeration($"{name}.location", locations.Keys), initial);
+            var read = location = variables.Add(Variable.Enumeration($"{name}.location", locations.Keys), initial.Count == 1 ? initial[0] : null);
             global.Define(read.Name, json.Place, () => read);
         }
 
+        startsHere = initial.Count == 1 ? Expression.Of(true) : Typing.Join(Operator.Or, Expression.Of(false), initial.Select(IsAt));
+        stormNames[$"_loc_{name}"] = location ?? Expression.Of(0);
         foreach (var variable in json.List("variables"))
         {
             var own = variable["name"].Text;
             var read = variables.Declare(variable, scope, shared.Contains(own) || global.Has(own) ? $"{name}.{own}" : own);
             global.Define(read.Name, variable.Place, () => read);
-        }
-
-        foreach (var (index, place) in json["locations"].Items.Index())
-        {
-            foreach (var (item, assignment) in place.List("transient-values").Select(item => (item, BindAssignment(item.Only("ref", "value")))))
+            JaniBinder.DefineElements(read, global, variable.Place);
+            foreach (var scalar in ArrayExpressions.Leaves(read))
             {
-                variables.SetInLocation(assignment.Target, IsAt(index), assignment.Value, name, item);
+                stormNames[$"{name}_{own}{scalar.Name[read.Name.Length..]}"] = scalar;
             }
         }
+
+        BindTransientValues();
     }
 
     public string Name { get; }
 
-    public Expression Restriction => JaniBinder.RestrictionOf(json, scope);
+    /// <summary>Its location and its own variables, by the names that Storm gives them.</summary>
+    public IReadOnlyDictionary<string, Expression> StormNames => stormNames;
+
+    public Expression Restriction => Typing.Make(Operator.And, null, startsHere, JaniBinder.RestrictionOf(json, scope));
 
     /// <summary>Binds the edges. Call it once every automaton is made, as any of them may set a transient that a guard reads.</summary>
     public List<Rule> BindEdges(IReadOnlySet<string> actions) => [.. json["edges"].Items.Select((edge, i) => BindEdge(edge, i + 1, actions))];
 
-    private Rule BindEdge(JsonValue edge, int number, IReadOnlySet<string> actions)
+    /// <summary>The rule that makes it input-enabled: it takes part in an action, and stays as it is, wherever none of its edges does.</summary>
+    public Rule Listen(string action, List<Rule> rules, SourcePlace place)
     {
-        var source = IndexOf(edge.Only("location", "action", "guard", "destinations")["location"]);
-        var action = edge.Find("action") is { } named ? JaniBinder.ActionOf(named, actions) : null;
+        var guards = rules.Where(rule => rule.Command.Label == action).Select(rule => rule.Guard);
+        return new Rule(new ModuleCommand(Name, rules.Count + 1, $"[{action}] otherwise -> true") { Label = action }, place,
+            Typing.Make(Operator.Not, place, Typing.Join(Operator.Or, Expression.Of(false), guards)), [new Outcome(Expression.Of(1.0), [])]);
+    }
+
+    /// <summary>Binds an edge. Without <paramref name="actions"/> it is one that Storm quotes, with the name of its automaton.</summary>
+    public Rule BindEdge(JsonValue edge, int number, IReadOnlySet<string>? actions)
+    {
+        var source = IndexOf(edge.Only("location", "action", "guard", "destinations", "assignments", actions is null ? "automaton" : "location")["location"]);
+        var action = actions is not null && edge.Find("action") is { } named ? JaniBinder.ActionOf(named, actions) : edge.Find("action")?.Text;
         var guard = edge.Find("guard") is { } wrapped ? JaniExpressions.Parse(wrapped.Only("exp")["exp"]) : Expression.Of(true);
         var (outcomes, texts) = (new List<Outcome>(), new List<string>());
         foreach (var destination in edge["destinations"].Items)
@@ -72,13 +90,16 @@ internal sealed class JaniAutomaton
             var weight = destination.Only("location", "probability", "assignments").Find("probability") is { } given
                 ? JaniExpressions.Parse(given.Only("exp")["exp"])
                 : null;
-            var assignments = destination.List("assignments").Select(item => BindAssignment(item.Only("ref", "value", "index"))).ToList();
-            if (assignments.GroupBy(item => (item.Target, item.Order)).FirstOrDefault(group => group.Count() > 1) is { } twice)
+            // Storm writes the assignments that all destinations share on the edge.
+            var written = edge.List("assignments").Concat(destination.List("assignments"))
+                .Select(item => new JaniAssignments(item.Only("ref", "value", "index"), scope)).ToList();
+            var assignments = written.SelectMany(item => item.Parts).Select(variables.Checked).ToList();
+            if (assignments.Where(item => item.When is null).GroupBy(item => (item.Target, item.Order)).FirstOrDefault(group => group.Count() > 1) is { } twice)
             {
                 throw destination.Fault($"one destination assigns to '{twice.Key.Target.Name}' twice");
             }
 
-            var parts = assignments.ConvertAll(item => $"({item.Target.Name}'={ExpressionPrinter.Print(item.Value)})");
+            var parts = written.ConvertAll(item => item.Text);
             if (IndexOf(destination["location"]) is var target && target != source)
             {
                 assignments.Add(new Assignment(location!, Expression.Of(target), destination.Place));
@@ -96,16 +117,35 @@ internal sealed class JaniAutomaton
         return outcomes.Count > 0 ? new Rule(command, edge.Place, enabled, outcomes) : throw edge.Fault("an edge needs a destination");
     }
 
-    private Assignment BindAssignment(JsonValue item)
+    private void BindTransientValues()
     {
-        var name = item["ref"].Kind == System.Text.Json.JsonValueKind.String
-            ? item["ref"].Text
-            : throw item["ref"].Refuse("an assignment to anything but a variable");
-        var target = scope.Resolve(name, item["ref"].Place);
-        return target.Operator is Operator.Variable or Operator.Transient
-            ? new Assignment(target, scope.Bind(JaniExpressions.Parse(item["value"]), target.Sort, $"the new value of '{name}'"),
-                item.Place, item.Find("index")?.Integer ?? 0)
-            : throw item.Fault($"'{name}' is not a variable, so it cannot be assigned");
+        var byTarget = new Dictionary<Expression, Assignment?[]>();
+        foreach (var (index, place) in json["locations"].Items.Index())
+        {
+            foreach (var item in place.List("transient-values"))
+            {
+                foreach (var assignment in new JaniAssignments(item.Only("ref", "value"), scope).Parts)
+                {
+                    if (assignment.Target.Operator != Operator.Transient)
+                    {
+                        throw item.Fault("a location can only set a transient variable");
+                    }
+
+                    if (assignment.Value.Nodes().Concat(assignment.When?.Nodes() ?? []).Any(node => node.Operator == Operator.Transient))
+                    {
+                        throw item.Fault("the value that a location gives may not read a transient variable");
+                    }
+
+                    var values = byTarget.GetValueOrDefault(assignment.Target) ?? (byTarget[assignment.Target] = new Assignment?[locations.Count]);
+                    values[index] = values[index] is null ? variables.Checked(assignment) : throw item.Fault($"one location sets '{assignment.Target.Name}' twice");
+                }
+            }
+        }
+
+        foreach (var (target, values) in byTarget)
+        {
+            variables.SetInLocations(target, location ?? Expression.Of(0), values);
+        }
     }
 
     private Expression IsAt(int index) => location is null ? Expression.Of(true) : Typing.Make(Operator.Equal, null, location, Expression.Of(index));

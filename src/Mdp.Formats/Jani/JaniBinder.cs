@@ -9,6 +9,7 @@ internal sealed class JaniBinder
     private readonly JsonValue root;
     private readonly Scope scope;
     private readonly JaniVariables variables = new();
+    private readonly List<string> boundedConstants = [];
 
     public JaniBinder(JsonValue root, Scope scope, OpenConstants constants)
     {
@@ -23,19 +24,18 @@ internal sealed class JaniBinder
             throw root["type"].Refuse($"the model type {root["type"].Text}");
         }
 
-        // A declared feature that only properties use must not block the model.
-        string[] known = ["derived-operators", "functions", "state-exit-rewards", "tradeoff-properties", "multi-objective-properties"];
-        if (root.List("features").FirstOrDefault(feature => !known.Contains(feature.Text)) is { } other)
-        {
-            throw other.Refuse($"the feature '{other.Text}'");
-        }
-
+        // A feature is refused where it is used, by its key, type or operator, so one that is only declared does no harm.
         root.Only("jani-version", "name", "metadata", "type", "features", "actions", "constants",
-            "variables", "restrict-initial", "properties", "automata", "system", "functions");
+            "variables", "restrict-initial", "properties", "automata", "system", "functions", "datatypes");
         foreach (var constant in root.List("constants"))
         {
             var value = constant.Only("name", "type", "value").Find("value") is { } given ? JaniExpressions.Parse(given) : null;
-            constants.Declare(scope, constant["name"].Text, JaniExpressions.SortOf(constant["type"]), value, constant.Place);
+            var (name, type) = (constant["name"].Text, new JaniType(constant["type"]));
+            constants.Declare(scope, name, type.Sort, value, constant.Place, bound => type.Fit(bound, name, scope, constant.Place));
+            if (type.IsBounded && (value?.IsLiteral ?? constants.IsGiven(name)))
+            {
+                boundedConstants.Add(name);
+            }
         }
 
         DeclareFunctions(root, scope);
@@ -45,9 +45,18 @@ internal sealed class JaniBinder
     {
         foreach (var function in owner.List("functions"))
         {
-            var parameters = function["parameters"].Items.Select(parameter => (parameter["name"].Text, JaniExpressions.SortOf(parameter["type"])));
+            var parameters = function["parameters"].Items.Select(parameter => (parameter["name"].Text, new JaniType(parameter["type"]).Sort));
             scope.DefineFunction(function["name"].Text, function.Place, [.. parameters],
-                JaniExpressions.SortOf(function["type"]), JaniExpressions.Parse(function["body"]));
+                new JaniType(function["type"]).Sort, JaniExpressions.Parse(function["body"]));
+        }
+    }
+
+    /// <summary>Lets properties and trees name the elements of an array, as in <c>full[2]</c>.</summary>
+    public static void DefineElements(Expression variable, Scope scope, SourcePlace place)
+    {
+        foreach (var element in variable.Sort == Sort.Array ? ArrayExpressions.Leaves(variable) : [])
+        {
+            scope.Define(element.Name, place, () => element);
         }
     }
 
@@ -61,36 +70,51 @@ internal sealed class JaniBinder
 
     public ModelContents Bind()
     {
+        boundedConstants.ForEach(name => scope.Resolve(name, null));
         var globals = root.List("variables").Select(variable => variables.Declare(variable, scope, variable["name"].Text)).ToList();
+        globals.ForEach(variable => DefineElements(variable, scope, root["variables"].Place));
         var automata = Instantiate();
         var actions = root.List("actions").Select(action => action["name"].Text).ToHashSet();
-        var rules = JaniCopies.Mark(automata.ConvertAll(automaton => automaton.BindEdges(actions)));
+        var rules = JaniCopies.Mark([.. automata.Zip(root["system"]["elements"].Items, (automaton, element) => RulesOf(automaton, element, actions))]);
         var restriction =
             Typing.Join(Operator.And, Expression.Of(true), [RestrictionOf(root, scope), .. automata.Select(automaton => automaton.Restriction)]);
-        var initial = InitialState.Solve(restriction.Substitute(variables.InState),
-            variables.State, variables.Initial, (root.Find("restrict-initial") ?? root).Place);
-        var network = new Network(variables.State, initial, Synchronise(rules, actions)) { InState = variables.InState };
+        var initial = new InitialStates(restriction.Substitute(variables.InState), variables.State, variables.Initial, (root.Find("restrict-initial") ?? root).Place);
+        var network = new Network(variables.State, initial, Synchronise(rules, actions)) { InState = variables.InState, InStep = variables.InStep };
+        scope.Define(JaniExpressions.Initial, null, () => initial.Condition);
+        scope.Define(JaniExpressions.Deadlock, null, () => network.IsDeadlock);
 
         // PRISM properties see a Boolean transient as a label, and a numeric one as a reward structure, which is how converters write those.
         var transients = globals.FindAll(variable => variable.Operator == Operator.Transient);
         transients.FindAll(variable => variable.Sort == Sort.Bool)
             .ForEach(variable => scope.Define($"\"{variable.Name}\"", variable.Place, () => variable));
         var model = new CompiledModel(network);
-        var contents = new ModelContents(model, scope, root["type"].Text == "dtmc")
+        var contents = new ModelContents(model, scope, root["type"].Text == "dtmc", initial.All())
         {
             Network = network,
+            Automata = automata,
             Rules = [.. rules.SelectMany(own => own)],
             Modules = [.. automata.Select(automaton => automaton.Name)],
             Actions = [.. network.Synchronisations.Select(sync => sync.Label).OfType<string>().Distinct()],
         };
-        var properties = new JaniProperties(contents, model, variables);
+        var properties = new JaniProperties(contents, model);
         return contents with
         {
             Rewards = [.. transients.Where(variable => variable.Sort != Sort.Bool)
-                .Select(variable => ((string?)variable.Name, properties.RewardOf(variable, onSteps: true, onExit: true)))],
+                .Select(variable => new JaniReward(variable.Name, variable, model, network, onSteps: true, onExit: true))],
             Properties = [.. root.List("properties")
-                .Select(property => ((string?)property["name"].Text, new Func<Objective>(() => properties.Bind(property))))],
+                .Select(property => new ModelProperty(property["name"].Text, property["name"].Text, () => properties.Bind(property)))],
         };
+    }
+
+    private static List<Rule> RulesOf(JaniAutomaton automaton, JsonValue element, HashSet<string> actions)
+    {
+        var rules = automaton.BindEdges(actions);
+        foreach (var action in element.List("input-enable"))
+        {
+            rules.Add(automaton.Listen(ActionOf(action, actions), rules, action.Place));
+        }
+
+        return rules;
     }
 
     private List<JaniAutomaton> Instantiate()
@@ -98,9 +122,7 @@ internal sealed class JaniBinder
         var defined = root["automata"].Items.ToList();
         var used = root["system"].Only("elements", "syncs")["elements"].Items.Select(element =>
         {
-            var name = element.List("input-enable").Any()
-                ? throw element["input-enable"].Refuse("input-enable")
-                : element.Only("automaton", "input-enable")["automaton"];
+            var name = element.Only("automaton", "input-enable")["automaton"];
             return defined.FindAll(automaton => automaton["name"].Text == name.Text) is [var only]
                 ? only
                 : throw name.Fault($"there is not exactly one automaton '{name.Text}'");

@@ -4,9 +4,12 @@ using Mdp.Core;
 
 namespace Mdp.Formats;
 
-/// <summary>JANI expressions and types, as the syntax that the PRISM language has too.</summary>
+/// <summary>JANI expressions, as the syntax that the PRISM language has too.</summary>
 internal static class JaniExpressions
 {
+    /// <summary>The names under which a model's scope has JANI's state predicates. No identifier of a model is expected to look so.</summary>
+    public const string Initial = "(initial)", Deadlock = "(deadlock)";
+
     public static Expression Parse(JsonValue json)
     {
         if (DeepStack.IsLow)
@@ -22,7 +25,7 @@ internal static class JaniExpressions
             case JsonValueKind.Number:
                 return long.TryParse(json.RawText, NumberStyles.AllowLeadingSign, CultureInfo.InvariantCulture, out var whole)
                     ? Expression.Of(whole, place)
-                    : Expression.Of(json.Number, place);
+                    : Number(Value.OfDecimal(json.RawText, json.Number), place);
             case JsonValueKind.String:
                 return new Expression(Operator.Name, place) { Name = json.Text };
         }
@@ -38,6 +41,10 @@ internal static class JaniExpressions
         {
             "ite" => Node(Operator.Conditional, Parse(json["if"]), Parse(json["then"]), Parse(json["else"])),
             "call" => new Expression(Operator.Call, place, [.. json["args"].Items.Select(Parse)]) { Name = json["function"].Text },
+            "aa" => Node(Operator.Element, Parse(json["exp"]), Parse(json["index"])),
+            "av" => Node(Operator.Array, json["elements"].Items.Select(Parse).ToArray() is [_, ..] items ? items : throw json.Fault("an array needs an element")),
+            "ac" => new Expression(Operator.Comprehension, place, Parse(json["length"]), Parse(json["exp"])) { Name = json["var"].Text },
+            "initial" or "deadlock" => new Expression(Operator.Name, place) { Name = op == "initial" ? Initial : Deadlock },
             "¬" => Node(Operator.Not, Parse(json["exp"])),
             "floor" => Node(Operator.Floor, Parse(json["exp"])),
             "ceil" => Node(Operator.Ceiling, Parse(json["exp"])),
@@ -60,18 +67,17 @@ internal static class JaniExpressions
         });
     }
 
-    public static Sort SortOf(JsonValue type)
-    {
-        var name = type.Kind == JsonValueKind.String ? type.Text : type["kind"].Text == "bounded" ? type["base"].Text : type["kind"].Text;
-        return name switch { "bool" => Sort.Bool, "int" => Sort.Int, "real" => Sort.Real, _ => throw type.Refuse($"the type '{name}'") };
-    }
-
-    /// <summary>Refuses any key of an object that is not listed, since it may change what the model means.</summary>
+    /// <summary>Refuses any key of an object that is not listed, since it may change what the model means. One with <c>x-</c> is a tool's own note.</summary>
     public static JsonValue Only(this JsonValue json, params string[] keys) =>
-        json.Members.FirstOrDefault(member => member.Key != "comment" && !keys.Contains(member.Key)
+        json.Members.FirstOrDefault(member => member.Key is not ("comment" or ['x', '-', ..]) && !keys.Contains(member.Key)
             && member.Value.Kind != JsonValueKind.Null) is { Key: { } key } other
             ? throw other.Value.Refuse($"the key \"{key}\"")
             : json;
+
+    /// <summary>A number is an integer by its value, however it is written.</summary>
+    private static Expression Number(Value value, SourcePlace place) => value.Exact is { Below.IsOne: true, Bits: <= 53 } whole
+        ? Expression.Of((long)whole.Above, place)
+        : Expression.Literal(Sort.Real, value, place);
 
     private static Operator? Binary(string op) => op switch
     {
@@ -89,7 +95,7 @@ internal static class JaniExpressions
         "*" => Operator.Multiply,
         "/" => Operator.Divide,
         "%" => Operator.Remainder,
-        "pow" => Operator.Power,
+        "pow" => Operator.RealPower,
         "log" => Operator.Logarithm,
         "min" => Operator.Min,
         "max" => Operator.Max,

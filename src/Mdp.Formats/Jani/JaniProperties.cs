@@ -4,7 +4,7 @@ using Mdp.Core;
 namespace Mdp.Formats;
 
 /// <summary>Turns a JANI property into an objective, or refuses it with its JSON path.</summary>
-internal sealed class JaniProperties(ModelContents contents, CompiledModel model, JaniVariables variables)
+internal sealed class JaniProperties(ModelContents contents, CompiledModel model)
 {
     public Objective Bind(JsonValue property)
     {
@@ -31,27 +31,6 @@ internal sealed class JaniProperties(ModelContents contents, CompiledModel model
         var objective = contents.Ask(kind[0] == 'P' ? Probability(query.Only("op", "exp")["exp"]) : Reward(query),
             kind.EndsWith("max", StringComparison.Ordinal), relation, bound, query.Place);
         return objective.Named($"{property["name"].Text}: {objective}");
-    }
-
-    /// <summary>On leaving a state, transients have the values that its locations give; on a step, those that the edges assign.</summary>
-    public ChoiceReward RewardOf(Expression reward, bool onSteps, bool onExit)
-    {
-        var (exit, idle) = (reward.Substitute(variables.InState), reward.Substitute(variables.Unassigned));
-        var read = reward.Nodes().Where(node => node.Operator == Operator.Transient).ToHashSet();
-        return new CompiledReward(model, kind =>
-            new[] { onExit ? exit : null, onSteps ? OnStep(model.RulesOf(kind)) : null }.OfType<Expression>()
-                .Select(term => (term, reward.Place))).Evaluate;
-
-        Expression OnStep(IReadOnlyList<Rule> rules) =>
-            !rules.SelectMany(rule => rule.Outcomes).SelectMany(outcome => outcome.Assignments).Any(item => read.Contains(item.Target)) ? idle
-            : Typing.Join(Operator.Add, idle, Composition.Of(rules, contents.Network!).Select(outcome => Weighted(
-                outcome.Weight, reward.Substitute(leaf => read.Contains(leaf)
-                    ? outcome.Assignments.FirstOrDefault(item => item.Target == leaf)?.Value ?? variables.Unassigned(leaf)
-                    : null))));
-
-        static Expression Weighted(Expression weight, Expression value) =>
-            Typing.Make(Operator.Conditional, null, Typing.Make(Operator.Greater, null, weight, Expression.Of(0)),
-                Typing.Make(Operator.Multiply, value.Place, weight, value), Expression.Of(0.0));
     }
 
     private static string? OperatorOf(JsonValue json) => json.Kind == JsonValueKind.Object ? json.Find("op")?.Text : null;
@@ -92,7 +71,7 @@ internal sealed class JaniProperties(ModelContents contents, CompiledModel model
         var reward = kinds.Count > 0
             ? contents.Scope.Bind(JaniExpressions.Parse(query["exp"]), Sort.Real, "a reward")
             : throw query.Refuse("a reward that does not accumulate");
-        return Objective.RewardUntil(target, RewardOf(reward, kinds.Contains("steps"), kinds.Contains("exit")), text);
+        return Objective.RewardUntil(target, new JaniReward(null, reward, model, contents.Network!, kinds.Contains("steps"), kinds.Contains("exit")).OfChoice, text);
     }
 
     private int Integer(JsonValue json) => contents.Scope.BindInteger(JaniExpressions.Parse(json), "a step bound");

@@ -1,4 +1,3 @@
-using System.Text.Json;
 using Mdp.Core;
 
 namespace Mdp.Formats;
@@ -15,31 +14,48 @@ internal sealed class JaniVariables
     /// <summary>Declares a variable in <paramref name="scope"/>. <paramref name="shown"/> is its name in the whole model.</summary>
     public Expression Declare(JsonValue json, Scope scope, string shown)
     {
-        var (name, type, initial) = (json.Only("name", "type", "transient", "initial-value")["name"].Text, json["type"], json.Find("initial-value"));
-        var sort = JaniExpressions.SortOf(type);
-        Expression read;
-        if (json.Find("transient")?.Boolean == true)
+        var (name, type) = (json.Only("name", "type", "transient", "initial-value")["name"].Text, new JaniType(json["type"]));
+        var isTransient = json.Find("transient")?.Boolean == true;
+        if (shown.Length == 0)
         {
-            read = new Expression(Operator.Transient, json.Place) { Name = shown, Sort = sort, Index = transients.Count };
-            var value = scope.BindConstant(JaniExpressions.Parse(json["initial-value"]), sort, $"the initial value of '{name}'");
-            transients.Add(new Transient(value) { InState = value });
+            throw json.Fault("a variable needs a name");
+        }
+
+        if (type.Scalar.Sort == Sort.Real && !isTransient)
+        {
+            throw json.Refuse("a real variable that is not transient");
+        }
+
+        Expression read;
+        if ((isTransient ? json["initial-value"] : json.Find("initial-value")) is { } given)
+        {
+            var initial = scope.BindConstant(JaniExpressions.Parse(given), type.Sort, $"the initial value of '{name}'");
+            read = type.Map(initial, shown, isTransient ? DeclareTransient : DeclareState);
         }
         else
         {
-            var (min, max) = sort == Sort.Real
-                ? throw json.Refuse("a real variable that is not transient")
-                : (Limit("lower-bound") ?? int.MinValue, Limit("upper-bound") ?? int.MaxValue);
-            var variable = min > max || shown.Length == 0 ? throw json.Fault($"the name or the range of '{name}' is empty")
-                : sort == Sort.Bool ? Variable.Boolean(shown) : new Variable(shown, min, max);
-            read = Add(variable, initial is null ? null : InitialState.ValueOf(variable, JaniExpressions.Parse(initial), scope));
+            read = type.Sort == Sort.Array ? throw json.Refuse("an array without an initial value, which would give its length,") : DeclareState(null, shown);
         }
 
         scope.Define(name, json.Place, () => read);
         return read;
 
-        int? Limit(string key) => type.Kind == JsonValueKind.Object && type.Find(key) is { } limit
-            ? scope.BindInteger(JaniExpressions.Parse(limit), $"the {key} of '{name}'")
-            : null;
+        Expression DeclareTransient(Expression value, string own)
+        {
+            Expression Fit(Expression assigned, SourcePlace place) => type.Scalar.Fit(assigned, own, scope, place);
+            transients.Add(new Transient(Expression.Literal(value.Sort, Interpreter.Evaluate(Fit(value, json.Place), []), value.Place), Fit));
+            return new Expression(Operator.Transient, json.Place) { Name = own, Sort = value.Sort, Index = transients.Count - 1 };
+        }
+
+        Expression DeclareState(Expression? value, string own)
+        {
+            var (min, max) = (Limit(type.Scalar.Least(scope, name)) ?? int.MinValue, Limit(type.Scalar.Most(scope, name)) ?? int.MaxValue);
+            var range = min <= max ? new Variable(own, min, max) : throw json.Fault($"the range of '{name}' is empty");
+            var variable = type.Scalar.Sort == Sort.Bool ? Variable.Boolean(own) : range;
+            return Add(variable, value is null ? null : InitialStates.ValueOf(variable, value, scope));
+        }
+
+        int? Limit(Expression? limit) => limit is null ? null : scope.BindInteger(limit, $"a bound of '{name}'");
     }
 
     public Expression Add(Variable variable, int? initial)
@@ -49,25 +65,31 @@ internal sealed class JaniVariables
         return Expression.Read(variable, State.Count - 1);
     }
 
-    /// <summary>Records the value that a location gives a transient variable.</summary>
-    public void SetInLocation(Expression target, Expression isThere, Expression value, string module, JsonValue json)
+    /// <summary>The assignment, checked against the bounds of its target's type if that is transient. A state variable checks its own.</summary>
+    public Assignment Checked(Assignment assignment) => assignment.Target.Operator == Operator.Transient
+        ? assignment with { Value = transients[assignment.Target.Index].Fit(assignment.Value, assignment.Place) }
+        : assignment;
+
+    /// <summary>Records the values that the locations of one automaton give a transient variable, with null where one gives none.</summary>
+    public void SetInLocations(Expression target, Expression location, Assignment?[] byLocation)
     {
-        var transient = target.Operator == Operator.Transient
-            ? transients[target.Index]
-            : throw json.Fault("a location can only set a transient variable");
-        transient.InState = (transient.Module ??= module) != module ? throw json.Refuse($"setting '{target.Name}' in the locations of two automata")
-            : value.Nodes().Any(node => node.Operator == Operator.Transient) ? throw json.Refuse("a transient value that reads a transient variable")
-            : Typing.Make(Operator.Conditional, json.Place, isThere, value, transient.InState);
+        var transient = transients[target.Index];
+        var (always, never, place) = (Expression.Of(true), Expression.Of(false), byLocation.OfType<Assignment>().First().Place);
+        var isSet = Typing.Select(location, Array.ConvertAll(byLocation, item => item is null ? never : item.When ?? always));
+        var value = Typing.Select(location, Array.ConvertAll(byLocation, item => item?.Value ?? transient.Default));
+        var twice = Typing.Fail(target.Sort, $"the locations of two automata both give a value to '{target.Name}'", Expression.Of(0), place);
+        transient.InState = Typing.Make(Operator.Conditional, place, isSet, Typing.Make(Operator.Conditional, place, transient.IsSet, twice, value), transient.InState);
+        transient.IsSet = Typing.Make(Operator.Or, place, transient.IsSet, isSet);
     }
 
     public Expression? InState(Expression leaf) => leaf.Operator == Operator.Transient ? transients[leaf.Index].InState : null;
 
-    public Expression? Unassigned(Expression leaf) => leaf.Operator == Operator.Transient ? transients[leaf.Index].Default : null;
+    public Expression? InStep(Expression leaf) => leaf.Operator == Operator.Transient ? transients[leaf.Index].Default : null;
 
-    private sealed record Transient(Expression Default)
+    private sealed record Transient(Expression Default, Func<Expression, SourcePlace, Expression> Fit)
     {
-        public required Expression InState { get; set; }
+        public Expression InState { get; set; } = Default;
 
-        public string? Module { get; set; }
+        public Expression IsSet { get; set; } = Expression.Of(false);
     }
 }

@@ -13,11 +13,17 @@ internal sealed class ExpressionParser(TokenReader reader, bool inProperty)
     /// <summary>In <c>F&lt;=T (x=1)</c> the bound is not a call of T.</summary>
     public bool InStepBound { get; set; }
 
+    /// <summary>Parses a path formula inside parentheses. Without it they hold a plain expression.</summary>
+    public Func<Expression>? ParsePath { get; set; }
+
+    /// <summary>What <c>%</c> means. Storm writes it for <c>mod</c>, and takes it in models, where tools disagree on negative operands.</summary>
+    private Operator Percent { get; init; } = Operator.Remainder;
+
     /// <summary>Parses a text that is one expression and nothing else.</summary>
-    public static Expression ParseWhole(string text, string file)
+    public static Expression ParseWhole(string text, string file, Operator percent = Operator.Remainder)
     {
         var reader = new TokenReader(text, file);
-        var expression = new ExpressionParser(reader, inProperty: false).Parse();
+        var expression = new ExpressionParser(reader, inProperty: false) { Percent = percent }.Parse();
         return reader.IsAtEnd ? expression : throw reader.Unexpected("the end of the expression");
     }
 
@@ -35,8 +41,7 @@ internal sealed class ExpressionParser(TokenReader reader, bool inProperty)
         }
 
         var left = Unary();
-        while (Infix(reader.Current.Text) is { } op && (op == Operator.Power ? 10 : ExpressionPrinter.Syntax(op).Level) is var level
-            && level >= least)
+        while (Infix(reader.Current.Text) is { } op && LevelOf(op) is var level && level >= least && !(inProperty && reader.Is("|") && reader.Is("|", 1)))
         {
             var place = reader.Place;
             reader.Take();
@@ -57,7 +62,14 @@ internal sealed class ExpressionParser(TokenReader reader, bool inProperty)
         return left;
     }
 
-    private static Operator? Infix(string text) => text switch
+    private static int LevelOf(Operator op) => op switch
+    {
+        Operator.Power => 10,
+        Operator.Modulo or Operator.Remainder => 9,
+        _ => ExpressionPrinter.Syntax(op).Level,
+    };
+
+    private Operator? Infix(string text) => text switch
     {
         "?" => Operator.Conditional,
         "=>" => Operator.Implies,
@@ -75,6 +87,7 @@ internal sealed class ExpressionParser(TokenReader reader, bool inProperty)
         "*" => Operator.Multiply,
         "/" => Operator.Divide,
         "^" => Operator.Power,
+        "%" => Percent,
         _ => null,
     };
 
@@ -90,7 +103,9 @@ internal sealed class ExpressionParser(TokenReader reader, bool inProperty)
 
         if (inProperty && token.Text is "F" or "G" or "X")
         {
-            throw reader.Refuse($"an LTL formula (here the nested operator {token.Text})");
+            return ParsePath is not null && reader.Is("!", -1)
+                ? ParsePath()
+                : throw new InputException($"a path formula needs parentheses here, as in a & ({token.Text} b), and a P or R round it", place);
         }
 
         if (token.Kind == TokenKind.End || (token.Kind == TokenKind.Symbol && token.Text is not ("(" or "!" or "-"))
@@ -116,17 +131,12 @@ internal sealed class ExpressionParser(TokenReader reader, bool inProperty)
     private static Expression Number(string text, SourcePlace place) =>
         long.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out var whole) ? Expression.Of(whole, place)
         : !text.All(char.IsAsciiDigit) && double.Parse(text, CultureInfo.InvariantCulture) is var real && double.IsFinite(real)
-        ? Expression.Of(real, place)
+        ? Expression.Literal(Sort.Real, Value.OfDecimal(text, real), place)
         : throw new InputException("this number is too large", place);
 
     private Expression Parenthesised()
     {
-        var inner = Parse();
-        if (inProperty && reader.Current.Text is "U" or "W" or "R")
-        {
-            throw reader.Refuse($"an LTL formula (here the operator {reader.Current.Text} in parentheses)");
-        }
-
+        var inner = ParsePath is null ? Parse() : ParsePath();
         reader.Expect(")");
         return inner;
     }

@@ -24,6 +24,7 @@ internal static class Lexer
     public static List<Token> Read(string text, string file)
     {
         var tokens = new List<Token>();
+        var spellings = new HashSet<string>().GetAlternateLookup<ReadOnlySpan<char>>();
         var (at, line, lineStart, spaced) = (0, 1, 0, false);
         while (at < text.Length)
         {
@@ -40,13 +41,23 @@ internal static class Lexer
             else
             {
                 var (kind, spelling) = Next(letter);
-                tokens.Add(new Token(kind, spelling ?? text[start..at], line, start - lineStart + 1, spaced));
+                tokens.Add(new Token(kind, spelling ?? Shared(text.AsSpan(start..at)), line, start - lineStart + 1, spaced));
                 spaced = false;
             }
         }
 
         tokens.Add(new Token(TokenKind.End, "", line, at - lineStart + 1, spaced));
         return tokens;
+
+        string Shared(ReadOnlySpan<char> word)
+        {
+            if (!spellings.TryGetValue(word, out var known))
+            {
+                spellings.Set.Add(known = word.ToString());
+            }
+
+            return known;
+        }
 
         char Peek(int ahead) => at + ahead < text.Length ? text[at + ahead] : '\n';
 
@@ -55,6 +66,15 @@ internal static class Lexer
             while (at < text.Length && part(text[at]))
             {
                 at++;
+            }
+        }
+
+        // An element of a JANI array is a variable with a name such as full[2].
+        void SkipIndices()
+        {
+            while (Peek(0) == '[' && text.AsSpan(at + 1).IndexOfAnyExceptInRange('0', '9') is > 0 and var digits && Peek(digits + 1) == ']')
+            {
+                at += digits + 2;
             }
         }
 
@@ -67,6 +87,7 @@ internal static class Lexer
             {
                 // The local variables of JANI automata have a dot in their names.
                 Skip(next => char.IsLetterOrDigit(next) || next == '_' || (next == '.' && char.IsLetter(Peek(1))));
+                SkipIndices();
                 return (TokenKind.Word, null);
             }
 
@@ -106,7 +127,7 @@ internal static class Lexer
                 '→' => "->",
                 '−' or '–' => "-",
                 '’' or '′' or '‘' => "'",
-                _ when "()[]{}<>=!&|+-*/^?:;,.'".Contains(letter, StringComparison.Ordinal) => null,
+                _ when "()[]{}<>=!&|+-*/%^?:;,.'".Contains(letter, StringComparison.Ordinal) => null,
                 _ => throw Fault(
                     $"unexpected character {(char.IsControl(letter) || char.IsSurrogate(letter) ? $"U+{(int)letter:X4}" : $"'{letter}'")}", start),
             });

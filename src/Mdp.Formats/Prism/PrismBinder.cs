@@ -42,13 +42,13 @@ internal sealed class PrismBinder(PrismSyntax syntax, Scope scope)
         syntax.Definitions.ForEach(definition => scope.Resolve(definition.Name, definition.Place));
         syntax.Constants.Where(constant => constant.Value is { IsLiteral: true })
             .ToList().ForEach(constant => scope.Resolve(constant.Name, constant.Place));
-        return new ModelContents(model, scope, syntax.IsChain ?? false)
+        return new ModelContents(model, scope, syntax.IsChain ?? false, network.Initial.All())
         {
             Network = network,
             Rules = [.. rules.SelectMany(own => own)],
             Modules = [.. modules.Select(module => module.Own.Name)],
             Actions = actions,
-            Rewards = [.. syntax.Rewards.Select(structure => (structure.Name, BindRewards(structure.Items, model, actions)))],
+            Rewards = [.. syntax.Rewards.Select(structure => new PrismReward(structure.Name, BindRewards(structure.Items, [.. actions]), model))],
         };
     }
 
@@ -104,19 +104,21 @@ internal sealed class PrismBinder(PrismSyntax syntax, Scope scope)
         declared.Add((variable, name, own, module?.Name));
     }
 
-    private int[] Initial(List<Variable> variables, SourcePlace file)
+    private InitialStates Initial(List<Variable> variables, SourcePlace file)
     {
         if (syntax.Initial is { } condition)
         {
             return declared.Find(variable => variable.Syntax.Initial is not null) is { Syntax: { } clash }
                 ? throw new InputException($"'{clash.Name}' has an initial value, which a model with an init block may not give", clash.Place)
-                : InitialState.Solve(scope.Bind(condition, Sort.Bool, "the init block"),
-                    variables, new int?[variables.Count], condition.Place ?? file);
+                : new InitialStates(scope.Bind(condition, Sort.Bool, "the init block"), variables, new int?[variables.Count], condition.Place ?? file);
         }
 
-        return [.. declared.Zip(variables, (own, variable) => own.Syntax.Initial is { } value
-            ? InitialState.ValueOf(variable, value, own.Scope)
-            : own.Syntax.Min is null ? 0 : variable.Min)];
+        return new InitialStates(Expression.Of(true), variables, [.. declared.Zip(variables, (own, variable) => own.Syntax switch
+        {
+            { Initial: { } value } => InitialStates.ValueOf(variable, value, own.Scope),
+            { Min: null } => 0,
+            _ => variable.Min,
+        })], file);
     }
 
     private Rule BindCommand(Instance module, CommandSyntax command, int number)
@@ -151,16 +153,10 @@ internal sealed class PrismBinder(PrismSyntax syntax, Scope scope)
             : throw new InputException(fault, place);
     }
 
-    private ChoiceReward BindRewards(List<RewardSyntax> items, CompiledModel model, List<string> actions)
-    {
-        var terms = items.ConvertAll(item => (item.Action, item.Place, Term: item.Action is { Length: > 0 } action && !actions.Contains(action)
+    private List<RewardSyntax> BindRewards(List<RewardSyntax> items, HashSet<string> actions) => items.ConvertAll(item =>
+        item.Action is { Length: > 0 } action && !actions.Contains(action)
             ? throw new InputException($"no command has the label '{action}'{Spelling.Suggest(action, actions)}", item.Place)
-            : Typing.Make(Operator.Conditional, item.Place, scope.Bind(item.Guard, Sort.Bool, "a reward's guard"),
-                scope.Bind(item.Value, Sort.Real, "a reward"), Expression.Of(0.0))));
-        return new CompiledReward(model, kind => terms
-            .Where(item => item.Action is null || item.Action == (model.Describe(kind).Label ?? ""))
-            .Select(item => (item.Term, (SourcePlace?)item.Place))).Evaluate;
-    }
+            : item with { Guard = scope.Bind(item.Guard, Sort.Bool, "a reward's guard"), Value = scope.Bind(item.Value, Sort.Real, "a reward") });
 
     /// <summary>A module, the one whose text it uses, and the scope that renames that text.</summary>
     private sealed record Instance(ModuleSyntax Own, ModuleSyntax Body, Scope Scope);

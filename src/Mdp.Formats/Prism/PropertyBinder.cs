@@ -33,16 +33,16 @@ internal sealed class PropertyBinder(TokenReader reader, Scope scope, ModelConte
             : reader.TryTake("?") ? 0 : throw reader.Unexpected("'?'");
         reader.Expect("[");
         var path = reward is null ? ProbabilityPath() : RewardPath(reward);
-        if (reader.Current.Text is "{" or "U" or "W" or "R")
+        if (reader.Is("{"))
         {
-            throw reader.Refuse(reader.Is("{") ? "a filter" : $"an LTL formula (here the further operator {reader.Current.Text})");
+            throw reader.Refuse("a filter");
         }
 
         reader.Expect("]");
         return model.Ask(path, direction is null ? null : direction == "max", relation, bound, place);
     }
 
-    private Func<ChoiceReward> RewardStructure()
+    private RewardStructure RewardStructure()
     {
         var (place, names) = (reader.Place, model.Rewards.Select(structure => structure.Name).ToList());
         var (name, number) = ((string?)null, 1);
@@ -55,69 +55,44 @@ internal sealed class PropertyBinder(TokenReader reader, Scope scope, ModelConte
         }
 
         var index = name is null ? number - 1 : names.IndexOf(name);
-        return reader.Is("/") ? throw reader.Refuse("a ratio of rewards") : () => index >= 0 && index < names.Count ? model.Rewards[index].Reward
+        return reader.Is("/") ? throw reader.Refuse("a ratio of rewards") : index >= 0 && index < names.Count ? model.Rewards[index]
             : throw new InputException(name is null ? $"there is no reward structure {number}: the model has {names.Count}"
                 : $"unknown reward structure \"{name}\"{Spelling.Suggest(name, names.OfType<string>())}", place);
     }
 
-    private Objective RewardPath(Func<ChoiceReward> reward) => reader.Current.Text switch
+    private Objective RewardPath(RewardStructure reward) => reader.Current.Text switch
     {
         "C" => throw reader.Refuse("a cumulative reward (C)"),
         "I" => throw reader.Refuse("an instantaneous reward (I)"),
         "S" => throw reader.Refuse("a long-run reward (S)"),
-        "F" when reader.Peek(1).Text is "<" or "<=" or ">" or ">=" or "=" or "[" => throw reader.Refuse("a step bound on a reward"),
-        _ => reader.TryTake("F") ? Objective.RewardUntil(Condition(), reward()) : throw reader.Refuse("a reward over a path formula other than F"),
+        _ => new PathParser(reader, RewardStructure).Parse() switch
+        {
+            { Name: "F", Bounds: [], Operands: [var target] } => Objective.RewardUntil(Condition(target), reward.OfChoice),
+            { Name: "U", Bounds: [], Operands: [{ IsLiteral: true, Value.IsTrue: true }, var target] } => Objective.RewardUntil(Condition(target), reward.OfChoice),
+            var other => throw new UnsupportedInputException("a reward over a path formula other than F is not supported", other.Place),
+        },
     };
 
     private Objective ProbabilityPath()
     {
-        var left = reader.Current.Text is "F" or "G" ? null : reader.Is("X") ? throw reader.Refuse("the next operator (X)") : Condition();
-        var op = reader.Current.Text switch
+        var formula = new PathParser(reader, RewardStructure).Parse();
+        var path = formula switch
         {
-            "W" => throw reader.Refuse("the weak until operator (W)"),
-            "R" => throw reader.Refuse("the release operator (R)"),
-            _ => left is null || reader.Is("U") ? reader.Take().Text : throw reader.Unexpected("a path formula with F, G or U"),
+            { Operator: Operator.Temporal, Name: "F" } => Objective.Eventually(Condition(formula.Operands[0])),
+            { Operator: Operator.Temporal, Name: "G" } => Objective.Always(Condition(formula.Operands[0])),
+            { Operator: Operator.Temporal, Name: "U" } => Objective.Until(Condition(formula.Operands[0]), Condition(formula.Operands[1])),
+            _ => throw new UnsupportedInputException("a path formula other than F, G and U, such as next, weak until or LTL, is not supported", formula.Place),
         };
-        var (steps, right) = (StepBound(), Condition());
-        var path = left is not null ? Objective.Until(left, right) : op == "F" ? Objective.Eventually(right) : Objective.Always(right);
-        return steps is { } bound ? path.WithinSteps(bound) : path;
+        if (formula.Bounds is [])
+        {
+            return path;
+        }
+
+        var steps = formula.Bounds is [{ Reward: null, Upper: { } upper } bound] && (bound.Lower is null || scope.BindInteger(bound.Lower, "a step bound") == 0)
+            ? scope.BindInteger(upper, "a step bound") - (bound.ExcludesUpper ? 1L : 0)
+            : throw new UnsupportedInputException("a lower step bound or a reward bound is not supported", formula.Place);
+        return steps >= 0 ? path.WithinSteps((int)steps) : throw new InputException("this step bound leaves no step at all", bound.Place);
     }
 
-    private int? StepBound()
-    {
-        var (place, relation) = (reader.Place, reader.Current.Text);
-        if (relation is not ("<" or "<=" or "[" or ">" or ">=" or "="))
-        {
-            return null;
-        }
-
-        reader.Take();
-        if (relation is ">" or ">=" or "=" || (relation == "[" && Steps() != 0))
-        {
-            throw new UnsupportedInputException("a lower step bound is not supported", place);
-        }
-
-        if (relation == "[")
-        {
-            reader.Expect(",");
-        }
-
-        var steps = Steps() - (relation == "<" ? 1L : 0);
-        if (relation == "[")
-        {
-            reader.Expect("]");
-        }
-
-        return steps >= 0 ? (int)steps : throw new InputException("this step bound leaves no step at all", place);
-    }
-
-    private int Steps()
-    {
-        expressions.InStepBound = true;
-        var steps = expressions.Parse(8);
-        expressions.InStepBound = false;
-        return scope.BindInteger(steps, "a step bound");
-    }
-
-    private StatePredicate Condition() => model.Compile(scope.Bind(expressions.Parse(), Sort.Bool, "a condition"));
+    private StatePredicate Condition(Expression syntax) => model.Compile(scope.Bind(syntax, Sort.Bool, "a condition"));
 }

@@ -1,11 +1,15 @@
 using System.Text.Json;
+using System.Text.RegularExpressions;
 using Mdp.Core;
 
 namespace Mdp.Formats;
 
 /// <summary>Storm's scheduler JSON. A choice is found by its label, then by its modules, then by what its commands do.</summary>
-internal sealed class StormScheduler(ModelContents model, StrategyTable table)
+internal sealed partial class StormScheduler(ModelContents model, StrategyTable table)
 {
+    private const string Remedy = "run Storm with --buildstateval, --buildchoicelab and --buildchoiceorig";
+
+    private readonly StormVariables variables = new(model, table.Visible);
     private readonly Dictionary<ModuleCommand, Rule> rules = model.Rules.ToDictionary(rule => rule.Command);
 
     public void Read(JsonValue root)
@@ -23,63 +27,79 @@ internal sealed class StormScheduler(ModelContents model, StrategyTable table)
                 throw uneven.Refuse("a strategy that randomises other than uniformly");
             }
 
+            if (state.Kind == JsonValueKind.Number && model.Network is not null)
+            {
+                throw state.Fault($"this strategy names states by number, which only an explicit model has; {Remedy}");
+            }
+
             if (state.Kind == JsonValueKind.Number)
             {
                 table.Add(state.Integer, entry.Place, [.. choices.Select(choice => ByRow(choice["index"].Integer, choice.Place))]);
             }
             else
             {
-                table.Add(ValuesOf(state), entry.Place, [.. choices.Select(ByOrigin)]);
+                table.Add(variables.ValuesOf(state), entry.Place,
+                    [.. choices.Select(choice => model.HasStormRows ? ByRow(choice["index"].Integer, choice.Place) : ByOrigin(choice))]);
             }
         }
     }
 
-    private int[] ValuesOf(JsonValue state)
-    {
-        if (state.Members.FirstOrDefault(member => table.Visible.All(variable => variable.Name != member.Key)) is { Key: { } extra })
-        {
-            throw StrategyTable.Foreign($"the model has no variable '{extra}'", state.Place);
-        }
+    /// <summary>A fraction, which Storm prints without spaces or parentheses.</summary>
+    [GeneratedRegex(@"\b\d+/\d+")]
+    private static partial Regex Fraction();
 
-        return [.. table.Visible.Select(variable => state.Find(variable.Name) is not { } value
-            ? throw StrategyTable.Foreign($"it gives no value for '{variable.Name}'", state.Place)
-            : value.Kind == JsonValueKind.Number ? value.Integer : value.Boolean ? 1 : 0)];
-    }
+    private static string? ModuleOf(JsonValue part) => (part.Find("module") ?? part.Find("automaton"))?.Text;
 
     private NamedChoice ByRow(int row, SourcePlace place) =>
         new($"in row {row}", place, (state, index, _) => ((ExplicitModel)model.Model).FirstChoice(state[0]) + index == row);
 
     private NamedChoice ByOrigin(JsonValue choice)
     {
-        var origin = choice.Find("origin");
-        if (origin is null && choice.Find("labels") is null)
-        {
-            return new NamedChoice("that it gives only a row number for", choice.Place, (_, _, _) => true);
-        }
-
-        var label = (origin?.Find("action-label") ?? choice.List("labels").FirstOrDefault())?.Text is { Length: > 0 } text ? text : null;
+        var origin = choice.Find("origin") is { Kind: JsonValueKind.Object } given ? given : null;
         var parts = model.Network is null ? [] : origin?.List("transitions").ToList() ?? [];
-        var hasUpdates = parts.Count > 0 && parts.All(part => part.Find("module") is not null && part.Find("updates") is not null);
+
+        // For JANI, the origin has the action of an edge, which need not be that of the choice.
+        var named = choice.List("labels").FirstOrDefault() ?? (model.Automata.Count == 0 ? origin?.Find("action-label") : null);
+        var label = named?.Text is { Length: > 0 } text ? text : null;
+        var knowsLabel = named is not null || choice.Find("labels") is not null;
+        var hasUpdates = parts.Count > 0 && parts.All(part => ModuleOf(part) is not null && (part.Find("updates") ?? part.Find("destinations")) is not null);
+        var description = (knowsLabel, label) switch
+        {
+            (true, null) => "without a label",
+            (true, _) => $"labelled '{label}'",
+            _ => origin is null ? "that it gives only a row number for" : "of the given origin",
+        };
         return new NamedChoice(
-            label is null ? "without a label" : $"labelled '{label}'",
+            description,
             choice.Place,
-            (_, _, kind) => kind.Label == label,
-            (_, _, kind) => parts.All(part => (part.Find("module") ?? part.Find("automaton")) is not { } module
-                || kind.Commands.Any(command => command.Module == module.Text)),
-            (state, _, kind) => !hasUpdates
-                || parts.All(part => Matches(part["updates"], rules[kind.Commands.First(command => command.Module == part["module"].Text)], state)))
+            (_, _, kind) => !knowsLabel || kind.Label == label,
+            (_, _, kind) => (!hasUpdates || kind.Commands.Count == parts.Count)
+                && parts.All(part => ModuleOf(part) is not { } module || kind.Commands.Any(command => command.Module == module)),
+            (state, _, kind) => !hasUpdates || parts.All(part => Matches(part, rules[kind.Commands.First(command => command.Module == ModuleOf(part))], state)))
         {
             IsExact = hasUpdates,
+            Remedy = Remedy,
         };
     }
 
-    private bool Matches(JsonValue updates, Rule rule, int[] state)
+    private bool Matches(JsonValue part, Rule rule, int[] state)
     {
-        var theirs = updates.Items.Select(update => Effect(Bind(update["prob"].Text, update), ParseAssignments(update["result"]), state));
-        var ours = rule.Outcomes.Select(outcome =>
-            Effect(outcome.Weight, outcome.Assignments.Select(assignment => (assignment.Target, assignment.Value)), state));
-        return theirs.OfType<string>().Order(StringComparer.Ordinal).SequenceEqual(ours.OfType<string>().Order(StringComparer.Ordinal));
+        if (part.Find("updates") is { } updates)
+        {
+            var theirs = updates.Items.Select(update => Effect(Bind(update["prob"].Text, update), ParseAssignments(update["result"]), state));
+            return theirs.OfType<string>().Order(StringComparer.Ordinal).SequenceEqual(Effects(rule, state));
+        }
+
+        lock (model.Scope)
+        {
+            var edge = model.Automata.First(automaton => automaton.Name == rule.Command.Module).BindEdge(part, 0, actions: null);
+            return edge.Command.Label == rule.Command.Label && Effects(edge, state).SequenceEqual(Effects(rule, state));
+        }
     }
+
+    private IEnumerable<string> Effects(Rule rule, int[] state) => Composition.Of([rule], model.Network!)
+        .Select(outcome => Effect(outcome.Weight, outcome.Assignments.Select(assignment => (assignment.Target, assignment.Value)), state))
+        .OfType<string>().Order(StringComparer.Ordinal);
 
     private string? Effect(Expression weight, IEnumerable<(Expression Target, Expression Value)> assignments, int[] state)
     {
@@ -111,7 +131,7 @@ internal sealed class StormScheduler(ModelContents model, StrategyTable table)
         {
             lock (model.Scope)
             {
-                return model.Scope.Bind(ExpressionParser.ParseWhole(text, "expression"));
+                return model.Scope.Bind(ExpressionParser.ParseWhole(Fraction().Replace(text, "($0)"), "expression", percent: Operator.Modulo));
             }
         }
         catch (InputException error)

@@ -10,6 +10,9 @@ internal sealed record NamedChoice(string Text, SourcePlace Place, params Func<i
 {
     /// <summary>Whether the filters leave only choices that do the same, so that any of them will do.</summary>
     public bool IsExact { get; init; }
+
+    /// <summary>What to do if they leave several that differ.</summary>
+    public string Remedy { get; init; } = "export it as indices, with the explicit model";
 }
 
 /// <summary>The entries of a strategy file, by the values or the number of their state.</summary>
@@ -18,6 +21,8 @@ internal sealed class StrategyTable(ModelContents model, string path)
     private readonly Dictionary<string, NamedChoice[]> entries = [];
 
     public IReadOnlyList<Variable> Visible { get; } = [.. model.Model.Variables.Where(variable => !variable.IsHidden)];
+
+    public string? Caveat { get; set; }
 
     public static InputException Foreign(string cause, SourcePlace place) =>
         new($"this strategy belongs to another model, or to other constants: {cause}", place);
@@ -52,7 +57,7 @@ internal sealed class StrategyTable(ModelContents model, string path)
     }
 
     public Strategy ToStrategy() => entries.Count > 0
-        ? new Strategy(Mark)
+        ? new Strategy(Mark) { Caveat = Caveat }
         : throw new InputException("this strategy has no entries", new SourcePlace(path));
 
     private void Add(string key, SourcePlace place, NamedChoice[] choices)
@@ -80,8 +85,7 @@ internal sealed class StrategyTable(ModelContents model, string path)
             {
                 var where = Variable.Describe(model.Model.Variables, state);
                 throw left.Count == 0 ? Foreign($"the state {where} has no choice {choice.Text}", choice.Place) : new InputException(
-                    $"this strategy is ambiguous: it cannot tell apart the {left.Count} choices {choice.Text} of the state {where}; "
-                        + "export it as indices, with the explicit model",
+                    $"this strategy is ambiguous: it cannot tell apart the {left.Count} choices {choice.Text} of the state {where}; {choice.Remedy}",
                     choice.Place);
             }
 

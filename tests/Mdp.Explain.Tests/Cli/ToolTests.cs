@@ -118,7 +118,7 @@ public partial class ToolTests
         Assert.That(Run(arguments.Split(' ')) is (0, var output, "")
             && output.Contains("Examples:", StringComparison.Ordinal) && output.Contains("Usage:", StringComparison.Ordinal));
 
-    private static (int Code, string Output, string Errors) Run(params string[] arguments)
+    internal static (int Code, string Output, string Errors) Run(params string[] arguments)
     {
         using StringWriter output = new(), errors = new();
         return (new Tool(new Terminal(output, errors) { Patience = TimeSpan.MaxValue }).Run(arguments, CancellationToken.None),

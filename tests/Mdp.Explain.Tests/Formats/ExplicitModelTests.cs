@@ -3,13 +3,14 @@ namespace Mdp.Explain.Tests;
 public class ExplicitModelTests
 {
     [Test]
-    public void Each_format_gives_the_same_answers([Values("m.tra", "plain.umb", "packed.UMB", "m.prism")] string name)
+    public void Each_format_gives_the_same_answers([Values("m.tra", "plain.umb", "packed.UMB", "m.prism", "m.drn")] string name)
     {
         using var scratch = new Scratch();
         scratch.WriteExplicit();
         scratch.Write("plain.umb", Samples.Umb());
         scratch.Write("packed.UMB", Samples.Umb(packed: true));
         scratch.Write("m.prism", Samples.Prism);
+        scratch.Write("m.drn", Samples.Drn);
         var explainer = Explainer.For(ModelFile.Load(scratch[name]));
         using (Assert.EnterMultipleScope())
         {

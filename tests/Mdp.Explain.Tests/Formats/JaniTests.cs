@@ -32,12 +32,11 @@ public class JaniTests
     }
 
     [TestCase("\"type\": \"mdp\"", "\"type\": \"ma\"", "the model type ma is not supported (at $.type)")]
-    [TestCase("\"functions\", ", "\"arrays\", ", "the feature 'arrays' is not supported (at $.features[1])")]
     [TestCase("\"action\": \"get\"", "\"action\": \"get\", \"rate\": { \"exp\": 1 }",
         "the key \"rate\" is not supported (at $.automata[1].edges[0].rate)")]
     [TestCase("\"op\": \"abs\"", "\"op\": \"sin\"", "the operator 'sin' is not supported")]
     [TestCase("\"right\": \"n\"", "\"right\": { \"op\": \"call\", \"function\": \"twice\", \"args\": [\"n\"] }", "'twice' refers to itself")]
-    [TestCase("[\"cold\"]", "[\"cold\", \"warm\"]", "exactly one initial location")]
+    [TestCase("[\"cold\"]", "[\"cold\", \"warm\"]", "more than one initial state")]
     [TestCase("\"op\": \"=\", \"left\": \"got\", \"right\": 0", "\"op\": \"<\", \"left\": \"got\", \"right\": 2", "more than one initial state")]
     [TestCase("[\"put\", \"get\"]", "[\"put\"]", "needs 2 entries")]
     [TestCase("0.25", "0,25", "decimal comma")]

@@ -11,6 +11,7 @@ public class MutationTests
     {
         ["m.prism"] = Samples.Prism,
         ["m.props"] = Samples.Properties,
+        ["m.drn"] = Samples.Drn,
         ["storm.json"] = Samples.StormScheduler,
         ["list.txt"] = "(0,false)=safe\n(2,true)=\n",
         ["indices.txt"] = "0=0\n1=1\n",

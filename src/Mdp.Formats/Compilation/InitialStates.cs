@@ -1,0 +1,111 @@
+using Mdp.Core;
+
+namespace Mdp.Formats;
+
+/// <summary>The states that a model starts in. They are found by halving boxes of values, and dropping those where the condition cannot hold.</summary>
+/// <param name="condition">What they satisfy.</param>
+/// <param name="variables">The variables.</param>
+/// <param name="given">The values that are already fixed.</param>
+/// <param name="place">Where the condition stands.</param>
+internal sealed class InitialStates(Expression condition, IReadOnlyList<Variable> variables, IReadOnlyList<int?> given, SourcePlace place)
+{
+    /// <summary>How many nodes may be evaluated between one state and the next.</summary>
+    private const long MostWork = 100_000_000;
+
+    public SourcePlace Place => place;
+
+    /// <summary>Holds in these states and no others.</summary>
+    public Expression Condition => Typing.Join(Operator.And, Expression.Of(true),
+    [
+        .. variables.Index().Where(variable => given[variable.Index] is not null).Select(variable => Typing.Make(Operator.Equal, null,
+            Expression.Read(variable.Item, variable.Index),
+            Expression.Literal(variable.Item.IsBoolean ? Sort.Bool : Sort.Int, Value.Of((long)given[variable.Index]!)))),
+        condition,
+    ]);
+
+    /// <summary>The initial value that a declaration gives, checked against the range.</summary>
+    public static int ValueOf(Variable variable, Expression syntax, Scope scope)
+    {
+        var value = scope.BindConstant(syntax, variable.IsBoolean ? Sort.Bool : Sort.Int, $"the initial value of '{variable.Name}'").Value.Whole;
+        return value >= variable.Min && value <= variable.Max
+            ? (int)value
+            : throw new InputException(FormattableString.Invariant(
+                $"the initial value {value} of '{variable.Name}' is outside its range [{variable.Min}..{variable.Max}]"), syntax.Place);
+    }
+
+    public int[] First() => All().FirstOrDefault() ?? throw new InputException("no state satisfies the initial condition", place);
+
+    public IEnumerable<int[]> All()
+    {
+        var read = condition.Nodes().Where(node => node.Operator == Operator.Variable).Select(node => node.Index).Distinct().ToArray();
+        var boxes = new Stack<ValueRange[]>();
+        boxes.Push([.. ValueRange.Of(variables).Select((range, i) => given[i] is { } value ? new ValueRange(value, value) : range)]);
+        for (var work = 0L; boxes.TryPop(out var box);)
+        {
+            if (work > MostWork)
+            {
+                throw new UnsupportedInputException("the initial states are too hard to find; give each variable's value, as in x=0 & y=1", place);
+            }
+
+            var truth = Judge(box, ref work);
+            var open = Array.FindAll(read, i => box[i].Least < box[i].Most);
+            if (truth.Least < truth.Most && open.Length > 0)
+            {
+                var variable = BestToHalve(box, open, ref work);
+                boxes.Push(Half(box, variable, isUpper: true));
+                boxes.Push(Half(box, variable, isUpper: false));
+            }
+            else if (truth.Least == 1 || (truth.Most == 1 && Interpreter.Evaluate(condition, Corner(box), variables).IsTrue))
+            {
+                work = 0;
+                foreach (var state in StatesIn(box))
+                {
+                    yield return state;
+                }
+            }
+        }
+    }
+
+    private static int[] Corner(ValueRange[] box) => Array.ConvertAll(box, range => (int)range.Least);
+
+    private static IEnumerable<int[]> StatesIn(ValueRange[] box)
+    {
+        var state = Corner(box);
+        for (var turned = 0; turned >= 0;)
+        {
+            yield return [.. state];
+            for (turned = box.Length - 1; turned >= 0 && state[turned]++ == box[turned].Most; turned--)
+            {
+                state[turned] = (int)box[turned].Least;
+            }
+        }
+    }
+
+    private static ValueRange[] Half(ValueRange[] box, int variable, bool isUpper)
+    {
+        ValueRange[] half = [.. box];
+        var middle = Math.Floor((box[variable].Least + box[variable].Most) / 2);
+        half[variable] = isUpper ? box[variable] with { Least = middle + 1 } : box[variable] with { Most = middle };
+        return half;
+    }
+
+    /// <summary>The first variable of which a half can be dropped, or else the narrowest.</summary>
+    private int BestToHalve(ValueRange[] box, int[] open, ref long work)
+    {
+        foreach (var variable in open)
+        {
+            if (Judge(Half(box, variable, isUpper: true), ref work).Most == 0 || Judge(Half(box, variable, isUpper: false), ref work).Most == 0)
+            {
+                return variable;
+            }
+        }
+
+        return open.MinBy(variable => box[variable].Most - box[variable].Least);
+    }
+
+    private ValueRange Judge(ValueRange[] box, ref long work)
+    {
+        work += condition.Size + 16;
+        return ValueRange.Of(condition, box);
+    }
+}

@@ -1,0 +1,89 @@
+using Mdp.Core;
+
+namespace Mdp.Formats;
+
+/// <summary>Reads the files that belong to one model, and remembers what a message or a later write needs to know of them. Thread-safe.</summary>
+internal sealed class InputFiles
+{
+    private const long MostArchiveBytes = 2_000_000_000;
+
+    private readonly List<string> paths = [];
+    private readonly Dictionary<string, SortedSet<int>> strayLines = [];
+
+    /// <summary>The full path of each file so far.</summary>
+    public IReadOnlyList<string> Paths
+    {
+        get
+        {
+            lock (paths)
+            {
+                return [.. paths];
+            }
+        }
+    }
+
+    public string ReadText(string path)
+    {
+        var (place, stray) = (new SourcePlace(path), new SortedSet<int>());
+        var text = TextFile.Decode(Packing.OnlyFileIn(Packing.Unpack(ReadBytes(path), TextFile.MostBytes - 1024, place), place), stray);
+        lock (paths)
+        {
+            strayLines[path] = stray;
+        }
+
+        return text;
+    }
+
+    public Dictionary<string, byte[]> ReadArchive(string path) =>
+        Packing.Untar(Packing.Unpack(ReadBytes(path), MostArchiveBytes, new SourcePlace(path)), new SourcePlace(path));
+
+    /// <summary>Does some reading. A lack of memory becomes a refusal, and a fault that an encoding may have caused says so.</summary>
+    public T Reading<T>(string path, Func<T> read)
+    {
+        try
+        {
+            return read();
+        }
+        catch (OutOfMemoryException)
+        {
+            throw TextFile.TooLarge(path);
+        }
+        catch (InputException error) when (EncodingNote(error) is { } note)
+        {
+            throw error is UnsupportedInputException
+                ? new UnsupportedInputException(error.Cause + note, error.Place)
+                : new InputException(error.Cause + note, error.Place);
+        }
+    }
+
+    private byte[] ReadBytes(string path)
+    {
+        var bytes = TextFile.ReadBytes(path);
+        lock (paths)
+        {
+            paths.Add(Path.GetFullPath(path));
+        }
+
+        return bytes;
+    }
+
+    /// <summary>An encoding is suspect where the fault lies on a line with a stray byte, or quotes a letter beyond ASCII.</summary>
+    private string? EncodingNote(InputException error)
+    {
+        lock (paths)
+        {
+            var quotesLetter = error.Cause.Any(letter => letter > '\u007F' && letter != '…');
+            foreach (var (path, lines) in strayLines.Where(file => file.Value.Count > 0).OrderBy(file => file.Key != error.Place?.File))
+            {
+                var isOnLine = error.Place?.File == path && lines.Contains(error.Place.Line);
+                if (isOnLine || quotesLetter)
+                {
+                    return $"; the encoding may be the cause: line {(isOnLine ? error.Place!.Line : lines.Min)} of {path} is not valid UTF-8, and was read as "
+                        + "Windows-1252. If the file is in another code page, such as Shift-JIS, GBK, Big5 or EUC-KR, save it as UTF-8";
+                }
+            }
+
+            return null;
+        }
+    }
+}
