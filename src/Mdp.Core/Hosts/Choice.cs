@@ -1,6 +1,6 @@
 namespace Mdp.Core;
 
-/// <summary>Makes the choices of a <see cref="RecordModel{TState}"/>.</summary>
+/// <summary>Makes the choices of a model in C#.</summary>
 public static class Choice
 {
     /// <summary>A choice that surely leads to <paramref name="successor"/>.</summary>
@@ -8,15 +8,71 @@ public static class Choice
 
     /// <summary>A choice between successors by their probabilities, which must sum to 1.</summary>
     public static Choice<TState> Random<TState>(string label, params (double Probability, TState Successor)[] branches) => new(label, branches);
+
+    /// <summary>A choice with a typed action that surely leads to <paramref name="successor"/>.</summary>
+    public static IChoice<TState, TAction> Of<TState, TAction>(TAction action, TState successor) => new Sure<TState, TAction>(action, successor);
+
+    /// <summary>A choice with a typed action between successors by their probabilities, which must sum to 1.</summary>
+    public static IChoice<TState, TAction> Random<TState, TAction>(TAction action, params (double Probability, TState Successor)[] branches) =>
+        new Chance<TState, TAction>(action, branches ?? throw new ArgumentNullException(nameof(branches)));
+
+    private sealed class Sure<TState, TAction>(TAction action, TState successor) : IChoice<TState, TAction>
+    {
+        public TAction Action => action;
+
+        public int BranchCount => 1;
+
+        public double ProbabilityAt(int branch) => 1;
+
+        public TState SuccessorAt(int branch) => successor;
+    }
+
+    private sealed class Chance<TState, TAction>(TAction action, (double Probability, TState Successor)[] branches) : IChoice<TState, TAction>
+    {
+        public TAction Action => action;
+
+        public int BranchCount => branches.Length;
+
+        public double ProbabilityAt(int branch) => branches[branch].Probability;
+
+        public TState SuccessorAt(int branch) => branches[branch].Successor;
+    }
+}
+
+/// <summary>
+/// An action and a distribution over successors. <see cref="Choice"/> makes them. It is covariant, so the choice of a derived action is a choice
+/// of the base.
+/// </summary>
+public interface IChoice<out TState, out TAction>
+{
+    /// <summary>The action.</summary>
+    TAction Action { get; }
+
+    /// <summary>The number of branches.</summary>
+    int BranchCount { get; }
+
+    /// <summary>The probability of a branch, from 0.</summary>
+    double ProbabilityAt(int branch);
+
+    /// <summary>The state that a branch leads to.</summary>
+    TState SuccessorAt(int branch);
 }
 
 /// <summary>A labelled distribution over successors. <see cref="Choice"/> makes them.</summary>
-public sealed class Choice<TState>
+public sealed class Choice<TState> : IChoice<TState, string>
 {
     internal Choice(string label, (double Probability, TState Successor)[] branches) =>
         (Label, Branches) = (label ?? "", branches ?? throw new ArgumentNullException(nameof(branches)));
 
+    string IChoice<TState, string>.Action => Label;
+
+    int IChoice<TState, string>.BranchCount => Branches.Length;
+
     internal string Label { get; }
 
     internal (double Probability, TState Successor)[] Branches { get; }
+
+    double IChoice<TState, string>.ProbabilityAt(int branch) => Branches[branch].Probability;
+
+    TState IChoice<TState, string>.SuccessorAt(int branch) => Branches[branch].Successor;
 }

@@ -16,15 +16,28 @@ public abstract class HostModel<TState> : IModel
 
     private protected abstract IModel Inner { get; }
 
-    /// <summary>The probability of reaching a target.</summary>
+    /// <summary>The probability of reaching a target. Go on with its direction or its bound, as in <c>.Max()</c> or <c>.AtMost(0.01)</c>.</summary>
+    public Quantity ProbabilityOf(Func<TState, bool> target, [CallerArgumentExpression(nameof(target))] string text = "target") =>
+        new(Eventually(target, text));
+
+    /// <summary>The probability that a condition never fails. Go on with its direction or its bound.</summary>
+    public Quantity ProbabilityOfAlways(Func<TState, bool> condition, [CallerArgumentExpression(nameof(condition))] string text = "condition") =>
+        new(Always(condition, text));
+
+    /// <summary>The probability of reaching a target while a condition holds. Go on with its direction or its bound.</summary>
+    public Quantity ProbabilityOfUntil(Func<TState, bool> condition, Func<TState, bool> target,
+        [CallerArgumentExpression(nameof(condition))] string conditionText = "condition",
+        [CallerArgumentExpression(nameof(target))] string text = "target") => new(Until(condition, target, conditionText, text));
+
+    /// <summary>The greatest probability of reaching a target.</summary>
     public Objective Eventually(Func<TState, bool> target, [CallerArgumentExpression(nameof(target))] string text = "target") =>
         Objective.Eventually(Over(target), text);
 
-    /// <summary>The probability that a condition never fails.</summary>
+    /// <summary>The greatest probability that a condition never fails.</summary>
     public Objective Always(Func<TState, bool> condition, [CallerArgumentExpression(nameof(condition))] string text = "condition") =>
         Objective.Always(Over(condition), text);
 
-    /// <summary>The probability of reaching a target while a condition holds.</summary>
+    /// <summary>The greatest probability of reaching a target while a condition holds.</summary>
     public Objective Until(Func<TState, bool> condition, Func<TState, bool> target,
         [CallerArgumentExpression(nameof(condition))] string conditionText = "condition",
         [CallerArgumentExpression(nameof(target))] string text = "target") =>
@@ -48,7 +61,10 @@ public abstract class HostModel<TState> : IModel
 
     ChoiceKind IModel.Describe(int kind) => Inner.Describe(kind);
 
-    private protected StatePredicate Over(Func<TState, bool> holds)
+    private protected Quantity RewardOver(Func<TState, bool> target, ChoiceReward reward, string text) =>
+        new(Objective.RewardUntil(Over(target), reward, text));
+
+    private StatePredicate Over(Func<TState, bool> holds)
     {
         ArgumentNullException.ThrowIfNull(holds);
         return state => holds(Decode(state));

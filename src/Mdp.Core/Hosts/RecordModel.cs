@@ -1,75 +1,60 @@
+using System.Linq.Expressions;
 using System.Runtime.CompilerServices;
+using Mdp.Core.Hosts;
 
 namespace Mdp.Core;
 
 /// <summary>
-/// A model written in C#: a record for the state and a function for its choices. The record's integer, Boolean and enum members,
-/// and those of records inside it, become the variables. Unless <see cref="HostModel{TState}.IsThreadSafe"/> is set, the lambdas need not be
-/// thread-safe.
+/// A model written in C#: a record for the state and a function for its choices, whose actions are labels. A state may hold integers, Booleans, enums,
+/// strings, and records, tuples, nullables and collections of those, and equals another by structure. Immutable. Unless
+/// <see cref="HostModel{TState}.IsThreadSafe"/> is set, the lambdas need not be thread-safe.
 /// </summary>
-public sealed class RecordModel<TState> : HostModel<TState>
+public sealed class RecordModel<TState> : HostModel<TState>, IRecordModel
     where TState : notnull
 {
-    private readonly StateCodec<TState> codec = new();
-    private readonly Dynamics dynamics;
+    private readonly RecordSystem<TState> system;
 
     /// <summary>A model with its initial state and the choices of each state. A state with none stays where it is.</summary>
-    /// <exception cref="InputException">The state has a member that cannot be a variable.</exception>
+    /// <exception cref="InputException">The state has a member that no state can hold.</exception>
     public RecordModel(TState initial, Func<TState, IEnumerable<Choice<TState>>> choices)
     {
         ArgumentNullException.ThrowIfNull(choices);
-        dynamics = new Dynamics(codec, Encode(initial), choices);
+        system = new(new LabelledDynamics<TState>(new StateCodec<TState>(initial, typeof(TState)), choices), action: null);
     }
 
-    private protected override IModel Inner => dynamics;
+    private RecordModel(RecordSystem<TState> system) => this.system = system;
 
-    /// <summary>The expected reward until a target, where <paramref name="reward"/> takes a state and the label of its choice.</summary>
+    RecordFeatures IRecordModel.Features => system.Features;
+
+    private protected override IModel Inner => system;
+
+    /// <summary>The greatest expected reward until a target. <see cref="ExpectedRewardUntil"/> has no direction to forget.</summary>
     public Objective RewardUntil(Func<TState, bool> target, Func<TState, string, double> reward,
-        [CallerArgumentExpression(nameof(target))] string text = "target") =>
-        Objective.RewardUntil(Over(target), (state, kind) => reward(Decode(state), dynamics.Describe(kind).Label ?? ""), text);
+        [CallerArgumentExpression(nameof(target))] string text = "target") => ExpectedRewardUntil(target, reward, text).Max();
 
-    /// <inheritdoc/>
-    public override int[] Encode(TState state)
+    /// <summary>The expected reward, or cost, until a target, where <paramref name="reward"/> takes a state and the label of its choice.</summary>
+    public Quantity ExpectedRewardUntil(Func<TState, bool> target, Func<TState, string, double> reward,
+        [CallerArgumentExpression(nameof(target))] string text = "target")
     {
-        var values = new int[codec.Variables.Count];
-        return codec.TryEncode(state, values) ? values : throw new InputException("the state, or a record inside it, is null or of a derived type");
+        ArgumentNullException.ThrowIfNull(reward);
+        return RewardOver(target, (state, kind) => reward(Decode(state), system.Describe(kind).Label ?? ""), text);
     }
 
-    /// <inheritdoc/>
-    public override TState Decode(ReadOnlySpan<int> values) => codec.Decode(values);
-
-    private sealed class Dynamics(StateCodec<TState> codec, int[] initial, Func<TState, IEnumerable<Choice<TState>>> choices) : IModel
+    /// <summary>This model with one more thing that trees can test, under a name. Where the lambda throws, every test of it is false.</summary>
+    public RecordModel<TState> WithFeature<TValue>(string name, Func<TState, TValue> value)
     {
-        private readonly LabelledKinds kinds = new();
-
-        public IReadOnlyList<Variable> Variables => codec.Variables;
-
-        public void WriteInitialState(Span<int> state) => initial.CopyTo(state);
-
-        public ChoiceKind Describe(int kind) => kinds[kind];
-
-        [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-        public void WriteChoices(ReadOnlySpan<int> state, ChoiceWriter writer)
-        {
-            var (used, count) = (writer.Scratch(16), 0);
-            foreach (var choice in choices(codec.Decode(state)) ?? throw writer.Fault("the function of choices returned null"))
-            {
-                var kind = kinds.NumberOf(choice?.Label ?? throw writer.Fault("the next choice is null"), 0);
-                for (var repeat = 1; used.AsSpan(0, count).Contains(kind); repeat++)
-                {
-                    kind = kinds.NumberOf(choice.Label, repeat);
-                }
-
-                Arrays.Grow(ref used, count + 1);
-                writer.BeginChoice(used[count++] = kind);
-                foreach (var (probability, successor) in choice.Branches)
-                {
-                    if (!codec.TryEncode(successor, writer.AddBranch(probability)))
-                    {
-                        throw writer.Fault("a successor does not exist: it, or a record inside it, is null or of a derived type");
-                    }
-                }
-            }
-        }
+        ArgumentNullException.ThrowIfNull(value);
+        return With(system.WithFeature<TValue>(name, (state, _) => value((TState)state!), readsAction: false));
     }
+
+    /// <summary>This model with a member that no tree tests, such as <c>s => s.Log</c>. It is still part of the state. An index stands for all.</summary>
+    public RecordModel<TState> Hiding<TMember>(Expression<Func<TState, TMember>> member) => With(system.Hiding(member));
+
+    /// <inheritdoc/>
+    public override int[] Encode(TState state) => system.Dynamics.Codec.Encode(state);
+
+    /// <inheritdoc/>
+    public override TState Decode(ReadOnlySpan<int> values) => system.Dynamics.Codec.Decode(values);
+
+    private RecordModel<TState> With(RecordSystem<TState> changed) => new(changed) { IsThreadSafe = IsThreadSafe };
 }

@@ -38,9 +38,14 @@ public sealed class SparseModel : HostModel<int>
 
     private protected override IModel Inner => matrix;
 
-    /// <summary>The expected reward until a target, where <paramref name="reward"/> takes a state and a row of the matrix.</summary>
+    /// <summary>The greatest expected reward until a target. <see cref="ExpectedRewardUntil"/> has no direction to forget.</summary>
     public Objective RewardUntil(Func<int, bool> target, Func<int, int, double> reward, [CallerArgumentExpression(nameof(target))] string text = "target") =>
-        Objective.RewardUntil(Over(target), (state, kind) => reward(state[0], matrix.ChoiceOf(state[0], kind)), text);
+        ExpectedRewardUntil(target, reward, text).Max();
+
+    /// <summary>The expected reward, or cost, until a target, where <paramref name="reward"/> takes a state and a row of the matrix.</summary>
+    public Quantity ExpectedRewardUntil(Func<int, bool> target, Func<int, int, double> reward,
+        [CallerArgumentExpression(nameof(target))] string text = "target") =>
+        RewardOver(target, (state, kind) => reward(state[0], matrix.ChoiceOf(state[0], kind)), text);
 
     /// <inheritdoc/>
     public override int[] Encode(int state)

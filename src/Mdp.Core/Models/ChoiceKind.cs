@@ -16,7 +16,12 @@ public sealed class ChoiceKind
     /// <summary>The commands that take part.</summary>
     public IReadOnlyList<ModuleCommand> Commands { get; }
 
-    /// <summary>The label, or else the commands' text.</summary>
+    /// <summary>The cells of the typed action, if the model has those.</summary>
+    internal int[]? Action { get; init; }
+
+    internal string? ActionText { get; init; }
+
+    /// <summary>The typed action with its parameters, or else the label, or else the commands' text.</summary>
     public override string ToString() =>
-        Label ?? (Commands.Count == 0 ? "unlabelled" : string.Join(" || ", Commands.Select(command => command.Text)));
+        ActionText ?? Label ?? (Commands.Count == 0 ? "unlabelled" : string.Join(" || ", Commands.Select(command => command.Text)));
 }

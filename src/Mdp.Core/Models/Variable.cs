@@ -1,4 +1,5 @@
 using System.Globalization;
+using Mdp.Core.Hosts;
 
 namespace Mdp.Core;
 
@@ -26,8 +27,13 @@ public sealed class Variable
 
     internal IReadOnlyDictionary<int, string>? ValueNames { get; private init; }
 
-    /// <summary>A hidden variable tells states apart, but no tree tests it and no view shows it.</summary>
+    /// <summary>A hidden variable tells states apart, but no tree tests it as it stands. Views show it only if it has a <see cref="Shape"/>.</summary>
     internal bool IsHidden { get; init; }
+
+    /// <summary>For a hidden member of a state in C#, what its values stand for.</summary>
+    internal Shape? Shape { get; private init; }
+
+    internal bool IsShown => !IsHidden || Shape is not null;
 
     /// <summary>A Boolean, stored as 0 or 1.</summary>
     public static Variable Boolean(string name) => new(name, 0, 1) { IsBoolean = true };
@@ -37,8 +43,8 @@ public sealed class Variable
         Named(name, valueNames.Index().ToDictionary(value => value.Index, value => value.Item));
 
     /// <summary>A value as a person reads it.</summary>
-    public string Format(int value) =>
-        IsBoolean ? (value != 0 ? "true" : "false") : ValueNames?.GetValueOrDefault(value) ?? value.ToString(CultureInfo.InvariantCulture);
+    public string Format(int value) => Shape?.Format([value])
+        ?? (IsBoolean ? (value != 0 ? "true" : "false") : ValueNames?.GetValueOrDefault(value) ?? value.ToString(CultureInfo.InvariantCulture));
 
     /// <inheritdoc/>
     public override string ToString() => Name;
@@ -47,14 +53,20 @@ public sealed class Variable
         ? new(name, valueNames.Keys.Min(), valueNames.Keys.Max()) { ValueNames = valueNames }
         : throw new ArgumentException($"The enumeration '{name}' has no values.", nameof(valueNames));
 
+    internal static Variable Untested(Variable variable, Shape shape) => new(variable.Name, variable.Min, variable.Max) { IsHidden = true, Shape = shape };
+
+    /// <summary>A change of value, as <c>x=2</c>. Of a collection, only the parts that change.</summary>
+    internal IEnumerable<string> Changes(int before, int after) =>
+        Shape is null || before == after ? [$"{Name}={Format(after)}"] : ValueChanges.Between(Name, Shape, [before], [after]);
+
     /// <summary>A state as <c>(x=1, done=false)</c>. A hidden variable shows only where there is no other.</summary>
     internal static string Describe(IReadOnlyList<Variable> variables, ReadOnlySpan<int> state)
     {
         var parts = new List<string>();
-        var onlyHidden = variables.All(variable => variable.IsHidden);
+        var onlyHidden = !variables.Any(variable => variable.IsShown);
         for (var i = 0; i < Math.Min(variables.Count, state.Length); i++)
         {
-            if (onlyHidden || !variables[i].IsHidden)
+            if (onlyHidden || variables[i].IsShown)
             {
                 parts.Add($"{variables[i].Name}={variables[i].Format(state[i])}");
             }

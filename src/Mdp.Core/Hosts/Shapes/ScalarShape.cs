@@ -1,0 +1,115 @@
+using System.Globalization;
+
+namespace Mdp.Core.Hosts;
+
+/// <summary>A whole number, or what stands for one. It is its own cell, unless it needs more than 32 bits: then it is stored in a table.</summary>
+internal abstract class ScalarShape(Type type) : Shape(type)
+{
+    private readonly bool isUnsigned = Type.GetTypeCode(type) == TypeCode.UInt64;
+
+    public ValueTable? Table { get; } = Type.GetTypeCode(type) is TypeCode.UInt32 or TypeCode.Int64 or TypeCode.UInt64 ? new(_ => { }) : null;
+
+    public static ScalarShape? For(Type type) => Type.GetTypeCode(type) switch
+    {
+        < TypeCode.Boolean or > TypeCode.UInt64 => null,
+        _ when type.IsEnum && type.IsDefined(typeof(FlagsAttribute), inherit: false) => new FlagsShape(type),
+        _ when type.IsEnum => new EnumShape(type),
+        TypeCode.Boolean => new BooleanShape(),
+        TypeCode.Char => new CharacterShape(),
+        _ => new IntegerShape(type),
+    };
+
+    public Int128 NumberOf(int cell)
+    {
+        if (Table?[cell].Cells is not [var low, var high])
+        {
+            return cell;
+        }
+
+        var bits = ((long)high << 32) | (uint)low;
+        return isUnsigned ? (Int128)(ulong)bits : bits;
+    }
+
+    public int CellOf(Int128 number) => Table?.IdOf([(int)number, (int)(number >> 32)]) ?? (int)number;
+
+    public sealed override string Format(ReadOnlySpan<int> cells, int depth = 0) => Spell(NumberOf(cells[0]));
+
+    public override int StableHash(ReadOnlySpan<int> cells) => Table is null ? cells[0] : (int)NumberOf(cells[0]);
+
+    public sealed override int Compare(ReadOnlySpan<int> a, ReadOnlySpan<int> b) => NumberOf(a[0]).CompareTo(NumberOf(b[0]));
+
+    public virtual string Spell(Int128 number) => number.ToString(CultureInfo.InvariantCulture);
+
+    /// <summary>The variable that a tree tests with thresholds, if those make sense of the cell.</summary>
+    public virtual Variable? AsVariable(string name) => null;
+
+    protected Variable IntegerVariable(string name) => Type.GetTypeCode(Type) switch
+    {
+        TypeCode.SByte => new(name, sbyte.MinValue, sbyte.MaxValue),
+        TypeCode.Byte => new(name, byte.MinValue, byte.MaxValue),
+        TypeCode.Int16 => new(name, short.MinValue, short.MaxValue),
+        TypeCode.UInt16 => new(name, ushort.MinValue, ushort.MaxValue),
+        _ => new(name),
+    };
+
+    protected sealed override Codec NewCodec() => Codec.Make(Table is null ? typeof(InlineCodec<>) : typeof(WideCodec<>), [Type], this);
+}
+
+internal sealed class IntegerShape(Type type) : ScalarShape(type)
+{
+    public override Variable? AsVariable(string name) => Table is null ? IntegerVariable(name) : null;
+}
+
+internal sealed class BooleanShape() : ScalarShape(typeof(bool))
+{
+    public override string Spell(Int128 number) => number != 0 ? "true" : "false";
+
+    public override Variable AsVariable(string name) => Variable.Boolean(name);
+}
+
+internal sealed class CharacterShape() : ScalarShape(typeof(char))
+{
+    public override string Spell(Int128 number) => CSharpText.Quote(((char)number).ToString(), '\'');
+}
+
+internal class EnumShape : ScalarShape
+{
+    private readonly Dictionary<Int128, int> hashes;
+
+    public EnumShape(Type type)
+        : base(type)
+    {
+        Values = Enum.GetNames(type).ToDictionary(name => name, name => (Int128)Convert.ToDecimal(Enum.Parse(type, name), CultureInfo.InvariantCulture));
+        Names = new(Values.DistinctBy(value => value.Value).ToDictionary(value => value.Value, value => Enum.Parse(type, value.Key).ToString()!));
+        hashes = Names.ToDictionary(name => name.Key, name => HashOf(name.Value));
+    }
+
+    public Dictionary<string, Int128> Values { get; }
+
+    /// <summary>One name for each value that has any.</summary>
+    public SortedDictionary<Int128, string> Names { get; }
+
+    public override string Spell(Int128 number) => Names.GetValueOrDefault(number) ?? base.Spell(number);
+
+    public override int StableHash(ReadOnlySpan<int> cells) => hashes.TryGetValue(NumberOf(cells[0]), out var hash) ? hash : base.StableHash(cells);
+
+    public override Variable? AsVariable(string name) =>
+        Table is null && Names.Count > 0 ? Variable.Named(name, Names.ToDictionary(value => (int)value.Key, value => value.Value)) : null;
+}
+
+internal sealed class FlagsShape(Type type) : EnumShape(type)
+{
+    public override string Spell(Int128 number)
+    {
+        var (names, rest) = (new List<string>(), number);
+        foreach (var (flag, name) in Names.Reverse().Where(flag => flag.Key != 0 && (flag.Key & rest) == flag.Key))
+        {
+            names.Insert(0, name);
+            rest &= ~flag;
+        }
+
+        return string.Join(" | ", rest != 0 || names.Count == 0 ? [.. names, base.Spell(rest)] : names);
+    }
+
+    public override Variable? AsVariable(string name) => null;
+}

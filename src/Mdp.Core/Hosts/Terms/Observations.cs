@@ -1,0 +1,107 @@
+namespace Mdp.Core.Hosts;
+
+/// <summary>The values that a term was seen to have.</summary>
+/// <param name="Values">The distinct ones, rising if they are numbers. Only so many are kept.</param>
+/// <param name="IsTotal">Whether it had one every time.</param>
+internal sealed record SeenValues(List<int[]> Values, bool IsTotal);
+
+/// <summary>A sample of states and choices, on which terms and conditions are tried out.</summary>
+internal sealed class Observations
+{
+    private const int MostRows = 16_384;
+    private const int MostValues = 2048;
+
+    private readonly List<int[]> states;
+    private readonly List<ChoiceKind?> kinds;
+    private readonly List<Row> stateRows;
+    private readonly List<Row> kindRows;
+    private readonly List<Row> pairRows;
+
+    public Observations(IEnumerable<int[]> states, IEnumerable<ChoiceKind> kinds)
+    {
+        (this.states, this.kinds) = (Thinned(states), [.. Thinned(kinds)]);
+        stateRows = this.states.ConvertAll(state => new Row(state, null));
+        kindRows = this.kinds.ConvertAll(kind => new Row([], kind));
+
+        // Where not all pairs fit, a stride that is prime to their number spreads the sample over both.
+        var pairs = (long)this.states.Count * this.kinds.Count;
+        pairRows = [.. Enumerable.Range(0, (int)Math.Min(pairs, MostRows)).Select(row => row * 2_654_435_761L % pairs)
+            .Select(pair => new Row(this.states[(int)(pair / this.kinds.Count)], this.kinds[(int)(pair % this.kinds.Count)]))];
+    }
+
+    /// <summary>Evenly spaced items: every second one is dropped whenever there are too many.</summary>
+    public static List<T> Thinned<T>(IEnumerable<T> items)
+    {
+        var (kept, stride, seen) = (new List<T>(), 1, 0L);
+        foreach (var item in items.Where(_ => seen++ % stride == 0))
+        {
+            kept.Add(item);
+            if (kept.Count == MostRows)
+            {
+                (kept, stride) = ([.. kept.Where((_, index) => index % 2 == 0)], stride * 2);
+            }
+        }
+
+        return kept;
+    }
+
+    public static List<int[]> Distinct(IEnumerable<int[]> values) => [.. values.Distinct(new CellsComparer()).Take(MostValues)];
+
+    /// <summary>The distinct elements of the collections that a term was seen to be.</summary>
+    public static List<int[]> ElementsOf(CollectionShape shape, SeenValues range) => Distinct(range.Values
+        .Where(value => value[0] != 0).Select(value => shape.ElementsOf(value[0]))
+        .SelectMany(elements => Enumerable.Range(0, Math.Min(elements.Count, 256)).Select(index => elements[index].ToArray())));
+
+    public SeenValues RangeOf(Term term)
+    {
+        var (values, isTotal) = (new HashSet<int[]>(new CellsComparer()).GetAlternateLookup<ReadOnlySpan<int>>(), true);
+        foreach (var (state, kind) in RowsFor(term))
+        {
+            var isPresent = term.TryRead(state, kind, out var cells);
+            isTotal &= isPresent;
+            if (isPresent && values.Set.Count < MostValues)
+            {
+                values.Add(cells);
+            }
+        }
+
+        return new(term.Shape is ScalarShape scalar ? [.. values.Set.OrderBy(value => scalar.NumberOf(value[0]))] : [.. values.Set], isTotal);
+    }
+
+    /// <summary>A hash of a feature's values, which two that are always alike or always opposite share; null if it never varies.</summary>
+    public long? FingerprintOf(Feature feature)
+    {
+        var (hash, varies, first) = ((feature.ReadsState ? 1L : 0) + (feature.ReadsChoice ? 2 : 0), false, (int?)null);
+        foreach (var (state, kind) in RowsFor(feature.ReadsState, feature.ReadsChoice))
+        {
+            var value = feature.Read(state, kind);
+            first ??= value;
+            varies |= value != first;
+            hash = long.RotateLeft((hash + Math.Abs((long)value - first.Value) + 1) * 0x5851F42D4C957F2D, 23);
+        }
+
+        return varies ? hash : null;
+    }
+
+    private List<Row> RowsFor(Term term)
+    {
+        var item = term;
+        while (item is not (null or ItemTerm))
+        {
+            item = item.Owner;
+        }
+
+        return item?.Owner is { Shape: CollectionShape shape } collection
+            ? [.. ElementsOf(shape, RangeOf(collection)).Select(element => new Row(element, null))]
+            : RowsFor(term.ReadsState, term.ReadsChoice);
+    }
+
+    private List<Row> RowsFor(bool readsState, bool readsChoice) => (readsState, readsChoice) switch
+    {
+        (true, true) => pairRows,
+        (false, true) => kindRows,
+        _ => stateRows,
+    };
+
+    private readonly record struct Row(int[] State, ChoiceKind? Kind);
+}

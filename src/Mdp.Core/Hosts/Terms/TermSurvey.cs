@@ -1,0 +1,289 @@
+namespace Mdp.Core.Hosts;
+
+/// <summary>Walks the terms of a model from the plainest on, and notes the tests that the values seen make worth asking.</summary>
+internal sealed class TermSurvey(TermSource source, Observations seen, IReadOnlyCollection<string> variables)
+{
+    private const int MostTerms = 600;
+    private const int MostEffort = 7;
+    private const int MostPlaces = 16;
+    private const int MostLiterals = 12;
+    private const int MostCompared = 48;
+
+    private readonly PriorityQueue<Term, (int Effort, int Order)> waiting = new();
+    private readonly List<SeenTerm> values = [];
+    private readonly List<SeenTerm> collections = [];
+    private int queued;
+
+    /// <summary>The integers that always have a value, and so can be tested against any threshold.</summary>
+    public List<Term> Numbers { get; } = [];
+
+    public List<Condition> Conditions { get; } = [];
+
+    public TermSurvey Run()
+    {
+        Walk(source.Roots().Where(root => root is not CaseTerm));
+        var parameters = values.FindAll(value => !value.Term.ReadsState);
+        Walk([.. collections.Where(collection => !collection.Term.ReadsChoice).SelectMany(collection => LookUps(collection, parameters))]);
+        AddComparisons();
+        return this;
+    }
+
+    /// <summary>At most so many of some values, evenly spread, in an order that does not depend on that in which they were met.</summary>
+    private static List<int[]> Some(Shape shape, IEnumerable<int[]> all)
+    {
+        var sorted = shape is ScalarShape
+            ? all.Order(Comparer<int[]>.Create((a, b) => shape.Compare(a, b))).ToList()
+            : [.. all.OrderBy(value => shape.Format(value), StringComparer.Ordinal)];
+        return sorted.Count <= MostLiterals
+            ? sorted
+            : [.. Enumerable.Range(0, MostLiterals).Select(i => sorted[i * (sorted.Count - 1) / (MostLiterals - 1)])];
+    }
+
+    private static ItemTerm? ItemOf(Term? term) => term is null or ItemTerm ? (ItemTerm?)term : ItemOf(term.Owner);
+
+    private void Walk(IEnumerable<Term> starts)
+    {
+        Enqueue(starts);
+        for (var walked = 0; walked < MostTerms && waiting.TryDequeue(out var term, out _); walked++)
+        {
+            if (seen.RangeOf(term) is { Values.Count: > 0 } range)
+            {
+                Visit(new SeenTerm(term, range));
+            }
+        }
+
+        waiting.Clear();
+    }
+
+    private void Enqueue(IEnumerable<Term> terms)
+    {
+        foreach (var term in terms.Where(term => term.Effort <= MostEffort && !source.IsHidden(term.MemberPath)))
+        {
+            waiting.Enqueue(term, (term.Effort, queued++));
+        }
+    }
+
+    private void Visit(SeenTerm found)
+    {
+        var (term, range) = found;
+        if (term.Shape is StoredShape && range.Values.Exists(value => value[0] == 0) && !(term.Shape is CollectionShape && term.Shape.Type.IsValueType))
+        {
+            Add(new NullTest(term));
+        }
+
+        switch (term.Shape)
+        {
+            case UnionShape { IsOptional: true }:
+                Enqueue([term.Present]);
+                return;
+            case CollectionShape collection:
+                VisitCollection(found, collection);
+                return;
+            case UnionShape union:
+                VisitCases(term, union);
+                break;
+            case RecordShape:
+                // A property may give a new state, whose properties give new states.
+                Enqueue(source.MembersOf(term).Where(member => member is MemberTerm || (!term.IsComputed && member.Shape.Type != term.Shape.Type)));
+                break;
+            case TextShape:
+                Enqueue([new CountTerm(term, source.Integer)]);
+                break;
+        }
+
+        VisitValue(found);
+    }
+
+    private void VisitCases(Term term, UnionShape union)
+    {
+        var cases = union.Cases.Select(option => new CaseTerm(term, option)).ToList();
+        Enqueue([.. term.IsComputed || term is StateTerm ? [] : source.MembersOf(term), .. cases]);
+
+        // The case of an action is its label.
+        foreach (var option in term is ActionTerm ? [] : cases)
+        {
+            Add(new CaseTest(option));
+        }
+    }
+
+    private void VisitValue(SeenTerm found)
+    {
+        var (term, range) = found;
+        if (!term.Shape.HasLiterals || term is CaseTerm { Owner.Shape: UnionShape { IsOptional: false } } || term.Shape.Width == 0)
+        {
+            return;
+        }
+
+        if (ItemOf(term) is null && term.Shape is not BooleanShape && range.Values.Count > 1)
+        {
+            values.Add(found);
+        }
+
+        switch (term.Shape)
+        {
+            case BooleanShape when !variables.Contains(term.Text):
+                Add(new Truth(term));
+                if (!range.IsTotal || ItemOf(term) is not null)
+                {
+                    Add(new Relation(term, Relation.Equal, LiteralTerm.Integer(term.Shape, 0)));
+                }
+
+                break;
+            case IntegerShape integer when !variables.Contains(term.Text):
+                VisitInteger(found, integer);
+                break;
+            case FlagsShape flags:
+                flags.Names.Keys.Where(flag => flag != 0).ToList().ForEach(flag => Add(new FlagTest(term, flag)));
+                break;
+            case EnumShape named when variables.Contains(term.Text):
+                // A threshold picks out the first member and the last.
+                AddEqualities(term, named.Names.Keys.Skip(1).SkipLast(1).Select(number => new[] { named.CellOf(number) }));
+                break;
+            case EnumShape or TextShape or CharacterShape when term is not ActionTerm:
+                AddEqualities(term, range.Values);
+                break;
+            case RecordShape { Members.Count: > 1 } or UnionShape when term is not (ItemTerm or StateTerm) && range.Values.Count <= MostLiterals:
+                AddEqualities(term, range.Values.Where(value => term.Shape.Format(value).EndsWith(')')));
+                break;
+        }
+    }
+
+    private void VisitInteger(SeenTerm found, IntegerShape shape)
+    {
+        var (term, range) = found;
+        var isNumber = range.IsTotal && ItemOf(term) is null && range.Values.TrueForAll(value => Int128.Abs(shape.NumberOf(value[0])) < int.MaxValue);
+        if (isNumber)
+        {
+            Numbers.Add(term);
+            return;
+        }
+
+        // Where there may be no value, one test is not the opposite of the other.
+        AddEqualities(term, term is CountTerm ? [] : range.Values);
+        foreach (var threshold in Some(shape, range.Values.SkipLast(1)).Select(value => new LiteralTerm(shape, value)))
+        {
+            Add(new Relation(term, "<=", threshold));
+            Add(new Relation(term, ">", threshold));
+        }
+    }
+
+    private void VisitCollection(SeenTerm found, CollectionShape shape)
+    {
+        var (term, present) = (found.Term, found.Range.Values.Select(value => value[0]).Where(id => id != 0).ToList());
+        var keys = shape.Key.HasLiterals && shape.Key.Width > 0
+            ? Some(shape.Key, Observations.Distinct(Observations.ElementsOf(shape, found.Range).Select(cells => cells[..shape.Key.Width])))
+                .ConvertAll(key => new LiteralTerm(shape.Key, key))
+            : [];
+        Enqueue([new CountTerm(term, source.Integer), .. Places(term, shape, present, keys)]);
+        keys.ForEach(key => Add(new Membership(term, key)));
+        if (ItemOf(term) is null)
+        {
+            collections.Add(found);
+            Enqueue(term.ReadsChoice ? [] : [new ItemTerm(term)]);
+        }
+    }
+
+    private IEnumerable<Term> Places(Term term, CollectionShape shape, List<int> present, List<LiteralTerm> keys)
+    {
+        var counts = present.Select(id => shape.ElementsOf(id).Count).DefaultIfEmpty().ToList();
+        var indices = Enumerable.Range(0, Math.Min(counts.Max(), counts.Min() == counts.Max() ? MostPlaces : MostPlaces / 4));
+        return shape.Kind.Family switch
+        {
+            CollectionFamily.Dictionary => keys.Select(key => new EntryTerm(term, key)),
+            CollectionFamily.Grid when present is [var first, ..] => shape.FormOf(first).Dimensions
+                .Aggregate((IEnumerable<int[]>)[[]], (places, length) => places.SelectMany(place => Enumerable.Range(0, length).Select(i => (int[])[.. place, i])))
+                .Take(MostPlaces * 4).Select(place => new GridTerm(term, place)),
+            _ when present.Exists(id => shape.FormOf(id).IsUnordered) || present.Count == 0 => [],
+            _ => [.. indices.Select(index => new ElementTerm(term, LiteralTerm.Integer(source.Integer, index))),
+                .. counts.Min() < counts.Max() && counts.Max() > 1 ? [new ElementTerm(term, null)] : (Term[])[]],
+        };
+    }
+
+    /// <summary>What a collection has for a parameter of the action: <c>Nodes[Deliver.To]</c>, and whether <c>Seen.Contains(Deliver.Id)</c>.</summary>
+    private IEnumerable<Term> LookUps(SeenTerm collection, List<SeenTerm> parameters)
+    {
+        var shape = (CollectionShape)collection.Term.Shape;
+        var present = collection.Range.Values.FindAll(value => value[0] != 0);
+        var longest = present.Select(value => shape.FormOf(value[0]).IsUnordered ? 0 : shape.ElementsOf(value[0]).Count).DefaultIfEmpty().Max();
+        foreach (var (parameter, range) in parameters)
+        {
+            var key = parameter.Shape.IsLike(shape.Key) ? parameter : (parameter as CaseTerm)?.Owner;
+            if (key?.Shape.IsLike(shape.Key) == true)
+            {
+                Add(new Membership(collection.Term, key));
+                if (shape.Kind.Family == CollectionFamily.Dictionary)
+                {
+                    yield return new EntryTerm(collection.Term, key);
+                }
+            }
+
+            if (shape.Kind.Family != CollectionFamily.Grid && parameter is { Shape: IntegerShape index } and not CountTerm
+                && index.NumberOf(range.Values[0][0]) >= 0 && index.NumberOf(range.Values[^1][0]) < longest)
+            {
+                yield return new ElementTerm(collection.Term, parameter);
+            }
+        }
+    }
+
+    private void AddComparisons()
+    {
+        var ofChoice = values.Where(value => value.Term.ReadsChoice).OrderBy(value => value.Term.Effort).Take(MostCompared).ToList();
+        var all = ofChoice.Concat(values.Where(value => !value.Term.ReadsChoice).Take(MostCompared)).ToList();
+        foreach (var (index, left) in all.Index())
+        {
+            // Two plain variables are compared only among the rich tests.
+            foreach (var right in all.Skip(index + 1).Where(right => AreComparable(left, right)
+                && !(variables.Contains(left.Term.Text) && variables.Contains(right.Term.Text))))
+            {
+                string[] symbols = left.Term.Shape is IntegerShape ? [Relation.Equal, "<", ">"] : [Relation.Equal];
+                Conditions.AddRange(symbols.Select(symbol => new Relation(left.Term, symbol, right.Term)));
+            }
+        }
+    }
+
+    /// <summary>Whether two terms have most of their values in common, as two of one kind do. A count is of no kind with what it counts.</summary>
+    private static bool AreComparable(SeenTerm left, SeenTerm right)
+    {
+        if (!Relation.CanCompare(left.Term.Shape, right.Term.Shape) || left.Term is CountTerm != right.Term is CountTerm
+            || (ActionCaseOf(left.Term) is { } own && ActionCaseOf(right.Term) is { } other && own != other))
+        {
+            return false;
+        }
+
+        var common = Texts(left).Intersect(Texts(right)).Count();
+        return common * 2 >= Math.Max(left.Range.Values.Count, right.Range.Values.Count);
+
+        static IEnumerable<string> Texts(SeenTerm found) => found.Range.Values.Take(64).Select(value => found.Term.Shape.Format(value));
+    }
+
+    private static string? ActionCaseOf(Term? term) => term switch
+    {
+        null => null,
+        CaseTerm { Owner: ActionTerm } option => option.Case.Name,
+        _ => ActionCaseOf(term.Owner) ?? ActionCaseOf(term.Key),
+    };
+
+    private void AddEqualities(Term term, IEnumerable<int[]> literals)
+    {
+        foreach (var value in Some(term.Shape, literals.Where(value => term.Shape is not StoredShape || value[0] != 0)))
+        {
+            Add(new Relation(term, Relation.Equal, new LiteralTerm(term.Shape, value)));
+        }
+    }
+
+    /// <summary>A condition on an element becomes whether any element meets it, and how many do.</summary>
+    private void Add(Condition condition)
+    {
+        if (ItemOf(condition.Terms[0])?.Owner is not { } collection)
+        {
+            Conditions.Add(condition);
+            return;
+        }
+
+        var count = new MatchCountTerm(collection, condition, source.Integer);
+        Conditions.Add(new AnyTest(count));
+        Numbers.AddRange(collection.MayBeNull || collection.Owner is not StateTerm ? [] : [count]);
+    }
+
+    private sealed record SeenTerm(Term Term, SeenValues Range);
+}
