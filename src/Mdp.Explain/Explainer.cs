@@ -2,6 +2,7 @@ using Mdp.Core;
 using Mdp.Formats;
 using Mdp.Importance;
 using Mdp.Learning;
+using Mdp.Search;
 using Microsoft.Extensions.Logging;
 
 namespace Mdp.Explain;
@@ -33,12 +34,11 @@ public sealed class Explainer
 
     /// <summary>The relative error that the tree may have; 0.01 by default. 0 means as little as the precision can tell.</summary>
     public Explainer WithinError(double error) =>
-        With(error >= 0 && double.IsFinite(error), nameof(error), "finite and at least 0", settings with { Error = error });
+        With(error >= 0 && double.IsFinite(error), nameof(error), "finite and at least 0", () => settings.Search with { Error = error });
 
     /// <summary>The relative width of the intervals, from 1e-12 to below 1; 1e-6 by default.</summary>
     public Explainer WithPrecision(double precision) =>
-        With(precision is >= Solvers.Accuracy.Finest and < 1, nameof(precision),
-            "at least 1e-12 and below 1", settings with { Precision = precision });
+        With(precision is >= Interval.FinestWidth and < 1, nameof(precision), "at least 1e-12 and below 1", () => settings.Search with { Precision = precision });
 
     /// <summary>Picks the engine; <see cref="Engine.Automatic"/> by default.</summary>
     public Explainer WithEngine(Engine engine) =>
@@ -46,15 +46,15 @@ public sealed class Explainer
 
     /// <summary>Picks the learner; <see cref="Learner.Search"/> by default.</summary>
     public Explainer WithLearner(Learner learner) =>
-        With(Enum.IsDefined(learner), nameof(learner), "one of the named values", settings with { Learner = learner });
+        With(Enum.IsDefined(learner), nameof(learner), "one of the named values", () => settings.Search with { OnlyImitates = learner == Learner.C45 });
 
     /// <summary>Asks for the best tree of at most this many nodes, whatever its error.</summary>
-    public Explainer WithMaxNodes(int nodes) => With(nodes >= 1, nameof(nodes), "at least 1", settings with { MaxNodes = nodes });
+    public Explainer WithMaxNodes(int nodes) => With(nodes >= 1, nameof(nodes), "at least 1", () => settings.Search with { MaxNodes = nodes });
 
-    /// <summary>Lets the search test the model's own guard atoms, formulas and labels, and compare two variables.</summary>
-    public Explainer WithRichTests(bool enabled = true) => new(settings with { RichTests = enabled });
+    /// <summary>Lets the tree test the model's own guard atoms, formulas and labels, and compare two variables.</summary>
+    public Explainer WithRichTests(bool enabled = true) => With(settings.Search with { RichTests = enabled });
 
-    /// <summary>Explains this strategy. Its value takes the place of the optimum.</summary>
+    /// <summary>Explains or checks this strategy. Its value takes the place of the optimum.</summary>
     public Explainer WithStrategy(Strategy strategy) =>
         new(settings with { Strategy = strategy ?? throw new ArgumentNullException(nameof(strategy)) });
 
@@ -63,7 +63,7 @@ public sealed class Explainer
         new(settings with { Importance = options ?? throw new ArgumentNullException(nameof(options)) });
 
     /// <summary>Runs C4.5 once with these options, instead of searching for the largest least leaf weight that keeps the error.</summary>
-    public Explainer WithC45(C45Options options) => new(settings with { C45 = options ?? throw new ArgumentNullException(nameof(options)) });
+    public Explainer WithC45(C45Options options) => With(settings.Search with { C45 = options ?? throw new ArgumentNullException(nameof(options)) });
 
     /// <summary>The same seed gives the same tree on any number of threads, unless a limit strikes; 1 by default.</summary>
     public Explainer WithSeed(int seed) => new(settings with { Seed = seed });
@@ -85,7 +85,7 @@ public sealed class Explainer
     public Explainer WithProgress(IProgress<ExplanationProgress> progress) =>
         new(settings with { Progress = progress ?? throw new ArgumentNullException(nameof(progress)) });
 
-    /// <summary>Bounds the optimum, and decides the property's bound if it has one.</summary>
+    /// <summary>Bounds the optimum, or the given strategy's value, and decides the property's bound if it has one.</summary>
     public CheckResult Check(CancellationToken cancellation = default) => Start(cancellation).Check();
 
     /// <summary>Finds a small tree, and certifies what it achieves.</summary>
@@ -108,26 +108,33 @@ public sealed class Explainer
     /// <exception cref="BoundAssertionException">The bound is broken, or could not be decided. The message is the explanation.</exception>
     public void AssertHolds(CancellationToken cancellation = default)
     {
-        var run = new Run(settings, cancellation);
-        if (run.Objective.Bound is null)
+        var pipeline = Start(cancellation);
+        if (pipeline.Objective.Bound is null)
         {
-            throw new InvalidOperationException($"The property {run.Objective} has no bound to assert. Give it one, as in P<=0.01 or AtMost(0.01).");
+            throw new InvalidOperationException($"The property {pipeline.Objective} has no bound to assert. Give it one, as in P<=0.01 or AtMost(0.01).");
         }
 
-        var check = settings.Strategy is null ? new Pipeline(run).Check() : null;
-        if (check is { Holds: null })
+        var check = pipeline.Check();
+        if (check.Holds is null)
         {
             throw new BoundAssertionException(check.ToString(), null);
         }
 
-        if (check?.Holds != true && new Pipeline(run).Explain() is { Holds: not true } explanation)
+        if (check.Holds == false)
         {
-            throw new BoundAssertionException(explanation.ToString(), explanation);
+            // A stop may leave the explanation knowing less than the check did.
+            var explanation = pipeline.Explain();
+            throw new BoundAssertionException(explanation.Holds == false ? explanation.ToString() : check.ToString(), explanation);
         }
     }
 
     private static Explainer With(bool isValid, string name, string rule, Settings changed) =>
         isValid ? new(changed) : throw new ArgumentOutOfRangeException(name, $"The value must be {rule}.");
 
-    private Pipeline Start(CancellationToken cancellation) => new(new Run(settings, cancellation));
+    private Explainer With(bool isValid, string name, string rule, Func<SearchOptions> changed) =>
+        With(isValid, name, rule, isValid ? settings with { Search = changed() } : settings);
+
+    private Explainer With(SearchOptions changed) => new(settings with { Search = changed });
+
+    private Pipeline Start(CancellationToken cancellation) => new(settings, cancellation);
 }

@@ -7,21 +7,25 @@ namespace Mdp.Importance;
 /// <summary>
 /// Estimates importance (section 4 of Brázdil et al.) by simulation. Runs come in batches with seeds of their own, so threads do not matter.
 /// </summary>
-internal static class ImportanceSampler
+public static class ImportanceSampler
 {
     private const int BatchRuns = 125;
     private const int WaveBatches = 8;
     private const int LongestRun = 20_000;
     private const long StepsPerRun = 1500;
 
-    public static StateImportance Estimate(StateSpace space, InducedChain chain, ImportanceOptions options, int seed, Budget budget)
+    /// <summary>How much each state matters to the strategy of a chain, whether that is a solver's strategy or the host's own.</summary>
+    public static StateImportance Estimate(InducedChain chain, ImportanceOptions? options = null, StageContext? context = null)
     {
+        ArgumentNullException.ThrowIfNull(chain);
+        (options, context) = (options ?? new(), context ?? new());
+        var (budget, seed) = (context.Budget, context.Seed);
         if (budget.IsSpent)
         {
-            return new StateImportance(space, [], 0);
+            return new StateImportance(chain, [], 0) { Stop = budget.Reason };
         }
 
-        var sampled = new ConditionedChain(chain, space.Objective.Goal, options.IsConditioned);
+        var sampled = new ConditionedChain(chain, chain.Space.Goal, options.IsConditioned);
         var countsVisits = options.Kind is ImportanceKind.Visits or ImportanceKind.VisitsGivenSuccess;
         var tallies = new Tally?[budget.Parallelism];
         var (runs, steps) = (0, 0L);
@@ -40,7 +44,7 @@ internal static class ImportanceSampler
             });
         }
 
-        var (entries, used) = (new List<(int, double)>(), tallies.OfType<Tally>().ToArray());
+        var (entries, used) = (new List<WeightedState>(), tallies.OfType<Tally>().ToArray());
         for (var state = 0; state < chain.Graph.StateCount; state++)
         {
             var count = 0L;
@@ -52,11 +56,16 @@ internal static class ImportanceSampler
             var importance = !options.IsWeighted ? Math.Min(count, 1) : count * (countsVisits ? sampled.Stays[state] : 1) / runs;
             if (importance > options.Threshold)
             {
-                entries.Add((chain.Origin[state], importance));
+                entries.Add(new WeightedState(chain.Origin[state], importance));
             }
         }
 
-        return new StateImportance(space, entries, runs) { IsWeighted = options.IsWeighted };
+        context.Log($"{runs} runs met {entries.Count} important states");
+        return new StateImportance(chain, entries, runs)
+        {
+            IsWeighted = options.IsWeighted,
+            Stop = context.StopOf(!budget.WasSpent && chain.Space.Limit == StopReason.Done, chain.Space),
+        };
     }
 
     /// <summary>Makes one run and returns its length. With a <paramref name="stamp"/> above 0, each state counts once.</summary>

@@ -17,7 +17,7 @@ internal sealed partial class ChainFiles
 
     public ChainFiles(Explanation explanation)
     {
-        (space, graph) = (explanation.Space, explanation.Chain.Graph);
+        (space, graph) = (explanation.Chain.Space, explanation.Chain.Graph);
         values = [.. explanation.Chain.Origin.Take(graph.StateCount).Select(space.ValuesOf)];
 
         // Some of PRISM's engines expect states in the order of their values.
@@ -71,7 +71,7 @@ internal sealed partial class ChainFiles
 
     private void WriteLabels(TextWriter writer)
     {
-        var target = space.Objective.IsSafety ? StateStatus.Failure : StateStatus.Success;
+        var target = space.Goal.Payoff.AtTarget;
         writer.WriteLine("# Labels\n0=\"init\" 1=\"deadlock\" 2=\"target\" 3=\"unexplored\"");
         foreach (var state in order)
         {

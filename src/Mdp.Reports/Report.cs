@@ -36,7 +36,7 @@ public static class Report
     public static string Render(this Explanation explanation, ReportFormat format) => format switch
     {
         ReportFormat.Html => new HtmlReport(explanation).Render(),
-        ReportFormat.TreeFile => JsonText.Write(writer => TreeFile.Write(writer, explanation.Tree, explanation.Wording.CommandOf)) + "\n",
+        ReportFormat.TreeFile => explanation.Words.Wording.ToJson(explanation.Tree) + "\n",
         ReportFormat.Text => explanation + "\n",
         ReportFormat.Svg => SvgTree.Render(explanation),
         ReportFormat.Dot => DotTree.Render(explanation),
@@ -51,7 +51,7 @@ public static class Report
     /// <exception cref="InputException">The path is refused, or the file cannot be written.</exception>
     public static void Save(this Explanation explanation, string path)
     {
-        CheckPath(path, explanation.Space.Model is IModelOrigin origin ? origin.FilesRead : []);
+        CheckPath(path, explanation.Chain.Space.Model is IModelOrigin origin ? origin.FilesRead : []);
         SafeFiles.Write(FormatOf(path) is { } format
             ? [(path, writer => writer.Write(explanation.Render(format)))]
             : new ChainFiles(explanation).Beside(path));

@@ -22,9 +22,9 @@ internal static class PaperExperiments
         foreach (var (subject, engine) in Subjects.SelectMany(subject => subject.Engines.Select(engine => (subject, engine))))
         {
             var model = subject.Row.Load();
-            var run = new Run(new Settings(model) { Objective = model.Property(subject.Row.Property), Engine = engine }, CancellationToken.None);
-            var optimum = run.Optimise(new Accuracy(1e-6, run.Objective.Goal), needsStrategy: true);
-            var (listed, nodes) = StrategyDiagram.SizesOf(optimum, (LiberalStrategy)Teacher.Liberal(optimum, run).Policy);
+            var objective = model.Property(subject.Row.Property);
+            var optimum = engine == Engine.Brtdp ? Solver.Brtdp(model, objective) : Solver.ValueIteration(model, objective, new() { Coverage = Coverage.LikelyStates });
+            var (listed, nodes) = StrategyDiagram.SizesOf(optimum, LiberalStrategy.From(optimum).Strategy.PolicyOn(optimum.Space));
             var (tree, paper) = (subject.WithC45(engine).Explain(), (engine == Engine.Brtdp ? subject.ByBrtdp : subject.ByIteration!).Split(' '));
             Table.Row(subject.Name, engine == Engine.Brtdp ? "brtdp" : "vi", $"{optimum.Space.Count:N0}",
                 $"{optimum.Value.Lower:F3}", $"{listed:N0} ({paper[0]})", $"{nodes:N0} ({paper[1]})",

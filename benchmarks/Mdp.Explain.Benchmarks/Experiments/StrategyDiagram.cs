@@ -1,6 +1,5 @@
 using System.Numerics;
 using DecisionDiagrams;
-using Mdp.Solvers;
 
 namespace Mdp.Explain.Benchmarks;
 
@@ -8,13 +7,13 @@ namespace Mdp.Explain.Benchmarks;
 internal static class StrategyDiagram
 {
     /// <summary>The BDD holds the good pairs, with the variables in the model's order, high bits first, and the kind of choice last.</summary>
-    public static (int Listed, int Nodes) SizesOf(Solution optimum, LiberalStrategy strategy)
+    public static (int Listed, int Nodes) SizesOf(Solution optimum, IPolicy strategy)
     {
         var (space, graph) = (optimum.Space, optimum.Space.Graph);
         var states = Enumerable.Range(0, space.Count)
             .Where(state => graph.End[state] > graph.First[state] && optimum.ValueOf(state).Lower > 0).ToList();
         var pairs = states.SelectMany(state => Enumerable.Range(graph.First[state], graph.End[state] - graph.First[state])
-            .Where(strategy.IsGood).Select(choice => (State: state, Kind: space.KindOf(choice)))).ToArray();
+            .Where(choice => strategy.IsGood(state, choice)).Select(choice => (State: state, Kind: space.KindOf(choice)))).ToArray();
         var variables = space.Layout.Variables;
         var bits = variables.Select(variable => (uint)((long)variable.Max - variable.Min)).Append((uint)space.Kinds.Count - 1)
             .SelectMany((span, field) =>

@@ -1,6 +1,7 @@
 using BenchmarkDotNet.Attributes;
 using Mdp.Importance;
 using Mdp.Learning;
+using Mdp.Search;
 using Mdp.Solvers;
 
 namespace Mdp.Explain.Benchmarks;
@@ -28,7 +29,7 @@ public class Solving : Workload
     public Interval ExploreAndIterate() => Explainer.WithEngine(Engine.ValueIteration).Check().Optimum;
 
     [Benchmark]
-    public Interval IterateOnly() => Solution.Of(space, Accuracy, new Budget()).Value;
+    public Interval IterateOnly() => Solver.Solve(space, new SolverOptions { Coverage = Coverage.InitialState }).Value;
 
     [Benchmark]
     public Interval Brtdp() => Explainer.WithEngine(Engine.Brtdp).Check().Optimum;
@@ -42,36 +43,31 @@ public class Solving : Workload
 /// <summary>The stages after the optimum, each from the result of the one before.</summary>
 public class LearningStages : Workload
 {
-    private Run run = null!;
+    private readonly SearchOptions options = new();
     private Solution optimum = null!;
-    private Teacher teacher = null!;
+    private InducedChain chain = null!;
+    private StateImportance importance = null!;
     private SampleTable samples = null!;
+    private TreeProblem problem = null!;
 
     [Benchmark]
-    public Interval LiberalStrategy() => Teacher.Liberal(optimum, run).Chain.Value;
+    public Interval LiberalStrategy() => Solvers.LiberalStrategy.From(optimum, options.ForSolver).Chain.Value;
 
     [Benchmark(Baseline = true)]
-    public int Importance() => ImportanceSampler.Estimate(optimum.Space, teacher.Chain, new ImportanceOptions(), 1, run.Budget).Runs;
+    public int Importance() => ImportanceSampler.Estimate(chain).Runs;
 
     [Benchmark]
     public int OneC45Tree() => C45.Learn(samples, new C45Options { LeastLeafWeight = 100 }).Size;
 
     [Benchmark]
-    public int Search()
-    {
-        var broken = Objective.Bound?.IsKeptBy(optimum.Value, Objective.Goal, optimum.IsClosed) == false ? Objective.Bound : null;
-        var standard = new Standard(Objective.Goal, optimum.Value, 0.01, broken, MayExceed: false);
-        var arena = Arena.Build(optimum, 1e-7, run.Budget)!;
-        var workshop = new Workshop(arena, new Features(arena, optimum.Space, richTests: false, run.Budget), standard.AllowedLoss(arena), run.Budget);
-        return new TreeSearch(workshop, new Referee(optimum, standard, run), optimum.Space, run.Settings, run.Budget).Run([]).Count;
-    }
+    public int Search() => TreeSearch.Find(problem, importance).Best.Tree.Size;
 
     private protected override void PrepareStages()
     {
-        run = new Run(new Settings(Model) { Objective = Objective, Engine = Engine.ValueIteration }, CancellationToken.None);
-        optimum = run.Optimise(Accuracy, needsStrategy: true);
-        teacher = Teacher.Liberal(optimum, run);
-        samples = teacher.Samples(withIndifferentStates: false);
+        optimum = Solver.ValueIteration(Model, Objective, options.ForSolver);
+        chain = Solvers.LiberalStrategy.From(optimum, options.ForSolver).Chain;
+        importance = ImportanceSampler.Estimate(chain);
+        (samples, problem) = (SampleTable.From(importance), TreeProblem.From(optimum, options: options));
     }
 }
 

@@ -1,5 +1,3 @@
-using Mdp.Solvers;
-
 namespace Mdp.Explain.Benchmarks;
 
 /// <summary>What the suites run on: the paper's four models where the corpus is there, and otherwise models of our own.</summary>
@@ -39,9 +37,9 @@ public abstract class Workload
     internal static StateSpace Explore(IModel model, Objective objective, int threads)
     {
         var budget = new Budget { Parallelism = threads };
-        var space = new StateSpace(model, objective, budget, passesEndStates: true);
+        var space = new Exploration(model, objective, budget, passesEndStates: true);
         new BreadthFirstExplorer(space, budget).Run();
-        return space;
+        return space.Freeze();
     }
 
     [BenchmarkDotNet.Attributes.GlobalSetup]
@@ -59,6 +57,4 @@ public abstract class Workload
 
     private protected ModelFile Load() =>
         CorpusRow?.Load() ?? (Name == "lease" ? ModelFile.Load(Path.Combine(Corpus.Repository, "docs", "lease.prism")) : PrismModel.Parse(Queues));
-
-    private protected Accuracy Accuracy => new(1e-6, Objective.Goal);
 }

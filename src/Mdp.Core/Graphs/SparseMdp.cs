@@ -43,13 +43,25 @@ internal class SparseMdp(bool hasRewards)
 
     public ReadOnlySpan<int> TargetsOf(int choice) => Target.AsSpan(BranchStart[choice], BranchStart[choice + 1] - BranchStart[choice]);
 
-    /// <summary>A view of the same arrays in which nothing is earned.</summary>
-    public SparseMdp WithoutRewards()
+    /// <summary>A graph that shares these arrays, until its caller replaces some.</summary>
+    public SparseMdp View(bool withRewards)
     {
         var view = (SparseMdp)MemberwiseClone();
-        view.HasRewards = false;
+        view.HasRewards &= withRewards;
         return view;
     }
+
+    /// <summary>A copy that can grow or be changed without changing this graph.</summary>
+    public SparseMdp Copy()
+    {
+        var copy = View(withRewards: true);
+        (copy.Status, copy.First, copy.End) = (Status[..StateCount], First[..StateCount], End[..StateCount]);
+        (copy.BranchStart, copy.Reward) = (BranchStart[..(ChoiceCount + 1)], HasRewards ? Reward[..ChoiceCount] : []);
+        (copy.Target, copy.Probability) = (Target[..BranchCount], Probability[..BranchCount]);
+        return copy;
+    }
+
+    public int ChoicesOf(int state) => End[state] - First[state];
 
     public void Clear() => StateCount = ChoiceCount = BranchCount = 0;
 

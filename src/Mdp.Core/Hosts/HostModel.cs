@@ -3,7 +3,7 @@ using System.Runtime.CompilerServices;
 namespace Mdp.Core;
 
 /// <summary>A model whose states the host knows as <typeparamref name="TState"/>. Its objectives and strategies are lambdas over that type.</summary>
-public abstract class HostModel<TState> : IModel
+public abstract class HostModel<TState> : IModel, IStandIn
 {
     private protected HostModel()
     {
@@ -31,23 +31,23 @@ public abstract class HostModel<TState> : IModel
 
     /// <summary>The greatest probability of reaching a target.</summary>
     public Objective Eventually(Func<TState, bool> target, [CallerArgumentExpression(nameof(target))] string text = "target") =>
-        Objective.Eventually(Over(target), text);
+        Objective.Eventually(Over(target), text).OwnedBy(this);
 
     /// <summary>The greatest probability that a condition never fails.</summary>
     public Objective Always(Func<TState, bool> condition, [CallerArgumentExpression(nameof(condition))] string text = "condition") =>
-        Objective.Always(Over(condition), text);
+        Objective.Always(Over(condition), text).OwnedBy(this);
 
     /// <summary>The greatest probability of reaching a target while a condition holds.</summary>
     public Objective Until(Func<TState, bool> condition, Func<TState, bool> target,
         [CallerArgumentExpression(nameof(condition))] string conditionText = "condition",
         [CallerArgumentExpression(nameof(target))] string text = "target") =>
-        Objective.Until(Over(condition), Over(target), conditionText, text);
+        Objective.Until(Over(condition), Over(target), conditionText, text).OwnedBy(this);
 
     /// <summary>A strategy, given by whether it plays a choice in a state.</summary>
-    public Strategy StrategyFrom(Func<TState, EnabledChoice, bool> isGood) => Strategy.From((state, choice) => isGood(Decode(state), choice));
+    public Strategy StrategyFrom(Func<TState, EnabledChoice, bool> isGood) => Owned(Strategy.From((state, choice) => isGood(Decode(state), choice)));
 
     /// <summary>The liberal strategy of the host's own values; see <see cref="Strategy.FromValues"/>.</summary>
-    public Strategy StrategyFromValues(Func<TState, double> value) => Strategy.FromValues(state => value(Decode(state)));
+    public Strategy StrategyFromValues(Func<TState, double> value) => Owned(Strategy.FromValues(state => value(Decode(state))));
 
     /// <summary>A state as the vector of integers that the rest of the library takes.</summary>
     public abstract int[] Encode(TState state);
@@ -61,8 +61,17 @@ public abstract class HostModel<TState> : IModel
 
     ChoiceKind IModel.Describe(int kind) => Inner.Describe(kind);
 
+    /// <summary>Another model over the same type reads a vector of integers as the same state. Its kinds of choice have other numbers.</summary>
+    bool IStandIn.CanStandInFor(IModel owner, bool readsChoices) => !readsChoices && owner.GetType() == GetType();
+
+    private Strategy Owned(Strategy strategy)
+    {
+        strategy.Owner = this;
+        return strategy;
+    }
+
     private protected Quantity RewardOver(Func<TState, bool> target, ChoiceReward reward, string text) =>
-        new(Objective.RewardUntil(Over(target), reward, text));
+        new(Objective.RewardUntil(Over(target), reward, text).OwnedBy(this));
 
     private StatePredicate Over(Func<TState, bool> holds)
     {

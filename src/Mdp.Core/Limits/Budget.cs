@@ -9,15 +9,18 @@ internal sealed class Budget(TimeSpan? timeLimit = null, CancellationToken cance
     private readonly long started = Stopwatch.GetTimestamp();
     private volatile bool noticed;
 
-    public int MaxStates { get; init; } = int.MaxValue;
+    public int MaxStates { get; set; } = int.MaxValue;
 
     /// <summary>A state space may take a sixth of the memory: growing it and solving it need several times its size.</summary>
     public long MaxBytes { get; init; } = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / 6;
 
-    public int Parallelism { get; init; } = Environment.ProcessorCount;
+    public int Parallelism { get; set; } = Environment.ProcessorCount;
 
     /// <summary>Told of the states stored and, where known, the bounds. Called on the analysis's own thread.</summary>
     public Action<int, Interval?>? Observer { get; set; }
+
+    /// <summary>Told when learning hands over to the search by value.</summary>
+    public Action? OnSearching { get; set; }
 
     public TimeSpan Elapsed => Stopwatch.GetElapsedTime(started);
 

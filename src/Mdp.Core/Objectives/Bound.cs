@@ -23,5 +23,5 @@ internal sealed record Bound(double Value, bool IsUpper, bool IsStrict)
 
     public override string ToString() => $"{(IsUpper ? "<" : ">")}{(IsStrict ? "" : "=")}{Numbers.Exact(Value)}";
 
-    private bool Keeps(double value) => value == Value ? !IsStrict : value < Value == IsUpper;
+    public bool Keeps(double value) => value == Value ? !IsStrict : value < Value == IsUpper;
 }

@@ -1,14 +1,17 @@
 namespace Mdp.Core;
 
-/// <summary>
-/// All that a solver needs of an objective. A run that reaches an end state gets that state's value,
-/// and one that never does gets <paramref name="Stay"/>: 0 for F and U, 1 for G, and infinity for a reward.
-/// </summary>
-internal readonly record struct Goal(bool Maximise, double Stay)
+/// <summary>All that a solver needs of an objective: a direction, and what is earned.</summary>
+internal readonly record struct Goal(Direction Direction, Payoff Payoff)
 {
-    public bool IsReward => double.IsPositiveInfinity(Stay);
+    public bool Maximise => Direction == Direction.Max;
 
-    public double Top => IsReward ? double.PositiveInfinity : 1;
+    /// <summary>Whether choices earn something on the way.</summary>
+    public bool IsReward { get; } = Payoff.Reward is not null;
+
+    /// <summary>See <see cref="Payoff.Stay"/>. It is copied, as <see cref="Top"/> is, because hot loops read it.</summary>
+    public double Stay { get; } = Payoff.Stay;
+
+    public double Top { get; } = Payoff.Top;
 
     public double Best => Maximise ? Top : 0;
 
@@ -21,8 +24,8 @@ internal readonly record struct Goal(bool Maximise, double Stay)
 
     public Interval ValueOf(StateStatus status) => status switch
     {
-        StateStatus.Success => IsReward ? new Interval(0, 0) : new Interval(1, 1),
-        StateStatus.Failure => new Interval(0, 0),
+        StateStatus.Success => Interval.Point(Payoff.OnSuccess),
+        StateStatus.Failure => Interval.Point(0),
         _ => Unknown,
     };
 
@@ -33,4 +36,7 @@ internal readonly record struct Goal(bool Maximise, double Stay)
     public double Hoped(Interval value) => Maximise ? value.Upper : value.Lower;
 
     public bool IsBetter(double a, double b) => Maximise ? a > b : a < b;
+
+    /// <summary>What an optimum says of any strategy's value: it is no better.</summary>
+    public Interval NoBetterThan(Interval optimum) => Maximise ? optimum with { Lower = 0 } : optimum with { Upper = Top };
 }

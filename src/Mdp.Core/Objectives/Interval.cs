@@ -8,6 +8,9 @@ namespace Mdp.Core;
 /// <param name="Upper">The true value is at most this.</param>
 public readonly record struct Interval(double Lower, double Upper)
 {
+    /// <summary>Rounding keeps intervals from getting much narrower than this, relatively.</summary>
+    internal const double FinestWidth = 1e-12;
+
     /// <summary>The width divided by the lower end; 0 for a point, even at 0 or infinity.</summary>
     public double RelativeWidth => Lower == Upper ? 0 : (Upper - Lower) / Lower;
 
@@ -22,6 +25,8 @@ public readonly record struct Interval(double Lower, double Upper)
     /// <summary>One number for a point, or else both ends, rounded outwards to 8 digits.</summary>
     public override string ToString() =>
         Lower == Upper ? Numbers.Exact(Lower) : $"[{Numbers.Directed(Lower, 8, up: false)}, {Numbers.Directed(Upper, 8, up: true)}]";
+
+    internal static Interval Point(double value) => new(value, value);
 
     internal static Interval From(Vector128<double> lanes) => Unsafe.BitCast<Vector128<double>, Interval>(lanes);
 

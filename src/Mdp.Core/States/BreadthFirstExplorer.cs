@@ -6,7 +6,7 @@ namespace Mdp.Core;
 /// Explores states in the order of their numbers. Any thread expands batches, but the calling thread alone commits them,
 /// and in order, so the numbering does not depend on the number of threads.
 /// </summary>
-internal sealed class BreadthFirstExplorer(StateSpace space, Budget budget)
+internal sealed class BreadthFirstExplorer(Exploration space, Budget budget)
 {
     private const int BatchStates = 512;
     private const int BatchBranches = 8192;

@@ -8,6 +8,11 @@ internal sealed class StateExpander(StateSpace space, Budget budget)
     private readonly ChoiceWriter writer = new(space.Model, space.Layout);
     private readonly Objective objective = space.Objective;
     private readonly int[] values = new int[space.Layout.Variables.Count];
+    private readonly int[] successor = new int[space.Layout.Variables.Count];
+    private readonly Memory[] memories = [.. space.Objective.Memories];
+    private readonly StateStatus atTarget = space.Goal.Payoff.AtTarget;
+    private readonly StateStatus atMiss = space.Goal.Payoff.AtMiss;
+    private readonly ChoiceReward? reward = space.Objective.Reward;
     private readonly ulong[] key = new ulong[space.Layout.Words];
     private readonly StateLayout layout = space.Layout;
     private readonly bool passesEndStates = space.PassesEndStates;
@@ -30,10 +35,6 @@ internal sealed class StateExpander(StateSpace space, Budget budget)
 
             layout.Unpack(key, values);
             var status = Classify();
-            if (objective.Steps is { } steps)
-            {
-                layout.TryWrite(key, width, values[width] < steps ? values[width] + 1 : steps);
-            }
 
             // An end state is expanded too, so that a fault in it is reported by every engine.
             var (firstChoice, firstBranch) = (into.ChoiceCount, into.BranchCount);
@@ -43,7 +44,12 @@ internal sealed class StateExpander(StateSpace space, Budget budget)
                 (into.ChoiceCount, into.BranchCount) = (firstChoice, firstBranch);
             }
 
-            if (status == StateStatus.Open && objective.Reward is { } reward)
+            if (memories.Length > 0)
+            {
+                Remember(into, firstChoice, firstBranch);
+            }
+
+            if (status == StateStatus.Open && reward is not null)
             {
                 AddRewards(reward, into, firstChoice);
             }
@@ -67,7 +73,7 @@ internal sealed class StateExpander(StateSpace space, Budget budget)
         var count = into.ChoiceCount - firstChoice;
         for (var branch = firstBranch; branch < into.BranchCount; branch++)
         {
-            into.Probability[branch] /= count;
+            into.Probability[branch] = Math.Max(into.Probability[branch] / count, double.Epsilon);
         }
 
         var total = 0.0;
@@ -83,17 +89,38 @@ internal sealed class StateExpander(StateSpace space, Budget budget)
     private StateStatus Classify()
     {
         var state = values.AsSpan(0, width);
-        if (objective.Target(state))
+        var (counts, isLastChance) = (true, false);
+        for (var i = 0; i < memories.Length; i++)
         {
-            return objective.IsSafety ? StateStatus.Failure : StateStatus.Success;
+            var window = memories[i].WindowAt(values[width + i]);
+            counts &= window is Window.Open or Window.Closing;
+            isLastChance |= window is Window.Closing or Window.Closed;
         }
 
-        if (objective.Allowed?.Invoke(state) == false || (objective.Steps is { } steps && values[width] >= steps))
+        if (counts && objective.Target(state))
         {
-            return objective.IsSafety ? StateStatus.Success : StateStatus.Failure;
+            return atTarget;
         }
 
-        return StateStatus.Open;
+        return objective.Allowed?.Invoke(state) == false || isLastChance ? atMiss : StateStatus.Open;
+    }
+
+    /// <summary>Moves each memory on, in the key of each successor.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Remember(Expansions into, int firstChoice, int branch)
+    {
+        for (var choice = firstChoice; choice < into.ChoiceCount; choice++)
+        {
+            for (var start = branch; branch < into.BranchEnd[choice]; branch++)
+            {
+                var next = into.KeyOf(branch);
+                var transition = new Transition(values.AsSpan(0, width), into.Kind[choice], branch - start, next, layout, successor);
+                for (var i = 0; i < memories.Length; i++)
+                {
+                    layout.TryWrite(next, width + i, memories[i].Next(values[width + i], transition));
+                }
+            }
+        }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -54,6 +54,21 @@ internal sealed class StateLayout
         }
     }
 
+    /// <summary>The key of a state. A value outside its range throws what <paramref name="fault"/> makes of the message.</summary>
+    public ulong[] Pack(ReadOnlySpan<int> state, Func<string, Exception> fault)
+    {
+        var key = new ulong[Words];
+        for (var i = 0; i < state.Length; i++)
+        {
+            if (!TryWrite(key, i, state[i]))
+            {
+                throw fault(RangeMessage(i, state[i]));
+            }
+        }
+
+        return key;
+    }
+
     public string RangeMessage(int variable, int value) =>
         $"{Variables[variable].Name}={Numbers.Whole(value)} is outside the range [{Numbers.Whole(Variables[variable].Min)}..{Numbers.Whole(Variables[variable].Max)}]";
 

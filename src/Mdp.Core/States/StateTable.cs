@@ -16,6 +16,8 @@ internal sealed class StateTable(int words)
     /// <summary>Other threads may read the key of any state whose number was published to them.</summary>
     public ReadOnlySpan<ulong> KeysOf(int first, int count) => Volatile.Read(ref keys).AsSpan(first * words, count * words);
 
+    public StateTable Copy() => new(words) { slots = slots[..], shift = shift, keys = keys[..(Count * words)], Count = Count };
+
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static uint Hash(ReadOnlySpan<ulong> key)
     {

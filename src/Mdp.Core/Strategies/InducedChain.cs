@@ -1,11 +1,41 @@
 namespace Mdp.Core;
 
-/// <summary>The Markov chain of a policy, as far as it was explored, with the value of each of its states.</summary>
-/// <param name="Graph">One choice in each open state: the mixture that the policy plays.</param>
-/// <param name="Origin">For each state of the chain, its number in the state space.</param>
-/// <param name="Values">Bounds on what the policy achieves from each state of the chain.</param>
-/// <param name="IsClosed">Whether the chain has no frontier and was solved to the end.</param>
-internal sealed record InducedChain(SparseMdp Graph, int[] Origin, Interval[] Values, bool IsClosed)
+/// <summary>The Markov chain that a strategy induces, as far as it was explored, with bounds on what the strategy achieves. Immutable.</summary>
+public sealed class InducedChain
 {
+    internal InducedChain(StateSpace space, Strategy strategy, SparseMdp graph, int[] origin, Interval[] values) =>
+        (Space, Strategy, Graph, Origin, Values) = (space, strategy, graph, origin, values);
+
+    /// <summary>Bounds on the strategy's value in the initial state.</summary>
     public Interval Value => Values[0];
+
+    /// <summary>Whether the strategy keeps the objective's bound; <see langword="null"/> if that is undecided, or there is none.</summary>
+    public bool? Holds => Space.Objective.Bound?.IsKeptBy(Value, Space.Goal, IsClosed);
+
+    /// <summary><see cref="StopReason.Done"/> if the interval has the precision, or the bound is decided.</summary>
+    public StopReason Stop { get; internal init; }
+
+    /// <summary>The states of the model that were stored, which may be more than the strategy reaches.</summary>
+    public StateSpace Space { get; }
+
+    /// <summary>The strategy. One that was given by values stands here as its choices.</summary>
+    internal Strategy Strategy { get; }
+
+    /// <summary>One choice in each open state: the mixture that the strategy plays.</summary>
+    internal SparseMdp Graph { get; }
+
+    /// <summary>For each state of the chain, its number in <see cref="Space"/>.</summary>
+    internal int[] Origin { get; }
+
+    /// <summary>For each state of the chain, bounds on what the strategy achieves from there.</summary>
+    internal Interval[] Values { get; }
+
+    /// <summary>Whether the chain has no frontier, and was solved to the end.</summary>
+    internal bool IsClosed { get; init; }
+
+    /// <summary>The branches that the solver visited.</summary>
+    internal long Work { get; init; }
+
+    /// <summary>The states with a decision that the strategy reached and said nothing about.</summary>
+    internal int SilentStates { get; init; }
 }

@@ -15,15 +15,30 @@ public delegate double StateValue(ReadOnlySpan<int> state);
 /// </summary>
 public sealed class Strategy
 {
-    internal Strategy(Action<int[], ChoiceKind[], bool[]>? mark, StateValue? values = null) => (Mark, Values) = (mark, values);
+    private readonly Func<StateSpace, IPolicy>? policyOn;
 
-    /// <summary>Given a state and its choices, marks the good ones.</summary>
-    internal Action<int[], ChoiceKind[], bool[]>? Mark { get; }
+    internal Strategy(ChoiceMarker mark) => policyOn = space => new SuppliedPolicy(space, mark);
 
+    internal Strategy(Func<StateSpace, IPolicy> policyOn) => this.policyOn = policyOn;
+
+    internal Strategy(Func<Vocabulary, BoundTree> bind) => (Tree, policyOn) = (bind, space => new TreePolicy(space, bind(Vocabulary.Of(space))));
+
+    private Strategy(StateValue values) => Values = values;
+
+    /// <summary>Random play.</summary>
+    internal static Strategy Uniform => new(_ => new UniformPolicy());
+
+    /// <summary>A host's values. They need a solver to become a policy.</summary>
     internal StateValue? Values { get; }
+
+    /// <summary>For a tree's strategy, the tree on a model's features.</summary>
+    internal Func<Vocabulary, BoundTree>? Tree { get; }
 
     /// <summary>A sentence on how its file may have been misread, to show where the strategy turns out not to be optimal.</summary>
     internal string? Caveat { get; init; }
+
+    /// <summary>The model whose states the strategy can read, if it can read only one's.</summary>
+    internal IModel? Owner { get; set; }
 
     /// <summary>A deterministic or liberal strategy, given by the choices that it plays.</summary>
     public static Strategy From(ChoiceFilter isGood)
@@ -42,5 +57,12 @@ public sealed class Strategy
     /// The liberal strategy of a host's own values: the choices that are best by those values, leaving each end component by its best exits.
     /// The values are not trusted: the strategy is evaluated.
     /// </summary>
-    public static Strategy FromValues(StateValue values) => new(null, values ?? throw new ArgumentNullException(nameof(values)));
+    public static Strategy FromValues(StateValue values) => new(values ?? throw new ArgumentNullException(nameof(values)));
+
+    internal IPolicy PolicyOn(StateSpace space) => policyOn?.Invoke(space) ?? throw new InvalidOperationException("Values are no policy yet.");
+
+    private sealed class UniformPolicy : IPolicy
+    {
+        public bool IsGood(int state, int choice) => true;
+    }
 }

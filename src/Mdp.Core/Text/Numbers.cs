@@ -2,34 +2,52 @@ using System.Globalization;
 
 namespace Mdp.Core;
 
-/// <summary>Numbers as text, the same in every locale.</summary>
+/// <summary>Numbers as text, the same in every locale. An exponent is used only below 0.0001 and from 10^15.</summary>
 internal static class Numbers
 {
-    public static string Exact(double value) => Tidy(value.ToString("R", CultureInfo.InvariantCulture));
+    public static string Exact(double value) => value.ToString("R", CultureInfo.InvariantCulture)
+        .Replace("E-0", "e-", StringComparison.Ordinal).Replace("E+", "e", StringComparison.Ordinal).Replace('E', 'e');
 
     public static string Whole(long value) => value.ToString(CultureInfo.InvariantCulture);
 
     public static string Count(long value) => value.ToString("N0", CultureInfo.InvariantCulture);
 
-    public static string Short(double value, int digits = 6) => Tidy(value.ToString("G" + Whole(digits), CultureInfo.InvariantCulture));
+    /// <summary>A count with its noun, as in "1 node" and "1,200 nodes".</summary>
+    public static string Count(long value, string noun) => $"{Count(value)} {noun}{(value == 1 ? "" : "s")}";
 
-    /// <summary>A share as a percentage, rounded up so that an error is never understated.</summary>
-    public static string Percent(double share) => Directed(share * 100, 3, up: true) + "%";
+    public static double Round(double value, int digits) =>
+        double.Parse(value.ToString("G" + Whole(digits), CultureInfo.InvariantCulture), CultureInfo.InvariantCulture) is var rounded && double.IsFinite(rounded)
+            ? rounded
+            : value;
+
+    public static string Short(double value, int digits = 6) => Exact(Round(value, digits));
+
+    /// <summary>A share as a percentage, rounded up so that an error is never understated by more than the last bits of a double.</summary>
+    public static string Percent(double share) => Directed(Round(share * 100, 12), 3, up: true) + "%";
 
     /// <summary>Rounds to some significant digits in one direction, so that a bound stays a bound.</summary>
     public static string Directed(double value, int digits, bool up)
     {
-        var text = Short(value, digits);
-        var rounded = double.Parse(text, CultureInfo.InvariantCulture);
-        if (!double.IsFinite(value) || (up ? rounded >= value : rounded <= value))
+        var rounded = Round(value, digits);
+        if (up ? rounded >= value : rounded <= value)
         {
-            return text;
+            return Exact(rounded);
         }
 
         var unit = Math.Pow(10, Math.Floor(Math.Log10(Math.Abs(value))) - digits + 1);
-        return Short(up ? rounded + unit : rounded - unit, digits);
+        return unit > 0 ? Short(up ? rounded + unit : rounded - unit, digits) : Exact(value);
     }
 
-    private static string Tidy(string text) =>
-        text.Replace("E-0", "e-", StringComparison.Ordinal).Replace("E+", "e", StringComparison.Ordinal).Replace('E', 'e');
+    /// <summary>A probability below 1 from its logarithm to base 10, to three digits, however tiny. It takes more digits to stay below 1.</summary>
+    public static string Chance(double log10)
+    {
+        if (log10 < -300)
+        {
+            var exponent = Math.Floor(log10 + 1e-4);
+            return $"{Short(Math.Pow(10, log10 - exponent), 3)}e{Whole((long)exponent)}";
+        }
+
+        var value = Math.Pow(10, log10);
+        return Short(value, Enumerable.Range(3, 13).FirstOrDefault(digits => Round(value, digits) < 1, 15));
+    }
 }

@@ -1,63 +1,92 @@
 using Mdp.Core;
 using Mdp.Importance;
 using Mdp.Learning;
+using Mdp.Search;
 
 namespace Mdp.Explain;
 
 /// <summary>Works out why each part of the chosen tree matters, and puts the explanation together.</summary>
-internal sealed class Insights(StateSpace space, Verdict best, Referee referee, Standard standard, Run run)
+internal sealed class Insights(Settings settings, TreeProblem problem, SearchResult found, StageContext context)
 {
-    private readonly TreePolicy policy = new(space, best.Tree);
+    private const double CurvePrecision = 1e-4;
+    private const double FlipPrecision = 1e-3;
+    private const int ShareRuns = 2000;
 
-    public Explanation Assemble(bool? holds, StopReason stop, List<DecisionTree> learnt, StrategyComparison? comparison) =>
-        new(run.Settings with { Objective = run.Objective }, space, best)
-        {
-            Optimum = standard.Reference,
-            Holds = holds,
-            Stop = stop,
-            Strategy = comparison,
-            Run = LikeliestRun.Find(space, policy, run.Budget),
-            Leaves = Leaves(),
-            Curve = Curve(learnt),
-        };
+    private readonly CertifiedTree best = found.Best;
+    private readonly StateSpace space = found.Best.Chain.Space;
+    private readonly TreePolicy policy = (TreePolicy)found.Best.Tree.ToStrategy().PolicyOn(found.Best.Chain.Space);
+    private readonly TreeSurvey survey = new(found.Optimum, context);
 
-    private List<CurvePoint> Curve(List<DecisionTree> learnt)
+    /// <param name="toGiven">The importance of states to the given strategy, if there is one.</param>
+    public Explanation Assemble(StateImportance? toGiven) => new(settings, best, found.Optimum.Space.Count)
     {
-        var smaller = learnt.Where(tree => tree.Size < best.Tree.Size).OrderBy(tree => tree.Size)
-            .Select(tree => tree.IsLeaf ? DecisionTree.Leaf(true) : tree).ToList();
+        Optimum = problem.Reference,
+        Holds = problem.Holds,
+        Random = problem.RandomPlay.Chain.Value,
+        RandomPlayHolds = problem.RandomPlay.Chain.Holds,
+        Stop = Stop(toGiven?.Chain.Space),
+        Strategy = toGiven is null ? null : Compare(toGiven),
+        Run = LikeliestRun.Find(space, policy, context.Budget),
+        Leaves = Leaves(),
+        Curve = Curve(),
+    };
 
+    private StopReason Stop(StateSpace? ofGiven)
+    {
+        var isAnswered = space.Objective.Bound is null ? problem.Reference.RelativeWidth <= settings.Precision : problem.Holds is not null;
+        var succeeded = isAnswered && (best.Passes || settings.Search.MaxNodes is not null) && !context.Budget.WasSpent;
+        var limited = ofGiven is { Limit: not StopReason.Done } ? ofGiven : found.Optimum.Space;
+        return context.StopOf(succeeded, limited, isAnswered ? StopReason.NoTreePasses : StopReason.NumericLimit);
+    }
+
+    private StrategyComparison Compare(StateImportance toGiven)
+    {
+        var given = toGiven.Chain;
+        var agreement = toGiven.Stop == StopReason.Done ? toGiven.AgreementWith(best.Tree.ToStrategy()) ?? 1 : double.NaN;
+        return new StrategyComparison(found.Optimum.Value, problem.ErrorAgainstOptimum(given.Value), agreement, given.SilentStates);
+    }
+
+    private List<CurvePoint> Curve()
+    {
         // Coarse steps of size come first, so that a survey that runs out of work leaves the curve thin and not short.
-        var spread = smaller.Index().OrderByDescending(tree => int.TrailingZeroCount(tree.Index)).Select(tree => tree.Item).ToList();
-        var curve = new List<CurvePoint>();
-        foreach (var (tree, value) in spread.Zip(referee.Survey(spread, tree => tree, 1e-4)).OrderBy(point => point.First.Size))
+        var spread = found.Smaller.Index().OrderByDescending(tree => int.TrailingZeroCount(tree.Index + 1)).Select(tree => tree.Item).ToList();
+        var (curve, goal) = (new List<CurvePoint>(), space.Goal);
+        if (!best.Tree.IsLeaf)
         {
-            if (curve.Count == 0 || standard.Goal.IsBetter(standard.Goal.Sure(value), standard.Goal.Sure(curve[^1].Achieved)))
+            curve.Add(new CurvePoint(problem.RandomPlay.Tree, problem.RandomPlay.Chain.Value, problem.RandomPlay.Error));
+        }
+
+        foreach (var (tree, value) in spread.Zip(survey.Of(spread, tree => tree, CurvePrecision)).OrderBy(point => point.First.Size))
+        {
+            var error = problem.ErrorOf(value);
+            if (error < curve[^1].Error || (error == curve[^1].Error && goal.IsBetter(goal.Sure(value), goal.Sure(curve[^1].Achieved))))
             {
-                curve.Add(new CurvePoint(tree, value, standard.ErrorOf(value)));
+                curve.Add(new CurvePoint(tree, value, error));
             }
         }
 
-        return [.. curve, new CurvePoint(best.Tree, best.Value, best.Error)];
+        return [.. curve, new CurvePoint(best.Tree, best.Chain.Value, best.Error)];
     }
 
     private List<LeafInsight> Leaves()
     {
-        var nodes = best.Tree.Preorder();
-        var shares = Shares();
+        var (nodes, shares) = (best.Tree.Preorder(), Shares());
         var leaves = Enumerable.Range(0, nodes.Count).Where(number => nodes[number].IsLeaf).OrderByDescending(leaf => shares[leaf]).ToList();
-        var flipped = best.Tree.IsLeaf ? [best.Value] : referee.Survey(leaves, best.Tree.Flip, 1e-3);
-        return [.. leaves.Zip(flipped, (leaf, value) => new LeafInsight(leaf, nodes[leaf].IsGood, run.Budget.WasSpent ? null : shares[leaf], value))
+        var flipped = best.Tree.IsLeaf ? [best.Chain.Value] : survey.Of(leaves, Flipped, FlipPrecision);
+        return [.. leaves.Zip(flipped, (leaf, value) => new LeafInsight(leaf, nodes[leaf].IsGood, context.Budget.WasSpent ? null : shares[leaf], value))
             .OrderBy(leaf => leaf.Node)];
+
+        DecisionTree Flipped(int leaf) => best.Tree.Replace(leaf, DecisionTree.Leaf(!nodes[leaf].IsGood));
     }
 
     /// <summary>For each node, the part of all decisions in which it is a leaf that judges a choice.</summary>
     private double[] Shares()
     {
         var (weights, total) = (new double[best.Tree.Size], 0.0);
-        var options = new ImportanceOptions { Kind = ImportanceKind.VisitsGivenSuccess, Runs = 2000 };
-        foreach (var (state, visits) in ImportanceSampler.Estimate(space, best.Chain, options, run.Settings.Seed, run.Budget).Entries)
+        var options = new ImportanceOptions { Kind = ImportanceKind.VisitsGivenSuccess, Runs = ShareRuns };
+        foreach (var (state, visits) in ImportanceSampler.Estimate(best.Chain, options, context.Quiet).Entries)
         {
-            var (first, choices) = (space.Graph.First[state], space.Graph.End[state] - space.Graph.First[state]);
+            var (first, choices) = (space.Graph.First[state], space.Graph.ChoicesOf(state));
             foreach (var leaf in choices > 1 ? Enumerable.Range(first, choices).Select(choice => policy.LeafOf(state, choice)).Distinct() : [])
             {
                 weights[leaf] += visits;

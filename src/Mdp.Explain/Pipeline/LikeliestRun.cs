@@ -1,6 +1,5 @@
 using System.Runtime.CompilerServices;
 using Mdp.Core;
-using Mdp.Learning;
 
 namespace Mdp.Explain;
 
@@ -17,8 +16,9 @@ internal static class LikeliestRun
             return null;
         }
 
-        var (graph, target) = (space.Graph, space.Objective.IsSafety ? StateStatus.Failure : StateStatus.Success);
-        var (ways, queue, played) = (new Way[space.Count], new PriorityQueue<int, double>([(0, 1)]), Array.Empty<bool>());
+        var (graph, target) = (space.Graph, space.Goal.Payoff.AtTarget);
+        var (ways, queue, played) = (new Way[space.Count], new PriorityQueue<int, double>([(0, 1)]), Array.Empty<int>());
+        var chances = new double[space.Count];
         ways[0] = new Way(1, -1, -1, 1);
         for (var taken = 1; queue.TryDequeue(out var state, out var cost) && ((taken & 4095) != 0 || !budget.IsSpent); taken++)
         {
@@ -27,22 +27,27 @@ internal static class LikeliestRun
                 return Trace(space, policy, ways, state);
             }
 
-            var (first, choices) = (graph.First[state], cost > ways[state].Cost ? 0 : graph.End[state] - graph.First[state]);
-            Arrays.Grow(ref played, choices);
-            var count = Play.Choices(policy, state, played.AsSpan(0, choices));
-            for (var choice = first; choice < first + choices; choice++)
+            var choices = cost > ways[state].Cost ? [] : Play.In(graph, state, policy, ref played);
+            foreach (var choice in choices)
             {
-                var (from, to) = played[choice - first] ? (graph.BranchStart[choice], graph.BranchStart[choice + 1]) : (0, 0);
-                for (var branch = from; branch < to; branch++)
+                // Several branches of a choice may lead to one state.
+                for (var branch = graph.BranchStart[choice]; branch < graph.BranchStart[choice + 1]; branch++)
                 {
-                    var (next, probability) = (graph.Target[branch], 0.0);
-                    for (var twin = to - from > 64 ? branch : from; twin < (to - from > 64 ? branch + 1 : to); twin++)
+                    chances[graph.Target[branch]] += graph.Probability[branch];
+                }
+
+                foreach (var next in graph.TargetsOf(choice))
+                {
+                    if (chances[next] == 0)
                     {
-                        probability += graph.Target[twin] == next ? graph.Probability[twin] / count : 0;
+                        continue;
                     }
 
+                    var probability = Math.Clamp(chances[next] / choices.Length, double.Epsilon, 1);
+                    chances[next] = 0;
+
                     // Costs start at 1, so that 0 means not reached. The small toll makes the shorter of two equally likely runs win.
-                    var total = cost - Math.Log(Math.Min(probability, 1)) + 1e-12;
+                    var total = cost - Math.Log(probability) + 1e-12;
                     if (ways[next].Cost == 0 || total < ways[next].Cost)
                     {
                         ways[next] = new Way(total, state, choice, probability);

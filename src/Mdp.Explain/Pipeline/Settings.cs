@@ -1,6 +1,6 @@
 using Mdp.Core;
 using Mdp.Importance;
-using Mdp.Learning;
+using Mdp.Search;
 using Microsoft.Extensions.Logging;
 using Microsoft.Extensions.Logging.Abstractions;
 
@@ -13,15 +13,7 @@ internal sealed record Settings(IModel Model)
 
     public Engine Engine { get; init; }
 
-    public Learner Learner { get; init; }
-
-    public double Precision { get; init; } = 1e-6;
-
-    public double Error { get; init; } = 0.01;
-
-    public int? MaxNodes { get; init; }
-
-    public bool RichTests { get; init; }
+    public SearchOptions Search { get; init; } = new();
 
     public Strategy? Strategy { get; init; }
 
@@ -35,18 +27,9 @@ internal sealed record Settings(IModel Model)
 
     public ImportanceOptions Importance { get; init; } = new();
 
-    public C45Options? C45 { get; init; }
-
     public ILogger Logger { get; init; } = NullLogger.Instance;
 
     public IProgress<ExplanationProgress>? Progress { get; init; }
 
-    /// <summary>The error that passes. Intervals cannot show one of 0, so that means one within the precision.</summary>
-    public double AllowedError => Error > 0 ? Error : Precision;
-
-    /// <summary>The precision of the intervals that an error is taken from. They must leave most of the error to the tree.</summary>
-    public double JudgingPrecision => Math.Max(Math.Min(Precision, AllowedError / 20), Solvers.Accuracy.Finest);
-
-    /// <summary>The precision of the states' values. Losses add up along a run, so ties must be told far more finely than the error.</summary>
-    public double TiePrecision => Math.Min(JudgingPrecision, Math.Max(AllowedError * 1e-4, 1e-10));
+    public double Precision => Search.Precision;
 }

@@ -71,7 +71,10 @@ public sealed class StrategyComparison
     /// <summary>A bound on the strategy's relative distance from that optimum.</summary>
     public double Error { get; }
 
-    /// <summary>How often the tree picks a choice that the strategy plays, weighted by importance. A tree can do as well and agree little.</summary>
+    /// <summary>
+    /// How often the tree picks a choice that the strategy plays, weighted by importance. A tree can do as well and agree little.
+    /// NaN where a stop kept it from being measured.
+    /// </summary>
     public double Agreement { get; }
 
     /// <summary>The states with a decision that the strategy reaches and says nothing about. They play uniformly.</summary>

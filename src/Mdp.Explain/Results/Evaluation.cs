@@ -6,11 +6,11 @@ namespace Mdp.Explain;
 /// <summary>What a given tree achieves. Immutable.</summary>
 public sealed class Evaluation
 {
-    private readonly Objective objective;
+    private readonly Settings settings;
     private readonly int nodes;
 
-    internal Evaluation(Objective objective, DecisionTree tree, Interval achieved, int states, bool? holds, StopReason stop) =>
-        (this.objective, nodes, Achieved, States, Holds, Stop) = (objective, tree.Size, achieved, states, holds, stop);
+    internal Evaluation(Settings settings, DecisionTree tree, InducedChain chain) =>
+        (this.settings, nodes, Achieved, States, Holds, Stop) = (settings, tree.Size, chain.Value, chain.Space.ExploredCount, chain.Holds, chain.Stop);
 
     /// <summary>Bounds on the value of the tree's strategy.</summary>
     public Interval Achieved { get; }
@@ -25,16 +25,25 @@ public sealed class Evaluation
     public StopReason Stop { get; }
 
     /// <summary>The result as the JSON object of the command line.</summary>
-    public string ToJson() => ResultJson.Write(objective, States, Holds, Stop, writer =>
+    public string ToJson() => ResultJson.Write(settings.Objective!, States, Holds, Stop, writer =>
     {
         writer.WriteInterval("achieved", Achieved);
         writer.WriteNumber("nodes", nodes);
     });
 
     /// <summary>The result in words.</summary>
-    public override string ToString() => Sentences.Join(
-        $"{PlainText.Of(objective.ToString())}: the tree of {Sentences.Nodes(nodes)} achieves {Achieved}, from {Numbers.Count(States)} states"
-            + (objective.Bound is null ? "." : Holds is null ? "; whether it keeps the bound is undecided."
-                : Holds.Value ? ", and keeps the bound." : ", and breaks the bound."),
-        Sentences.Advice(Stop));
+    public override string ToString()
+    {
+        var verdict = (settings.Objective!.Bound, Holds) switch
+        {
+            (null, _) => "",
+            (_, null) => "; whether it keeps the bound is undecided",
+            (_, true) => ", and keeps the bound",
+            _ => ", and breaks the bound",
+        };
+        return Sentences.Join(
+            $"{PlainText.Of(settings.Objective.ToString())}: the tree of {Numbers.Count(nodes, "node")} achieves {Achieved}, "
+                + $"from {Numbers.Count(States, "state")}{verdict}.",
+            new Advice(settings, usesEngine: false).After(Stop));
+    }
 }

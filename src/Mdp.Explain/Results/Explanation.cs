@@ -1,37 +1,45 @@
 using Mdp.Core;
 using Mdp.Learning;
+using Mdp.Search;
 
 namespace Mdp.Explain;
 
 /// <summary>A small tree, what it is proven to achieve, and why each part of it matters. Immutable. It keeps the explored states alive.</summary>
 public sealed class Explanation
 {
-    private readonly Verdict verdict;
+    private readonly CertifiedTree certified;
     private readonly Dictionary<int, LeafInsight> leafAt = [];
     private readonly Lazy<Policy> policy;
 
-    internal Explanation(Settings settings, StateSpace space, Verdict verdict)
+    internal Explanation(Settings settings, CertifiedTree certified, int states)
     {
-        (Settings, Space, this.verdict, States) = (settings, space, verdict, space.Count);
-        Wording = new TreeWording(space.Layout.Variables,
-            (space.Model as ISourceModel)?.Commands ?? [.. space.Kinds.SelectMany(kind => kind.Commands)]);
-        policy = new(() => new Policy(space.Model, verdict.Tree, space.Objective));
+        (Settings, this.certified, States) = (settings, certified, states);
+        (Words, policy) = (new Narration(this), new(() => new Policy(Space.Model, Tree, Space.Objective)));
     }
 
     /// <summary>The tree.</summary>
-    public DecisionTree Tree => verdict.Tree;
+    public DecisionTree Tree => certified.Tree;
 
     /// <summary>Bounds on the optimum, or, where a strategy was given, on that strategy's value.</summary>
     public Interval Optimum { get; internal init; }
 
     /// <summary>Bounds on the value of the tree's strategy.</summary>
-    public Interval Achieved => verdict.Value;
+    public Interval Achieved => Chain.Value;
 
-    /// <summary>A bound on <c>|optimum - achieved| / optimum</c>. Doing better than a given strategy is no error.</summary>
-    public double Error => verdict.Error;
+    /// <summary>Bounds on what random play achieves. They are wide where they are costly.</summary>
+    public Interval Random { get; internal init; }
+
+    /// <summary>The Markov chain that the tree induces, as far as it was evaluated.</summary>
+    public InducedChain Chain => certified.Chain;
+
+    /// <summary>The parts of the explanation in words.</summary>
+    public Narration Words { get; }
+
+    /// <summary>A bound on <c>|optimum - achieved| / optimum</c>. Doing better than a given strategy is no error, unless that keeps a bound.</summary>
+    public double Error => certified.Error;
 
     /// <summary>Whether the tree is proven to be within the error, or, for a broken bound, to break it.</summary>
-    public bool Passes => verdict.Passes;
+    public bool Passes => certified.Passes;
 
     /// <summary>
     /// Whether the property's bound holds; <see langword="null"/> if that is undecided, or there is none. If not, the tree is a counterexample.
@@ -70,15 +78,14 @@ public sealed class Explanation
     public string Summary => Sentences.Summary(this);
 
     /// <summary>The tree as a few plain rules.</summary>
-    public IReadOnlyList<string> Rules => PlainRules.Of(Tree, Wording);
+    public IReadOnlyList<string> Rules => Words.RulesOf(Tree);
 
     internal Settings Settings { get; }
 
-    internal StateSpace Space { get; }
+    internal StateSpace Space => Chain.Space;
 
-    internal InducedChain Chain => verdict.Chain;
-
-    internal TreeWording Wording { get; }
+    /// <summary>Whether random play keeps the bound, where that is known.</summary>
+    internal bool? RandomPlayHolds { get; init; }
 
     /// <summary>The result as the JSON object of the command line.</summary>
     public string ToJson() => ResultJson.Write(this);

@@ -32,6 +32,7 @@ internal static class ResultJson
         writer.WriteInterval("optimum", result.Optimum);
         WriteScore(writer, result.Curve[^1]);
         writer.WriteBoolean("passes", result.Passes);
+        writer.WriteInterval("random", result.Random);
     }, writer =>
     {
         WriteTree(writer, result, result.Tree);
@@ -40,7 +41,8 @@ internal static class ResultJson
             writer.WriteStartObject("strategy");
             writer.WriteInterval("optimum", strategy.Optimum);
             writer.WriteValue("error", strategy.Error);
-            writer.WriteNumber("agreement", strategy.Agreement);
+            writer.WritePropertyName("agreement");
+            writer.WriteRawValue(double.IsNaN(strategy.Agreement) ? "null" : Numbers.Exact(strategy.Agreement));
             writer.WriteNumber("statesLeftOut", strategy.StatesLeftOut);
             writer.WriteEndObject();
         }
@@ -79,7 +81,8 @@ internal static class ResultJson
     private static void WriteTree(Utf8JsonWriter writer, Explanation result, DecisionTree tree)
     {
         writer.WritePropertyName("tree");
-        TreeFile.Write(writer, tree, result.Wording.CommandOf);
+        using var file = JsonDocument.Parse(result.Words.Wording.ToJson(tree), new JsonDocumentOptions { MaxDepth = 2 * CompiledTree.MostDepth });
+        file.WriteTo(writer);
     }
 
     private static void WriteStep(Utf8JsonWriter writer, RunStep step)

@@ -1,5 +1,3 @@
-using Mdp.Core;
-
 namespace Mdp.Explain;
 
 /// <summary>An explanation as plain text.</summary>
@@ -10,59 +8,41 @@ internal static class ExplanationText
 
     public static string Of(Explanation result)
     {
-        var rules = result.Rules;
+        var (rules, words) = (result.Rules, result.Words);
         var isMeasured = !result.Tree.IsLeaf && result.Leaves[0].Share is not null;
         return Sentences.Join(
         [
             result.Summary,
-            .. Sentences.Notes(result),
+            .. words.Notes,
             "",
-            isMeasured ? $"Tree ({Sentences.Flipped}):" : "Tree:",
-            .. result.Wording.Outline(result.Tree, node => !isMeasured ? "" : $"  ({Sentences.Leaf(result.LeafAt(node))})")
+            isMeasured ? $"Tree ({words.LeafLegend}):" : "Tree:",
+            .. words.Wording.Outline(result.Tree, node => !isMeasured ? "" : $"  ({words.OfLeaf(node)})")
                 .Split('\n').Select(line => "  " + line),
             "",
             "Rules:",
             .. (rules.Count <= MostRules
                 ? rules
                 : [.. rules.Take(MostRules - 2), $"… and {rules.Count - MostRules + 1} more, as in the tree.", rules[^1]]).Select(rule => "  - " + rule),
-            .. RunLines(result),
+            .. RunLines(words),
         ]);
     }
 
-    /// <summary>The heading of the run, or why there is none.</summary>
-    public static string RunTitle(Explanation result) => result.Run switch
+    private static IEnumerable<string> RunLines(Narration words)
     {
-        null when result.Leaves[0].Share is null => "No run to the target was found before the stop.",
-        null => "No explored run reaches the target under this tree.",
-        [] => "The initial state is a target already.",
-        var run => $"Most probable run to {(result.Space.Objective.IsSafety ? "a state that breaks the condition" : "the target")}, "
-            + $"in {Numbers.Count(run.Count)} step{(run.Count > 1 ? "s" : "")}:",
-    };
-
-    /// <summary>The run in a few lines, for the caption of a picture.</summary>
-    public static IEnumerable<string> RunInBrief(Explanation result) =>
-        [RunTitle(result), .. FoldedRun.Of(result.Run ?? [], MostRunLines / 2).Select(
-            line => $"  {line.Steps}. {line.Choice}{(line.Changes.Length > 0 ? ": " : "")}{line.Changes}")];
-
-    public static string Start(Explanation result) => PlainText.Of(Variable.Describe(result.Space.Model.Variables, result.Space.ValuesOf(0))[1..^1]);
-
-    private static IEnumerable<string> RunLines(Explanation result)
-    {
-        if (result.Run is not [_, ..] run)
+        if (words.RunIn(MostRunLines) is not [_, ..] lines)
         {
-            return ["", RunTitle(result)];
+            return ["", words.RunTitle];
         }
 
-        var lines = FoldedRun.Of(run, MostRunLines);
         var (steps, choices) = (Math.Max(5, lines.Max(line => line.Steps.Length)), Math.Min(32, lines.Max(line => line.Choice.Length)));
         return
         [
             "",
-            RunTitle(result),
-            $"  {"start".PadLeft(steps)}  {Start(result)}",
+            words.RunTitle,
+            $"  {"start".PadLeft(steps)}  {words.Start}",
             .. lines.Select(line => $"  {line.Steps.PadLeft(steps)}  {line.Choice.PadRight(choices)}  {line.Changes}{Chance(line)}".TrimEnd()),
         ];
 
-        static string Chance(RunLine line) => line.Probability < 1 ? $"  (p={Numbers.Short(line.Probability, 3)})" : "";
+        static string Chance(RunLine line) => line.Chance is { } chance ? $"  (p={chance})" : "";
     }
 }

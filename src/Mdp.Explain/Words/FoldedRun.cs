@@ -2,18 +2,6 @@ using Mdp.Core;
 
 namespace Mdp.Explain;
 
-/// <summary>One line of a run as people see it: a step, or several folded into one.</summary>
-/// <param name="First">The number of its first step, from 1.</param>
-/// <param name="Count">How many steps it stands for.</param>
-/// <param name="Choice">What was chosen.</param>
-/// <param name="Changes">The variables that change, with their last values.</param>
-/// <param name="Probability">The probability of all its steps.</param>
-/// <param name="Leaf">The leaf that judged them, if any.</param>
-internal sealed record RunLine(int First, int Count, string Choice, string Changes, double Probability, int? Leaf)
-{
-    public string Steps => Count == 1 ? $"{First}" : $"{First}-{First + Count - 1}";
-}
-
 /// <summary>Folds a run to a readable length: first repeats, then stretches without a decision, then the middle.</summary>
 internal static class FoldedRun
 {
@@ -35,7 +23,7 @@ internal static class FoldedRun
         var (head, tail) = (groups.Where(group => group[0].Number <= Ends).Take(mostLines / 2).Select(Line).ToList(),
             groups.Where(group => hidden == 0 || group[0].Number > Ends).TakeLast(mostLines / 2).Select(Line).ToList());
         var from = head[^1].First + head[^1].Count;
-        return [.. head, new RunLine(from, tail[0].First - from, "…", "", 1, null), .. tail];
+        return [.. head, new RunLine(from, tail[0].First - from, "…", "", null, null), .. tail];
     }
 
     private static List<List<(int Number, RunStep Step)>> Fold(List<(int Number, RunStep Step)> steps, Func<RunStep, RunStep, bool> belongTogether)
@@ -61,8 +49,9 @@ internal static class FoldedRun
             .GroupBy(change => change.Variable, (variable, own) => $"{variable.Name}={variable.Format(own.Last().Value)}");
         var choice = group.Exists(item => item.Step.Choice != first.Choice) ? $"{group.Count} forced steps"
             : Name(first.Choice) + (group.Count > 1 ? $" ×{group.Count}" : "");
+        var log10 = group.Sum(item => Math.Log10(item.Step.Probability));
         return new RunLine(group[0].Number, group.Count, PlainText.Of(choice), PlainText.Of(string.Join(", ", changes)),
-            group.Aggregate(1.0, (product, item) => product * item.Step.Probability), first.Leaf);
+            log10 < -1e-12 ? Numbers.Chance(log10) : null, first.Leaf);
     }
 
     private static string Name(ChoiceKind? kind) => kind is null ? "step"

@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using MathNet.Numerics.Distributions;
 using Mdp.Core;
 
@@ -8,43 +9,60 @@ public static class C45
 {
     /// <summary>Learns a pruned tree.</summary>
     /// <exception cref="OperationCanceledException">The token was set.</exception>
+    [OverloadResolutionPriority(1)]
     public static DecisionTree Learn(SampleTable samples, C45Options? options = null, CancellationToken cancellation = default)
     {
-        var tree = Learn(samples, options ?? new C45Options(), new Budget(cancellation: cancellation));
+        var tree = Learn(samples, options ?? new C45Options(), new StageContext(cancellation: cancellation));
         cancellation.ThrowIfCancellationRequested();
         return tree;
     }
 
-    internal static DecisionTree Learn(SampleTable samples, C45Options options, Budget budget) =>
-        new Learner(new Splitter(samples.Ranked), options, budget).Learn();
-
-    private sealed record Node(Tally Tally, Split Split = default, Node? Yes = null, Node? No = null)
+    /// <summary>Learns a pruned tree. A stop gives the tree so far.</summary>
+    public static DecisionTree Learn(SampleTable samples, C45Options options, StageContext context)
     {
-        public double TrainingErrors { get; } = Yes is null ? Tally.Errors : Yes.TrainingErrors + No!.TrainingErrors;
+        var tree = new Learner(samples.Ranked, options, context.Budget).Learn();
+        context.Log($"C4.5 gives a tree of {tree.Size} nodes");
+        return tree;
     }
 
-    private sealed class Learner(Splitter splitter, C45Options options, Budget budget)
+    /// <summary>
+    /// The paper's learner: the smallest tree that passes, among those of C4.5 with ever smaller least leaf weights. Null if none does.
+    /// </summary>
+    /// <param name="samples">The samples.</param>
+    /// <param name="passes">Says of each of a few trees whether it is good enough. It sees every tree that is learnt, on the calling thread.</param>
+    /// <param name="context">A stop gives the best so far.</param>
+    public static DecisionTree? LearnSmallest(SampleTable samples, Func<IReadOnlyList<DecisionTree>, IEnumerable<bool>> passes, StageContext? context = null) =>
+        new LeafWeightSearch(samples, passes, context ?? new()).Run();
+
+    /// <summary>A subtree, the weight of the rows that come to it, and its errors on them.</summary>
+    private readonly record struct Fit(CompiledTree Tree, double Weight, double Errors);
+
+    private sealed class Learner(RankedTable table, C45Options options, Budget budget)
     {
+        private readonly Splitter splitter = new(table);
         private readonly double quantile = Normal.InvCDF(0, 1, 1 - options.Confidence);
 
         public DecisionTree Learn()
         {
             var rows = splitter.AllRows();
-            return Convert(Prune(Grow(rows, 0), rows).Node);
+            return table.ToTree(Prune(Grow(rows, 0).Tree, rows).Tree);
         }
 
-        private Node Grow(Span<int> rows, int depth)
+        private Fit Grow(Span<int> rows, int depth)
         {
             var all = splitter.Count(rows);
+            var leaf = new Fit(CompiledTree.Leaf(all.IsMostlyGood), all.Total, all.Errors);
             if (all.Errors == 0 || all.Total < 2 * options.LeastLeafWeight
-                || depth == DecisionTree.MostDepth || budget.IsSpent || Choose(rows, all) is not { } split)
+                || depth == CompiledTree.MostDepth || budget.IsSpent || Choose(rows, all) is not { } split)
             {
-                return new Node(all);
+                return leaf;
             }
 
-            var count = splitter.Partition(rows, split);
-            var node = new Node(all, split, Grow(rows[..count], depth + 1), Grow(rows[count..], depth + 1));
-            return node.TrainingErrors < all.Errors * (1 - 1e-9) ? node : new Node(all);
+            var count = splitter.Partition(rows, split.Feature, split.Rank);
+            var (yes, no) = (Grow(rows[..count], depth + 1), Grow(rows[count..], depth + 1));
+            return yes.Errors + no.Errors < all.Errors * (1 - 1e-9)
+                ? new Fit(CompiledTree.Node(split.Feature, split.Rank, yes.Tree, no.Tree), all.Total, yes.Errors + no.Errors)
+                : leaf;
         }
 
         /// <summary>
@@ -56,7 +74,7 @@ public static class C45
             var splits = splitter.Candidates(rows, all, options.LeastLeafWeight)
                 .Select(split => split with { Gain = split.Gain - (Math.Log2(split.Alternatives) / all.Total) })
                 .Where(split => split.Gain > 1e-12)
-                .GroupBy(split => split.Column >= 0 ? (object)split.Column : splitter.TestOf(split).GetType(), (_, group) => Best(group))
+                .GroupBy(split => AttributeOf(split.Feature), (_, group) => Best(group))
                 .ToList();
             var average = splits.Count > 0 ? splits.Average(split => split.Gain) : 0;
             return splits.Count > 0 ? Best(splits.Where(split => split.Gain >= average - 1e-3)) : null;
@@ -65,33 +83,39 @@ public static class C45
                 splits.Aggregate((a, b) => b.Gain / b.SplitInformation > (a.Gain / a.SplitInformation) + 1e-12 ? b : a);
         }
 
-        private (Node Node, double Errors) Prune(Node node, Span<int> rows)
+        private object AttributeOf(int feature) => feature < table.Columns.Length ? feature : table.TestOf(feature, 0).GetType();
+
+        /// <summary>Of a leaf, the heavier child raised, and the subtree as it is, the simplest whose pessimistic errors are about the least.</summary>
+        private Fit Prune(CompiledTree node, Span<int> rows)
         {
             var all = splitter.Count(rows);
-            var asLeaf = Pessimistic(all);
-            if (node.Yes is null || budget.IsSpent)
+            var leaf = new Fit(CompiledTree.Leaf(all.IsMostlyGood), all.Total, Pessimistic(all));
+            if (node.IsLeaf || budget.IsSpent)
             {
-                return (new Node(all), asLeaf);
+                return leaf;
             }
 
-            var count = splitter.Partition(rows, node.Split);
-            var (yes, no) = (Prune(node.Yes, rows[..count]), Prune(node.No!, rows[count..]));
-            var heavier = yes.Node.Tally.Total >= no.Node.Tally.Total ? yes.Node : no.Node;
+            var count = splitter.Partition(rows, node.Feature, node.Threshold);
+            var (yes, no) = (Prune(node.Yes, rows[..count]), Prune(node.No, rows[count..]));
+            var heavier = yes.Weight >= no.Weight ? yes.Tree : no.Tree;
             var (asIs, raised) = (yes.Errors + no.Errors, ErrorsOn(heavier, rows));
-            return asLeaf <= Math.Min(asIs, raised) + 0.1 ? (new Node(all), asLeaf)
-                : raised <= asIs + 0.1 ? Prune(heavier, rows)
-                : (new Node(all, node.Split, yes.Node, no.Node), asIs);
+            if (leaf.Errors <= Math.Min(asIs, raised) + 0.1)
+            {
+                return leaf;
+            }
+
+            return raised <= asIs + 0.1 ? Prune(heavier, rows) : new Fit(CompiledTree.Node(node.Feature, node.Threshold, yes.Tree, no.Tree), all.Total, asIs);
         }
 
-        private double ErrorsOn(Node node, Span<int> rows)
+        private double ErrorsOn(CompiledTree node, Span<int> rows)
         {
-            if (node.Yes is null)
+            if (node.IsLeaf)
             {
                 return Pessimistic(splitter.Count(rows));
             }
 
-            var count = splitter.Partition(rows, node.Split);
-            return ErrorsOn(node.Yes, rows[..count]) + ErrorsOn(node.No!, rows[count..]);
+            var count = splitter.Partition(rows, node.Feature, node.Threshold);
+            return ErrorsOn(node.Yes, rows[..count]) + ErrorsOn(node.No, rows[count..]);
         }
 
         private double Pessimistic(Tally tally) => tally.Total > 0 ? UpperLimit(tally.Total, tally.Errors) : 0;
@@ -110,10 +134,5 @@ public static class C45
                 ? weight
                 : weight * (rate + (spread / 2) + Math.Sqrt((spread * rate * (1 - rate)) + (spread * spread / 4))) / (1 + spread);
         }
-
-        private DecisionTree Convert(Node node) =>
-            node.Yes is null
-                ? DecisionTree.Leaf(node.Tally.Good >= node.Tally.Bad)
-                : DecisionTree.Split(splitter.TestOf(node.Split), Convert(node.Yes), Convert(node.No!));
     }
 }

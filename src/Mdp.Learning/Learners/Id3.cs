@@ -9,30 +9,31 @@ public static class Id3
     /// <exception cref="OperationCanceledException">The token was set.</exception>
     public static DecisionTree Learn(SampleTable samples, CancellationToken cancellation = default)
     {
-        var tree = Learn(samples, 0, new Budget(cancellation: cancellation));
+        var tree = Learn(samples, 0, new StageContext(cancellation: cancellation));
         cancellation.ThrowIfCancellationRequested();
         return tree;
     }
 
-    /// <summary>As above, but a node whose minority weighs at most <paramref name="tolerated"/> stays a leaf.</summary>
-    internal static DecisionTree Learn(SampleTable samples, double tolerated, Budget budget)
+    /// <summary>As above, but a node whose minority weighs at most <paramref name="tolerated"/> stays a leaf. A stop gives the tree so far.</summary>
+    public static DecisionTree Learn(SampleTable samples, double tolerated, StageContext context)
     {
-        var splitter = new Splitter(samples.Ranked);
-        return Grow(splitter.AllRows(), 0);
+        var (splitter, budget) = (new Splitter(samples.Ranked), context.Budget);
+        var tree = samples.Ranked.ToTree(Grow(splitter.AllRows(), 0));
+        context.Log($"ID3 gives a tree of {tree.Size} nodes");
+        return tree;
 
-        DecisionTree Grow(Span<int> rows, int depth)
+        CompiledTree Grow(Span<int> rows, int depth)
         {
             var all = splitter.Count(rows);
-            if (all.Errors <= tolerated || depth == DecisionTree.MostDepth || budget.IsSpent
+            if (all.Errors <= tolerated || depth == CompiledTree.MostDepth || budget.IsSpent
                 || splitter.Candidates(rows, all, 0) is not [_, ..] splits)
             {
-                return DecisionTree.Leaf(all.Good >= all.Bad);
+                return CompiledTree.Leaf(all.IsMostlyGood);
             }
 
             var best = splits.Aggregate((a, b) => b.Gain > a.Gain + 1e-12 ? b : a);
-            var count = splitter.Partition(rows, best);
-            var (yes, no) = (Grow(rows[..count], depth + 1), Grow(rows[count..], depth + 1));
-            return yes.IsLeaf && no.IsLeaf && yes.IsGood == no.IsGood ? yes : DecisionTree.Split(splitter.TestOf(best), yes, no);
+            var count = splitter.Partition(rows, best.Feature, best.Rank);
+            return CompiledTree.Split(best.Feature, best.Rank, Grow(rows[..count], depth + 1), Grow(rows[count..], depth + 1));
         }
     }
 }

@@ -9,6 +9,8 @@ internal readonly record struct Tally(double Good, double Bad)
 
     public double Errors => Math.Min(Good, Bad);
 
+    public bool IsMostlyGood => Good >= Bad;
+
     /// <summary>The entropy of the class, in bits, times the weight.</summary>
     public double Information => Term(Total) - Term(Good) - Term(Bad);
 
@@ -19,20 +21,20 @@ internal readonly record struct Tally(double Good, double Bad)
     private static double Term(double weight) => weight > 0 ? weight * Math.Log2(weight) : 0;
 }
 
-/// <summary>A test on a ranked table: a column and a rank, or, with a column of -1, the number of a choice test.</summary>
-/// <param name="Column">The column.</param>
-/// <param name="Number">The rank, or the choice test.</param>
+/// <summary>A test on a ranked table, with its score.</summary>
+/// <param name="Feature">A column or, counting on from the last of those, a choice test.</param>
+/// <param name="Rank">For a column, the greatest rank for which the test holds.</param>
 /// <param name="Gain">The information gain, in bits for each unit of weight.</param>
 /// <param name="SplitInformation">The entropy of the test's own outcome.</param>
 /// <param name="Alternatives">The number of thresholds that it was picked from.</param>
-internal readonly record struct Split(int Column, int Number, double Gain, double SplitInformation, int Alternatives);
+internal readonly record struct Split(int Feature, int Rank, double Gain, double SplitInformation, int Alternatives);
 
 /// <summary>Scores the ways to split some rows of a table, by one histogram for each column and one over the kinds of choice.</summary>
 internal sealed class Splitter(RankedTable table)
 {
     private readonly Tally[] bins =
-        new Tally[Math.Max(table.TestsOfKind.Length, table.Columns.Select(column => column.Values.Length).DefaultIfEmpty().Max())];
-    private readonly Tally[] byTest = new Tally[table.ChoiceTests.Length];
+        new Tally[Math.Max(table.TestsOfKind.Length, table.Columns.Select(column => column.Levels.Length).DefaultIfEmpty().Max())];
+    private readonly Tally[] byTest = new Tally[table.ChoiceTests.Tests.Count];
     private readonly Tally[] ofRow = [.. table.Weight.Select((weight, row) => table.IsGood[row] ? new Tally(weight, 0) : new Tally(0, weight))];
 
     public int[] AllRows() => [.. Enumerable.Range(0, ofRow.Length)];
@@ -67,7 +69,7 @@ internal sealed class Splitter(RankedTable table)
         {
             if (Fits(byTest[test], all, least))
             {
-                splits.Add(Score(-1, test, byTest[test], all));
+                splits.Add(Score(table.Columns.Length + test, 0, byTest[test], all));
             }
         }
 
@@ -95,14 +97,14 @@ internal sealed class Splitter(RankedTable table)
 
     /// <summary>Moves the rows for which the test holds to the front, and returns how many they are.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public int Partition(Span<int> rows, Split split)
+    public int Partition(Span<int> rows, int feature, int rank)
     {
         var count = 0;
         for (var i = 0; i < rows.Length; i++)
         {
-            if (split.Column >= 0
-                ? table.Columns[split.Column].Ranks[rows[i]] <= split.Number
-                : table.TestsOfKind[table.Kind[rows[i]]].AsSpan().Contains(split.Number))
+            if (feature < table.Columns.Length
+                ? table.Columns[feature].Ranks[rows[i]] <= rank
+                : table.TestsOfKind[table.Kind[rows[i]]].AsSpan().Contains(feature - table.Columns.Length))
             {
                 (rows[i], rows[count]) = (rows[count], rows[i]);
                 count++;
@@ -112,16 +114,11 @@ internal sealed class Splitter(RankedTable table)
         return count;
     }
 
-    public TreeTest TestOf(Split split) =>
-        split.Column < 0
-            ? table.ChoiceTests[split.Number]
-            : new VariableTest(table.Columns[split.Column].Name, table.Columns[split.Column].Values[split.Number]);
-
     private static bool Fits(Tally yes, Tally all, double least) =>
         yes.Total > 0 && yes.Total >= least && all.Total - yes.Total >= Math.Max(least * (1 - 1e-12), all.Total * 1e-12);
 
-    private static Split Score(int column, int number, Tally yes, Tally all) =>
-        new(column, number, (all.Information - yes.Information - (all - yes).Information) / all.Total,
+    private static Split Score(int feature, int rank, Tally yes, Tally all) =>
+        new(feature, rank, (all.Information - yes.Information - (all - yes).Information) / all.Total,
             new Tally(yes.Total, all.Total - yes.Total).Information / all.Total, 1);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -2,36 +2,32 @@ using Mdp.Core;
 
 namespace Mdp.Learning;
 
-/// <summary>A table made ready for counting: each value replaced by its rank in its column, and each kind by the tests that hold for it.</summary>
+/// <summary>A table made ready for counting: its ranked columns, and for each kind of choice the tests that hold for it.</summary>
 internal sealed class RankedTable
 {
-    public RankedTable(IReadOnlyList<Variable> columns, List<int> cells, List<(double Weight, bool IsGood, ChoiceKind? Kind)> rows)
+    public RankedTable(IReadOnlyList<Feature> columns, List<int> cells, List<Sample> rows)
     {
         (Weight, IsGood, Kind) = ([.. rows.Select(row => row.Weight)], [.. rows.Select(row => row.IsGood)], new int[rows.Count]);
-        Columns = [.. columns.Index().Where(column => !column.Item.IsHidden).Select(column =>
-        {
-            var ranks = new int[rows.Count];
-            for (var row = 0; row < ranks.Length; row++)
-            {
-                ranks[row] = cells[(row * columns.Count) + column.Index];
-            }
-
-            int[] distinct = [.. new HashSet<int>(ranks).Order()];
-            foreach (ref var cell in ranks.AsSpan())
-            {
-                cell = distinct.AsSpan().BinarySearch(cell);
-            }
-
-            return new Column(column.Item.Name, distinct, ranks);
-        })];
-
+        Columns = [.. columns.Index().Where(column => !column.Item.Column.IsHidden).Select(column => RankedColumn.Of(column.Item, CellsOf(column.Index)))];
         var (kinds, none) = (new OrderedDictionary<ChoiceKind, int>(), new ChoiceKind(null));
         for (var row = 0; row < rows.Count; row++)
         {
             kinds.TryAdd(rows[row].Kind ?? none, 0, out Kind[row]);
         }
 
-        (ChoiceTests, TestsOfKind) = ChoiceTestsOf([.. kinds.Keys]);
+        ChoiceTests = ChoiceTestTable.Of([.. kinds.Keys]);
+        TestsOfKind = [.. Enumerable.Range(0, kinds.Count).Select(kind => ChoiceTests.HoldingFor(kind).ToArray())];
+
+        int[] CellsOf(int column)
+        {
+            var own = new int[rows.Count];
+            for (var row = 0; row < own.Length; row++)
+            {
+                own[row] = cells[(row * columns.Count) + column];
+            }
+
+            return own;
+        }
     }
 
     public double[] Weight { get; }
@@ -40,22 +36,27 @@ internal sealed class RankedTable
 
     public int[] Kind { get; }
 
-    public Column[] Columns { get; }
+    public RankedColumn[] Columns { get; }
 
-    public TreeTest[] ChoiceTests { get; }
+    public ChoiceTestTable ChoiceTests { get; }
 
     public int[][] TestsOfKind { get; }
 
-    /// <summary>Every test that holds for some kind, the most readable first, and for each kind the numbers of those that hold for it.</summary>
-    public static (TreeTest[] Tests, int[][] OfKind) ChoiceTestsOf(IReadOnlyList<ChoiceKind> kinds)
-    {
-        var originals = kinds.SelectMany(kind => kind.Commands).Select(command => command.CopyOf).OfType<string>().ToHashSet();
-        var holding = kinds.Select(kind => TreeTest.HoldingFor(kind, originals).ToList()).ToList();
-        TreeTest[] tests = [.. holding.SelectMany(own => own).Distinct().OrderBy(test => test.Awkwardness)];
-        var numbers = tests.Index().ToDictionary(test => test.Item, test => test.Index);
-        return (tests, [.. holding.Select(own => own.Select(test => numbers[test]).ToArray())]);
-    }
+    /// <summary>The public form of a tree whose features are the columns, and then the choice tests.</summary>
+    public DecisionTree ToTree(CompiledTree tree) =>
+        tree.IsLeaf ? DecisionTree.Leaf(tree.IsGood) : DecisionTree.Split(TestOf(tree.Feature, tree.Threshold), ToTree(tree.Yes), ToTree(tree.No));
 
-    /// <summary>A column: its distinct values, rising, and each row's place among them.</summary>
-    internal sealed record Column(string Name, int[] Values, int[] Ranks);
+    public TreeTest TestOf(int feature, int rank)
+    {
+        if (feature >= Columns.Length)
+        {
+            return ChoiceTests.Tests[feature - Columns.Length];
+        }
+
+        var column = Columns[feature];
+        return column.Feature.IsCondition ? new ExpressionTest(column.Feature.Name) : new VariableTest(column.Feature.Name, column.Levels[rank]);
+    }
 }
+
+/// <summary>A row, but for its cells.</summary>
+internal readonly record struct Sample(double Weight, bool IsGood, ChoiceKind? Kind);

@@ -5,7 +5,7 @@ namespace Mdp.Learning;
 /// <summary>A binary tree that calls each pair of a state and a choice good or bad. Immutable; every node is itself a tree.</summary>
 public sealed class DecisionTree
 {
-    internal const int MostDepth = 500;
+    internal const int MostDepth = CompiledTree.MostDepth;
 
     private DecisionTree(bool isGood) => (IsGood, Size) = (isGood, 1);
 
@@ -57,9 +57,11 @@ public sealed class DecisionTree
     /// <summary>What the tree says of one row of a table with these columns.</summary>
     public bool Classify(IReadOnlyList<Variable> columns, ReadOnlySpan<int> values, ChoiceKind? kind = null)
     {
-        var bound = new BoundTree(this, columns, null);
-        return bound.Nodes[bound.LeafOf(values, bound.AnswersFor(kind ?? new ChoiceKind(null)))].IsGood;
+        return TreeBinder.Bind(this, new Vocabulary(columns, null)).IsGood(values, kind ?? new ChoiceKind(null));
     }
+
+    /// <summary>The tree as a strategy. Its names are checked against a model when it is used on one.</summary>
+    public Strategy ToStrategy() => new(vocabulary => TreeBinder.Bind(this, vocabulary));
 
     /// <summary>The tree as indented text.</summary>
     public override string ToString() => new TreeWording([], []).Outline(this);
@@ -72,7 +74,7 @@ public sealed class DecisionTree
     }
 
     /// <summary>Every node, each before its yes subtree and that before its no subtree. A node's place here is its number.</summary>
-    internal List<DecisionTree> Preorder()
+    public IReadOnlyList<DecisionTree> Preorder()
     {
         var (nodes, stack) = (new List<DecisionTree>(Size), new Stack<DecisionTree>([this]));
         while (stack.TryPop(out var node))
@@ -88,7 +90,15 @@ public sealed class DecisionTree
         return nodes;
     }
 
-    /// <summary>The tree with the leaf of this number saying the opposite.</summary>
-    internal DecisionTree Flip(int number) => IsLeaf ? Leaf(!IsGood)
-        : number <= Yes.Size ? Split(Test, Yes.Flip(number - 1), No) : Split(Test, Yes, No.Flip(number - 1 - Yes.Size));
+    /// <summary>The tree with another subtree in place of the node of this number in <see cref="Preorder"/>.</summary>
+    public DecisionTree Replace(int number, DecisionTree subtree)
+    {
+        ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual((uint)number, (uint)Size, nameof(number));
+        if (number == 0 || IsLeaf)
+        {
+            return subtree;
+        }
+
+        return number <= Yes.Size ? Split(Test, Yes.Replace(number - 1, subtree), No) : Split(Test, Yes, No.Replace(number - 1 - Yes.Size, subtree));
+    }
 }

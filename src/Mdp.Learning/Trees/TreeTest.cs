@@ -9,8 +9,8 @@ public abstract record TreeTest
     {
     }
 
-    /// <summary>Among equal trees, the one whose tests rank lower reads better.</summary>
-    internal int Awkwardness => this switch
+    /// <summary>How hard the test is to read, from 0 for a label. Among equal trees, the one with the least sum is preferred.</summary>
+    public int Awkwardness => this switch
     {
         ActionTest => 0,
         VariableTest or ModuleTest => 1,
@@ -18,17 +18,8 @@ public abstract record TreeTest
         _ => 3,
     };
 
-    /// <summary>The tests about choices that hold for a kind, the most readable first.</summary>
-    /// <param name="kind">The kind of choice.</param>
-    /// <param name="originals">The modules that have copies.</param>
-    internal static IEnumerable<TreeTest> HoldingFor(ChoiceKind kind, IReadOnlySet<string> originals) =>
-        new TreeTest?[] { kind.Label is null ? null : new ActionTest(kind.Label) }
-        .Concat(kind.Commands.Select(command => new ModuleTest(command.Module)))
-        .Concat(kind.Commands.Select(command => (command.CopyOf ?? command.Module) is var root && originals.Contains(root)
-            ? new CommandTest(root, command.Number, Copies: true)
-            : null))
-        .Concat(kind.Commands.Select(command => new CommandTest(command.Module, command.Number)))
-        .OfType<TreeTest>().Distinct();
+    /// <summary>Whether the test holds for a kind of choice in every state. A test that looks at the state never does.</summary>
+    public bool HoldsFor(ChoiceKind kind) => Holds(kind ?? throw new ArgumentNullException(nameof(kind)));
 
     internal virtual bool Holds(ChoiceKind kind) => false;
 }

@@ -3,11 +3,18 @@ using Mdp.Core;
 
 namespace Mdp.Learning;
 
-/// <summary>A tree's tests in the model's words. Every view takes its text from here.</summary>
-internal sealed class TreeWording(IReadOnlyList<Variable> variables, IReadOnlyList<ModuleCommand> commands)
+/// <summary>A tree's tests in a model's words. Every view takes its text from here.</summary>
+/// <param name="variables">The variables, which say how their values print.</param>
+/// <param name="commands">The commands, with their texts and lines.</param>
+public sealed class TreeWording(IReadOnlyList<Variable> variables, IReadOnlyList<ModuleCommand> commands)
 {
+    /// <summary>The model's commands.</summary>
     public IReadOnlyList<ModuleCommand> Commands => commands;
 
+    /// <summary>The text of the tree file, with each tested command's text and line.</summary>
+    public string ToJson(DecisionTree tree) => JsonText.Write(writer => TreeFile.Write(writer, tree, CommandOf));
+
+    /// <summary>The command that a test names, if the model has it.</summary>
     public ModuleCommand? CommandOf(CommandTest test) =>
         commands.FirstOrDefault(command => command.Module == test.Module && command.Number == test.Command) ?? commands.FirstOrDefault(test.Covers);
 

@@ -8,8 +8,9 @@ namespace Mdp.Reports;
 /// <summary>The tree as one function in C or C#. The model's names appear only in comments and strings, so no name can break the code.</summary>
 internal sealed class TreeCode(Explanation result, bool isC)
 {
-    private readonly IReadOnlyList<Variable> variables = result.Space.Layout.Variables;
-    private readonly List<ModuleCommand> modules = [.. result.Wording.Commands.DistinctBy(command => command.Module)];
+    private readonly IReadOnlyList<Variable> variables = result.Chain.Space.Layout.Variables;
+    private readonly List<ModuleCommand> modules = [.. result.Words.Wording.Commands.DistinctBy(command => command.Module)];
+    private readonly Vocabulary vocabulary = Vocabulary.Of(result.Chain.Space);
     private readonly List<string> lines = [];
 
     public string Render()
@@ -46,27 +47,27 @@ internal sealed class TreeCode(Explanation result, bool isC)
     {
         for (; !node.IsLeaf; (node, number) = (node.No!, number + 1 + node.Yes!.Size))
         {
-            lines.AddRange([indent + Comment(result.Wording.Describe(node.Test)), $"{indent}if ({Condition(node.Test)})", indent + "{"]);
+            lines.AddRange([indent + Comment(result.Words.Wording.Describe(node.Test)), $"{indent}if ({Condition(node.Test)})", indent + "{"]);
             Write(node.Yes, number + 1, indent + "    ");
             lines.AddRange([indent + "}", ""]);
         }
 
-        lines.Add($"{indent}return {Truth(node.IsGood)}; {Comment(Sentences.Leaf(result.LeafAt(number)))}");
+        lines.Add($"{indent}return {Truth(node.IsGood)}; {Comment(result.Words.OfLeaf(number))}");
     }
 
     private string Truth(bool value) => isC ? (value ? "1" : "0") : value ? "true" : "false";
 
     private string Condition(TreeTest test) => test switch
     {
-        VariableTest variable => $"state[{BoundTree.IndexOf(variable.Variable, variables)}] <= {Numbers.Whole(variable.AtMost)}",
+        VariableTest variable => $"state[{vocabulary.IndexOf(variable.Variable)}] <= {Numbers.Whole(variable.AtMost)}",
         ActionTest action => isC ? $"strcmp(action, {Literal(action.Action)}) == 0" : $"action == {Literal(action.Action)}",
         ModuleTest module => $"commands[{modules.FindIndex(command => command.Module == module.Module)}] != 0",
         CommandTest command =>
-            string.Join(" || ", modules.Index().Where(module => command.Covers(module.Item with { Number = command.Command })).Select(
+            string.Join(" || ", modules.Index().Where(module => command.HoldsFor(new ChoiceKind(null, module.Item with { Number = command.Command }))).Select(
                 module => $"commands[{module.Index}] == {command.Command}")),
-        _ => BoundTree.AsComparison(((ExpressionTest)test).Expression, variables) is var (left, symbol, right)
+        _ => vocabulary.AsComparison(((ExpressionTest)test).Expression) is var (left, symbol, right)
             ? $"state[{left}] {(symbol == "=" ? "==" : symbol)} state[{right}]"
-            : ((IModelOrigin)result.Space.Model).CodeOf(((ExpressionTest)test).Expression, isC),
+            : ((IModelOrigin)result.Chain.Space.Model).CodeOf(((ExpressionTest)test).Expression, isC),
     };
 
     private string Literal(string text)

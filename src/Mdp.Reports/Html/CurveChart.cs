@@ -12,11 +12,9 @@ internal static class CurveChart
     private const double Top = 14;
     private const double Bottom = 176;
 
-    public static string Describe(CurvePoint point) =>
-        $"{Sentences.Nodes(point.Tree.Size)}: achieves {Sentences.Value(point.Achieved)}, {Sentences.Error(point.Error)}";
-
-    public static string Render(IReadOnlyList<CurvePoint> curve, double? allowed)
+    public static string Render(Explanation result)
     {
+        var (curve, allowed) = (result.Curve, result.Words.AllowedError);
         var errors = curve.Select(point => point.Error).Append(allowed ?? 0)
             .Where(error => error > 0 && double.IsFinite(error)).DefaultIfEmpty(1).ToList();
         var high = (int)Math.Ceiling(Math.Log10(errors.Max()));
@@ -29,9 +27,9 @@ internal static class CurveChart
             """);
         var sizes = Enumerable.Range(0, 6).Select(i => 1 + (2 * (largest / 2 * i / 5))).Distinct()
             .Select(size => $"""<text x="{X(size)}" y="{Bottom + 22}" text-anchor="middle">{size}</text>""");
-        var points = curve.Select(point => $"""
+        var points = curve.Select((point, i) => $"""
             <circle role="button" tabindex="{tabIndex}" data-nodes="{point.Tree.Size}" cx="{X(point.Tree.Size)}" cy="{Y(point.Error)}" r="{radius}"
-             aria-label="{Describe(point)}"><title>{Describe(point)}</title></circle>
+             aria-label="{result.Words.OfCurvePoint(i)}"><title>{result.Words.OfCurvePoint(i)}</title></circle>
             """);
         var limitLine = allowed is not { } limit ? ""
             : $"""<path class="limit" d="M{Left} {Y(limit)}H{Right}"/><text x="{Left + 4}" y="{Y(limit)}" dy="-5">error asked for</text>""";

@@ -15,7 +15,7 @@ internal sealed class HtmlReport(Explanation result)
     private const int MostRunLines = 200;
     private const int MostSourceLines = 3000;
 
-    private readonly IModelOrigin? file = result.Space.Model as IModelOrigin;
+    private readonly IModelOrigin? file = result.Chain.Space.Model as IModelOrigin;
 
     private string ModelName => file is null ? "A model in C#" : Path.GetFileName(file.Path);
 
@@ -35,13 +35,13 @@ internal sealed class HtmlReport(Explanation result)
         <header>
         <h1>{Escape(ModelName)}</h1>
         <p id="verdict" class="{(result.Holds == false ? "broken" : result.Holds == true ? "holds" : "plain")}">{Escape(result.Summary)}</p>
-        {string.Concat(Sentences.Notes(result).Select(note => $"<p class=\"warning\">{Escape(note)}</p>"))}
+        {string.Concat(result.Words.Notes.Select(note => $"<p class=\"warning\">{Escape(note)}</p>"))}
         </header>
         <main>
         <div class="columns">
         <section id="trees" aria-labelledby="tree-title">
         <h2 id="tree-title">The tree</h2>
-        <p class="hint">It calls each choice good or bad. Its strategy picks at random among the good ones, or among all where none is good; {Sentences.Flipped}.</p>
+        <p class="hint">It calls each choice good or bad. Its strategy picks at random among the good ones, or among all where none is good; {result.Words.LeafLegend}.</p>
         {string.Concat(result.Curve.Select(Panel))}
         </section>
         <div class="side">
@@ -68,15 +68,15 @@ internal sealed class HtmlReport(Explanation result)
         return reader.ReadToEnd();
     }
 
-    private string Panel(CurvePoint point)
+    private string Panel(CurvePoint point, int index)
     {
         var (isChosen, html) = (point.Tree == result.Tree, new StringBuilder());
         Write(point.Tree, 0, "");
-        var rules = PlainRules.Of(point.Tree, result.Wording);
+        var rules = result.Words.RulesOf(point.Tree);
         var items = isChosen || rules.Count <= 12 ? string.Concat(rules.Select(rule => $"<li>{Rule(rule)}</li>")) : "";
         return $"""
             <div class="panel" data-nodes="{point.Tree.Size}"{(isChosen ? " id=\"chosen\"" : " hidden")}>
-            <p class="score">{CurveChart.Describe(point)}{(isChosen ? "" : ". A smaller tree than the one of the verdict")}</p>
+            <p class="score">{result.Words.OfCurvePoint(index)}{(isChosen ? "" : ". A smaller tree than the one of the verdict")}</p>
             <div class="scroll" tabindex="0" role="group" aria-label="Tree"><ul class="tree">{html}</ul></div>
             {(items.Length == 0 ? "" : $"<details{(rules.Count <= 12 ? " open" : "")}><summary>As rules</summary><ul class=\"rules\">{items}</ul></details>")}
             </div>
@@ -86,7 +86,7 @@ internal sealed class HtmlReport(Explanation result)
         void Write(DecisionTree node, int number, string answer)
         {
             html.Append("<li><div class=\"row\">").Append(answer.Length > 0 ? $"<span class=\"answer\">{answer}</span>" : "");
-            html.Append(node.IsLeaf ? Leaf(node, isChosen ? result.LeafAt(number) : null) : Test(node.Test)).Append("</div>");
+            html.Append(node.IsLeaf ? Leaf(node, isChosen ? result.Leaves.First(leaf => leaf.Node == number) : null) : Test(node.Test)).Append("</div>");
             if (!node.IsLeaf)
             {
                 html.Append("<ul>");
@@ -106,7 +106,7 @@ internal sealed class HtmlReport(Explanation result)
     private static string Step(RunLine line)
     {
         var leaf = line.Leaf is { } number ? $" data-leaf=\"{number}\"" : "";
-        var probability = line.Probability < 1 ? $" <span class=\"hint\">p={Numbers.Short(line.Probability, 3)}</span>" : "";
+        var probability = line.Chance is { } chance ? $" <span class=\"hint\">p={chance}</span>" : "";
         return $"""
             <li><button type="button" class="step"{leaf}><span class="number">{line.Steps}</span>
             <span><b>{Escape(line.Choice)}</b> <code>{Escape(line.Changes)}</code>{probability}</span></button></li>
@@ -120,39 +120,39 @@ internal sealed class HtmlReport(Explanation result)
     private string Leaf(DecisionTree node, LeafInsight? insight)
     {
         var (verdict, id) = (node.IsGood ? "good" : "bad", insight is null ? "" : $" id=\"leaf-{insight.Node}\"");
-        var hint = insight?.Share is null || result.Tree.IsLeaf ? "" : $"<span class=\"hint\">{Escape(Sentences.Leaf(insight))}</span>";
+        var hint = insight?.Share is null || result.Tree.IsLeaf ? "" : $"<span class=\"hint\">{Escape(result.Words.OfLeaf(insight.Node))}</span>";
         return $"<span class=\"leaf {verdict}\"{id}>{verdict}</span>{hint}";
     }
 
     private string Test(TreeTest test) => CommandsOf(test).FirstOrDefault() is { } command && file?.Text is not null
-        ? $"<a class=\"test\" href=\"#line-{command.Line}\">{Escape(result.Wording.Describe(test))} ?</a>"
-        : $"<span class=\"test\">{Escape(result.Wording.Describe(test))} ?</span>";
+        ? $"<a class=\"test\" href=\"#line-{command.Line}\">{Escape(result.Words.Wording.Describe(test))} ?</a>"
+        : $"<span class=\"test\">{Escape(result.Words.Wording.Describe(test))} ?</span>";
 
-    private IEnumerable<ModuleCommand> CommandsOf(TreeTest? test) => result.Wording.Commands.Where(command =>
-        command.Line > 0 && (test is CommandTest own ? own.Covers(command) : test is ActionTest action && command.Label == action.Action));
+    private IEnumerable<ModuleCommand> CommandsOf(TreeTest? test) => result.Words.Wording.Commands.Where(command =>
+        command.Line > 0 && (test is CommandTest own ? own.HoldsFor(new ChoiceKind(null, command)) : test is ActionTest action && command.Label == action.Action));
 
     private string Curve() => result.Curve.Count < 2 ? "" : $"""
         <section id="curve" aria-labelledby="curve-title">
         <h2 id="curve-title">Size against error</h2>
-        {CurveChart.Render(result.Curve, result.Holds == false ? null : result.Settings.AllowedError)}
+        {CurveChart.Render(result)}
         <p class="controls"><label>Show the tree of <select id="size">{string.Concat(result.Curve.Select(point => Option(point.Tree)))}</select></label></p>
         </section>
         """;
 
     private string Option(DecisionTree tree) =>
-        $"<option value=\"{tree.Size}\"{(tree == result.Tree ? " selected" : "")}>{Sentences.Nodes(tree.Size)}</option>";
+        $"<option value=\"{tree.Size}\"{(tree == result.Tree ? " selected" : "")}>{Numbers.Count(tree.Size, "node")}</option>";
 
     private string Run()
     {
-        var steps = result.Run is [_, ..] run ? FoldedRun.Of(run, MostRunLines).ConvertAll(Step) : [];
+        var steps = result.Words.RunIn(MostRunLines).Select(Step).ToList();
         return $"""
             <section id="run" aria-labelledby="run-title">
             <h2 id="run-title">What happens</h2>
-            <p class="hint">{ExplanationText.RunTitle(result)}</p>
+            <p class="hint">{result.Words.RunTitle}</p>
             {(steps.Count == 0 ? "" : $"""
                 <p class="controls"><button type="button" id="previous">Previous</button> <button type="button" id="next">Next</button>
                 <span id="judge" class="hint" aria-live="polite">Pick a step to light the leaf that decides it.</span></p>
-                <ol><li class="start"><span class="number">start</span> <code>{Escape(ExplanationText.Start(result))}</code></li>{string.Concat(steps)}</ol>
+                <ol><li class="start"><span class="number">start</span> <code>{Escape(result.Words.Start)}</code></li>{string.Concat(steps)}</ol>
                 """)}
             </section>
             """;
@@ -185,26 +185,16 @@ internal sealed class HtmlReport(Explanation result)
 
     private IEnumerable<(string Term, string Text)> Provenance()
     {
-        var settings = result.Settings;
         var version = typeof(Explanation).Assembly.GetCustomAttribute<AssemblyInformationalVersionAttribute>()!.InformationalVersion.Split('+')[0];
-        string?[] options =
-        [
-            $"engine {settings.Engine}", $"learner {settings.Learner}", $"error {Numbers.Exact(settings.Error)}",
-            $"precision {Numbers.Exact(settings.Precision)}", $"seed {Numbers.Whole(settings.Seed)}",
-            settings.MaxNodes is { } nodes ? $"at most {Sentences.Nodes(nodes)}" : null,
-            settings.RichTests ? "rich tests" : null, settings.Strategy is null ? null : "a given strategy",
-            settings.TimeLimit is { } time ? $"time limit {Numbers.Short(time.TotalSeconds)} s" : null,
-            settings.MaxStates < int.MaxValue ? $"at most {Numbers.Count(settings.MaxStates)} states" : null,
-        ];
         return
         [
             ("Model", ModelName),
             ("Constants", file?.Constants is [_, ..] constants ? string.Join(", ", constants) : "none"),
-            ("Property", result.Space.Objective.ToString()),
+            ("Property", result.Chain.Space.Objective.ToString()),
             (result.Strategy is null ? "Optimum" : "Given strategy", result.Optimum.ToString()),
             ("Achieved", result.Achieved.ToString()),
             ("States", Numbers.Count(result.States)),
-            ("Options", string.Join(", ", options.OfType<string>())),
+            ("Options", result.Words.Settings),
             ("Version", $"Mdp.Explain {version}"),
         ];
     }

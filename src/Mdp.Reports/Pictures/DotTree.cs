@@ -19,11 +19,11 @@ internal static class DotTree
             if (node.IsLeaf)
             {
                 var (verdict, colour) = node.IsGood ? ("good", "#d3f2dc") : ("bad", "#fbdcd9");
-                lines.Add($"  n{number} [label={Quote([verdict, .. Sentences.Leaf(result.LeafAt(number)).Split("; ")])}, fillcolor=\"{colour}\"];");
+                lines.Add($"  n{number} [label={Quote([verdict, .. result.Words.OfLeaf(number).Split("; ")])}, fillcolor=\"{colour}\"];");
                 continue;
             }
 
-            lines.Add($"  n{number} [label={Quote(Markup.Wrap(result.Wording.Describe(node.Test), 44))}];");
+            lines.Add($"  n{number} [label={Quote(Markup.Wrap(result.Words.Wording.Describe(node.Test), 44))}];");
             lines.Add($"  n{number} -> n{number + 1} [label=\" yes\"];");
             lines.Add($"  n{number} -> n{number + 1 + node.Yes.Size} [label=\" no\", style=dashed];");
         }
@@ -31,7 +31,7 @@ internal static class DotTree
         return string.Join('\n', [.. lines, "}", ""]);
     }
 
-    private static IEnumerable<string> RunText(Explanation result) => ExplanationText.RunInBrief(result).SelectMany(line => Markup.Wrap(line, 90));
+    private static IEnumerable<string> RunText(Explanation result) => Markup.RunInBrief(result.Words).SelectMany(line => Markup.Wrap(line, 90));
 
     private static string Quote(IEnumerable<string> lines) => '"' + string.Join("\\n", lines.Select(line => line
         .Replace("\\", "\\\\", StringComparison.Ordinal).Replace("\"", "\\\"", StringComparison.Ordinal)

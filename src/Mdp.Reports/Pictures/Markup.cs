@@ -1,5 +1,6 @@
 using System.Net;
 using Mdp.Core;
+using Mdp.Explain;
 
 namespace Mdp.Reports;
 
@@ -10,6 +11,10 @@ internal static class Markup
     public static string Escape(string text) => WebUtility.HtmlEncode(PlainText.Of(text));
 
     public static string Number(double value) => Numbers.Short(Math.Round(value, 1));
+
+    /// <summary>The run in a few lines, for the caption of a picture.</summary>
+    public static IEnumerable<string> RunInBrief(Narration words) =>
+        [words.RunTitle, .. words.RunIn(12).Select(line => $"  {line.Steps}. {line.Choice}{(line.Changes.Length > 0 ? ": " : "")}{line.Changes}")];
 
     /// <summary>Breaks text at spaces, and within a word that is longer than a line.</summary>
     public static List<string> Wrap(string text, int width)

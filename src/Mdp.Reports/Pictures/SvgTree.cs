@@ -30,11 +30,11 @@ internal sealed class SvgTree
     {
         var picture = new SvgTree(result);
         picture.Paragraphs([result.Summary], "title");
-        picture.Paragraphs(Sentences.Notes(result), "note");
+        picture.Paragraphs(result.Words.Notes, "note");
         picture.top += 12;
         picture.Node(result.Tree, 0, Margin);
         picture.top += 6;
-        picture.Paragraphs(ExplanationText.RunInBrief(result), "note");
+        picture.Paragraphs(Markup.RunInBrief(result.Words), "note");
         var (width, height) = (Markup.Number(Math.Ceiling(picture.right + Margin)), picture.top + Margin);
         return $"""
             <svg xmlns="http://www.w3.org/2000/svg" width="{width}" height="{height}" viewBox="0 0 {width} {height}" role="img">
@@ -67,7 +67,7 @@ internal sealed class SvgTree
 
     private void Node(DecisionTree node, int number, int x)
     {
-        var lines = node.IsLeaf ? [node.IsGood ? "good" : "bad"] : Markup.Wrap(result.Wording.Describe(node.Test) + " ?", Columns);
+        var lines = node.IsLeaf ? [node.IsGood ? "good" : "bad"] : Markup.Wrap(result.Words.Wording.Describe(node.Test) + " ?", Columns);
         var (width, height) = (lines.Max(WidthOf) + 20, (lines.Count * LineHeight) + 10);
         Add($"""<rect class="{(node.IsLeaf ? lines[0] : "test")}" x="{x}" y="{top}" width="{Markup.Number(width)}" height="{height}" rx="6"/>""");
         foreach (var (i, line) in lines.Index())
@@ -77,7 +77,7 @@ internal sealed class SvgTree
 
         if (node.IsLeaf && !result.Tree.IsLeaf)
         {
-            Text(Sentences.Leaf(result.LeafAt(number)), x + 64, top + LineHeight, "note");
+            Text(result.Words.OfLeaf(number), x + 64, top + LineHeight, "note");
         }
 
         var from = top + height;

@@ -5,14 +5,23 @@ namespace Mdp.Solvers;
 /// <summary>When an interval is good enough: it has the precision, and the bound, if any, lies outside it.</summary>
 internal sealed record Accuracy(double Precision, Goal Goal, Bound? Bound = null)
 {
-    /// <summary>Rounding keeps intervals from getting much narrower than this.</summary>
-    public const double Finest = 1e-12;
+    public const double Finest = Interval.FinestWidth;
 
     /// <summary>The precision of the solve, where the states' values are wanted more finely than the answer.</summary>
     public double Finely { get; init; } = Precision;
 
+    public static Accuracy Of(SolverOptions options, Objective objective) =>
+        new(options.Precision, objective.Goal, options.DecidesBound ? objective.Bound : null)
+        {
+            Finely = Math.Min(options.Precision, options.StatePrecision ?? 1),
+        };
+
     public bool IsMetBy(Interval value, bool isClosed) => value.RelativeWidth <= Precision
         && (Bound is null || Bound.IsKeptBy(value, Goal, isClosed) is not null || (value.RelativeWidth <= Finest && Bound.Value != Goal.Top));
+
+    /// <summary>Whether the question is answered: the bound is decided or, without one, the interval has the precision.</summary>
+    public bool IsAnsweredBy(Interval value, bool isClosed) =>
+        Bound is null ? value.RelativeWidth <= Precision : Bound.IsKeptBy(value, Goal, isClosed) is not null;
 
     /// <summary>Solves a graph that will grow no more, and again, more finely, if that may still help.</summary>
     public Interval[] Solve(IntervalSolver solver, SparseMdp graph)

@@ -9,7 +9,7 @@ namespace Mdp.Solvers;
 /// follow the gap between the bounds, exploring as they go. Where they find too little, the frontier is widened along the same choices.
 /// Then the end components met so far are collapsed and the explored part is solved, which guides the next round.
 /// </summary>
-internal sealed class Brtdp(StateSpace space, Accuracy accuracy, int seed, Budget budget)
+internal sealed class Brtdp(Exploration space, Accuracy accuracy, int seed, Budget budget)
 {
     private const int LeastGrowth = 64;
     private const double Tie = 1e-9;
@@ -22,16 +22,23 @@ internal sealed class Brtdp(StateSpace space, Accuracy accuracy, int seed, Budge
     private readonly List<int> path = [];
     private readonly List<int> hopeful = [];
     private Interval[] values = [accuracy.Goal.Unknown];
+    private Interval[] solved = [accuracy.Goal.Unknown];
     private List<int>[] exits = [];
     private int collapsedStates;
     private int valued = 1;
     private long steps;
     private int frontierStart;
 
-    public Solution Solution { get; private set; } = new(space, [accuracy.Goal.Unknown], IsClosed: false);
+    /// <summary>The bounds after the last round.</summary>
+    public Interval Value => solved[0];
+
+    public StopReason Limit => space.Limit;
 
     /// <summary>The work so far, in units of about what exploring and solving one state in bulk costs.</summary>
     public long Work => (solver.Work / 40) + (steps / 4) + (3 * space.ExplorationWork);
+
+    /// <summary>Ends the work, and gives what the last round found.</summary>
+    public Solution Finish() => new(space.Freeze(), solved, solver.IsClosed);
 
     /// <summary>Does one round. True once the answer is accurate, or no round can improve it.</summary>
     public bool Advance()
@@ -53,13 +60,12 @@ internal sealed class Brtdp(StateSpace space, Accuracy accuracy, int seed, Budge
         }
 
         var last = space.IsComplete || space.Limit != StopReason.Done;
-        var coarse = Math.Clamp(Solution.Value.RelativeWidth / 1000, accuracy.Precision / 4, Math.Max(1e-3, accuracy.Precision / 4));
-        coarse = Solution.Value.RelativeWidth <= accuracy.Precision ? Math.Max(Solution.Value.RelativeWidth / 100, Accuracy.Finest / 4) : coarse;
-        var solved = last ? accuracy.Solve(solver, graph) : solver.Solve(graph, coarse);
+        var coarse = Math.Clamp(Value.RelativeWidth / 1000, accuracy.Precision / 4, Math.Max(1e-3, accuracy.Precision / 4));
+        coarse = Value.RelativeWidth <= accuracy.Precision ? Math.Max(Value.RelativeWidth / 100, Accuracy.Finest / 4) : coarse;
+        solved = last ? accuracy.Solve(solver, graph) : solver.Solve(graph, coarse);
         solved[0] = solved[0].Meet(values[0]);
-        Solution = new Solution(space, solved, solver.IsClosed);
-        budget.Observer?.Invoke(space.Count, Solution.Value);
-        if (last || budget.IsSpent || accuracy.IsMetBy(Solution.Value, isClosed: false))
+        budget.Observer?.Invoke(space.Count, Value);
+        if (last || budget.IsSpent || accuracy.IsMetBy(Value, isClosed: false))
         {
             return true;
         }
@@ -73,7 +79,7 @@ internal sealed class Brtdp(StateSpace space, Accuracy accuracy, int seed, Budge
     private void Collapse()
     {
         var isInternal = new bool[graph.ChoiceCount];
-        collapsedStates = !goal.StayingIsBest && LiberalStrategy.FindEndComponents(graph, goal, components, isInternal, budget)
+        collapsedStates = !goal.StayingIsBest && LiberalChoices.FindEndComponents(graph, goal, components, isInternal, budget)
             ? graph.StateCount
             : 0;
         exits = [.. Enumerable.Range(0, collapsedStates > 0 ? components.Count : 0).Select(_ => new List<int>())];

@@ -3,66 +3,69 @@ using Mdp.Core;
 namespace Mdp.Solvers;
 
 /// <summary>The engines, each from a model to bounds on the optimum.</summary>
-internal sealed class Optimiser(IModel model, Objective objective, Accuracy accuracy, int seed, Budget budget)
+internal sealed class Optimiser(IModel model, Objective objective, SolverOptions options, StageContext context)
 {
     private const int SmallModel = 25_000;
     private const long EvenWork = 250_000;
     private const double Closing = 0.05;
     private const int ModestStates = 3_000_000;
     private const int ModestBranches = 15_000_000;
+    private const int RandomPlayStates = 150_000;
 
-    /// <summary>Whether a strategy will be taken from the solution. If not, a step bound needs no step counter in the states.</summary>
-    public bool NeedsStrategy { get; init; }
+    /// <summary>How many times the states' precision may be left open of random play's value. Ties are told this much finer than a tree's error.</summary>
+    private const double OpenShare = 1e4;
 
-    private Objective Explored => NeedsStrategy ? objective : objective.WithoutSteps();
+    private readonly Accuracy accuracy = Accuracy.Of(options, objective ?? throw new ArgumentNullException(nameof(objective)));
+    private readonly Budget budget = context.Budget;
 
-    /// <summary>Explores every reachable state, then solves.</summary>
+    private bool IsValueOnly => options.Coverage == Coverage.InitialState;
+
+    /// <summary>Where no strategy is taken from the solution, a step bound needs no step counter in the states.</summary>
+    private Objective ToExplore => IsValueOnly ? objective.WithoutHorizon() : objective;
+
     public Solution ValueIteration()
     {
-        var space = new StateSpace(model, Explored, budget, passesEndStates: Explored.Steps is null);
+        var space = NewSpace(passesEndStates: ToExplore.Memories.Count == 0);
         new BreadthFirstExplorer(space, budget).Run();
-        return Solve(space);
+        return Conclude(Cover(Solve(space), mayBuildWhole: false));
     }
 
-    /// <summary>Solves the whole model, but for what lies past its end states. Null if exploring that takes more than about a second.</summary>
-    public Solution? WholeIfModest()
-    {
-        var space = new StateSpace(model, Explored, budget);
-        var explorer = new BreadthFirstExplorer(space, budget);
-        for (var turn = SmallModel; !space.IsComplete; turn += turn / 4)
-        {
-            if (space.Count > ModestStates || space.Graph.BranchCount > ModestBranches || space.Limit != StopReason.Done || budget.IsSpent)
-            {
-                return null;
-            }
+    public Solution Brtdp() => objective.Goal.IsReward
+        ? throw new UnsupportedInputException("the engine brtdp does not support a reward objective; use vi or auto")
+        : Conclude(Cover(Finish(NewBrtdp()), mayBuildWhole: false));
 
-            explorer.Run(turn);
+    public Solution Automatic() => Conclude(Cover(TakeTurns(), mayBuildWhole: true));
+
+    public Solution Explored(StateSpace space) => Conclude(Iterate(space));
+
+    private static Solution Narrower(Solution a, Solution b) => a.Value.Width <= b.Value.Width ? a : b;
+
+    private static Solution Finish(Brtdp brtdp)
+    {
+        while (!brtdp.Advance())
+        {
         }
 
-        return Solve(space);
+        return brtdp.Finish();
     }
-
-    public Solution Brtdp() => objective.Reward is null
-        ? Finish(NewBrtdp())
-        : throw new UnsupportedInputException("the engine brtdp does not support a reward objective; use vi or auto");
 
     /// <summary>
     /// A small model is simply built. On a larger one the two engines take turns, by counted work, and the first to finish wins:
     /// with even shares at first, and then a fifth for BRTDP, or three quarters once its bounds are closing. If the whole model does not fit, BRTDP
     /// goes on alone.
     /// </summary>
-    public Solution Automatic()
+    private Solution TakeTurns()
     {
-        var space = new StateSpace(model, Explored, budget, passesEndStates: Explored.Steps is null);
+        var space = NewSpace(passesEndStates: ToExplore.Memories.Count == 0);
         new BreadthFirstExplorer(space, budget).Run(SmallModel);
         if (space.IsComplete || budget.IsSpent)
         {
             return Solve(space);
         }
 
-        space = new StateSpace(model, Explored, budget);
+        space = NewSpace();
         var explorer = new BreadthFirstExplorer(space, budget);
-        if (objective.Reward is not null)
+        if (objective.Goal.IsReward)
         {
             explorer.Run();
             return Solve(space);
@@ -79,7 +82,7 @@ internal sealed class Optimiser(IModel model, Objective objective, Accuracy accu
 
             if (budget.IsSpent)
             {
-                return Narrower(Solve(space), brtdp.Solution);
+                return Narrower(Solve(space), brtdp.Finish());
             }
 
             if (space.Limit != StopReason.Done)
@@ -90,49 +93,91 @@ internal sealed class Optimiser(IModel model, Objective objective, Accuracy accu
 
             // Building the whole model is sure to cost this much, since every stored state has to be explored.
             var work = (long)((double)space.ExplorationWork * space.Count / space.ExploredCount);
-            while (brtdp.Work < (brtdp.Solution.Value.RelativeWidth < Closing ? 3 * work : Math.Min(work, EvenWork + (work / 4))))
+            while (brtdp.Work < (brtdp.Value.RelativeWidth < Closing ? 3 * work : Math.Min(work, EvenWork + (work / 4))))
             {
                 if (brtdp.Advance())
                 {
-                    if (brtdp.Solution.Space.Limit == StopReason.Done)
+                    if (brtdp.Limit == StopReason.Done)
                     {
-                        return brtdp.Solution;
+                        return brtdp.Finish();
                     }
 
                     explorer.Run();
-                    return Narrower(Solve(space), brtdp.Solution);
+                    return Narrower(Solve(space), brtdp.Finish());
                 }
             }
         }
     }
 
-    private static Solution Narrower(Solution a, Solution b) => a.Value.Width <= b.Value.Width ? a : b;
-
-    private static Solution Finish(Brtdp brtdp)
+    /// <summary>
+    /// BRTDP explores what one good strategy needs. Where <see cref="Coverage.LikelyStates"/> asks for more, the states that random play is
+    /// likely to meet are added. If random play gets beyond even those, a model of modest size is built whole.
+    /// </summary>
+    private Solution Cover(Solution optimum, bool mayBuildWhole)
     {
-        while (!brtdp.Advance())
+        if (options.Coverage != Coverage.LikelyStates || optimum.IsClosed || budget.IsSpent || optimum.Space.Limit != StopReason.Done)
         {
+            return optimum;
         }
 
-        return brtdp.Solution;
+        var coarsely = new SolverOptions { Precision = 1e-3, DecidesBound = false };
+        var random = new ChainEvaluator(optimum.Space, Strategy.Uniform, coarsely, context.Quiet) { MostFollowed = RandomPlayStates }.Evaluate();
+        if (mayBuildWhole && random.Value.Width > OpenShare * accuracy.Finely * optimum.Value.Upper && WholeIfModest() is { IsClosed: true } whole)
+        {
+            return whole;
+        }
+
+        var solver = new IntervalSolver(objective.Goal, budget);
+        var values = solver.Solve(random.Space.Graph, accuracy.Finely);
+        values[0] = values[0].Meet(optimum.Value);
+        return new Solution(random.Space, values, solver.IsClosed);
     }
 
-    private Brtdp NewBrtdp() => new(new StateSpace(model, objective, budget), accuracy, seed, budget);
-
-    private Solution Solve(StateSpace space)
+    /// <summary>Solves the whole model, but for what lies past its end states. Null if exploring that takes more than about a second.</summary>
+    private Solution? WholeIfModest()
     {
-        budget.Observer?.Invoke(space.Count, objective.Goal.Unknown);
-        if (!NeedsStrategy)
+        var space = NewSpace();
+        var explorer = new BreadthFirstExplorer(space, budget);
+        for (var turn = SmallModel; !space.IsComplete; turn += turn / 4)
         {
-            space.KeepOnlyGraph();
+            if (space.Count > ModestStates || space.Graph.BranchCount > ModestBranches || space.Limit != StopReason.Done || budget.IsSpent)
+            {
+                return null;
+            }
+
+            explorer.Run(turn);
         }
 
-        if (objective.Steps is { } steps && !NeedsStrategy)
+        return Solve(space);
+    }
+
+    private Exploration NewSpace(bool passesEndStates = false) => new(model, ToExplore, budget, passesEndStates);
+
+    private Brtdp NewBrtdp() => new(new Exploration(model, objective, budget), accuracy, context.Seed, budget);
+
+    private Solution Solve(Exploration explored)
+    {
+        budget.Observer?.Invoke(explored.Count, objective.Goal.Unknown);
+        var space = explored.Freeze(keepsStates: !IsValueOnly);
+        if (IsValueOnly && objective.Horizon is { } steps)
         {
             var (value, isClosed) = StepBoundedSolver.Solve(space.Graph, objective.Goal, steps, budget);
             return new Solution(space, [value], isClosed);
         }
 
-        return Solution.Of(space, accuracy, budget);
+        return Iterate(space);
+    }
+
+    private Solution Iterate(StateSpace space)
+    {
+        var solver = new IntervalSolver(objective.Goal, budget) { SolvesAllStates = options.Coverage == Coverage.StoredStates };
+        return new Solution(space, accuracy.Solve(solver, space.Graph), solver.IsClosed);
+    }
+
+    private Solution Conclude(Solution solution)
+    {
+        context.Log($"The optimum is {solution.Value}, from {solution.Space.Count} states");
+        var stop = context.StopOf(accuracy.IsAnsweredBy(solution.Value, solution.IsClosed), solution.Space);
+        return new Solution(solution.Space, solution.Values, solution.IsClosed) { Stop = stop };
     }
 }

@@ -13,6 +13,12 @@ internal static class Bellman
     /// <summary>Results below this may have underflowed, and are only known to lie between 0 and it.</summary>
     public const double Tiny = 1e-280;
 
+    /// <summary>
+    /// A finite result above this may overflow, and is only known to lie between it and infinity. So a lower end is infinite only
+    /// where the graph says so.
+    /// </summary>
+    public const double Huge = 1e290;
+
     private const double Ulp = 2.220446049250313e-16;
 
     /// <summary>The relative error of averaging over this many branches, the rounding of their probabilities included.</summary>
@@ -46,6 +52,11 @@ internal static class Bellman
         }
 
         var mean = Vector128.MaxNative(sum + Vector128.Create(-1e-305, 1e-305), Vector128<double>.Zero) / mass * Outwards(Margin(to - from));
+        if (mean[1] > Huge && !double.IsInfinity(most[0]))
+        {
+            mean = Vector128.Create(Math.Min(mean[0], Huge), double.PositiveInfinity);
+        }
+
         return reward > 0 ? mean : Vector128.MinNative(Vector128.MaxNative(mean, least), most);
     }
 

@@ -32,6 +32,9 @@ internal sealed class Block(Goal goal) : SparseMdp(hasRewards: false)
     /// <summary>The greatest relative width among the values outside.</summary>
     public double InheritedWidth { get; private set; }
 
+    /// <summary>Whether a constant was cut down to <see cref="Bellman.Huge"/>, so that only the block's lower bounds are true.</summary>
+    public bool Overflows { get; private set; }
+
     /// <summary>The least and the greatest value outside.</summary>
     public Interval Surroundings { get; private set; }
 
@@ -44,6 +47,7 @@ internal sealed class Block(Goal goal) : SparseMdp(hasRewards: false)
     public void Build(SparseMdp graph, ReadOnlySpan<int> members, int[] nodeOf, Interval[] values, Ends ends)
     {
         Clear();
+        Overflows = false;
         Reserve(graph, members);
         GrowStates(members.IsEmpty ? 0 : nodeOf[members[^1]] + 1);
         var (widest, ratio, least, most) = (0, 1.0, goal.Top, 0.0);
@@ -94,7 +98,13 @@ internal sealed class Block(Goal goal) : SparseMdp(hasRewards: false)
                 }
 
                 sum = positive && sum[1] < 1e-305 ? Vector128.Create(0, 1e-305) : sum;
-                (Constant[ChoiceCount], Exit[ChoiceCount], ExitsToOne[ChoiceCount]) = (sum / mass, exit / mass, toOne);
+                var constant = sum / mass;
+                if (constant[1] > Bellman.Huge && !double.IsInfinity(sum[1]))
+                {
+                    (constant, Overflows) = (Vector128.Min(constant, Vector128.Create(Bellman.Huge)), true);
+                }
+
+                (Constant[ChoiceCount], Exit[ChoiceCount], ExitsToOne[ChoiceCount]) = (constant, exit / mass, toOne);
                 EndChoice(node);
             }
         }

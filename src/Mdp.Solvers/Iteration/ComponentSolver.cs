@@ -105,8 +105,8 @@ internal sealed class ComponentSolver
             {
                 var (lower, upper) = Interval.From(solved[nodeOf[state]]);
                 values[state] = new Interval(
-                    lower < Bellman.Tiny ? 0 : Math.Min(lower, Math.BitDecrement(goal.Top)),
-                    Math.Clamp(upper, Bellman.Tiny, goal.Top));
+                    lower < Bellman.Tiny ? 0 : Math.Min(lower, Math.Min(Bellman.Huge, Math.BitDecrement(goal.Top))),
+                    block.Overflows || upper > Bellman.Huge ? goal.Top : Math.Clamp(upper, Bellman.Tiny, goal.Top));
             }
         }
 

@@ -76,7 +76,7 @@ internal sealed class IntervalIteration(Block block, Goal goal, Budget budget, l
                 }
             }
 
-            if (remaining > sweeps * 1e4 && sweeps * size > LeastGivingUpWork)
+            if ((remaining > sweeps * 1e4 || (!bounded && block.Overflows)) && sweeps * size > LeastGivingUpWork)
             {
                 break;
             }

@@ -16,6 +16,9 @@ internal sealed class IntervalSolver(Goal goal, Budget budget)
     /// <summary>What is known of unexplored states, where that is more than nothing.</summary>
     public Func<int, Interval>? Frontier { get; init; }
 
+    /// <summary>Whether the states that the initial one does not reach are solved too.</summary>
+    public bool SolvesAllStates { get; init; }
+
     /// <summary>About the most branches that all solves together may visit. Where that is too few, intervals stay wider.</summary>
     public long MostWork { get; init; } = long.MaxValue;
 
@@ -49,9 +52,12 @@ internal sealed class IntervalSolver(Goal goal, Budget budget)
         values = LargePages.Filled(graph.StateCount, goal.Unknown);
         var components = new StrongComponents();
         components.Reset(graph.StateCount);
-        if (!components.Search(graph.Edges, 0, limit))
+        for (var root = 0; root < (SolvesAllStates ? graph.StateCount : 1); root++)
         {
-            return false;
+            if (!components.Search(graph.Edges, root, limit))
+            {
+                return false;
+            }
         }
 
         // Relative widths add up along a path, so the cyclic components share half the precision by their size.

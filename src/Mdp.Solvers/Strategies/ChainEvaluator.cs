@@ -3,112 +3,171 @@ using Mdp.Core;
 
 namespace Mdp.Solvers;
 
-/// <summary>What a policy achieves. Its chain is followed likeliest states first, and only as far as the answer needs.</summary>
-internal sealed class ChainEvaluator(StateSpace space, IPolicy policy, Budget budget)
+/// <summary>
+/// What a strategy achieves. Its chain is followed likeliest states first, and only as far as the answer needs.
+/// A frozen space is only read, and is copied once a new state must be explored.
+/// </summary>
+internal sealed class ChainEvaluator
 {
     private const int FirstRound = 20_000;
 
-    private readonly SparseMdp chain = new(space.Graph.HasRewards);
+    private readonly SparseMdp chain;
     private readonly LikeliestFirst queue = new();
-    private readonly Goal goal = space.Objective.Goal;
+    private readonly SolverOptions options;
+    private readonly StageContext context;
+    private readonly Goal goal;
+    private readonly long mostExplored;
+    private StateSpace space;
+    private Strategy strategy;
+    private IPolicy policy = null!;
     private int[] numberOf = [];
     private int[] origin = [];
-    private bool[] played = [];
+    private int[] played = [];
     private int followed;
+    private int silentStates;
 
-    /// <summary>Whether unexplored states may be explored. If not, the space is only read, and several evaluators can share it.</summary>
-    public bool Explores { get; init; } = true;
+    public ChainEvaluator(StateSpace space, Strategy strategy, SolverOptions options, StageContext context)
+    {
+        ArgumentNullException.ThrowIfNull(strategy);
+        Ownership.Require(strategy.Owner, space.Model, "the strategy");
+        space.RequireStates();
+        (this.space, this.strategy, this.options, this.context, goal) = (space, strategy, options, context, space.Goal);
+        (chain, mostExplored) = (new SparseMdp(space.Graph.HasRewards), (long)space.ExploredCount + options.MaxNewStates);
+    }
 
     /// <summary>The most states to follow.</summary>
-    public int MostStates { get; init; } = int.MaxValue;
+    public int MostFollowed { get; init; } = int.MaxValue;
 
-    /// <summary>See <see cref="IntervalSolver.MostWork"/>.</summary>
-    public long MostWork { get; init; } = long.MaxValue;
-
-    /// <summary>The optimum, if known. No policy does better, which bounds the states that are not followed.</summary>
+    /// <summary>The optimum, if known. No strategy does better, which bounds the states that are not followed.</summary>
     public Solution? Optimum { get; init; }
 
-    /// <summary>Branches that the solver visited.</summary>
-    public long Work { get; private set; }
+    private int SilentStates => silentStates + ((policy as SuppliedPolicy)?.SilentStates ?? 0);
 
-    public InducedChain Evaluate(Accuracy accuracy)
+    public InducedChain Evaluate()
     {
-        var solver = new IntervalSolver(goal with { Maximise = goal.Stay != 0 }, budget)
+        var accuracy = Accuracy.Of(options, space.Objective);
+        var direction = goal.Stay != 0 ? Direction.Max : Direction.Min;
+        var solver = new IntervalSolver(goal with { Direction = direction }, context.Budget)
         {
             Frontier = state => Bound(origin[state]),
-            MostWork = MostWork,
+            MostWork = options.MaxWork,
         };
-        queue.Offer(Number(0), 0);
+        var initial = Number(0);
+        if (TryMakePolicy())
+        {
+            queue.Offer(initial, 0);
+        }
+
         for (long round = goal.IsReward ? int.MaxValue : FirstRound; ; round *= 6)
         {
-            var more = Follow((int)Math.Min(round, MostStates)) && followed < MostStates;
+            var more = Follow((int)Math.Min(round, MostFollowed)) && followed < MostFollowed;
             var values = more ? solver.Solve(chain, accuracy.Precision) : accuracy.Solve(solver, chain);
-            if (!more || budget.IsSpent || solver.IsWornOut || accuracy.IsMetBy(values[0], solver.IsClosed))
+            if (!more || context.Budget.IsSpent || solver.IsWornOut || accuracy.IsMetBy(values[0], solver.IsClosed))
             {
-                Work = solver.Work;
-                return new InducedChain(chain, origin, values, solver.IsClosed);
+                values[0] = values[0].Meet(Bound(0));
+                context.Log($"The strategy achieves {values[0]}, from {followed} states");
+                return new InducedChain((space as Exploration)?.Freeze() ?? space, strategy, chain, origin, values)
+                {
+                    IsClosed = solver.IsClosed,
+                    Work = solver.Work,
+                    SilentStates = SilentStates,
+                    Stop = context.StopOf(accuracy.IsAnsweredBy(values[0], solver.IsClosed), space),
+                };
             }
         }
     }
 
-    private Interval Bound(int state)
+    /// <summary>
+    /// A strategy from values depends on the end components, so it exists only on the whole model. False if that could not be built:
+    /// nothing is then known of the strategy.
+    /// </summary>
+    private bool TryMakePolicy()
     {
-        var best = Optimum?.ValueOf(state) ?? goal.Unknown;
-        return goal.Maximise ? best with { Lower = 0 } : best with { Upper = goal.Top };
+        policy = Strategy.Uniform.PolicyOn(space);
+        if (strategy.Values is { } values)
+        {
+            strategy = Strategy.Uniform;
+            if (!space.IsComplete && options.MaxNewStates > 0)
+            {
+                new BreadthFirstExplorer(Growing(), context.Budget).Run();
+            }
+
+            if (!space.IsComplete || LiberalChoices.FromValues(space, values, options.Precision, context.Budget) is not { } choices)
+            {
+                return false;
+            }
+
+            strategy = choices.ToStrategy();
+        }
+
+        policy = strategy.PolicyOn(space);
+        return true;
     }
+
+    private Interval Bound(int state) => goal.NoBetterThan(Optimum?.ValueOf(state) ?? goal.Unknown);
+
+    private Exploration Growing()
+    {
+        if (space is not Exploration growing)
+        {
+            (space, silentStates) = (growing = new Exploration(space, context.Budget), SilentStates);
+            policy = strategy.PolicyOn(space);
+        }
+
+        return growing;
+    }
+
+    private bool TryExplore(int state) => space.ExploredCount < mostExplored && space.Limit == StopReason.Done && Growing().Explore(state);
 
     /// <summary>False once nothing is left that can be followed.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private bool Follow(int states)
     {
-        var graph = space.Graph;
         while (followed < states)
         {
-            if (!queue.TryTake(out var number, out var cost) || ((followed & 31) == 31 && budget.IsSpent))
+            if (!queue.TryTake(out var number, out var cost) || ((followed & 31) == 31 && context.Budget.IsSpent))
             {
                 return false;
             }
 
             var state = origin[number];
-            if (graph.Status[state] == StateStatus.Unexplored && !(Explores && space.Explore(state)))
+            if (space.Graph.Status[state] == StateStatus.Unexplored && !TryExplore(state))
             {
                 continue;
             }
 
             followed++;
-            if (graph.Status[state] != StateStatus.Open)
+            chain.Status[number] = space.Graph.Status[state];
+            if (chain.Status[number] == StateStatus.Open)
             {
-                chain.Status[number] = graph.Status[state];
-                continue;
-            }
-
-            chain.Open(number);
-            var (first, choices) = (graph.First[state], graph.End[state] - graph.First[state]);
-            Arrays.Grow(ref played, choices);
-            var (count, reward) = (Play.Choices(policy, state, played.AsSpan(0, choices)), 0.0);
-            for (var choice = first; choice < first + choices; choice++)
-            {
-                if (!played[choice - first])
-                {
-                    continue;
-                }
-
-                reward += graph.RewardOf(choice) / count;
-                for (var branch = graph.BranchStart[choice]; branch < graph.BranchStart[choice + 1]; branch++)
-                {
-                    var (target, probability) = (Number(graph.Target[branch]), graph.Probability[branch] / count);
-                    chain.AddBranch(target, probability);
-                    queue.Offer(target, cost + LikeliestFirst.CostOf(probability));
-                }
-            }
-
-            if (count > 0)
-            {
-                chain.EndChoice(number, reward);
+                Mix(number, Play.In(space.Graph, state, policy, ref played), cost);
             }
         }
 
         return true;
+    }
+
+    /// <summary>Gives a state of the chain its one choice, the even mixture of those that are played.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Mix(int number, ReadOnlySpan<int> choices, int cost)
+    {
+        var (graph, reward) = (space.Graph, 0.0);
+        chain.Open(number);
+        foreach (var choice in choices)
+        {
+            reward += graph.RewardOf(choice) / choices.Length;
+            for (var branch = graph.BranchStart[choice]; branch < graph.BranchStart[choice + 1]; branch++)
+            {
+                var (target, probability) = (Number(graph.Target[branch]), double.MaxNative(graph.Probability[branch] / choices.Length, double.Epsilon));
+                chain.AddBranch(target, probability);
+                queue.Offer(target, cost + LikeliestFirst.CostOf(probability));
+            }
+        }
+
+        if (!choices.IsEmpty)
+        {
+            chain.EndChoice(number, reward);
+        }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -5,13 +5,23 @@ namespace Mdp.Explain.Tests;
 
 public class ArchitectureTests
 {
+    private const string Logging = " Microsoft.Extensions.Logging.Abstractions";
+
+    private static readonly string[] Shipped =
+        ["Mdp.Core", "Mdp.Formats", "Mdp.Solvers", "Mdp.Importance", "Mdp.Learning", "Mdp.Search", "Mdp.Explain", "Mdp.Reports", "Mdp.Explain.Cli"];
+
+    [Test]
+    public void Only_the_core_shows_its_internals_to_other_shipped_assemblies() => Assert.That(
+        Shipped.Where(name => Assembly.Load(name).GetCustomAttributes<InternalsVisibleToAttribute>().Any(friend => Shipped.Contains(friend.AssemblyName))),
+        Is.EqualTo(["Mdp.Core"]));
+
     [TestCase("Mdp.Core", "")]
     [TestCase("Mdp.Formats", "Mdp.Core SharpCompress")]
     [TestCase("Mdp.Solvers", "Mdp.Core MathNet.Numerics")]
     [TestCase("Mdp.Importance", "Mdp.Core MathNet.Numerics")]
     [TestCase("Mdp.Learning", "Mdp.Core MathNet.Numerics")]
-    [TestCase("Mdp.Explain",
-        "Mdp.Core Mdp.Formats Mdp.Solvers Mdp.Importance Mdp.Learning MathNet.Numerics Microsoft.Extensions.Logging.Abstractions")]
+    [TestCase("Mdp.Search", "Mdp.Core Mdp.Solvers Mdp.Importance Mdp.Learning MathNet.Numerics")]
+    [TestCase("Mdp.Explain", "Mdp.Core Mdp.Formats Mdp.Solvers Mdp.Importance Mdp.Learning Mdp.Search")]
     [TestCase("Mdp.Reports", "Mdp.Core Mdp.Formats Mdp.Learning Mdp.Explain")]
     public void A_library_uses_only_the_layers_below_it_and_has_no_console_or_static_state(string name, string allowed)
     {
@@ -23,7 +33,7 @@ public class ArchitectureTests
                 && !field.IsDefined(typeof(CompilerGeneratedAttribute)));
         using (Assert.EnterMultipleScope())
         {
-            Assert.That(references.Where(reference => !reference.StartsWith("System", StringComparison.Ordinal)), Is.SubsetOf(allowed.Split(' ')));
+            Assert.That(references.Where(reference => !reference.StartsWith("System", StringComparison.Ordinal)), Is.SubsetOf((allowed + Logging).Split(' ')));
             Assert.That(references, Does.Not.Contain("System.Console"));
             Assert.That(statics, Is.Empty);
         }

@@ -51,7 +51,7 @@ public class CorpusTreeTests
         using (Assert.EnterMultipleScope())
         {
             Assert.That(result.Error, Is.LessThanOrEqualTo(0.01));
-            Assert.That(result.Tree.Size, Is.LessThanOrEqualTo(new[] { 1, 61, 25, 15 }[index]));
+            Assert.That(result.Tree.Size, Is.LessThanOrEqualTo(new[] { 1, 23, 21, 9 }[index]));
         }
     }
 

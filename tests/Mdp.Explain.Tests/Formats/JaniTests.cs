@@ -27,7 +27,7 @@ public class JaniTests
     public void A_location_is_printed_by_name()
     {
         var explanation = Explainer.For(JaniModel.Parse(Relay)).Property("six").Explain();
-        Assert.That(new[] { explanation.ToString(), explanation.Wording.Describe(new VariableTest("Sender.location", 0)) },
+        Assert.That(new[] { explanation.ToString(), explanation.Words.Wording.Describe(new VariableTest("Sender.location", 0)) },
             Has.All.Match("Sender.location ?= ?cold"));
     }
 

@@ -100,7 +100,7 @@ public class PrismLanguageTests
     public void Expanding_a_state_allocates_nothing()
     {
         var model = ModelFile.Load(LeasePath);
-        var space = new StateSpace(model, model.Property(LeaseProperty), new Budget());
+        var space = new Exploration(model, model.Property(LeaseProperty), new Budget());
         new BreadthFirstExplorer(space, new Budget()).Run();
         var (expander, batch) = (new StateExpander(space, new Budget()), new Expansions(space.Layout.Words));
         expander.Expand(0, space.Count, batch);

@@ -101,8 +101,8 @@ public class ExportTests
 
     private static List<(int[] State, string Action, int[] Commands, bool IsGood)> ChoicesOf(Explanation explanation)
     {
-        var (space, modules) = (explanation.Space, explanation.Wording.Commands.Select(command => command.Module).Distinct().ToList());
-        var (policy, nodes) = (new TreePolicy(space, explanation.Tree), explanation.Tree.Preorder());
+        var (space, modules) = (explanation.Space, explanation.Words.Wording.Commands.Select(command => command.Module).Distinct().ToList());
+        var (policy, nodes) = ((TreePolicy)explanation.Tree.ToStrategy().PolicyOn(space), explanation.Tree.Preorder());
         Assert.That(space.IsComplete && explanation.Tree.Size > 1);
         return
         [

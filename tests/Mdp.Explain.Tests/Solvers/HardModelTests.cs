@@ -86,7 +86,7 @@ public class HardModelTests
     public void Exploring_stops_before_its_share_of_memory_is_used_up()
     {
         var (model, budget) = (PrismModel.Parse(Endless), new Budget { MaxBytes = 1 << 20 });
-        var space = new StateSpace(model, model.Property("Pmax=? [ F end=1 ]"), budget);
+        var space = new Exploration(model, model.Property("Pmax=? [ F end=1 ]"), budget);
         new BreadthFirstExplorer(space, budget).Run();
         Assert.That((space.Limit, space.Bytes < 2 << 20), Is.EqualTo((StopReason.MemoryLimit, true)));
     }
@@ -118,7 +118,7 @@ public class HardModelTests
         var graphs = new[] { 1, 2, 5 }.Select(threads =>
         {
             var budget = new Budget { Parallelism = threads, MaxStates = 200_000 };
-            var space = new StateSpace(model, model.Property("Pmax=? [ F end=1 ]"), budget);
+            var space = new Exploration(model, model.Property("Pmax=? [ F end=1 ]"), budget);
             new BreadthFirstExplorer(space, budget).Run();
             return Convert.ToHexString(System.Security.Cryptography.SHA256.HashData(
                 System.Runtime.InteropServices.MemoryMarshal.AsBytes(space.Graph.Target.AsSpan(0, space.Graph.BranchCount))));

@@ -43,12 +43,8 @@ public class RandomMdpTests
     [Test]
     public void The_liberal_strategy_achieves_the_optimum([ValueSource(nameof(Questions))] Question question) => ForAll(SmallMdp.Any(stiff: false), 120, mdp =>
     {
-        var (model, budget) = (mdp.ToModel(), new Budget());
-        var objective = question.On(mdp, model);
-        var accuracy = new Accuracy(1e-9, objective.Goal);
-        var solution = new Optimiser(model, objective, accuracy, 1, budget) { NeedsStrategy = true }.ValueIteration();
-        var strategy = LiberalStrategy.From(solution.Space.Graph, objective.Goal, solution.Values, 1e-9, budget);
-        Assert.That(new ChainEvaluator(solution.Space, strategy, budget).Evaluate(accuracy).Value,
+        var (model, options) = (mdp.ToModel(), new SolverOptions { Precision = 1e-9 });
+        Assert.That(LiberalStrategy.From(Solver.ValueIteration(model, question.On(mdp, model), options), options).Chain.Value,
             Near(new Oracle(mdp, question).Optimum().ToDouble()));
     });
 
@@ -68,7 +64,7 @@ public class RandomMdpTests
         Assert.That(result.Passes, Is.EqualTo(result.Error <= 0.01));
         Assert.That(result.Passes || stiff || learner == Learner.C45, result.ToString());
         Assert.That(result.Curve.All(point => oracle.ValueOf(point.Tree).IsIn(point.Achieved))
-            && result.Leaves.All(leaf => oracle.ValueOf(result.Tree.Flip(leaf.Node)).IsIn(leaf.IfFlipped)));
+            && result.Leaves.All(leaf => oracle.ValueOf(result.Tree.Replace(leaf.Node, DecisionTree.Leaf(!leaf.IsGood))).IsIn(leaf.IfFlipped)));
     });
 
     [Test]

@@ -1,0 +1,59 @@
+namespace Mdp.Core;
+
+/// <summary>What a memory's value says about the target.</summary>
+internal enum Window
+{
+    /// <summary>A target counts now, and later.</summary>
+    Open,
+
+    /// <summary>A target counts now, and never again.</summary>
+    Closing,
+
+    /// <summary>A target does not count yet.</summary>
+    NotYet,
+
+    /// <summary>No target will count.</summary>
+    Closed,
+}
+
+/// <summary>
+/// A deterministic automaton that runs beside the model, and adds one variable to its state. Only exploration knows of it:
+/// every later stage sees the product as one MDP.
+/// </summary>
+internal abstract class Memory
+{
+    /// <summary>The variable's name, unless the model has one of that name.</summary>
+    public abstract string Name { get; }
+
+    public abstract Variable VariableCalled(string name);
+
+    /// <summary>The value in the first state of a run.</summary>
+    public virtual int Start(ReadOnlySpan<int> state) => 0;
+
+    public abstract int Next(int value, in Transition transition);
+
+    public abstract Window WindowAt(int value);
+}
+
+/// <summary>One branch of one choice, as a memory reads it.</summary>
+internal readonly ref struct Transition(ReadOnlySpan<int> source, int kind, int branch, ReadOnlySpan<ulong> key, StateLayout layout, Span<int> scratch)
+{
+    private readonly ReadOnlySpan<ulong> key = key;
+    private readonly Span<int> scratch = scratch;
+
+    /// <summary>The model's variables before the step.</summary>
+    public ReadOnlySpan<int> Source { get; } = source;
+
+    /// <summary>The model's number for the kind of choice.</summary>
+    public int Kind => kind;
+
+    /// <summary>The branch's place in its choice, from 0.</summary>
+    public int Branch => branch;
+
+    /// <summary>The model's variables after the step.</summary>
+    public ReadOnlySpan<int> Successor()
+    {
+        layout.Unpack(key, scratch);
+        return scratch[..Source.Length];
+    }
+}

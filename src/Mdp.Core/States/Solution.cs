@@ -1,0 +1,34 @@
+namespace Mdp.Core;
+
+/// <summary>Bounds on the optimum, in the initial state and in every other that was solved. Immutable.</summary>
+public sealed class Solution
+{
+    internal Solution(StateSpace space, Interval[] values, bool isClosed) => (Space, Values, IsClosed) = (space, values, isClosed);
+
+    /// <summary>Bounds on the optimum in the initial state.</summary>
+    public Interval Value => Values[0];
+
+    /// <summary>Whether every strategy keeps the objective's bound; <see langword="null"/> if that is undecided, or there is none.</summary>
+    public bool? Holds => Space.Objective.Bound?.IsKeptBy(Value, Space.Goal, IsClosed);
+
+    /// <summary><see cref="StopReason.Done"/> if the interval has the precision, or the bound is decided.</summary>
+    public StopReason Stop { get; internal init; }
+
+    /// <summary>The states that were stored.</summary>
+    public StateSpace Space { get; }
+
+    /// <summary>By the numbers of the states. After a stop it may be shorter than the space.</summary>
+    internal Interval[] Values { get; }
+
+    /// <summary>Whether the solve met no frontier, and ran to its end.</summary>
+    internal bool IsClosed { get; }
+
+    /// <summary>Bounds on the optimum in any state. For one that was not solved, they are those that hold for every state.</summary>
+    /// <param name="state">The value of each variable of the model, and then, if wanted, of the objective's memory, such as the steps taken.</param>
+    public Interval BoundsOf(params ReadOnlySpan<int> state) => Space.Find(state) is { } number ? ValueOf(number) : Space.Goal.Unknown;
+
+    internal Interval ValueOf(int state) => state < Values.Length ? Values[state] : Space.Goal.Unknown;
+
+    /// <summary>The same bounds, on a space that grew from this one's.</summary>
+    internal Solution On(StateSpace larger) => larger == Space ? this : new(larger, Values, IsClosed) { Stop = Stop };
+}

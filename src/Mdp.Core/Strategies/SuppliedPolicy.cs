@@ -1,0 +1,25 @@
+namespace Mdp.Core;
+
+/// <summary>Given a state and its choices, marks the good ones.</summary>
+internal delegate void ChoiceMarker(int[] state, ChoiceKind[] kinds, bool[] good);
+
+/// <summary>A caller's strategy on a state space. It is asked once about each state.</summary>
+internal sealed class SuppliedPolicy(StateSpace space, ChoiceMarker mark) : IPolicy
+{
+    private readonly Dictionary<int, bool[]> answers = [];
+
+    /// <summary>The states that the strategy was asked about, and said nothing of.</summary>
+    public int SilentStates { get; private set; }
+
+    public bool IsGood(int state, int choice)
+    {
+        if (!answers.TryGetValue(state, out var answer))
+        {
+            answers[state] = answer = new bool[space.Graph.ChoicesOf(state)];
+            mark(space.ValuesOf(state), space.KindsIn(state), answer);
+            SilentStates += answer.Contains(true) ? 0 : 1;
+        }
+
+        return answer[choice - space.Graph.First[state]];
+    }
+}

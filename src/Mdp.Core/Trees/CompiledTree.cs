@@ -1,0 +1,78 @@
+namespace Mdp.Core;
+
+/// <summary>
+/// The one compiled form of a decision tree: its tests are numbers into a list of features that its user keeps. Learners grow it, the search
+/// edits it, and evaluation runs it. Immutable, so edits share what they leave alone.
+/// </summary>
+internal sealed class CompiledTree
+{
+    /// <summary>The most tests on one path of any tree.</summary>
+    public const int MostDepth = 500;
+
+    private CompiledTree(bool isGood) => (Feature, IsGood, Yes, No, Hash) = (-1, isGood, this, this, isGood ? 1UL : 2UL);
+
+    private CompiledTree(int feature, int threshold, CompiledTree yes, CompiledTree no)
+    {
+        (Feature, Threshold, Yes, No) = (feature, threshold, yes, no);
+        (Tests, Depth) = (1 + yes.Tests + no.Tests, 1 + Math.Max(yes.Depth, no.Depth));
+        Hash = Mix(Mix(Mix(((ulong)feature << 20) + (ulong)threshold + 3) + yes.Hash) + no.Hash);
+    }
+
+    /// <summary>The number of the tested feature; negative for a leaf.</summary>
+    public int Feature { get; }
+
+    /// <summary>The greatest level, or rank of a level, for which the test holds.</summary>
+    public int Threshold { get; }
+
+    public CompiledTree Yes { get; }
+
+    public CompiledTree No { get; }
+
+    public bool IsGood { get; }
+
+    public bool IsLeaf => Feature < 0;
+
+    public int Tests { get; }
+
+    public int Size => (2 * Tests) + 1;
+
+    public int Depth { get; }
+
+    public ulong Hash { get; }
+
+    public static CompiledTree Leaf(bool isGood) => new(isGood);
+
+    /// <summary>A test over two subtrees, even where they are the same.</summary>
+    public static CompiledTree Node(int feature, int threshold, CompiledTree yes, CompiledTree no) => new(feature, threshold, yes, no);
+
+    /// <summary>A test over two subtrees, or just the one where they are the same.</summary>
+    public static CompiledTree Split(int feature, int threshold, CompiledTree yes, CompiledTree no) =>
+        yes.Hash == no.Hash ? yes : new(feature, threshold, yes, no);
+
+    /// <summary>The same test over other subtrees.</summary>
+    public CompiledTree With(CompiledTree yes, CompiledTree no) => Split(Feature, Threshold, yes, no);
+
+    /// <summary>The nodes in preorder, which is how they are numbered.</summary>
+    public List<CompiledTree> Nodes(List<CompiledTree>? into = null)
+    {
+        (into ??= new List<CompiledTree>(Size)).Add(this);
+        return IsLeaf ? into : No.Nodes(Yes.Nodes(into));
+    }
+
+    /// <summary>The tree with another subtree at the node of this number.</summary>
+    public CompiledTree Replace(int number, CompiledTree subtree)
+    {
+        if (number == 0)
+        {
+            return subtree;
+        }
+
+        return number <= Yes.Size ? With(Yes.Replace(number - 1, subtree), No) : With(Yes, No.Replace(number - 1 - Yes.Size, subtree));
+    }
+
+    private static ulong Mix(ulong value)
+    {
+        value = (value ^ (value >> 31)) * 0x9E3779B97F4A7C15;
+        return value ^ (value >> 29);
+    }
+}

@@ -1,0 +1,37 @@
+using Mdp.Core;
+
+namespace Mdp.Explain;
+
+/// <summary>Why the work stopped, and what is worth trying. Nothing is advised that cannot help, or that is set already.</summary>
+/// <param name="settings">The settings.</param>
+/// <param name="usesEngine">Whether the analysis solved for the optimum.</param>
+internal sealed class Advice(Settings settings, bool usesEngine)
+{
+    private const string BestSoFar = "This is the best result so far, and its bounds are true.";
+
+    private bool IsReward => settings.Objective!.Goal.IsReward;
+
+    private string? Brtdp => usesEngine && !IsReward && settings.Engine == Engine.ValueIteration ? "the engine brtdp" : null;
+
+    /// <summary>A reward needs all states at any precision, and so does value iteration.</summary>
+    private string? FewerStates => IsReward || (usesEngine && settings.Engine == Engine.ValueIteration) ? null : "a coarser precision";
+
+    public string? After(StopReason stop) => stop switch
+    {
+        StopReason.Cancelled => $"Stopped on request. {BestSoFar}",
+        StopReason.TimeLimit => $"Stopped at the time limit. {BestSoFar} {Try("more time", "a coarser precision")}",
+        StopReason.StateLimit => $"Stopped at the limit on states. {BestSoFar} {Try("a higher limit", Brtdp, FewerStates)}",
+        StopReason.MemoryLimit => $"Stopped before memory ran out. {BestSoFar} {Try(Brtdp, FewerStates, "a smaller instance of the model")}",
+        StopReason.NumericLimit => "The range and rounding of floating-point numbers keep the interval from getting narrower. "
+            + Try(settings.Objective!.Bound is null ? "a coarser precision" : "a bound that lies outside it"),
+        StopReason.NoTreePasses => "No tree that passes was found, and this is the best that was. "
+            + Try("a larger error", settings.Search.RichTests ? null : "rich tests", settings.Search.OnlyImitates ? "the learner search" : null),
+        _ => null,
+    };
+
+    private static string Try(params string?[] options) => options.OfType<string>().ToArray() switch
+    {
+        [var only] => $"Try {only}.",
+        var several => $"Try {string.Join(", ", several[..^1])}, or {several[^1]}.",
+    };
+}

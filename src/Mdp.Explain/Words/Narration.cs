@@ -1,0 +1,69 @@
+using Mdp.Core;
+using Mdp.Learning;
+
+namespace Mdp.Explain;
+
+/// <summary>The parts of an explanation in words, for a view of your own. The text, the report and the pictures all take theirs from here.</summary>
+public sealed class Narration
+{
+    private readonly Explanation result;
+
+    internal Narration(Explanation result) => (this.result, Wording) = (result, new TreeWording(result.Space.Layout.Variables,
+        (result.Space.Model as ISourceModel)?.Commands ?? [.. result.Space.Kinds.SelectMany(kind => kind.Commands)]));
+
+    /// <summary>The tests, in the model's words.</summary>
+    public TreeWording Wording { get; }
+
+    /// <summary>What there is to add to the summary, such as what to try after a stop.</summary>
+    public IReadOnlyList<string> Notes => [.. Sentences.Notes(result)];
+
+    /// <summary>What the notes on the leaves mean.</summary>
+    public string LeafLegend { get; } = "\"flipped\" is what it would achieve if that leaf said the opposite";
+
+    /// <summary>The heading of the run, or why there is none.</summary>
+    public string RunTitle => result.Run switch
+    {
+        null when result.Leaves[0].Share is null => "No run to the target was found before the stop.",
+        null => "No explored run reaches the target under this tree.",
+        [] => "The initial state is a target already.",
+        var run => $"Most probable run to {(result.Space.Goal.Payoff is SafetyProbability ? "a state that breaks the condition" : "the target")}, "
+            + $"in {Numbers.Count(run.Count, "step")}:",
+    };
+
+    /// <summary>The state that the run starts from.</summary>
+    public string Start => PlainText.Of(Variable.Describe(result.Space.Model.Variables, result.Space.ValuesOf(0))[1..^1]);
+
+    /// <summary>The error that was asked for; <see langword="null"/> where the tree passes by breaking a bound.</summary>
+    public double? AllowedError => result.Holds == false ? null : result.Settings.Search.AllowedError;
+
+    /// <summary>The settings that the explanation was made with.</summary>
+    public string Settings
+    {
+        get
+        {
+            var (settings, search) = (result.Settings, result.Settings.Search);
+            string?[] parts =
+            [
+                $"engine {settings.Engine}", $"learner {(search.OnlyImitates ? Learner.C45 : Learner.Search)}", $"error {Numbers.Exact(search.Error)}",
+                $"precision {Numbers.Exact(settings.Precision)}", $"seed {Numbers.Whole(settings.Seed)}",
+                search.MaxNodes is { } nodes ? $"at most {Numbers.Count(nodes, "node")}" : null,
+                search.RichTests ? "rich tests" : null, settings.Strategy is null ? null : "a given strategy",
+                settings.TimeLimit is { } time ? $"time limit {Numbers.Short(time.TotalSeconds)} s" : null,
+                settings.MaxStates < int.MaxValue ? $"at most {Numbers.Count(settings.MaxStates, "state")}" : null,
+            ];
+            return string.Join(", ", parts.OfType<string>());
+        }
+    }
+
+    /// <summary>Why the leaf with this <see cref="LeafInsight.Node"/> matters.</summary>
+    public string OfLeaf(int node) => Sentences.Leaf(result.LeafAt(node));
+
+    /// <summary>What the tree at this place in <see cref="Explanation.Curve"/> achieves.</summary>
+    public string OfCurvePoint(int index) => Sentences.Score(result.Curve[index]);
+
+    /// <summary>Any tree for the same model as a few plain rules.</summary>
+    public IReadOnlyList<string> RulesOf(DecisionTree tree) => PlainRules.Of(tree, Wording);
+
+    /// <summary>The most probable run, folded to about this many lines.</summary>
+    public IReadOnlyList<RunLine> RunIn(int lines) => FoldedRun.Of(result.Run ?? [], Math.Max(2, lines));
+}

@@ -1,0 +1,92 @@
+using Mdp.Core;
+
+namespace Mdp.Learning;
+
+/// <summary>Checks a tree against a model's names, and compiles it.</summary>
+internal sealed class TreeBinder(Vocabulary vocabulary)
+{
+    private readonly OrderedDictionary<TreeTest, Feature> features = [];
+
+    /// <exception cref="InputException">The tree tests something that the model does not have.</exception>
+    public static BoundTree Bind(DecisionTree tree, Vocabulary vocabulary)
+    {
+        var binder = new TreeBinder(vocabulary);
+        return new BoundTree(binder.Compile(tree), [.. binder.features.Values]);
+    }
+
+    private static InputException Unknown(string what, string name, IEnumerable<string> known, SourcePlace? place) =>
+        new($"the tree tests the {what} '{name}', which the model does not have{Spelling.Suggest(name, known)}", place);
+
+    private CompiledTree Compile(DecisionTree node)
+    {
+        if (node.IsLeaf)
+        {
+            return CompiledTree.Leaf(node.IsGood);
+        }
+
+        var feature = NumberOf(node.Test is VariableTest test ? test with { AtMost = 0 } : node.Test, node.Place);
+        return CompiledTree.Node(feature, (node.Test as VariableTest)?.AtMost ?? 0, Compile(node.Yes), Compile(node.No));
+    }
+
+    private int NumberOf(TreeTest test, SourcePlace? place)
+    {
+        if (!features.ContainsKey(test))
+        {
+            features[test] = test switch
+            {
+                VariableTest variable => vocabulary.FindNumber(variable.Variable)
+                    ?? throw Unknown("variable", variable.Variable, vocabulary.Visible.Select(feature => feature.Name), place),
+                ExpressionTest expression => Condition(expression.Expression, place),
+                _ => OfChoice(test, place),
+            };
+        }
+
+        return features.IndexOf(test);
+    }
+
+    private Feature Condition(string expression, SourcePlace? place)
+    {
+        try
+        {
+            return vocabulary.Condition(expression);
+        }
+        catch (InputException error)
+        {
+            throw new InputException($"in the tree's test '{expression}': {error.Cause}", place);
+        }
+    }
+
+    private Feature OfChoice(TreeTest test, SourcePlace? place)
+    {
+        if (vocabulary.Source is { } source)
+        {
+            RequireKnown(test, source, place);
+        }
+
+        return new Feature(Variable.Boolean(nameof(ChoiceKind)), (_, kind) => kind is not null && test.Holds(kind) ? 1 : 0)
+        {
+            IsCondition = true,
+            ReadsChoice = true,
+            ReadsState = false,
+        };
+    }
+
+    private static void RequireKnown(TreeTest test, ISourceModel source, SourcePlace? place)
+    {
+        if (test is ActionTest action && !source.Actions.Contains(action.Action))
+        {
+            throw Unknown("action", action.Action, source.Actions, place);
+        }
+
+        if (((test as ModuleTest)?.Module ?? (test as CommandTest)?.Module) is { } module && !source.Modules.Contains(module))
+        {
+            throw Unknown("module", module, source.Modules, place);
+        }
+
+        if (test is CommandTest command && !source.Commands.Any(command.Covers))
+        {
+            var count = source.Commands.Count(other => other.Module == command.Module);
+            throw new InputException($"the tree tests command {command.Command} of '{command.Module}', which has only {count}", place);
+        }
+    }
+}

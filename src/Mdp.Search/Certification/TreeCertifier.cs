@@ -1,0 +1,67 @@
+using Mdp.Core;
+using Mdp.Learning;
+
+namespace Mdp.Search;
+
+/// <summary>Evaluates trees with the sound solver and keeps the best. No tree is returned that has not come through here.</summary>
+internal sealed class TreeCertifier(TreeProblem problem, IProgress<CertifiedTree>? progress, StageContext context)
+{
+    /// <summary>The optimum, on all the states that the trees so far have made it explore.</summary>
+    public Solution Optimum { get; private set; } = problem.Optimum;
+
+    public CertifiedTree? Best { get; private set; }
+
+    /// <summary>About what the last evaluation cost.</summary>
+    public long LastWork { get; private set; }
+
+    public CertifiedTree Submit(DecisionTree tree)
+    {
+        if (Best is not null && Best.Tree.Size == tree.Size && Best.Tree.ToJson() == tree.ToJson())
+        {
+            return Best;
+        }
+
+        var certified = problem.Certify(tree, Optimum, context);
+        Optimum = Optimum.On(certified.Chain.Space);
+        LastWork = Work.Certifying(certified.Chain.Graph.StateCount, certified.Chain.Work, Optimum.Space.Count);
+        Consider(certified);
+        return certified;
+    }
+
+    public void Consider(CertifiedTree certified)
+    {
+        if (Best is null || Prefers(certified, Best))
+        {
+            Best = certified;
+            context.Log($"A tree of {certified.Tree.Size} nodes has the error {Numbers.Short(certified.Error)} (passes: {certified.Passes})");
+            progress?.Report(certified);
+        }
+    }
+
+    /// <summary>What a tree truly loses in a regret MDP. Where that has another goal than the objective, only that it loses much is known.</summary>
+    public double LossOf(CertifiedTree certified, RegretMdp mdp) =>
+        problem.Guide == problem.Optimum ? Math.Min(mdp.InfiniteLoss, Math.Abs(mdp.Goal.Sure(certified.Chain.Value) - mdp.Optimum)) : mdp.Optimum;
+
+    /// <summary>Of trees that suffice, the smaller, and of equals the later, which is the more polished. Otherwise the one that comes nearer.</summary>
+    private bool Prefers(CertifiedTree a, CertifiedTree b)
+    {
+        var tolerance = problem.Tolerance;
+        if (problem.Options.MaxNodes is null && (a.Suffices || b.Suffices))
+        {
+            return a.Suffices && (!b.Suffices || a.Tree.Size <= b.Tree.Size);
+        }
+
+        if (tolerance.AgreesOnBound(a.Chain) != tolerance.AgreesOnBound(b.Chain))
+        {
+            return tolerance.AgreesOnBound(a.Chain);
+        }
+
+        var (own, other) = (tolerance.Goal.Sure(a.Chain.Value), tolerance.Goal.Sure(b.Chain.Value));
+        if (own == other || Math.Abs(own - other) <= 2 * problem.Options.ForSolver.Precision * Math.Min(own, other))
+        {
+            return a.Tree.Size <= b.Tree.Size;
+        }
+
+        return problem.IsTwoSided ? a.Error < b.Error : tolerance.Goal.IsBetter(own, other);
+    }
+}

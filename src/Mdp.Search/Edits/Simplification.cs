@@ -1,0 +1,67 @@
+using Mdp.Core;
+
+namespace Mdp.Search;
+
+/// <summary>Makes a finished tree fit for people: no test that it can do without, and of equally good forms the one that reads best.</summary>
+internal sealed class Simplification(SearchContext search, Beams beams)
+{
+    /// <summary>Listing the other forms of a tree is quadratic in its size, and no one reads a larger one for its style.</summary>
+    private const int MostRewrittenTests = 100;
+
+    public CompiledTree Run(Candidate current)
+    {
+        var end = search.Spent + Work.ToSimplify;
+        while (true)
+        {
+            var (tree, cutoff) = (current.Tree, current.Loss * (1 + 1e-9));
+            var rewrites = tree.Tests <= MostRewrittenTests ? Rewrites(tree) : [];
+            var better = FirstWithin(Cuts(tree), Math.Max(cutoff, search.AllowedLoss), end + Work.ToSimplify)
+                ?? FirstWithin(rewrites.Where(other => beams.ReadsBetter(other, tree)), cutoff, end);
+            if (better is null)
+            {
+                return tree.IsLeaf ? CompiledTree.Leaf(true) : tree;
+            }
+
+            current = better;
+        }
+    }
+
+    private static IEnumerable<CompiledTree> Cuts(CompiledTree tree) =>
+        tree.Nodes().SelectMany((node, at) => node.IsLeaf ? [] : new[] { tree.Replace(at, node.Yes), tree.Replace(at, node.No) });
+
+    /// <summary>Trees of the same size: a test swapped with its child's, or a flag replaced by a more readable one.</summary>
+    private IEnumerable<CompiledTree> Rewrites(CompiledTree tree)
+    {
+        var features = search.Features;
+        foreach (var (at, node) in tree.Nodes().Index().Where(node => !node.Item.IsLeaf))
+        {
+            var (yes, no) = (node.Yes, node.No);
+            var forms = new List<CompiledTree>();
+            forms.AddRange(yes.IsLeaf ? [] : [yes.With(yes.Yes, node.With(yes.No, no)), yes.With(node.With(yes.Yes, no), yes.No)]);
+            forms.AddRange(no.IsLeaf ? [] : [no.With(no.Yes, node.With(yes, no.No)), no.With(node.With(yes, no.Yes), no.No)]);
+            for (var feature = features.ColumnCount; feature < node.Feature; feature++)
+            {
+                forms.AddRange([CompiledTree.Split(feature, 0, yes, no), CompiledTree.Split(feature, 0, no, yes)]);
+            }
+
+            foreach (var form in forms)
+            {
+                yield return tree.Replace(at, form);
+            }
+        }
+    }
+
+    private Candidate? FirstWithin(IEnumerable<CompiledTree> trees, double cutoff, long end)
+    {
+        foreach (var batch in trees.Chunk(16).TakeWhile(_ => search.Spent < end && !search.MustStop))
+        {
+            var losses = search.Estimate([.. batch.Select(tree => new Trial(tree, cutoff))]);
+            if (Array.FindIndex(losses, double.IsFinite) is >= 0 and var found)
+            {
+                return new Candidate(batch[found], losses[found]);
+            }
+        }
+
+        return null;
+    }
+}

@@ -1,0 +1,93 @@
+using Mdp.Core;
+
+namespace Mdp.Search;
+
+/// <summary>A tree with its estimated loss.</summary>
+internal sealed class Candidate(CompiledTree tree, double loss)
+{
+    public CompiledTree Tree => tree;
+
+    public double Loss => loss;
+
+    /// <summary>The breadth with which its edits have been tried; 0 if they have not.</summary>
+    public int Breadth { get; set; }
+
+    public bool IsCertified { get; set; }
+}
+
+/// <summary>For each number of tests, the trees of least loss so far. Of trees with one loss, only the most readable is kept.</summary>
+internal sealed class Beams(FeatureTable features, double allowed)
+{
+    private const int Capacity = 128;
+
+    private readonly SortedList<int, List<Candidate>> levels = [];
+    private readonly HashSet<(int Tests, float Loss)> refuted = [];
+
+    /// <summary>The fewest tests of a tree that seems to pass, or <see cref="int.MaxValue"/>.</summary>
+    public int Smallest { get; private set; } = int.MaxValue;
+
+    /// <summary>The numbers of tests that have a tree, rising.</summary>
+    public IList<int> Sizes => levels.Keys;
+
+    public IReadOnlyList<Candidate> this[int tests] => levels.GetValueOrDefault(tests) ?? [];
+
+    private static bool AreEqual(double a, double b) => Math.Abs(a - b) <= 1e-9 * Math.Max(a, b);
+
+    /// <summary>The loss that a tree must beat to be among the best <paramref name="width"/> of its size.</summary>
+    public double Cutoff(int tests, int width) => this[tests] is var level && level.Count >= Math.Min(width, Capacity)
+        ? level[Math.Min(width, Capacity) - 1].Loss * (1 + 1e-9)
+        : double.PositiveInfinity;
+
+    public bool ReadsBetter(CompiledTree a, CompiledTree b) => (features.Awkwardness(a), a.Depth).CompareTo((features.Awkwardness(b), b.Depth)) < 0;
+
+    public double BestUpTo(int tests) =>
+        Sizes.TakeWhile(size => size <= tests).Select(size => Cutoff(size, 1)).DefaultIfEmpty(double.PositiveInfinity).Min();
+
+    public bool Holds(Candidate candidate) => this[candidate.Tree.Tests].Any(other => AreEqual(other.Loss, candidate.Loss));
+
+    public void Add(Candidate candidate)
+    {
+        var (tree, loss) = (candidate.Tree, candidate.Loss);
+        if (loss > 0 && loss <= allowed && refuted.Contains((tree.Tests, (float)loss)))
+        {
+            return;
+        }
+
+        levels.TryAdd(tree.Tests, []);
+        var level = levels[tree.Tests];
+        var at = level.FindIndex(other => other.Loss > loss || AreEqual(other.Loss, loss));
+        if (at >= 0 && AreEqual(level[at].Loss, loss))
+        {
+            level[at] = ReadsBetter(tree, level[at].Tree) ? new Candidate(tree, loss) { Breadth = level[at].Breadth } : level[at];
+            return;
+        }
+
+        level.Insert(at < 0 ? level.Count : at, candidate);
+        level.RemoveRange(Math.Min(level.Count, Capacity), Math.Max(0, level.Count - Capacity));
+        Smallest = loss <= allowed ? Math.Min(Smallest, tree.Tests) : Smallest;
+    }
+
+    /// <summary>Corrects an estimate that was too low. Trees of the same size and estimate are taken to play alike, and are kept out.</summary>
+    public void Refute(Candidate candidate, double loss)
+    {
+        levels[candidate.Tree.Tests].Remove(candidate);
+        refuted.Add((candidate.Tree.Tests, (float)candidate.Loss));
+        Add(new Candidate(candidate.Tree, loss) { IsCertified = true });
+        Smallest = Sizes.FirstOrDefault(size => this[size] is [var first, ..] && first.Loss <= allowed, int.MaxValue);
+    }
+
+    /// <summary>The best tree of each size that beats all smaller ones.</summary>
+    public List<Candidate> Front()
+    {
+        var front = new List<Candidate>();
+        foreach (var level in levels.Values.Where(level => level.Count > 0))
+        {
+            if (front.Count == 0 || level[0].Loss < front[^1].Loss * (1 - 1e-6) || level[0].Tree.Tests == Smallest)
+            {
+                front.Add(level[0]);
+            }
+        }
+
+        return front;
+    }
+}

@@ -1,0 +1,48 @@
+using Mdp.Core;
+using Mdp.Learning;
+using Mdp.Solvers;
+
+namespace Mdp.Search;
+
+/// <summary>What a tree has to achieve, and how it is looked for.</summary>
+public sealed record SearchOptions
+{
+    /// <summary>The relative error that the tree may have; 0.01 by default. 0 means as little as the precision can tell.</summary>
+    public double Error
+    {
+        get;
+        init => field = value >= 0 && double.IsFinite(value) ? value : throw new ArgumentOutOfRangeException(nameof(Error), "The value must be finite and at least 0.");
+    } = 0.01;
+
+    /// <summary>The relative width of the intervals, from 1e-12 to below 1; 1e-6 by default.</summary>
+    public double Precision { get; init => field = new SolverOptions { Precision = value }.Precision; } = 1e-6;
+
+    /// <summary>If set, the best tree of at most this many nodes is wanted, whatever its error.</summary>
+    public int? MaxNodes { get; init => field = value is null or >= 1 ? value : throw new ArgumentOutOfRangeException(nameof(MaxNodes), "The value must be at least 1."); }
+
+    /// <summary>Whether a tree may test the model's own guard atoms, formulas and labels, and compare two variables.</summary>
+    public bool RichTests { get; init; }
+
+    /// <summary>Whether to stop after the paper's method, in which C4.5 imitates a strategy.</summary>
+    public bool OnlyImitates { get; init; }
+
+    /// <summary>If set, C4.5 runs once with these, instead of looking for the largest least leaf weight that passes.</summary>
+    public C45Options? C45 { get; init; }
+
+    /// <summary>The error that passes. Intervals cannot show one of 0, so that means one within the precision.</summary>
+    public double AllowedError => Error > 0 ? Error : Precision;
+
+    /// <summary>
+    /// How to solve for the optimum. The intervals must leave most of the error to the tree, and since losses add up along a run,
+    /// ties between choices must be told far more finely still.
+    /// </summary>
+    public SolverOptions ForSolver
+    {
+        get
+        {
+            var precision = Math.Max(Math.Min(Precision, AllowedError / 20), Interval.FinestWidth);
+            var statePrecision = Math.Min(precision, Math.Max(AllowedError * 1e-4, 1e-10));
+            return new SolverOptions { Precision = precision, StatePrecision = statePrecision, Coverage = Coverage.LikelyStates };
+        }
+    }
+}

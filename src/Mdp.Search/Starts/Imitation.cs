@@ -1,0 +1,167 @@
+using System.Runtime.InteropServices;
+using Mdp.Core;
+using Mdp.Learning;
+
+namespace Mdp.Search;
+
+/// <summary>
+/// Trees that are large but good, for the search to shrink. As in DAgger (Ross et al., 2011), each round learns from the decisions that
+/// the trees so far have met, weighted by what they can lose. One optimal choice in a state is enough, and it is the one that the last tree liked.
+/// </summary>
+internal sealed class Imitation
+{
+    private const int MostDecisions = 30_000;
+
+    private readonly SearchContext search;
+    private readonly RegretMdp mdp;
+    private readonly FeatureTable features;
+    private readonly StateSpace space;
+    private readonly bool[] progresses;
+    private readonly double[] met;
+    private readonly double[] liking;
+    private CompiledTree last = CompiledTree.Leaf(true);
+    private int rounds;
+
+    public Imitation(SearchContext search, StateSpace space)
+    {
+        (this.search, mdp, this.space) = (search, search.Mdp, space);
+        features = search.Features;
+        (progresses, met, liking) = (Progressing(mdp), new double[mdp.Count], new double[features.FlagsOfClass.Length]);
+    }
+
+    public long Spent { get; private set; }
+
+    public CompiledTree Next(double offset, StageContext context)
+    {
+        Meet(repaired: true);
+        if (rounds++ > 0)
+        {
+            Meet(repaired: false);
+        }
+
+        var stakes = WeighDecisions();
+        var (table, total) = (Samples(stakes, offset), stakes.Sum());
+        last = features.Compile(Id3.Learn(table, total > 0 ? search.AllowedLoss * rounds / total / (50 * Math.Pow(2, rounds)) : 0, context));
+        Spent += Work.Imitating(mdp.Count, table.Count, features.ColumnCount, last.Depth);
+        return last;
+    }
+
+    /// <summary>The most that each node can lose, times how often it is met. On the way, each class of choice is liked less by what it loses.</summary>
+    private double[] WeighDecisions()
+    {
+        var stakes = new double[mdp.Count];
+        Array.Clear(liking);
+        for (var node = 0; node < mdp.Count; node++)
+        {
+            for (var choice = mdp.Graph.First[node]; met[node] > 0 && choice < mdp.Graph.End[node]; choice++)
+            {
+                stakes[node] = Math.Max(stakes[node], met[node] * Harm(node, choice));
+                liking[features.ClassOf[choice]] -= met[node] * Harm(node, choice);
+            }
+        }
+
+        return stakes;
+    }
+
+    private SampleTable Samples(double[] stakes, double offset)
+    {
+        var names = Enumerable.Range(0, features.ColumnCount).Select(features.NameOf).Concat(features.Flags.Features.Select(feature => feature.Name));
+        var table = new SampleTable(names.Select(name => new Variable(name)));
+        var (values, total) = (new int[table.Columns.Count], stakes.Sum());
+        foreach (var (node, boost) in Sampling.Systematic([.. stakes.Select(Math.Sqrt)], MostDecisions * (1 + (rounds / 6)), offset))
+        {
+            var ranks = features.RanksOf(node);
+            for (var column = 0; column < ranks.Length; column++)
+            {
+                values[column] = features.LevelsOf(column)[ranks[column]];
+            }
+
+            var favourite = Favourite(node);
+            for (var choice = mdp.Graph.First[node]; choice < mdp.Graph.End[node]; choice++)
+            {
+                if ((choice == favourite ? stakes[node] : met[node] * Harm(node, choice)) * boost / total is > 0 and var weight)
+                {
+                    features.Flags.LevelsOf(features.ClassOf[choice]).CopyTo(values, ranks.Length);
+                    table.Add(values, choice == favourite, weight, space.Kinds[mdp.KindOf[choice]]);
+                }
+            }
+        }
+
+        return table;
+    }
+
+    /// <summary>The choices without regret. Where a run must not stay for ever, only those that lead nearer to the way out of their block.</summary>
+    private static bool[] Progressing(RegretMdp mdp)
+    {
+        var (graph, distance, queue, predecessors) = (mdp.Graph, new int[mdp.Count], new Queue<int>(), new Predecessors());
+        var result = new bool[graph.ChoiceCount];
+        predecessors.Build(graph);
+        for (var choice = 0; choice < result.Length; choice++)
+        {
+            var (node, leaves) = (predecessors.OwnerOf(choice), mdp.LeavesMdp[choice] > 0);
+            foreach (var target in graph.TargetsOf(choice))
+            {
+                leaves |= target >= mdp.BlockEnd[node];
+            }
+
+            Reach(choice, leaves || mdp.LossIfTrapped[node] == 0 ? 1 : 0);
+        }
+
+        while (queue.TryDequeue(out var node))
+        {
+            foreach (var choice in predecessors.Of(node))
+            {
+                Reach(choice, distance[node] + 1);
+            }
+        }
+
+        for (var choice = 0; choice < result.Length; choice++)
+        {
+            result[choice] |= distance[predecessors.OwnerOf(choice)] == 0;
+        }
+
+        return result;
+
+        void Reach(int choice, int steps)
+        {
+            var node = predecessors.OwnerOf(choice);
+            if (steps > 0 && graph.Reward[choice] == 0 && (distance[node] == 0 || distance[node] == steps))
+            {
+                if (distance[node] == 0)
+                {
+                    queue.Enqueue(node);
+                }
+
+                (distance[node], result[choice]) = (steps, true);
+            }
+        }
+    }
+
+    /// <summary>A choice's regret. One that only waits does little harm, but a tree must not prefer it to progress.</summary>
+    private double Harm(int node, int choice) =>
+        mdp.Graph.Reward[choice] > 0 || progresses[choice] ? mdp.Graph.Reward[choice] : 1e-4 * mdp.LossIfTrapped[node];
+
+    private int Favourite(int node)
+    {
+        var (best, score) = (-1, (false, double.NegativeInfinity));
+        for (var choice = mdp.Graph.First[node]; choice < mdp.Graph.End[node]; choice++)
+        {
+            var own = (features.IsGood(last, features.RanksOf(node), features.ClassOf[choice]), liking[features.ClassOf[choice]]);
+            (best, score) = progresses[choice] && own.CompareTo(score) > 0 ? (choice, own) : (best, score);
+        }
+
+        return best;
+    }
+
+    private void Meet(bool repaired)
+    {
+        var (estimator, visits) = (search.Estimator(0), new List<WeightedState>());
+        estimator.Chain.Repair = repaired ? progresses : null;
+        estimator.Estimate(last, visits: visits);
+        estimator.Chain.Repair = null;
+        foreach (var (node, weight) in CollectionsMarshal.AsSpan(visits))
+        {
+            met[node] += Math.Min(weight, 1000) / 2;
+        }
+    }
+}

@@ -1,0 +1,65 @@
+using Mdp.Core;
+using Mdp.Importance;
+using Mdp.Learning;
+
+namespace Mdp.Search;
+
+/// <summary>Looks for the smallest tree that solves a problem.</summary>
+public static class TreeSearch
+{
+    /// <summary>Learns trees from a strategy with C4.5, and then searches on from them by value.</summary>
+    /// <param name="problem">What the tree has to achieve.</param>
+    /// <param name="importance">The importance of states to the given strategy, or else to the liberal strategy of the problem's guide.</param>
+    /// <param name="progress">Told of each better tree, on the calling thread.</param>
+    /// <param name="context">A stop gives the best tree so far.</param>
+    public static SearchResult Find(TreeProblem problem, StateImportance importance, IProgress<CertifiedTree>? progress = null, StageContext? context = null)
+    {
+        ArgumentNullException.ThrowIfNull(problem);
+        ArgumentNullException.ThrowIfNull(importance);
+        context ??= new();
+        var certifier = new TreeCertifier(problem, progress, context);
+        var front = problem.IsTwoSided
+            ? new CertifiedImitation(problem, importance, certifier, context).Run()
+            : SearchByRegret(problem, importance, certifier, context);
+        return new SearchResult(certifier.Best ?? certifier.Submit(DecisionTree.Leaf(true)), front, certifier.Optimum);
+    }
+
+    private static List<DecisionTree> SearchByRegret(TreeProblem problem, StateImportance importance, TreeCertifier certifier, StageContext context)
+    {
+        var (options, budget) = (problem.Options, context.Budget);
+        if (RegretMdp.Build(problem.Guide, options.ForSolver.StatePrecision!.Value / 10, budget) is not { } mdp || (mdp.Count == 0 && !problem.Imitates))
+        {
+            return [];
+        }
+
+        var features = new FeatureTable(mdp, problem.Guide.Space, options.RichTests, budget);
+        var search = new SearchContext(mdp, features, problem.AllowedLoss(mdp), budget);
+        var learnt = new C45Start(problem, importance, search, context).Run(certifier);
+        if (options.OnlyImitates || budget.IsSpent)
+        {
+            return [.. learnt.OrderBy(item => item.Estimate.Loss).Select(item => item.Tree).DistinctBy(tree => tree.Size)];
+        }
+
+        budget.OnSearching?.Invoke();
+        return new IslandSearch(search, certifier, problem, context).Run(learnt.Select(item => item.Estimate));
+    }
+}
+
+/// <summary>What a search found. Immutable.</summary>
+public sealed class SearchResult
+{
+    internal SearchResult(CertifiedTree best, IEnumerable<DecisionTree> front, Solution optimum) =>
+        (Best, Smaller, Optimum) = (best, [.. front.Where(tree => !tree.IsLeaf && tree.Size < best.Tree.Size).OrderBy(tree => tree.Size)], optimum);
+
+    /// <summary>The smallest tree that passes or, if none does, the one that comes nearest.</summary>
+    public CertifiedTree Best { get; }
+
+    /// <summary>The tree that seemed best of each smaller size above one leaf, smallest first. These are not certified.</summary>
+    public IReadOnlyList<DecisionTree> Smaller { get; }
+
+    /// <summary>The problem's optimum, with the further states that the trees reached.</summary>
+    public Solution Optimum { get; }
+
+    /// <summary>The result of a problem that <see cref="TreeProblem.IsSolvedByRandomPlay"/>.</summary>
+    public static SearchResult OfRandomPlay(TreeProblem problem) => new(problem.RandomPlay, [], problem.Optimum.On(problem.RandomPlay.Chain.Space));
+}

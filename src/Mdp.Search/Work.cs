@@ -1,0 +1,50 @@
+namespace Mdp.Search;
+
+/// <summary>
+/// The prices of the search's operations, and its allowances. Limits are in this counted work and not in time, so that a seed gives one tree
+/// on any machine.
+/// </summary>
+/// <remarks>
+/// A unit is about one pass of an inner loop: reading one branch, or adding to one bin. The prices are counts of such passes, read off each loop.
+/// They are checked as a whole: the search logs its work, and docs/measurements.md gives the time that a unit takes on each benchmark.
+/// </remarks>
+internal static class Work
+{
+    /// <summary>For finding a tree that passes, and again for shrinking it.</summary>
+    public const long ToSearch = 22_000_000_000;
+
+    /// <summary>For rewriting the final tree, and again for cutting it.</summary>
+    public const long ToSimplify = 3_000_000_000;
+
+    /// <summary>For bounding what random play achieves, in branches that the solver visits.</summary>
+    public const long ForRandomPlay = 1_250_000_000;
+
+    public const int SkippingNode = 2;
+    public const int SamplingDecision = 60;
+    public const int ScoringFlag = 8;
+    public const int PairingFlag = 5;
+
+    public static long Estimate(int nodes) => 50 + (((nodes / 64) + 1) / 2);
+
+    public static long Judging(int choices, int depth) => choices * (2 + (Math.Min(depth, 12) / 2));
+
+    public static long Pushing(int branches) => 6 + (2 * branches);
+
+    public static long BuildingChain(int states, int branches) => (20L * states) + (8L * branches);
+
+    public static long CopyingComponent(int states, int branches) => 4L * (states + branches);
+
+    public static long Sweep(int states, int branches) => (2L * states) + branches;
+
+    public static long Proposing(int tests) => 10_000 + (2000L * tests);
+
+    public static long Aiming(int decisions, int depth) => 10 + (decisions * (12L + (3 * Math.Min(depth, 16))));
+
+    public static long ListingFlags(int flags) => 10L + flags;
+
+    public static long Histograms(int decisions, long cells, int bins, int columns) => decisions + cells + (cells > 0 ? bins + (10L * columns) : bins / 4);
+
+    public static long Imitating(int nodes, int rows, int columns, int depth) => (10L * nodes) + ((long)rows * (4 + columns) * (20 + (2 * Math.Min(depth, 20))));
+
+    public static long Certifying(int chainStates, long branchesVisited, int storedStates) => (200L * chainStates) + (2 * branchesVisited) + storedStates;
+}

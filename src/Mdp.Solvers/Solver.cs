@@ -1,0 +1,43 @@
+using Mdp.Core;
+
+namespace Mdp.Solvers;
+
+/// <summary>
+/// Bounds on the optimum of an objective, and on the value of a strategy. Every interval holds its true value, also after a stop.
+/// Bad input throws <see cref="InputException"/>.
+/// </summary>
+public static class Solver
+{
+    /// <summary>Lets <see cref="ValueIteration"/> and <see cref="Brtdp"/> take turns. The first to finish wins.</summary>
+    public static Solution Solve(IModel model, Objective objective, SolverOptions? options = null, StageContext? context = null) =>
+        new Optimiser(model, objective, options ?? new(), context ?? new()).Automatic();
+
+    /// <summary>Explores every reachable state, then solves.</summary>
+    public static Solution ValueIteration(IModel model, Objective objective, SolverOptions? options = null, StageContext? context = null) =>
+        new Optimiser(model, objective, options ?? new(), context ?? new()).ValueIteration();
+
+    /// <summary>Explores only the states that matter to the answer. For probabilities only.</summary>
+    public static Solution Brtdp(IModel model, Objective objective, SolverOptions? options = null, StageContext? context = null) =>
+        new Optimiser(model, objective, options ?? new(), context ?? new()).Brtdp();
+
+    /// <summary>Solves states that are explored already, as when a solution is wanted more finely. Of a frontier, nothing is assumed.</summary>
+    public static Solution Solve(StateSpace space, SolverOptions? options = null, StageContext? context = null)
+    {
+        ArgumentNullException.ThrowIfNull(space);
+        return new Optimiser(space.Model, space.Objective, options ?? new(), context ?? new()).Explored(space);
+    }
+
+    /// <summary>Bounds what a strategy achieves. Only the states that it is likely to reach are explored.</summary>
+    public static InducedChain Evaluate(IModel model, Objective objective, Strategy strategy, SolverOptions? options = null, StageContext? context = null)
+    {
+        context ??= new();
+        return new ChainEvaluator(new Exploration(model, objective, context.Budget), strategy, options ?? new(), context).Evaluate();
+    }
+
+    /// <summary>Bounds what a strategy achieves, starting from a solution's states. No strategy beats the optimum, which narrows the bounds.</summary>
+    public static InducedChain Evaluate(Solution optimum, Strategy strategy, SolverOptions? options = null, StageContext? context = null)
+    {
+        ArgumentNullException.ThrowIfNull(optimum);
+        return new ChainEvaluator(optimum.Space, strategy, options ?? new(), context ?? new()) { Optimum = optimum }.Evaluate();
+    }
+}
