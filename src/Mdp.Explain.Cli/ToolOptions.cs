@@ -21,6 +21,11 @@ internal sealed class ToolOptions
     private readonly Option<string> error =
         Text("--error", "NUMBER", "The relative error that the tree may have; 0 is as little as the precision can tell [default: 0.01]");
     private readonly Option<string> maxNodes = Text("--max-nodes", "COUNT", "The best tree of at most this size, whatever its error");
+    private readonly Option<string> absoluteError = Text("--absolute-error", "NUMBER", "In place of --error: the distance from the optimum that the tree may have");
+    private readonly Option<string> normalisedError =
+        Text("--normalised-error", "NUMBER", "In place of --error: the share of the gap between the optimum and random play that the tree may lose");
+
+    private readonly Option<bool> controller = new("--controller") { Description = "Ask for a tree that tests only the state, with an action at each leaf" };
     private readonly Option<bool> richTests = new("--rich-tests") { Description = "Let the tree test the model's own guards, formulas and labels" };
     private readonly Option<string> strategy = Text("--strategy", "FILE", "Explain this strategy, from Storm or PRISM, in place of the optimum");
     private readonly Option<string> learner =
@@ -38,7 +43,7 @@ internal sealed class ToolOptions
         Array.ForEach(["-pf", "-prop", "-property", "--prop", "-pctl"], property.Aliases.Add);
         Array.ForEach(["-const", "--constants"], constants.Aliases.Add);
         Explain = With(new("explain", "Find a small decision tree, and certify what it achieves"),
-            error, maxNodes, richTests, strategy, learner, Outputs);
+            error, absoluteError, normalisedError, maxNodes, controller, richTests, strategy, learner, Outputs);
         Check = With(new("check", "Bound the optimum, or decide the property's bound"));
         Evaluate = With(new("evaluate", "Bound what a given tree achieves"), Tree);
         Root = new Command(
@@ -96,7 +101,15 @@ internal sealed class ToolOptions
         var explainer = Explainer.For(file)
             .WithEngine(Given(engine) switch { "vi" => Engine.ValueIteration, "brtdp" => Engine.Brtdp, _ => Engine.Automatic })
             .WithLearner(Given(learner) == "c45" ? Learner.C45 : Learner.Search)
-            .WithRichTests(parsed.GetResult(richTests) is not null && parsed.GetValue(richTests));
+            .WithRichTests(IsSet(richTests))
+            .AsController(IsSet(controller));
+        if (new[] { error, absoluteError, normalisedError }.Where(option => Given(option) is not null).ToList() is [var first, var second, ..])
+        {
+            throw new InputException($"{first.Name} and {second.Name} cannot both be given: a tree has one measure of error");
+        }
+
+        Set(absoluteError, value => explainer.WithinAbsoluteError(value));
+        Set(normalisedError, value => explainer.WithinNormalisedError(value));
         Set(precision, value => explainer.WithPrecision(value));
         Set(error, value => explainer.WithinError(value));
         Set(maxNodes, value => explainer.WithMaxNodes(Whole(value)));
@@ -107,6 +120,8 @@ internal sealed class ToolOptions
         Set(maxStates, value => explainer.WithMaxStates(Whole(value)));
         Set(threads, value => explainer.WithParallelism(Whole(value)));
         return Given(strategy) is { } path ? explainer.WithStrategy(file.LoadStrategy(path)) : explainer;
+
+        bool IsSet(Option<bool> option) => parsed.GetResult(option) is not null && parsed.GetValue(option);
 
         string? Given(Option<string> option) => parsed.GetResult(option)?.GetValueOrDefault<string>();
 

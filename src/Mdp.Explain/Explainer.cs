@@ -33,8 +33,13 @@ public sealed class Explainer
         : throw new InvalidOperationException("Only a model read from a file or from text takes a property as text. Give an Objective."));
 
     /// <summary>The relative error that the tree may have; 0.01 by default. 0 means as little as the precision can tell.</summary>
-    public Explainer WithinError(double error) =>
-        With(error >= 0 && double.IsFinite(error), nameof(error), "finite and at least 0", () => settings.Search with { Error = error });
+    public Explainer WithinError(double error) => Within(error, ErrorMeasure.Relative);
+
+    /// <summary>The distance from the optimum that the tree may have, in place of a relative error. For an optimum near 0.</summary>
+    public Explainer WithinAbsoluteError(double error) => Within(error, ErrorMeasure.Absolute);
+
+    /// <summary>The share of the gap between the optimum and random play that the tree may lose, in place of a relative error.</summary>
+    public Explainer WithinNormalisedError(double error) => Within(error, ErrorMeasure.Normalised);
 
     /// <summary>The relative width of the intervals, from 1e-12 to below 1; 1e-6 by default.</summary>
     public Explainer WithPrecision(double precision) =>
@@ -53,6 +58,9 @@ public sealed class Explainer
 
     /// <summary>Lets the tree test the model's own guard atoms, formulas and labels, and compare two variables.</summary>
     public Explainer WithRichTests(bool enabled = true) => With(settings.Search with { RichTests = enabled });
+
+    /// <summary>Asks for a controller: a tree whose tests look only at the state, and whose leaves say what to take.</summary>
+    public Explainer AsController(bool enabled = true) => With(settings.Search with { Controller = enabled });
 
     /// <summary>Explains or checks this strategy. Its value takes the place of the optimum.</summary>
     public Explainer WithStrategy(Strategy strategy) =>
@@ -133,6 +141,9 @@ public sealed class Explainer
 
     private Explainer With(bool isValid, string name, string rule, Func<SearchOptions> changed) =>
         With(isValid, name, rule, isValid ? settings with { Search = changed() } : settings);
+
+    private Explainer Within(double error, ErrorMeasure measure) =>
+        With(error >= 0 && double.IsFinite(error), nameof(error), "finite and at least 0", () => settings.Search with { Error = error, Measure = measure });
 
     private Explainer With(SearchOptions changed) => new(settings with { Search = changed });
 

@@ -12,7 +12,7 @@ internal readonly record struct Parent(Candidate Candidate, int Breadth);
 internal sealed class SearchContext(RegretMdp mdp, FeatureTable features, double allowed, Budget budget)
 {
     private readonly LossEstimator?[] estimators = new LossEstimator?[budget.Parallelism];
-    private readonly EditRanker?[] rankers = new EditRanker?[budget.Parallelism];
+    private readonly IEditRanker?[] rankers = new IEditRanker?[budget.Parallelism];
     private int? only;
 
     public RegretMdp Mdp => mdp;
@@ -36,13 +36,12 @@ internal sealed class SearchContext(RegretMdp mdp, FeatureTable features, double
 
     public LossEstimator Estimator(int worker) => estimators[worker] ??= new LossEstimator(mdp, features, allowed, budget);
 
-    /// <summary>The promising edits of each tree; see <see cref="EditRanker.Propose"/>.</summary>
+    /// <summary>The promising edits of each tree; see <see cref="IEditRanker.Propose"/>.</summary>
     public List<CompiledTree>[] Propose(IReadOnlyList<Parent> trees, int room, int? banned, double offset)
     {
         var proposals = new List<CompiledTree>[trees.Count];
         ForEach(trees.Count, (i, worker) => proposals[i] = budget.IsSpent ? []
-            : (rankers[worker] ??= new EditRanker(mdp, features, Estimator(worker)))
-            .Propose(trees[i].Candidate.Tree, room, trees[i].Breadth, banned, offset));
+            : (rankers[worker] ??= NewRanker(worker)).Propose(trees[i].Candidate.Tree, room, trees[i].Breadth, banned, offset));
         return proposals;
     }
 
@@ -58,6 +57,9 @@ internal sealed class SearchContext(RegretMdp mdp, FeatureTable features, double
         });
         return losses;
     }
+
+    private IEditRanker NewRanker(int worker) =>
+        features.IsController ? new ControllerRanker(mdp, features, Estimator(worker)) : new EditRanker(mdp, features, Estimator(worker));
 
     private void ForEach(int items, Action<int, int> body)
     {

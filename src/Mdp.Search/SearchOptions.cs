@@ -7,7 +7,10 @@ namespace Mdp.Search;
 /// <summary>What a tree has to achieve, and how it is looked for.</summary>
 public sealed record SearchOptions
 {
-    /// <summary>The relative error that the tree may have; 0.01 by default. 0 means as little as the precision can tell.</summary>
+    /// <summary>How <see cref="Error"/> is measured; relatively by default.</summary>
+    public ErrorMeasure Measure { get; init => field = Enum.IsDefined(value) ? value : throw new ArgumentOutOfRangeException(nameof(Measure)); }
+
+    /// <summary>The error that the tree may have; 0.01 by default. 0 means as little as the precision can tell.</summary>
     public double Error
     {
         get;
@@ -20,6 +23,9 @@ public sealed record SearchOptions
     /// <summary>If set, the best tree of at most this many nodes is wanted, whatever its error.</summary>
     public int? MaxNodes { get; init => field = value is null or >= 1 ? value : throw new ArgumentOutOfRangeException(nameof(MaxNodes), "The value must be at least 1."); }
 
+    /// <summary>Whether the tree is a controller: its tests look only at the state, and its leaves say what to take.</summary>
+    public bool Controller { get; init; }
+
     /// <summary>Whether a tree may test the model's own guard atoms, formulas and labels, and compare two variables.</summary>
     public bool RichTests { get; init; }
 
@@ -29,20 +35,16 @@ public sealed record SearchOptions
     /// <summary>If set, C4.5 runs once with these, instead of looking for the largest least leaf weight that passes.</summary>
     public C45Options? C45 { get; init; }
 
-    /// <summary>The error that passes. Intervals cannot show one of 0, so that means one within the precision.</summary>
-    public double AllowedError => Error > 0 ? Error : Precision;
+    /// <summary>How to solve for the optimum. Where an error that is not relative proves to need more, <see cref="TreeProblem"/> solves again.</summary>
+    public SolverOptions ForSolver => ForRelativeError(Error > 0 ? Error : Precision);
 
     /// <summary>
-    /// How to solve for the optimum. The intervals must leave most of the error to the tree, and since losses add up along a run,
-    /// ties between choices must be told far more finely still.
+    /// The intervals must leave most of the error to the tree, and since losses add up along a run, ties between choices must be told far more finely still.
     /// </summary>
-    public SolverOptions ForSolver
+    internal SolverOptions ForRelativeError(double error)
     {
-        get
-        {
-            var precision = Math.Max(Math.Min(Precision, AllowedError / 20), Interval.FinestWidth);
-            var statePrecision = Math.Min(precision, Math.Max(AllowedError * 1e-4, 1e-10));
-            return new SolverOptions { Precision = precision, StatePrecision = statePrecision, Coverage = Coverage.LikelyStates };
-        }
+        var precision = Math.Max(Math.Min(Precision, error / 20), Interval.FinestWidth);
+        var statePrecision = Math.Min(precision, Math.Max(error * 1e-4, 1e-10));
+        return new SolverOptions { Precision = precision, StatePrecision = statePrecision, Coverage = Coverage.LikelyStates };
     }
 }

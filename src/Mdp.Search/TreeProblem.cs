@@ -19,21 +19,30 @@ public sealed class TreeProblem
 
     private readonly Guide guide;
 
-    private TreeProblem(Solution optimum, InducedChain? given, SearchOptions options, StageContext context)
+    private TreeProblem(Solution optimum, InducedChain? given, SearchOptions options, SolverOptions forSolver, StageContext context)
     {
-        (Optimum, Given, Options) = (optimum, given, options);
+        (Optimum, Given, Options, ForSolver) = (optimum, given, options, forSolver);
         (Reference, Holds) = given is null ? (optimum.Value, optimum.Holds) : (given.Value, given.Holds);
         var random = EvaluateRandomPlay(context);
-        Tolerance = new Tolerance(optimum.Space.Goal, Reference, options.AllowedError)
+        var tolerance = new Tolerance(optimum.Space.Goal, Reference, options.Error)
         {
+            Measure = options.Measure,
+            Random = random.Value,
             BetterIsFree = given is not null && !IsTwoSided,
             Broken = Holds == false ? optimum.Space.Objective.Bound : null,
             MustKeepBound = given is not null && Holds == true,
             AimsAtError = Holds != false || random.Holds == false,
         };
-        RandomPlay = Refined(new CertifiedTree(DecisionTree.Leaf(true), random, Tolerance), context);
-        guide = IsSolvedByRandomPlay ? new Guide(optimum, null) : Guides.For(optimum, Tolerance, options.ForSolver, context);
+        Tolerance = options.Error > 0 ? tolerance : tolerance.WithinPrecision(options.Precision);
+        RandomPlay = Refined(new CertifiedTree(options.Controller ? DecisionTree.Take(null) : DecisionTree.Leaf(true), random, Tolerance), context);
+        guide = IsSolvedByRandomPlay ? new Guide(optimum, null) : Guides.For(optimum, Tolerance, ForSolver, context);
     }
+
+    /// <summary>The error that passes, in its measure. Intervals cannot show one of 0, so that has become one within the precision.</summary>
+    public double AllowedError => Tolerance.Error;
+
+    /// <summary>How finely the optimum was solved, and trees are.</summary>
+    public SolverOptions ForSolver { get; }
 
     /// <summary>Bounds on the value that errors are measured from: the optimum, or the given strategy's.</summary>
     public Interval Reference { get; }
@@ -54,6 +63,9 @@ public sealed class TreeProblem
     /// </summary>
     public Solution Guide => guide.Solution;
 
+    /// <summary>How often a tree that imitates a given strategy must agree with it.</summary>
+    internal double LeastAgreement => 1 - (Options.Measure == ErrorMeasure.Absolute ? 0.01 : AllowedError);
+
     internal Solution Optimum { get; }
 
     internal InducedChain? Given { get; }
@@ -71,15 +83,25 @@ public sealed class TreeProblem
     internal int? MostNodes => Options.MaxNodes ?? (Tolerance is { Broken: not null, AimsAtError: true } ? NodesNearWorstCase : null);
 
     /// <summary>The least error that the intervals can show.</summary>
-    private double LeastError => 4 * Options.ForSolver.Precision;
+    private double LeastError => Tolerance.WithinPrecision(4 * ForSolver.Precision).Error;
 
     /// <summary>Sets the problem.</summary>
     /// <param name="optimum">The optimum, solved with <see cref="SearchOptions.ForSolver"/>.</param>
     /// <param name="given">The chain of a strategy to explain in place of the optimum, if any.</param>
     /// <param name="options">What is asked of the tree.</param>
     /// <param name="context">Cancellation, limits and the log.</param>
-    public static TreeProblem From(Solution optimum, InducedChain? given = null, SearchOptions? options = null, StageContext? context = null) =>
-        new(optimum ?? throw new ArgumentNullException(nameof(optimum)), given, options ?? new(), context ?? new());
+    public static TreeProblem From(Solution optimum, InducedChain? given = null, SearchOptions? options = null, StageContext? context = null)
+    {
+        ArgumentNullException.ThrowIfNull(optimum);
+        (options, context) = (options ?? new(), context ?? new());
+        var problem = new TreeProblem(optimum, given, options, options.ForSolver, context);
+        if (options.Measure == ErrorMeasure.Normalised && double.IsInfinity(problem.RandomPlay.Chain.Value.Lower) != double.IsInfinity(problem.Reference.Lower))
+        {
+            throw new InputException("random play is infinitely far from the optimum here, so a normalised error has no scale; use a relative or an absolute one");
+        }
+
+        return problem.FinerOptions() is { } finer && !context.Budget.IsSpent ? problem.SolvedWith(finer, context) : problem;
+    }
 
     /// <summary>A bound on the error of a tree whose value lies in an interval.</summary>
     public double ErrorOf(Interval value) => Tolerance.ErrorOf(value);
@@ -92,7 +114,7 @@ public sealed class TreeProblem
     {
         var options = new SolverOptions
         {
-            Precision = Options.ForSolver.Precision,
+            Precision = ForSolver.Precision,
             DecidesBound = Tolerance.Broken is not null || Tolerance.MustKeepBound,
             MaxNewStates = MostNewStates,
         };
@@ -109,9 +131,29 @@ public sealed class TreeProblem
         return double.IsInfinity(worst) ? double.MaxValue : Math.Max(0, room * (1 - 1e-6));
     }
 
+    /// <summary>What an error that is not relative needs of the solver is known only once the values are. Null if the solve was fine enough.</summary>
+    private SolverOptions? FinerOptions()
+    {
+        var relative = Tolerance.AllowedDistance / Optimum.Value.Upper;
+        return Options.Measure != ErrorMeasure.Relative && double.IsFinite(relative) && Options.ForRelativeError(relative) is var needed
+            && (needed.Precision < ForSolver.Precision / 2 || needed.StatePrecision < ForSolver.StatePrecision / 20) ? needed : null;
+    }
+
+    private TreeProblem SolvedWith(SolverOptions finer, StageContext context)
+    {
+        var optimum = Optimum.IsClosed ? Solver.Solve(Optimum.Space, finer, context) : Solver.Solve(Optimum.Space.Model, Optimum.Space.Objective, finer, context);
+        var given = Given is null ? null : Solver.Evaluate(optimum, Given.Strategy, finer with { StatePrecision = null }, context);
+        return context.Budget.WasSpent ? this : new TreeProblem(optimum, given, Options, finer, context);
+    }
+
     private InducedChain EvaluateRandomPlay(StageContext context)
     {
-        var fine = Options.ForSolver.Precision;
+        if (Options.Measure == ErrorMeasure.Normalised)
+        {
+            return Solver.Evaluate(Optimum, Strategy.Uniform, new SolverOptions { Precision = ForSolver.Precision, MaxNewStates = MostNewStates }, context.Quiet);
+        }
+
+        var fine = ForSolver.Precision;
         var options = new SolverOptions
         {
             Precision = Optimum.Space.Count <= SmallSpace ? fine : Math.Max(fine, CoarsePrecision),
@@ -125,7 +167,7 @@ public sealed class TreeProblem
     private CertifiedTree Refined(CertifiedTree coarse, StageContext context)
     {
         var width = coarse.Chain.Value.RelativeWidth;
-        var isNear = coarse.Suffices || (width <= CoarsePrecision && coarse.Error <= Tolerance.Error + (2 * CoarsePrecision));
-        return isNear && width > Options.ForSolver.Precision && !context.Budget.IsSpent ? Certify(coarse.Tree, Optimum, context) : coarse;
+        var isNear = coarse.Suffices || (width <= CoarsePrecision && coarse.Error <= Tolerance.Error + Tolerance.WithinPrecision(2 * CoarsePrecision).Error);
+        return isNear && width > ForSolver.Precision && !context.Budget.IsSpent ? Certify(coarse.Tree, Optimum, context) : coarse;
     }
 }

@@ -21,18 +21,18 @@ public static class TreeSearch
         var front = problem.IsTwoSided
             ? new CertifiedImitation(problem, importance, certifier, context).Run()
             : SearchByRegret(problem, importance, certifier, context);
-        return new SearchResult(certifier.Best ?? certifier.Submit(DecisionTree.Leaf(true)), front, certifier.Optimum);
+        return new SearchResult(certifier.Best ?? certifier.Submit(problem.RandomPlay.Tree), front, certifier.Optimum);
     }
 
     private static List<DecisionTree> SearchByRegret(TreeProblem problem, StateImportance importance, TreeCertifier certifier, StageContext context)
     {
         var (options, budget) = (problem.Options, context.Budget);
-        if (RegretMdp.Build(problem.Guide, options.ForSolver.StatePrecision!.Value / 10, budget) is not { } mdp || (mdp.Count == 0 && !problem.Imitates))
+        if (RegretMdp.Build(problem.Guide, problem.ForSolver.StatePrecision!.Value / 10, budget) is not { } mdp || (mdp.Count == 0 && !problem.Imitates))
         {
             return [];
         }
 
-        var features = new FeatureTable(mdp, problem.Guide.Space, options.RichTests, budget);
+        var features = new FeatureTable(mdp, problem.Guide.Space, options, budget);
         var search = new SearchContext(mdp, features, problem.AllowedLoss(mdp), budget);
         var learnt = new C45Start(problem, importance, search, context).Run(certifier);
         if (options.OnlyImitates || budget.IsSpent)
@@ -49,12 +49,12 @@ public static class TreeSearch
 public sealed class SearchResult
 {
     internal SearchResult(CertifiedTree best, IEnumerable<DecisionTree> front, Solution optimum) =>
-        (Best, Smaller, Optimum) = (best, [.. front.Where(tree => !tree.IsLeaf && tree.Size < best.Tree.Size).OrderBy(tree => tree.Size)], optimum);
+        (Best, Smaller, Optimum) = (best, [.. front.Where(tree => tree is not { IsLeaf: true, Takes: null } && tree.Size < best.Tree.Size).OrderBy(tree => tree.Size)], optimum);
 
     /// <summary>The smallest tree that passes or, if none does, the one that comes nearest.</summary>
     public CertifiedTree Best { get; }
 
-    /// <summary>The tree that seemed best of each smaller size above one leaf, smallest first. These are not certified.</summary>
+    /// <summary>The tree that seemed best of each smaller size, but for random play, smallest first. These are not certified.</summary>
     public IReadOnlyList<DecisionTree> Smaller { get; }
 
     /// <summary>The problem's optimum, with the further states that the trees reached.</summary>

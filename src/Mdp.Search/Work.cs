@@ -44,6 +44,10 @@ internal static class Work
 
     public static long Histograms(int decisions, long cells, int bins, int columns) => decisions + cells + (cells > 0 ? bins + (10L * columns) : bins / 4);
 
+    public static long OptionHistogram(int decisions, int bins, int thresholds, int options) => 20 + ((long)decisions * (2 + (options / 2))) + ((bins + (2L * thresholds)) * options / 2);
+
+    public static long DepthTwo(int decisions, int columns, long bins, int leaves) => ((long)columns * columns * decisions * (2 + (leaves / 2))) + (4 * bins * bins * leaves);
+
     public static long Imitating(int nodes, int rows, int columns, int depth) => (10L * nodes) + ((long)rows * (4 + columns) * (20 + (2 * Math.Min(depth, 20))));
 
     public static long Certifying(int chainStates, long branchesVisited, int storedStates) => (200L * chainStates) + (2 * branchesVisited) + storedStates;

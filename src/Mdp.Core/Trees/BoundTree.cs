@@ -11,7 +11,12 @@ internal sealed class BoundTree(CompiledTree root, Feature[] features)
     /// <summary>The levels that a kind of choice settles by itself, which can be kept from state to state.</summary>
     public int[] LevelsOf(ChoiceKind kind) => Array.ConvertAll(features, feature => feature.ReadsState ? 0 : feature.Level([], kind));
 
-    public bool IsGood(ReadOnlySpan<int> state, ChoiceKind kind, int[]? levels = null) => nodes[LeafOf(state, kind, levels ?? LevelsOf(kind))].IsGood;
+    public bool IsGood(ReadOnlySpan<int> state, ChoiceKind kind, int[]? levels = null)
+    {
+        levels ??= LevelsOf(kind);
+        var leaf = nodes[LeafOf(state, kind, levels)];
+        return leaf.Takes is { } feature ? levels[feature] == 0 : leaf.IsGood;
+    }
 
     /// <summary>The number, in preorder, of the leaf that a state and a choice come to.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -11,6 +11,8 @@ internal sealed class CompiledTree
 
     private CompiledTree(bool isGood) => (Feature, IsGood, Yes, No, Hash) = (-1, isGood, this, this, isGood ? 1UL : 2UL);
 
+    private CompiledTree(int takes) => (Feature, Takes, Yes, No, Hash) = (-1, takes, this, this, Mix(~(ulong)takes));
+
     private CompiledTree(int feature, int threshold, CompiledTree yes, CompiledTree no)
     {
         (Feature, Threshold, Yes, No) = (feature, threshold, yes, no);
@@ -30,6 +32,9 @@ internal sealed class CompiledTree
 
     public bool IsGood { get; }
 
+    /// <summary>For a controller's leaf, the number of the feature that the choices to take must have. A leaf that takes any choice is a good one.</summary>
+    public int? Takes { get; }
+
     public bool IsLeaf => Feature < 0;
 
     public int Tests { get; }
@@ -41,6 +46,8 @@ internal sealed class CompiledTree
     public ulong Hash { get; }
 
     public static CompiledTree Leaf(bool isGood) => new(isGood);
+
+    public static CompiledTree Taking(int feature) => new(feature);
 
     /// <summary>A test over two subtrees, even where they are the same.</summary>
     public static CompiledTree Node(int feature, int threshold, CompiledTree yes, CompiledTree no) => new(feature, threshold, yes, no);

@@ -22,6 +22,7 @@ internal sealed class Insights(Settings settings, TreeProblem problem, SearchRes
     {
         Optimum = problem.Reference,
         Holds = problem.Holds,
+        AllowedError = problem.AllowedError,
         Random = problem.RandomPlay.Chain.Value,
         RandomPlayHolds = problem.RandomPlay.Chain.Holds,
         Stop = Stop(toGiven?.Chain.Space),
@@ -51,7 +52,7 @@ internal sealed class Insights(Settings settings, TreeProblem problem, SearchRes
         // Coarse steps of size come first, so that a survey that runs out of work leaves the curve thin and not short.
         var spread = found.Smaller.Index().OrderByDescending(tree => int.TrailingZeroCount(tree.Index + 1)).Select(tree => tree.Item).ToList();
         var (curve, goal) = (new List<CurvePoint>(), space.Goal);
-        if (!best.Tree.IsLeaf)
+        if (best.Tree is not { IsLeaf: true, Takes: null })
         {
             curve.Add(new CurvePoint(problem.RandomPlay.Tree, problem.RandomPlay.Chain.Value, problem.RandomPlay.Error));
         }
@@ -65,18 +66,19 @@ internal sealed class Insights(Settings settings, TreeProblem problem, SearchRes
             }
         }
 
-        return [.. curve, new CurvePoint(best.Tree, best.Chain.Value, best.Error)];
+        // A controller of one leaf may beat random play, and then stands for that size.
+        return [.. curve.Append(new CurvePoint(best.Tree, best.Chain.Value, best.Error)).GroupBy(point => point.Tree.Size, (_, points) => points.Last())];
     }
 
     private List<LeafInsight> Leaves()
     {
         var (nodes, shares) = (best.Tree.Preorder(), Shares());
         var leaves = Enumerable.Range(0, nodes.Count).Where(number => nodes[number].IsLeaf).OrderByDescending(leaf => shares[leaf]).ToList();
-        var flipped = best.Tree.IsLeaf ? [best.Chain.Value] : survey.Of(leaves, Flipped, FlipPrecision);
+        var flipped = best.Tree.IsLeaf ? [problem.RandomPlay.Chain.Value] : survey.Of(leaves, Flipped, FlipPrecision);
         return [.. leaves.Zip(flipped, (leaf, value) => new LeafInsight(leaf, nodes[leaf].IsGood, context.Budget.WasSpent ? null : shares[leaf], value))
             .OrderBy(leaf => leaf.Node)];
 
-        DecisionTree Flipped(int leaf) => best.Tree.Replace(leaf, DecisionTree.Leaf(!nodes[leaf].IsGood));
+        DecisionTree Flipped(int leaf) => best.Tree.Replace(leaf, best.Tree.IsController ? DecisionTree.Take(null) : DecisionTree.Leaf(!nodes[leaf].IsGood));
     }
 
     /// <summary>For each node, the part of all decisions in which it is a leaf that judges a choice.</summary>

@@ -46,7 +46,7 @@ internal sealed class Pipeline
         }
 
         // Step 1: a strategy.
-        var chain = given ?? LiberalStrategy.From(problem.Guide, ForTrees, context).Chain;
+        var chain = given ?? LiberalStrategy.From(problem.Guide, problem.ForSolver, context).Chain;
 
         // Step 2: the importance of its states.
         var importance = Weigh(chain);

@@ -35,7 +35,7 @@ public sealed class Explanation
     /// <summary>The parts of the explanation in words.</summary>
     public Narration Words { get; }
 
-    /// <summary>A bound on <c>|optimum - achieved| / optimum</c>. Doing better than a given strategy is no error, unless that keeps a bound.</summary>
+    /// <summary>A bound on the error in the measure that was asked for, by default <c>|optimum - achieved| / |optimum|</c>. Doing better than a given strategy is no error, unless that keeps a bound.</summary>
     public double Error => certified.Error;
 
     /// <summary>Whether the tree is proven to be within the error, or, for a broken bound, to break it.</summary>
@@ -81,6 +81,9 @@ public sealed class Explanation
     public IReadOnlyList<string> Rules => Words.RulesOf(Tree);
 
     internal Settings Settings { get; }
+
+    /// <summary>The error that passes.</summary>
+    internal double AllowedError { get; init; }
 
     internal StateSpace Space => Chain.Space;
 

@@ -1,5 +1,6 @@
 using Mdp.Core;
 using Mdp.Learning;
+using Mdp.Search;
 
 namespace Mdp.Explain;
 
@@ -34,7 +35,10 @@ public sealed class Narration
     public string Start => PlainText.Of(Variable.Describe(result.Space.Model.Variables, result.Space.ValuesOf(0))[1..^1]);
 
     /// <summary>The error that was asked for; <see langword="null"/> where the tree passes by breaking a bound.</summary>
-    public double? AllowedError => result.Holds == false ? null : result.Settings.Search.AllowedError;
+    public double? AllowedError => result.Holds == false ? null : result.AllowedError;
+
+    /// <summary>How errors are measured.</summary>
+    public ErrorMeasure Measure => result.Settings.Search.Measure;
 
     /// <summary>The settings that the explanation was made with.</summary>
     public string Settings
@@ -44,7 +48,8 @@ public sealed class Narration
             var (settings, search) = (result.Settings, result.Settings.Search);
             string?[] parts =
             [
-                $"engine {settings.Engine}", $"learner {(search.OnlyImitates ? Learner.C45 : Learner.Search)}", $"error {Numbers.Exact(search.Error)}",
+                $"engine {settings.Engine}", $"learner {(search.OnlyImitates ? Learner.C45 : Learner.Search)}", search.Controller ? "a controller" : null,
+                $"{search.Measure.ToString().ToLowerInvariant()} error {Numbers.Exact(search.Error)}",
                 $"precision {Numbers.Exact(settings.Precision)}", $"seed {Numbers.Whole(settings.Seed)}",
                 search.MaxNodes is { } nodes ? $"at most {Numbers.Count(nodes, "node")}" : null,
                 search.RichTests ? "rich tests" : null, settings.Strategy is null ? null : "a given strategy",
@@ -59,7 +64,7 @@ public sealed class Narration
     public string OfLeaf(int node) => Sentences.Leaf(result.LeafAt(node));
 
     /// <summary>What the tree at this place in <see cref="Explanation.Curve"/> achieves.</summary>
-    public string OfCurvePoint(int index) => Sentences.Score(result.Curve[index]);
+    public string OfCurvePoint(int index) => Sentences.Score(result.Curve[index], Measure);
 
     /// <summary>Any tree for the same model as a few plain rules.</summary>
     public IReadOnlyList<string> RulesOf(DecisionTree tree) => PlainRules.Of(tree, Wording);

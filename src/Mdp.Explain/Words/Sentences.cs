@@ -1,4 +1,5 @@
 using Mdp.Core;
+using Mdp.Search;
 
 namespace Mdp.Explain;
 
@@ -31,10 +32,11 @@ internal static class Sentences
     public static string Summary(Explanation result)
     {
         var values = ValueText.Together(result.Space.Objective, result.Optimum, result.Achieved);
-        return $"{Answer(result.Settings, result.Holds)} {values[0]}, and a tree of {Numbers.Count(result.Tree.Size, "node")} achieves {values[1]}, {Judgement(result)}.";
+        return $"{Answer(result.Settings, result.Holds)} {values[0]}, and a {(result.Tree.IsController ? "controller" : "tree")} of {Numbers.Count(result.Tree.Size, "node")} achieves {values[1]}, {Judgement(result)}.";
     }
 
-    public static string Score(CurvePoint point) => $"{Numbers.Count(point.Tree.Size, "node")}: achieves {ValueText.Of(point.Achieved)}, {Error(point.Error)}";
+    public static string Score(CurvePoint point, ErrorMeasure measure) =>
+        $"{Numbers.Count(point.Tree.Size, "node")}: achieves {ValueText.Of(point.Achieved)}, {Error(point.Error, measure)}";
 
     public static string Leaf(LeafInsight leaf) =>
         leaf.Share is { } share ? $"in {ValueText.Share(share)} of decisions; flipped: {ValueText.Of(leaf.IfFlipped, 4)}" : "not measured";
@@ -44,11 +46,18 @@ internal static class Sentences
         new[] { result.Strategy is { } strategy ? Comparison(result, strategy) : null, new Advice(result.Settings, usesEngine: true).After(result.Stop) }
             .OfType<string>();
 
-    private static string Error(double error) => error switch
+    private static string Error(double error, ErrorMeasure measure) => error switch
     {
         0 => "with no loss",
         double.PositiveInfinity => "with no bound on its error",
-        _ => $"an error of {ValueText.Error(error)}",
+        _ => $"{(measure == ErrorMeasure.Absolute ? "an absolute" : "an")} error of {Distance(error, measure)}",
+    };
+
+    private static string Distance(double error, ErrorMeasure measure) => measure switch
+    {
+        ErrorMeasure.Absolute => $"at most {Numbers.Directed(Numbers.Round(error, 12), 3, up: true)}",
+        ErrorMeasure.Normalised => $"{ValueText.Error(error)} of random play's",
+        _ => ValueText.Error(error),
     };
 
     private static string Judgement(Explanation result)
@@ -58,7 +67,7 @@ internal static class Sentences
             return result.Passes ? "which breaks the bound too" : "which is not shown to break the bound";
         }
 
-        var (error, search) = (Error(result.Error), result.Settings.Search);
+        var (error, search) = (Error(result.Error, result.Settings.Search.Measure), result.Settings.Search);
         if (result.Strategy is not null && result.Holds == true && result.Chain.Holds != true)
         {
             return result.Chain.Holds == false ? "which breaks the bound, and so must not stand in for it" : "which is not shown to keep the bound";
@@ -70,7 +79,8 @@ internal static class Sentences
         }
 
         var isSure = result.Stop == StopReason.NoTreePasses && result.Achieved.RelativeWidth <= search.Precision;
-        return $"{error}, which {(isSure ? "does not" : "is not shown to")} pass the {Numbers.Short(search.AllowedError * 100, 12)}% asked for";
+        var asked = search.Measure == ErrorMeasure.Absolute ? Numbers.Short(result.AllowedError, 12) : $"{Numbers.Short(result.AllowedError * 100, 12)}%";
+        return $"{error}, which {(isSure ? "does not" : "is not shown to")} pass the {asked} asked for";
     }
 
     private static string Comparison(Explanation result, StrategyComparison strategy)
@@ -85,7 +95,7 @@ internal static class Sentences
             (isNarrow && double.IsFinite(strategy.Error), isWorse) switch
             {
                 (true, _) when strategy.Error == 0 => "That strategy achieves the optimum.",
-                (true, _) => $"That strategy is off the optimum, {optimum}, by {ValueText.Error(strategy.Error)}.",
+                (true, _) => $"That strategy is off the optimum, {optimum}, by {Distance(strategy.Error, result.Settings.Search.Measure)}.",
                 (_, true) => $"That strategy does not achieve the optimum, {optimum}.",
                 _ => $"Whether that strategy achieves the optimum, {optimum}, is not known.",
             },

@@ -51,7 +51,7 @@ public static class C45
         private Fit Grow(Span<int> rows, int depth)
         {
             var all = splitter.Count(rows);
-            var leaf = new Fit(CompiledTree.Leaf(all.IsMostlyGood), all.Total, all.Errors);
+            var leaf = new Fit(CompiledTree.Taking(all.Majority), all.Total, all.Errors);
             if (all.Errors == 0 || all.Total < 2 * options.LeastLeafWeight
                 || depth == CompiledTree.MostDepth || budget.IsSpent || Choose(rows, all) is not { } split)
             {
@@ -71,7 +71,7 @@ public static class C45
         /// </summary>
         private Split? Choose(Span<int> rows, Tally all)
         {
-            var splits = splitter.Candidates(rows, all, options.LeastLeafWeight)
+            var splits = splitter.Candidates(rows, options.LeastLeafWeight)
                 .Select(split => split with { Gain = split.Gain - (Math.Log2(split.Alternatives) / all.Total) })
                 .Where(split => split.Gain > 1e-12)
                 .GroupBy(split => AttributeOf(split.Feature), (_, group) => Best(group))
@@ -89,7 +89,7 @@ public static class C45
         private Fit Prune(CompiledTree node, Span<int> rows)
         {
             var all = splitter.Count(rows);
-            var leaf = new Fit(CompiledTree.Leaf(all.IsMostlyGood), all.Total, Pessimistic(all));
+            var leaf = new Fit(CompiledTree.Taking(all.Majority), all.Total, Pessimistic(all));
             if (node.IsLeaf || budget.IsSpent)
             {
                 return leaf;

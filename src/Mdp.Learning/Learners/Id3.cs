@@ -26,9 +26,9 @@ public static class Id3
         {
             var all = splitter.Count(rows);
             if (all.Errors <= tolerated || depth == CompiledTree.MostDepth || budget.IsSpent
-                || splitter.Candidates(rows, all, 0) is not [_, ..] splits)
+                || splitter.Candidates(rows, 0) is not [_, ..] splits)
             {
-                return CompiledTree.Leaf(all.IsMostlyGood);
+                return CompiledTree.Taking(all.Majority);
             }
 
             var best = splits.Aggregate((a, b) => b.Gain > a.Gain + 1e-12 ? b : a);

@@ -18,8 +18,8 @@ internal sealed class LeafWeightSearch(SampleTable samples, Func<IReadOnlyList<D
 
     public DecisionTree? Run()
     {
-        var table = samples.Ranked;
-        var weight = Math.Min(table.Weight.Where((_, row) => table.IsGood[row]).Sum(), table.Weight.Where((_, row) => !table.IsGood[row]).Sum());
+        var splitter = new Splitter(samples.Ranked);
+        var weight = splitter.Count(splitter.AllRows()).Errors;
         for (; weight > 0.5 && largestSize <= LargestTree && smallest is null && !context.Budget.IsSpent; weight /= Math.Pow(Step, Rungs))
         {
             if (FirstPassing(Ladder(weight, Step, Rungs)) is { } rung)

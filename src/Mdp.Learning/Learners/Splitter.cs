@@ -2,24 +2,8 @@ using System.Runtime.CompilerServices;
 
 namespace Mdp.Learning;
 
-/// <summary>The weight of good rows and of bad rows.</summary>
-internal readonly record struct Tally(double Good, double Bad)
-{
-    public double Total => Good + Bad;
-
-    public double Errors => Math.Min(Good, Bad);
-
-    public bool IsMostlyGood => Good >= Bad;
-
-    /// <summary>The entropy of the class, in bits, times the weight.</summary>
-    public double Information => Term(Total) - Term(Good) - Term(Bad);
-
-    public static Tally operator +(Tally a, Tally b) => new(a.Good + b.Good, a.Bad + b.Bad);
-
-    public static Tally operator -(Tally a, Tally b) => new(Math.Max(0, a.Good - b.Good), Math.Max(0, a.Bad - b.Bad));
-
-    private static double Term(double weight) => weight > 0 ? weight * Math.Log2(weight) : 0;
-}
+/// <summary>The weight of some rows, their heaviest class, and the weight of the others.</summary>
+internal readonly record struct Tally(double Total, int Majority, double Errors);
 
 /// <summary>A test on a ranked table, with its score.</summary>
 /// <param name="Feature">A column or, counting on from the last of those, a choice test.</param>
@@ -29,66 +13,73 @@ internal readonly record struct Tally(double Good, double Bad)
 /// <param name="Alternatives">The number of thresholds that it was picked from.</param>
 internal readonly record struct Split(int Feature, int Rank, double Gain, double SplitInformation, int Alternatives);
 
-/// <summary>Scores the ways to split some rows of a table, by one histogram for each column and one over the kinds of choice.</summary>
-internal sealed class Splitter(RankedTable table)
+/// <summary>
+/// Scores the ways to split some rows of a table, by one histogram for each column and one over the kinds of choice.
+/// A bin holds one weight for each class.
+/// </summary>
+internal sealed class Splitter
 {
-    private readonly Tally[] bins =
-        new Tally[Math.Max(table.TestsOfKind.Length, table.Columns.Select(column => column.Levels.Length).DefaultIfEmpty().Max())];
-    private readonly Tally[] byTest = new Tally[table.ChoiceTests.Tests.Count];
-    private readonly Tally[] ofRow = [.. table.Weight.Select((weight, row) => table.IsGood[row] ? new Tally(weight, 0) : new Tally(0, weight))];
+    private readonly RankedTable table;
+    private readonly int classes;
+    private readonly double[] bins;
+    private readonly double[] byTest;
+    private readonly double[] all;
+    private readonly double[] below;
 
-    public int[] AllRows() => [.. Enumerable.Range(0, ofRow.Length)];
+    public Splitter(RankedTable table)
+    {
+        (this.table, classes) = (table, table.Leaves.Count);
+        bins = new double[classes * table.Columns.Select(column => column.Levels.Length).Append(table.TestsOfKind.Length).Max()];
+        (byTest, all, below) = (new double[classes * table.ChoiceTests.Tests.Count], new double[classes], new double[classes]);
+    }
+
+    public int[] AllRows() => [.. Enumerable.Range(0, table.Weight.Length)];
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public Tally Count(ReadOnlySpan<int> rows)
     {
-        var tally = default(Tally);
+        Array.Clear(all);
         foreach (var row in rows)
         {
-            tally += ofRow[row];
+            all[table.Class[row]] += table.Weight[row];
         }
 
-        return tally;
+        var (majority, errors) = (Array.IndexOf(all, all.Max()), 0.0);
+        for (var other = 0; other < classes; other++)
+        {
+            errors += other == majority ? 0 : all[other];
+        }
+
+        return new Tally(Sum(all), majority, errors);
     }
 
-    /// <summary>Each choice test, then the best threshold of each column, where both sides weigh enough.</summary>
+    /// <summary>Each choice test, then the best threshold of each column, where both sides weigh at least <paramref name="least"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public List<Split> Candidates(ReadOnlySpan<int> rows, Tally all, double least)
+    public List<Split> Candidates(ReadOnlySpan<int> rows, double least)
     {
-        var splits = new List<Split>();
+        var (splits, total) = (new List<Split>(), Count(rows).Total);
         Array.Clear(byTest);
-        for (var (kind, last) = Histogram(rows, table.Kind); kind <= last; bins[kind++] = default)
+        for (var (kind, last) = Histogram(rows, table.Kind); kind <= last; Bin(bins, kind++).Clear())
         {
-            foreach (var test in bins[kind].Total > 0 ? table.TestsOfKind[kind] : [])
+            foreach (var test in Sum(Bin(bins, kind)) > 0 ? table.TestsOfKind[kind] : [])
             {
-                byTest[test] += bins[kind];
+                Add(Bin(byTest, test), Bin(bins, kind));
             }
         }
 
-        for (var test = 0; test < byTest.Length; test++)
+        for (var test = 0; test < table.ChoiceTests.Tests.Count; test++)
         {
-            if (Fits(byTest[test], all, least))
+            if (Fits(Sum(Bin(byTest, test)), total, least))
             {
-                splits.Add(Score(table.Columns.Length + test, 0, byTest[test], all));
+                splits.Add(Score(table.Columns.Length + test, 0, Bin(byTest, test)));
             }
         }
 
         for (var column = 0; column < table.Columns.Length; column++)
         {
-            var (best, count, below) = (default(Split), 0, default(Tally));
-            for (var (rank, last) = Histogram(rows, table.Columns[column].Ranks); rank <= last; bins[rank++] = default)
+            if (BestThreshold(rows, column, total, least) is { } best)
             {
-                below += bins[rank];
-                if (rank < last && bins[rank].Total > 0 && Fits(below, all, least))
-                {
-                    var split = Score(column, rank, below, all);
-                    best = count++ == 0 || split.Gain > best.Gain ? split : best;
-                }
-            }
-
-            if (count > 0)
-            {
-                splits.Add(best with { Alternatives = count });
+                splits.Add(best);
             }
         }
 
@@ -114,21 +105,78 @@ internal sealed class Splitter(RankedTable table)
         return count;
     }
 
-    private static bool Fits(Tally yes, Tally all, double least) =>
-        yes.Total > 0 && yes.Total >= least && all.Total - yes.Total >= Math.Max(least * (1 - 1e-12), all.Total * 1e-12);
+    private static bool Fits(double yes, double total, double least) => yes > 0 && yes >= least && total - yes >= Math.Max(least * (1 - 1e-12), total * 1e-12);
 
-    private static Split Score(int feature, int rank, Tally yes, Tally all) =>
-        new(feature, rank, (all.Information - yes.Information - (all - yes).Information) / all.Total,
-            new Tally(yes.Total, all.Total - yes.Total).Information / all.Total, 1);
+    private static double Term(double weight) => weight > 0 ? weight * Math.Log2(weight) : 0;
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static double Sum(ReadOnlySpan<double> weights)
+    {
+        var sum = 0.0;
+        foreach (var weight in weights)
+        {
+            sum += weight;
+        }
+
+        return sum;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static void Add(Span<double> into, ReadOnlySpan<double> weights)
+    {
+        for (var i = 0; i < weights.Length; i++)
+        {
+            into[i] += weights[i];
+        }
+    }
+
+    private Span<double> Bin(double[] histogram, int number) => histogram.AsSpan(number * classes, classes);
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private Split? BestThreshold(ReadOnlySpan<int> rows, int column, double total, double least)
+    {
+        var (best, count) = (default(Split), 0);
+        Array.Clear(below);
+        for (var (rank, last) = Histogram(rows, table.Columns[column].Ranks); rank <= last; Bin(bins, rank++).Clear())
+        {
+            Add(below, Bin(bins, rank));
+            if (rank < last && Sum(Bin(bins, rank)) > 0 && Fits(Sum(below), total, least))
+            {
+                var split = Score(column, rank, below);
+                best = count++ == 0 || split.Gain > best.Gain ? split : best;
+            }
+        }
+
+        return count > 0 ? best with { Alternatives = count } : null;
+    }
+
+    /// <summary>Information is the entropy of the class, in bits, times the weight.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private Split Score(int feature, int rank, ReadOnlySpan<double> yes)
+    {
+        var (total, yesTotal, noTotal) = (Sum(all), Sum(yes), 0.0);
+        for (var i = 0; i < classes; i++)
+        {
+            noTotal += Math.Max(0, all[i] - yes[i]);
+        }
+
+        var (ofAll, ofYes, ofNo) = (Term(total), Term(yesTotal), Term(noTotal));
+        for (var i = 0; i < classes; i++)
+        {
+            (ofAll, ofYes, ofNo) = (ofAll - Term(all[i]), ofYes - Term(yes[i]), ofNo - Term(all[i] - yes[i]));
+        }
+
+        return new Split(feature, rank, (ofAll - ofYes - ofNo) / total, (Term(total) - Term(yesTotal) - Term(total - yesTotal)) / total, 1);
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private (int First, int Last) Histogram(ReadOnlySpan<int> rows, int[] binOf)
     {
-        var (first, last) = (int.MaxValue, -1);
+        var (first, last, classOf, weights) = (int.MaxValue, -1, table.Class, table.Weight);
         foreach (var row in rows)
         {
             var bin = binOf[row];
-            bins[bin] += ofRow[row];
+            bins[(bin * classes) + classOf[row]] += weights[row];
             (first, last) = (Math.Min(first, bin), Math.Max(last, bin));
         }
 

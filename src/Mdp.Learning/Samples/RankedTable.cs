@@ -5,9 +5,10 @@ namespace Mdp.Learning;
 /// <summary>A table made ready for counting: its ranked columns, and for each kind of choice the tests that hold for it.</summary>
 internal sealed class RankedTable
 {
-    public RankedTable(IReadOnlyList<Feature> columns, List<int> cells, List<Sample> rows)
+    public RankedTable(IReadOnlyList<Feature> columns, List<int> cells, List<Sample> rows, IReadOnlyList<DecisionTree> leaves)
     {
-        (Weight, IsGood, Kind) = ([.. rows.Select(row => row.Weight)], [.. rows.Select(row => row.IsGood)], new int[rows.Count]);
+        Leaves = leaves;
+        (Weight, Class, Kind) = ([.. rows.Select(row => row.Weight)], [.. rows.Select(row => row.Class)], new int[rows.Count]);
         Columns = [.. columns.Index().Where(column => !column.Item.Column.IsHidden).Select(column => RankedColumn.Of(column.Item, CellsOf(column.Index)))];
         var (kinds, none) = (new OrderedDictionary<ChoiceKind, int>(), new ChoiceKind(null));
         for (var row = 0; row < rows.Count; row++)
@@ -32,7 +33,11 @@ internal sealed class RankedTable
 
     public double[] Weight { get; }
 
-    public bool[] IsGood { get; }
+    /// <summary>For each row, a place in <see cref="Leaves"/>.</summary>
+    public int[] Class { get; }
+
+    /// <summary>The leaf that stands for each class.</summary>
+    public IReadOnlyList<DecisionTree> Leaves { get; }
 
     public int[] Kind { get; }
 
@@ -42,9 +47,9 @@ internal sealed class RankedTable
 
     public int[][] TestsOfKind { get; }
 
-    /// <summary>The public form of a tree whose features are the columns, and then the choice tests.</summary>
+    /// <summary>The public form of a tree whose features are the columns, and then the choice tests, and whose leaves take classes.</summary>
     public DecisionTree ToTree(CompiledTree tree) =>
-        tree.IsLeaf ? DecisionTree.Leaf(tree.IsGood) : DecisionTree.Split(TestOf(tree.Feature, tree.Threshold), ToTree(tree.Yes), ToTree(tree.No));
+        tree.Takes is { } leaf ? Leaves[leaf] : DecisionTree.Split(TestOf(tree.Feature, tree.Threshold), ToTree(tree.Yes), ToTree(tree.No));
 
     public TreeTest TestOf(int feature, int rank)
     {
@@ -59,4 +64,4 @@ internal sealed class RankedTable
 }
 
 /// <summary>A row, but for its cells.</summary>
-internal readonly record struct Sample(double Weight, bool IsGood, ChoiceKind? Kind);
+internal readonly record struct Sample(double Weight, int Class, ChoiceKind? Kind);

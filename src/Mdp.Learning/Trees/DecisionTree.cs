@@ -2,7 +2,10 @@ using Mdp.Core;
 
 namespace Mdp.Learning;
 
-/// <summary>A binary tree that calls each pair of a state and a choice good or bad. Immutable; every node is itself a tree.</summary>
+/// <summary>
+/// A binary tree that calls each pair of a state and a choice good or bad, or a controller, whose tests look at the state and whose leaves say what to take.
+/// Immutable; every node is itself a tree.
+/// </summary>
 public sealed class DecisionTree
 {
     internal const int MostDepth = CompiledTree.MostDepth;
@@ -25,8 +28,14 @@ public sealed class DecisionTree
     [System.Diagnostics.CodeAnalysis.MemberNotNullWhen(false, nameof(Test), nameof(Yes), nameof(No))]
     public bool IsLeaf => Test is null;
 
-    /// <summary>For a leaf, what it says.</summary>
+    /// <summary>For a leaf, what it says. A controller's leaf is good.</summary>
     public bool IsGood { get; }
+
+    /// <summary>Whether the leaves say what to take.</summary>
+    public bool IsController { get; private init; }
+
+    /// <summary>For a controller's leaf, the test that picks its choices; <see langword="null"/> where it takes any.</summary>
+    public TreeTest? Takes { get; private init; }
 
     /// <summary>The number of nodes, leaves too.</summary>
     public int Size { get; }
@@ -40,7 +49,11 @@ public sealed class DecisionTree
     /// <summary>A tree of one node.</summary>
     public static DecisionTree Leaf(bool isGood) => new(isGood);
 
-    /// <summary>A test over two subtrees. A tree may be 500 tests deep.</summary>
+    /// <summary>A controller of one node. It picks among the choices that pass a test, and among all where none does, or there is no test.</summary>
+    /// <param name="choice">An <see cref="ActionTest"/>, a <see cref="ModuleTest"/>, a <see cref="CommandTest"/>, or <see langword="null"/>.</param>
+    public static DecisionTree Take(TreeTest? choice) => Take(choice, null);
+
+    /// <summary>A test over two subtrees of one form. A tree may be 500 tests deep.</summary>
     public static DecisionTree Split(TreeTest test, DecisionTree yes, DecisionTree no) => Split(test, yes, no, null);
 
     /// <summary>Reads a tree file, or the JSON result of an explanation.</summary>
@@ -66,11 +79,20 @@ public sealed class DecisionTree
     /// <summary>The tree as indented text.</summary>
     public override string ToString() => new TreeWording([], []).Outline(this);
 
+    internal static DecisionTree Take(TreeTest? choice, SourcePlace? place) => choice is null or { IsOfChoice: true }
+        ? new(isGood: true) { IsController = true, Takes = choice, Place = place }
+        : throw new ArgumentException("A leaf takes an action, a module or a command.", nameof(choice));
+
     internal static DecisionTree Split(TreeTest test, DecisionTree yes, DecisionTree no, SourcePlace? place)
     {
         ArgumentNullException.ThrowIfNull(test);
         ArgumentOutOfRangeException.ThrowIfGreaterThanOrEqual(Math.Max(yes.Depth, no.Depth), MostDepth, "depth");
-        return new DecisionTree(test, yes, no) { Place = place };
+        if (yes.IsController != no.IsController || (yes.IsController && test.IsOfChoice))
+        {
+            throw new ArgumentException("A controller tests only the state, and all its leaves say what to take.");
+        }
+
+        return new DecisionTree(test, yes, no) { Place = place, IsController = yes.IsController };
     }
 
     /// <summary>Every node, each before its yes subtree and that before its no subtree. A node's place here is its number.</summary>

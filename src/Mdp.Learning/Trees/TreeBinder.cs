@@ -21,7 +21,7 @@ internal sealed class TreeBinder(Vocabulary vocabulary)
     {
         if (node.IsLeaf)
         {
-            return CompiledTree.Leaf(node.IsGood);
+            return node.Takes is { } choice ? CompiledTree.Taking(NumberOf(choice, node.Place)) : CompiledTree.Leaf(node.IsGood);
         }
 
         var feature = NumberOf(node.Test is VariableTest test ? test with { AtMost = 0 } : node.Test, node.Place);

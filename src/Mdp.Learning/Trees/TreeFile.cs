@@ -3,11 +3,11 @@ using Mdp.Core;
 
 namespace Mdp.Learning;
 
-/// <summary>The tree file, version 1. A reader ignores the keys that it does not know.</summary>
+/// <summary>The tree file: version 1 for a tree of good and bad leaves, so that every release opens it, and 2 for a controller. A reader ignores the keys that it does not know.</summary>
 internal static class TreeFile
 {
     private const string Format = "mdp-explain-tree";
-    private const int Version = 1;
+    private const string Any = "any";
 
     public static DecisionTree Read(JsonValue json)
     {
@@ -17,10 +17,13 @@ internal static class TreeFile
             throw file.Fault($"this is not a tree file: \"format\" must be \"{Format}\"");
         }
 
-        return file["version"].Integer == Version
-            ? ReadNode(file["root"], 0)
-            : throw new UnsupportedInputException(
-                $"this tree file has version {file["version"].RawText}, and this release reads version {Version}", file["version"].Place);
+        var version = file["version"];
+        if (version.Integer is not (1 or 2))
+        {
+            throw new UnsupportedInputException($"this tree file has version {version.RawText}, and this release reads versions 1 and 2", version.Place);
+        }
+
+        return ReadNode(file["root"], 0, mayTake: version.Integer == 2);
     }
 
     /// <summary>Writes a tree. <paramref name="commandOf"/> supplies the text and line that are added for people.</summary>
@@ -28,20 +31,28 @@ internal static class TreeFile
     {
         writer.WriteStartObject();
         writer.WriteString("format", Format);
-        writer.WriteNumber("version", Version);
+        writer.WriteNumber("version", tree.IsController ? 2 : 1);
         WriteNode("root", tree);
         writer.WriteEndObject();
 
         void WriteNode(string key, DecisionTree node)
         {
             writer.WriteStartObject(key);
-            if (node.IsLeaf)
+            if (node.Takes is { } choice)
+            {
+                WriteTest(writer, "take", choice, commandOf);
+            }
+            else if (node.IsLeaf && node.IsController)
+            {
+                writer.WriteString("take", Any);
+            }
+            else if (node.IsLeaf)
             {
                 writer.WriteBoolean("good", node.IsGood);
             }
             else
             {
-                WriteTest(writer, node.Test, commandOf);
+                WriteTest(writer, "test", node.Test, commandOf);
                 WriteNode("yes", node.Yes);
                 WriteNode("no", node.No);
             }
@@ -50,9 +61,9 @@ internal static class TreeFile
         }
     }
 
-    private static void WriteTest(Utf8JsonWriter writer, TreeTest test, Func<CommandTest, ModuleCommand?> commandOf)
+    private static void WriteTest(Utf8JsonWriter writer, string key, TreeTest test, Func<CommandTest, ModuleCommand?> commandOf)
     {
-        writer.WriteStartObject("test");
+        writer.WriteStartObject(key);
         switch (test)
         {
             case VariableTest variable:
@@ -88,14 +99,39 @@ internal static class TreeFile
         writer.WriteEndObject();
     }
 
-    private static DecisionTree ReadNode(JsonValue node, int depth) => (node.Find("test"), node.Find("good")) switch
+    private static DecisionTree ReadNode(JsonValue node, int depth, bool mayTake) => (node.Find("test"), node.Find("good"), mayTake ? node.Find("take") : null) switch
     {
-        (null, { } good) => DecisionTree.Leaf(good.Boolean),
-        ({ } test, null) when depth < DecisionTree.MostDepth =>
-            DecisionTree.Split(ReadTest(test), ReadNode(node["yes"], depth + 1), ReadNode(node["no"], depth + 1), test.Place),
-        ({ }, null) => throw node.Refuse($"a tree that passes the limit of {DecisionTree.MostDepth} tests on a path"),
-        _ => throw node.Fault("a node needs either \"good\", or \"test\", \"yes\" and \"no\""),
+        (null, { } good, null) => DecisionTree.Leaf(good.Boolean),
+        (null, null, { } take) => ReadTake(take),
+        ({ } test, null, null) when depth < DecisionTree.MostDepth =>
+            ReadSplit(test, ReadNode(node["yes"], depth + 1, mayTake), ReadNode(node["no"], depth + 1, mayTake)),
+        ({ }, null, null) => throw node.Refuse($"a tree that passes the limit of {DecisionTree.MostDepth} tests on a path"),
+        (null, null, null) when node.Find("take") is not null => throw node.Fault("a leaf with \"take\" needs \"version\": 2"),
+        _ => throw node.Fault($"a node needs either \"{(mayTake ? "take" : "good")}\", or \"test\", \"yes\" and \"no\""),
     };
+
+    private static DecisionTree ReadTake(JsonValue take)
+    {
+        if (take.Kind == JsonValueKind.String && take.Text == Any)
+        {
+            return DecisionTree.Take(null);
+        }
+
+        return take.Kind == JsonValueKind.Object && ReadTest(take) is { IsOfChoice: true } choice
+            ? DecisionTree.Take(choice, take.Place)
+            : throw take.Fault($"\"take\" needs a test of an \"action\", a \"module\" or a \"command\", or \"{Any}\"");
+    }
+
+    private static DecisionTree ReadSplit(JsonValue json, DecisionTree yes, DecisionTree no)
+    {
+        var test = ReadTest(json);
+        if (yes.IsController != no.IsController)
+        {
+            throw json.Fault("below this test, some leaves have \"take\" and some \"good\"; a tree has one form");
+        }
+
+        return yes.IsController && test.IsOfChoice ? throw json.Fault("a controller tests only the state") : DecisionTree.Split(test, yes, no, json.Place);
+    }
 
     private static TreeTest ReadTest(JsonValue test) => (test.Find("variable"), test.Find("action"), test.Find("module"), test.Find("expression")) switch
     {

@@ -18,6 +18,9 @@ public abstract record TreeTest
         _ => 3,
     };
 
+    /// <summary>Whether it is a test of a label, a module or a command.</summary>
+    internal bool IsOfChoice => this is ActionTest or ModuleTest or CommandTest;
+
     /// <summary>Whether the test holds for a kind of choice in every state. A test that looks at the state never does.</summary>
     public bool HoldsFor(ChoiceKind kind) => Holds(kind ?? throw new ArgumentNullException(nameof(kind)));
 

@@ -28,6 +28,16 @@ public sealed class TreeWording(IReadOnlyList<Variable> variables, IReadOnlyList
         _ => Name((CommandTest)test, ""),
     });
 
+    /// <summary>What a leaf says: good, bad, or what to take.</summary>
+    public string Verdict(DecisionTree leaf) => PlainText.Of(leaf switch
+    {
+        { Takes: ActionTest action } => $"take {action.Action}",
+        { Takes: ModuleTest module } => $"take a move of {module.Module}",
+        { Takes: CommandTest command } => $"take {Name(command, "")}",
+        { IsController: true } => "take any",
+        _ => leaf.IsGood ? "good" : "bad",
+    });
+
     /// <summary>A command's text, between <paramref name="quote"/> marks, and its place.</summary>
     public string Name(CommandTest test, string quote)
     {
@@ -66,7 +76,7 @@ public sealed class TreeWording(IReadOnlyList<Variable> variables, IReadOnlyList
 
         void Write(DecisionTree node, string lead, string indent)
         {
-            text.Append(lead).Append(node.IsLeaf ? (node.IsGood ? "good" : "bad") + note?.Invoke(number) : Describe(node.Test) + " ?").Append('\n');
+            text.Append(lead).Append(node.IsLeaf ? Verdict(node) + note?.Invoke(number) : Describe(node.Test) + " ?").Append('\n');
             number++;
             if (!node.IsLeaf)
             {

@@ -8,6 +8,14 @@ namespace Mdp.Search;
 /// <param name="Error">The error that passes.</param>
 internal sealed record Tolerance(Goal Goal, Interval Reference, double Error)
 {
+    public ErrorMeasure Measure { get; init; }
+
+    /// <summary>What random play achieves, which is the scale of a normalised error.</summary>
+    public Interval Random { get; init; }
+
+    /// <summary>About how far a tree's value may lie from the reference.</summary>
+    public double AllowedDistance => Error * ScaleAt(Goal.Hoped(Reference));
+
     /// <summary>Whether doing better than the reference is no error.</summary>
     public bool BetterIsFree { get; init; }
 
@@ -20,9 +28,22 @@ internal sealed record Tolerance(Goal Goal, Interval Reference, double Error)
     /// <summary>Whether the search aims at the error. Under a broken bound it does only where breaking it is too easy to explain anything.</summary>
     public bool AimsAtError { get; init; } = true;
 
-    /// <summary>The relative error at the ends of both intervals that make it largest.</summary>
-    public double ErrorOf(Interval value) =>
-        new[] { Reference.Lower, Reference.Upper }.Max(reference => Math.Max(Between(reference, value.Lower), Between(reference, value.Upper)));
+    /// <summary>A normalised error has no scale where the finest intervals cannot tell random play from the reference. Whatever does as well has none.</summary>
+    private bool IsRandomOptimal =>
+        Measure == ErrorMeasure.Normalised && Overlap(Random, Reference) && Math.Max(Random.RelativeWidth, Reference.RelativeWidth) <= 10 * Interval.FinestWidth;
+
+    /// <summary>The error at the ends of the intervals that make it largest.</summary>
+    public double ErrorOf(Interval value) => IsRandomOptimal && Overlap(value, Reference)
+        ? 0
+        : new[] { Reference.Lower, Reference.Upper }.Max(reference => Math.Max(Between(reference, value.Lower), Between(reference, value.Upper)));
+
+    /// <summary>This tolerance with the least error that intervals of a relative width can show.</summary>
+    public Tolerance WithinPrecision(double width)
+    {
+        var (reference, relative) = (Goal.Hoped(Reference), this with { Measure = ErrorMeasure.Relative });
+        var error = width * relative.ScaleAt(reference) / ScaleAt(reference);
+        return this with { Error = double.IsFinite(error) ? error : width };
+    }
 
     public bool IsPassedBy(InducedChain chain) => AgreesOnBound(chain) && (Broken is not null || ErrorOf(chain.Value) <= Error);
 
@@ -43,9 +64,20 @@ internal sealed record Tolerance(Goal Goal, Interval Reference, double Error)
     /// <summary>The worst value that meets the tolerance.</summary>
     public double WorstValue()
     {
-        var byError = Goal.Maximise ? Reference.Upper * (1 - Error) : Reference.Lower * (1 + Error);
+        var hoped = Goal.Hoped(Reference);
+        var byError = double.IsInfinity(hoped) ? hoped : hoped + (Goal.Maximise ? -AllowedDistance : AllowedDistance);
         return Broken is not null && (!AimsAtError || Goal.IsBetter(Broken.Value, byError)) ? Broken.Value : byError;
     }
+
+    private static bool Overlap(Interval a, Interval b) => a.Lower <= b.Upper && b.Lower <= a.Upper;
+
+    /// <summary>What a distance from a reference is divided by, or the least that this can be.</summary>
+    private double ScaleAt(double reference) => Measure switch
+    {
+        ErrorMeasure.Absolute => 1,
+        ErrorMeasure.Normalised => Math.Abs(reference - Math.Clamp(reference, Random.Lower, Random.Upper)),
+        _ => Math.Abs(reference),
+    };
 
     private double Between(double reference, double value)
     {
@@ -54,6 +86,6 @@ internal sealed record Tolerance(Goal Goal, Interval Reference, double Error)
             return 0;
         }
 
-        return double.IsInfinity(reference) ? double.PositiveInfinity : Math.Abs(reference - value) / reference;
+        return double.IsInfinity(reference) ? double.PositiveInfinity : Math.Abs(reference - value) / ScaleAt(reference);
     }
 }

@@ -57,7 +57,7 @@ internal sealed class TreeCertifier(TreeProblem problem, IProgress<CertifiedTree
         }
 
         var (own, other) = (tolerance.Goal.Sure(a.Chain.Value), tolerance.Goal.Sure(b.Chain.Value));
-        if (own == other || Math.Abs(own - other) <= 2 * problem.Options.ForSolver.Precision * Math.Min(own, other))
+        if (own == other || Math.Abs(own - other) <= 2 * problem.ForSolver.Precision * Math.Min(own, other))
         {
             return a.Tree.Size <= b.Tree.Size;
         }

@@ -77,6 +77,11 @@ internal sealed class DecisionSample(RegretMdp mdp, FeatureTable features, LossE
             (tree, choices) = holding == choices ? (tree.Yes, choices) : (tree.No, choices & ~holding);
         }
 
+        if (tree.Takes is { } feature)
+        {
+            return good | (choices & Holding(decision, feature, 0));
+        }
+
         return tree.IsGood ? good | choices : good;
     }
 

@@ -9,7 +9,7 @@ namespace Mdp.Search;
 /// Scores every edit of a tree by its first-order effect on a sample of decisions, and lists the most promising. An edit puts a test
 /// at a node, and sends the choices on its two sides to known verdicts, so one histogram for each column scores all thresholds at once.
 /// </summary>
-internal sealed class EditRanker(RegretMdp mdp, FeatureTable features, LossEstimator estimator)
+internal sealed class EditRanker(RegretMdp mdp, FeatureTable features, LossEstimator estimator) : IEditRanker
 {
     private const int PairedFlags = 2;
 
@@ -25,7 +25,6 @@ internal sealed class EditRanker(RegretMdp mdp, FeatureTable features, LossEstim
     private int number;
     private int? banned;
 
-    /// <summary>Promising neighbours of a tree, with up to <paramref name="room"/> more tests. <paramref name="breadth"/> scales how many.</summary>
     public List<CompiledTree> Propose(CompiledTree tree, int room, int breadth, int? banned, double offset)
     {
         sample.Draw(tree, Math.Min(400 + (40 * tree.Tests), 20_000), offset);

@@ -29,7 +29,7 @@ internal sealed class Perturbation(FeatureTable features, Random random)
 
         PerturbedTree DropFeature() => new(Without(tree, node.Feature), Banned: node.Feature);
 
-        PerturbedTree DropSubtree() => new(tree.Replace(at, CompiledTree.Leaf(random.Next(2) == 0)), Banned: node.Feature);
+        PerturbedTree DropSubtree() => new(tree.Replace(at, features.AnyLeaf(random)), Banned: node.Feature);
 
         PerturbedTree Restructure() => new(Hoist(Hoist(tree)));
 

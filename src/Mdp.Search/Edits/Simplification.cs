@@ -19,7 +19,7 @@ internal sealed class Simplification(SearchContext search, Beams beams)
                 ?? FirstWithin(rewrites.Where(other => beams.ReadsBetter(other, tree)), cutoff, end);
             if (better is null)
             {
-                return tree.IsLeaf ? CompiledTree.Leaf(true) : tree;
+                return tree is { IsLeaf: true, Takes: null } ? CompiledTree.Leaf(true) : tree;
             }
 
             current = better;
@@ -33,6 +33,14 @@ internal sealed class Simplification(SearchContext search, Beams beams)
     private IEnumerable<CompiledTree> Rewrites(CompiledTree tree)
     {
         var features = search.Features;
+        foreach (var (at, leaf) in tree.Nodes().Index().Where(node => node.Item.Takes is not null))
+        {
+            foreach (var flag in Enumerable.Range(0, leaf.Takes!.Value - features.ColumnCount).Select(flag => (int?)flag).Prepend(null))
+            {
+                yield return tree.Replace(at, features.Taking(flag));
+            }
+        }
+
         foreach (var (at, node) in tree.Nodes().Index().Where(node => !node.Item.IsLeaf))
         {
             var (yes, no) = (node.Yes, node.No);

@@ -42,7 +42,8 @@ internal sealed class TreeChain(RegretMdp mdp, FeatureTable features, Budget bud
     {
         var (first, end) = (mdp.Graph.First[node], mdp.Graph.End[node]);
         Spent += end - first > 1 ? Work.Judging(end - first, tree.Depth) : 0;
-        var choices = Play.Among(new TreeAtNode(features, tree, features.RanksOf(node)), node, first, end, ref played);
+        var row = features.RanksOf(node);
+        var choices = Play.Among(new TreeAtNode(features, end - first > 1 ? FeatureTable.Descend(tree, row) : tree, row), node, first, end, ref played);
         return Repair is null ? choices : Repaired(choices, first, end, Repair);
     }
 

@@ -14,13 +14,14 @@ internal sealed class FeatureTable
     private readonly int[] rowOf;
     private readonly ushort[] ranks;
 
-    public FeatureTable(RegretMdp mdp, StateSpace space, bool richTests, Budget budget)
+    public FeatureTable(RegretMdp mdp, StateSpace space, SearchOptions options, Budget budget)
     {
+        IsController = options.Controller;
         int[] deciding = [.. Enumerable.Range(0, mdp.Count).Where(node => mdp.ChoicesOf(node) > 1)];
         var states = Array.ConvertAll(deciding, node => mdp.StateOf[node]);
         var offered = Vocabulary.Offered(space, states);
-        var ranked = StateColumns.Of(space, states, offered.Where(feature => !feature.ReadsChoice), richTests, budget);
-        Flags = new ChoiceFlags(mdp, space, deciding, [.. offered.Where(feature => feature.ReadsChoice)]);
+        var ranked = StateColumns.Of(space, states, offered.Where(feature => !feature.ReadsChoice), options.RichTests, budget);
+        Flags = new ChoiceFlags(mdp, space, deciding, [.. offered.Where(feature => feature.ReadsChoice && !IsController)]);
         (rowOf, ranks, ColumnCount) = (new int[mdp.Count], new ushort[(long)deciding.Length * ranked.Count], ranked.Count);
         for (var row = 0; row < deciding.Length; row++)
         {
@@ -34,6 +35,9 @@ internal sealed class FeatureTable
         columns = [.. ranked.Select(column => column with { Ranks = [] })];
         (ClassOf, FlagsOfClass) = (Flags.ClassOf, Flags.OfClass);
     }
+
+    /// <summary>Whether trees test only columns, and have flags at their leaves.</summary>
+    public bool IsController { get; }
 
     public int ColumnCount { get; }
 
@@ -66,7 +70,19 @@ internal sealed class FeatureTable
             tree = holds ? tree.Yes : tree.No;
         }
 
-        return tree.IsGood;
+        return tree.Takes is { } flag ? Flags.Holds(flag - row.Length, choiceClass) : tree.IsGood;
+    }
+
+    /// <summary>The first node on a state's path that is a leaf, or tests the choice.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static CompiledTree Descend(CompiledTree tree, ReadOnlySpan<ushort> row)
+    {
+        while ((uint)tree.Feature < (uint)row.Length)
+        {
+            tree = row[tree.Feature] <= tree.Threshold ? tree.Yes : tree.No;
+        }
+
+        return tree;
     }
 
     /// <summary>The answer to a tree's first test that follows from an answer to another's, if any does.</summary>
@@ -81,18 +97,31 @@ internal sealed class FeatureTable
         return asked.Feature == known.Feature && follows ? holds : null;
     }
 
-    public int Awkwardness(CompiledTree tree) => tree.IsLeaf ? 0 : TestOf(tree).Awkwardness + Awkwardness(tree.Yes) + Awkwardness(tree.No);
+    public int Awkwardness(CompiledTree tree) =>
+        tree.IsLeaf ? TakenBy(tree)?.Awkwardness ?? 0 : TestOf(tree).Awkwardness + Awkwardness(tree.Yes) + Awkwardness(tree.No);
 
-    public DecisionTree ToTree(CompiledTree tree) => tree.IsLeaf
-        ? DecisionTree.Leaf(tree.IsGood)
-        : DecisionTree.Split(TestOf(tree), ToTree(tree.Yes), ToTree(tree.No));
+    /// <summary>The controller's leaf that takes a flag, or any choice.</summary>
+    public CompiledTree Taking(int? flag) => flag is { } own ? CompiledTree.Taking(ColumnCount + own) : CompiledTree.Leaf(true);
+
+    public CompiledTree AnyLeaf(Random random) =>
+        IsController ? Taking(random.Next(FlagCount + 1) is var flag && flag < FlagCount ? flag : null) : CompiledTree.Leaf(random.Next(2) == 0);
+
+    public DecisionTree ToTree(CompiledTree tree)
+    {
+        if (tree.IsLeaf)
+        {
+            return IsController ? DecisionTree.Take(TakenBy(tree)) : DecisionTree.Leaf(tree.IsGood);
+        }
+
+        return DecisionTree.Split(TestOf(tree), ToTree(tree.Yes), ToTree(tree.No));
+    }
 
     /// <summary>A compiled tree that plays like a tree in the regret MDP. A condition may stand in the tree as a variable of its name.</summary>
     public CompiledTree Compile(DecisionTree tree)
     {
         if (tree.IsLeaf)
         {
-            return CompiledTree.Leaf(tree.IsGood);
+            return tree.Takes is { } choice ? Taking(Flags.Find(choice).Flag) : CompiledTree.Leaf(tree.IsGood);
         }
 
         var (yes, no) = (Compile(tree.Yes), Compile(tree.No));
@@ -116,6 +145,8 @@ internal sealed class FeatureTable
             return CompiledTree.Split(feature, rank, yes, no);
         }
     }
+
+    private TreeTest? TakenBy(CompiledTree leaf) => leaf.Takes is { } feature ? Flags[feature - ColumnCount] : null;
 
     private TreeTest TestOf(CompiledTree tree)
     {

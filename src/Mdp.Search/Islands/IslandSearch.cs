@@ -69,7 +69,7 @@ internal sealed class IslandSearch
     public List<DecisionTree> Run(IEnumerable<Candidate> starts)
     {
         main.Adopt(starts);
-        main.Offer([CompiledTree.Leaf(true), CompiledTree.Leaf(false)]);
+        main.Offer(search.Features.IsController ? [CompiledTree.Leaf(true)] : [CompiledTree.Leaf(true), CompiledTree.Leaf(false)]);
         if (Beams[0].Count == 0)
         {
             // Not even a leaf has a finite estimate, so there is nothing to steer by.

@@ -33,14 +33,14 @@ internal sealed class C45Start(TreeProblem problem, StateImportance importance, 
     private void Learn()
     {
         // The search brings in rich tests by itself, and does better from plain starts.
-        var conditions = problem.Options.OnlyImitates ? search.Features.Conditions : [];
-        var samples = SampleTable.From(importance, withIndifferentStates: false, conditions, context);
+        var sampling = new SampleOptions { ForController = problem.Options.Controller, Conditions = problem.Options.OnlyImitates ? [.. search.Features.Conditions] : [] };
+        var samples = SampleTable.From(importance, sampling, context);
         if (problem.Options.C45 is { } options)
         {
             Judge([C45.Learn(samples, options, context)]);
         }
         else if (C45.LearnSmallest(samples, Judge, context) is null && !search.Mdp.Goal.StayingIsBest
-            && SampleTable.From(importance, withIndifferentStates: true, conditions, context) is var all && all.Count > samples.Count)
+            && SampleTable.From(importance, sampling with { WithIndifferentStates = true }, context) is var all && all.Count > samples.Count)
         {
             C45.LearnSmallest(all, Judge, context);
         }
@@ -55,5 +55,5 @@ internal sealed class C45Start(TreeProblem problem, StateImportance importance, 
     }
 
     private bool SeemsToPass(LearntTree item, double doubt) => item.Estimate.Loss <= search.AllowedLoss * doubt
-        && (!problem.Imitates || (importance.AgreementWith(item.Tree.ToStrategy()) ?? 1) >= 1 - problem.Options.AllowedError);
+        && (!problem.Imitates || (importance.AgreementWith(item.Tree.ToStrategy()) ?? 1) >= problem.LeastAgreement);
 }

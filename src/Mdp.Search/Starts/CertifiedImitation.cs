@@ -66,7 +66,8 @@ internal sealed class CertifiedImitation(TreeProblem problem, StateImportance im
         var (space, states) = (weights.Chain.Space, weights.Decisions().Select(decision => decision.State).ToArray());
         var columns = problem.Options.RichTests ? StateColumns.Of(space, states, Vocabulary.Of(space).Visible, richTests: true, context.Budget) : [];
         var conditions = columns.Select(column => column.Feature).Where(feature => feature.IsCondition).Select(feature => feature.Name);
-        return SampleTable.From(weights, withIndifferentStates, conditions, context);
+        var options = new SampleOptions { ForController = problem.Options.Controller, WithIndifferentStates = withIndifferentStates, Conditions = [.. conditions] };
+        return SampleTable.From(weights, options, context);
     }
 
     private bool Suffices(DecisionTree tree)
@@ -84,5 +85,5 @@ internal sealed class CertifiedImitation(TreeProblem problem, StateImportance im
         return suffices;
     }
 
-    private bool Agrees(DecisionTree tree) => !problem.Imitates || (importance.AgreementWith(tree.ToStrategy()) ?? 1) >= 1 - problem.Options.AllowedError;
+    private bool Agrees(DecisionTree tree) => !problem.Imitates || (importance.AgreementWith(tree.ToStrategy()) ?? 1) >= problem.LeastAgreement;
 }

@@ -19,13 +19,14 @@ internal sealed class Imitation
     private readonly bool[] progresses;
     private readonly double[] met;
     private readonly double[] liking;
+    private readonly double[] flagLiking;
     private CompiledTree last = CompiledTree.Leaf(true);
     private int rounds;
 
     public Imitation(SearchContext search, StateSpace space)
     {
         (this.search, mdp, this.space) = (search, search.Mdp, space);
-        features = search.Features;
+        (features, flagLiking) = (search.Features, new double[search.Features.FlagCount]);
         (progresses, met, liking) = (Progressing(mdp), new double[mdp.Count], new double[features.FlagsOfClass.Length]);
     }
 
@@ -51,12 +52,18 @@ internal sealed class Imitation
     {
         var stakes = new double[mdp.Count];
         Array.Clear(liking);
+        Array.Clear(flagLiking);
         for (var node = 0; node < mdp.Count; node++)
         {
             for (var choice = mdp.Graph.First[node]; met[node] > 0 && choice < mdp.Graph.End[node]; choice++)
             {
                 stakes[node] = Math.Max(stakes[node], met[node] * Harm(node, choice));
                 liking[features.ClassOf[choice]] -= met[node] * Harm(node, choice);
+            }
+
+            for (var choice = mdp.Graph.First[node]; features.IsController && stakes[node] > 0 && choice < mdp.Graph.End[node]; choice++)
+            {
+                Array.ForEach(features.FlagsOfClass[features.ClassOf[choice]], flag => flagLiking[flag] += stakes[node] - (2 * met[node] * Harm(node, choice)));
             }
         }
 
@@ -74,6 +81,12 @@ internal sealed class Imitation
             for (var column = 0; column < ranks.Length; column++)
             {
                 values[column] = features.LevelsOf(column)[ranks[column]];
+            }
+
+            if (features.IsController)
+            {
+                table.AddTake(values, FavouriteFlag(node) is { } flag ? features.Flags[flag] : null, stakes[node] * boost / total);
+                continue;
             }
 
             var favourite = Favourite(node);
@@ -151,6 +164,18 @@ internal sealed class Imitation
         }
 
         return best;
+    }
+
+    /// <summary>The least harmful thing to take. Among equals, what the last tree takes, and then the flag whose choices are liked best.</summary>
+    private int? FavouriteFlag(int node)
+    {
+        var choices = Enumerable.Range(mdp.Graph.First[node], mdp.ChoicesOf(node)).ToArray();
+        var taken = FeatureTable.Descend(last, features.RanksOf(node)).Takes - features.ColumnCount;
+        return choices.SelectMany(choice => features.FlagsOfClass[features.ClassOf[choice]]).Distinct().Select(flag => (int?)flag).Append(null)
+            .MaxBy(flag => (-HarmOf(flag), flag == taken, flag is { } own ? flagLiking[own] : double.NegativeInfinity));
+
+        double HarmOf(int? flag) =>
+            choices.Where(choice => flag is not { } own || features.Flags.Holds(own, features.ClassOf[choice])).Average(choice => Harm(node, choice));
     }
 
     private void Meet(bool repaired)
