@@ -31,7 +31,7 @@ public class TreeFileTests
         Refusal(message).And.Message.StartsWith("tree:1:"));
 
     [Test]
-    public void A_later_version_is_named() => Assert.That(() => DecisionTree.Parse("""{"format":"mdp-explain-tree","version":2,"root":7}"""), Refusal("has version 2"));
+    public void A_later_version_is_named() => Assert.That(() => DecisionTree.Parse("""{"format":"mdp-explain-tree","version":3,"root":7}"""), Refusal("has version 3"));
 
     [Test]
     public void The_json_of_an_explanation_opens_as_its_tree()
