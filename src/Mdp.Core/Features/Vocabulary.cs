@@ -11,6 +11,8 @@ internal sealed class Vocabulary(IReadOnlyList<Variable> variables, IModel? mode
 
     public ISourceModel? Source => model as ISourceModel;
 
+    public Hosts.RecordFeatures? Record => (model as IRecordModel)?.Features;
+
     /// <summary>Whether features may be read from any thread. A host's own code may not.</summary>
     public bool IsThreadSafe => model is not IFeatureSource || model.IsThreadSafe;
 
@@ -40,7 +42,8 @@ internal sealed class Vocabulary(IReadOnlyList<Variable> variables, IModel? mode
             { Symbol: "<=", Left: var a, Right: var b } => state => state[a] <= state[b],
             { Symbol: "<", Left: var a, Right: var b } => state => state[a] < state[b],
             { Left: var a, Right: var b } => state => state[a] == state[b],
-            null => Source?.Compile(text) ?? throw new InputException("a model without a source can only compare two of its variables, with <, <= or ="),
+            null => Source?.Compile(text) ?? throw new InputException(
+                Record?.FaultOf(text) ?? "a model without a source can only compare two of its variables, with <, <= or ="),
         });
     }
 

@@ -61,8 +61,8 @@ public abstract class HostModel<TState> : IModel, IStandIn
 
     ChoiceKind IModel.Describe(int kind) => Inner.Describe(kind);
 
-    /// <summary>Another model over the same type reads a vector of integers as the same state. Its kinds of choice have other numbers.</summary>
-    bool IStandIn.CanStandInFor(IModel owner, bool readsChoices) => !readsChoices && owner.GetType() == GetType();
+    bool IStandIn.CanStandInFor(IModel owner, bool readsChoices) =>
+        owner.GetType() == GetType() && Inner is IStandIn inner && inner.CanStandInFor(((HostModel<TState>)owner).Inner, readsChoices);
 
     private Strategy Owned(Strategy strategy)
     {

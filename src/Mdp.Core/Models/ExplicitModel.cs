@@ -1,7 +1,7 @@
 namespace Mdp.Core;
 
 /// <summary>A model that is already a matrix. Its first variable is the state's number, which trees do not see.</summary>
-internal sealed class ExplicitModel : IModel
+internal sealed class ExplicitModel : IModel, IStandIn
 {
     private readonly LabelledKinds kinds = new();
     private readonly int[] choiceKinds;
@@ -67,6 +67,9 @@ internal sealed class ExplicitModel : IModel
     }
 
     public ChoiceKind Describe(int kind) => kinds[kind];
+
+    /// <summary>A state is its number in any matrix.</summary>
+    public bool CanStandInFor(IModel owner, bool readsChoices) => !readsChoices && owner is ExplicitModel;
 
     private static void Validate(Matrix matrix)
     {

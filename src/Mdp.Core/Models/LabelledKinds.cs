@@ -8,7 +8,7 @@ namespace Mdp.Core;
 /// </summary>
 internal sealed class LabelledKinds
 {
-    private const string Unlabelled = "unlabelled";
+    public const string Unlabelled = "unlabelled";
     private readonly ConcurrentDictionary<string, int> firsts = new();
     private readonly ConcurrentDictionary<(int First, int Repeat), int> repeats = new();
     private readonly List<ChoiceKind> kinds = [];

@@ -33,6 +33,12 @@ public sealed class Variable
     /// <summary>For a hidden member of a state in C#, what its values stand for.</summary>
     internal Shape? Shape { get; private init; }
 
+    /// <summary>Whether it is a member of the host's type, so that its tests read as C# does, and an enum's members go by name.</summary>
+    internal bool IsCSharp { get; private init; }
+
+    /// <summary>Whether a value means the same in every process, and is not the number of something stored.</summary>
+    internal bool IsNumber => Shape is null or ScalarShape { Table: null };
+
     internal bool IsShown => !IsHidden || Shape is not null;
 
     /// <summary>A Boolean, stored as 0 or 1.</summary>
@@ -52,6 +58,12 @@ public sealed class Variable
     internal static Variable Named(string name, IReadOnlyDictionary<int, string> valueNames) => valueNames.Count > 0
         ? new(name, valueNames.Keys.Min(), valueNames.Keys.Max()) { ValueNames = valueNames }
         : throw new ArgumentException($"The enumeration '{name}' has no values.", nameof(valueNames));
+
+    internal Variable InCSharp() => new(Name, Min, Max) { IsBoolean = IsBoolean, ValueNames = ValueNames, IsCSharp = true };
+
+    /// <summary>The names of the values from <paramref name="low"/> to <paramref name="high"/>, in their order.</summary>
+    internal string[] NamesBetween(long low, long high) =>
+        [.. ValueNames?.Where(value => value.Key >= low && value.Key <= high).OrderBy(value => value.Key).Select(value => value.Value) ?? []];
 
     internal static Variable Untested(Variable variable, Shape shape) => new(variable.Name, variable.Min, variable.Max) { IsHidden = true, Shape = shape };
 

@@ -85,14 +85,8 @@ internal static class LikeliestRun
             get
             {
                 var (to, way, leaf) = steps[index];
-                var (before, after) = (space.ValuesOf(way.From), space.ValuesOf(to));
-                var changes = space.Model.Variables.Index()
-                    .Where(variable => !variable.Item.IsHidden && before[variable.Index] != after[variable.Index]);
-                return new RunStep(
-                    space.Model is ISourceModel { IsChain: true } ? null : space.Kinds[space.KindOf(way.Choice)],
-                    way.Probability,
-                    leaf < 0 ? null : leaf,
-                    [.. changes.Select(variable => (variable.Item, after[variable.Index]))]);
+                var choice = space.Model is ISourceModel { IsChain: true } ? null : space.Kinds[space.KindOf(way.Choice)];
+                return new RunStep(choice, way.Probability, leaf < 0 ? null : leaf, space.Model.Variables, space.ValuesOf(way.From), space.ValuesOf(to));
             }
         }
 

@@ -43,8 +43,11 @@ public sealed class LeafInsight
 /// <summary>One step of a run.</summary>
 public sealed class RunStep
 {
-    internal RunStep(ChoiceKind? choice, double probability, int? leaf, IReadOnlyList<(Variable Variable, int Value)> changes) =>
-        (Choice, Probability, Leaf, Changes) = (choice, probability, leaf, changes);
+    internal RunStep(ChoiceKind? choice, double probability, int? leaf, IReadOnlyList<Variable> variables, int[] before, int[] after)
+    {
+        (Choice, Probability, Leaf, Variables, Before, After) = (choice, probability, leaf, variables, before, after);
+        Changes = [.. variables.Index().Where(own => own.Item.IsShown && before[own.Index] != after[own.Index]).Select(own => (own.Item, after[own.Index]))];
+    }
 
     /// <summary>The choice taken; <see langword="null"/> in a Markov chain, which has none.</summary>
     public ChoiceKind? Choice { get; }
@@ -55,8 +58,15 @@ public sealed class RunStep
     /// <summary>The <see cref="LeafInsight.Node"/> of the leaf that judged the choice; <see langword="null"/> where it was the only one.</summary>
     public int? Leaf { get; }
 
-    /// <summary>The variables that change, with their new values.</summary>
+    /// <summary>The variables that change, with their new values. <see cref="Variable.Format"/> says what a value stands for.</summary>
     public IReadOnlyList<(Variable Variable, int Value)> Changes { get; }
+
+    /// <summary>The model's variables. <see cref="Before"/> and <see cref="After"/> have the objective's memory after them.</summary>
+    internal IReadOnlyList<Variable> Variables { get; }
+
+    internal int[] Before { get; }
+
+    internal int[] After { get; }
 }
 
 /// <summary>A given strategy beside the optimum and the tree.</summary>

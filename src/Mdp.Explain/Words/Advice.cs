@@ -16,7 +16,16 @@ internal sealed class Advice(Settings settings, bool usesEngine)
     /// <summary>A reward needs all states at any precision, and so does value iteration.</summary>
     private string? FewerStates => IsReward || (usesEngine && settings.Engine == Engine.ValueIteration) ? null : "a coarser precision";
 
-    public string? After(StopReason stop) => stop switch
+    /// <param name="stop">Why the work stopped.</param>
+    /// <param name="growth">What in the state was still growing then, if anything.</param>
+    public string? After(StopReason stop, string? growth = null) => (stop, growth) switch
+    {
+        (StopReason.StateLimit, not null) when settings.MaxStates == int.MaxValue => $"Stopped at the limit on the size of a state. {BestSoFar} {growth}",
+        (StopReason.StateLimit or StopReason.MemoryLimit or StopReason.TimeLimit, not null) => $"{Reason(stop)} {growth}",
+        _ => Reason(stop),
+    };
+
+    private string? Reason(StopReason stop) => stop switch
     {
         StopReason.Cancelled => $"Stopped on request. {BestSoFar}",
         StopReason.TimeLimit => $"Stopped at the time limit. {BestSoFar} {Try("more time", "a coarser precision")}",

@@ -45,8 +45,9 @@ internal static class FoldedRun
     private static RunLine Line(List<(int Number, RunStep Step)> group)
     {
         var first = group[0].Step;
-        var changes = group.SelectMany(item => item.Step.Changes)
-            .GroupBy(change => change.Variable, (variable, own) => $"{variable.Name}={variable.Format(own.Last().Value)}");
+        var changes = group.SelectMany(item => item.Step.Changes).Select(change => change.Variable).Distinct()
+            .Select(variable => first.Variables.Index().First(own => own.Item == variable))
+            .SelectMany(own => own.Item.Changes(first.Before[own.Index], group[^1].Step.After[own.Index]));
         var choice = group.Exists(item => item.Step.Choice != first.Choice) ? $"{group.Count} forced steps"
             : Name(first.Choice) + (group.Count > 1 ? $" ×{group.Count}" : "");
         var log10 = group.Sum(item => Math.Log10(item.Step.Probability));

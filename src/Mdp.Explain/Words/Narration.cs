@@ -9,8 +9,13 @@ public sealed class Narration
 {
     private readonly Explanation result;
 
-    internal Narration(Explanation result) => (this.result, Wording) = (result, new TreeWording(result.Space.Layout.Variables,
-        (result.Space.Model as ISourceModel)?.Commands ?? [.. result.Space.Kinds.SelectMany(kind => kind.Commands)]));
+    internal Narration(Explanation result)
+    {
+        var (space, vocabulary) = (result.Space, Vocabulary.Of(result.Space));
+        var tested = result.Tree.Preorder().Select(node => node.Test).OfType<VariableTest>().Select(test => vocabulary.FindNumber(test.Variable)!.Column);
+        this.result = result;
+        Wording = new TreeWording([.. space.Layout.Variables.Union(tested)], vocabulary.Source?.Commands ?? [.. space.Kinds.SelectMany(kind => kind.Commands)]);
+    }
 
     /// <summary>The tests, in the model's words.</summary>
     public TreeWording Wording { get; }

@@ -59,7 +59,7 @@ internal sealed class RankedTable
         }
 
         var column = Columns[feature];
-        return column.Feature.IsCondition ? new ExpressionTest(column.Feature.Name) : new VariableTest(column.Feature.Name, column.Levels[rank]);
+        return column.Feature.IsCondition ? new ExpressionTest(column.Feature.Name) : VariableTest.On(column.Feature.Column, column.Levels[rank]);
     }
 }
 

@@ -24,6 +24,12 @@ internal sealed class TreeBinder(Vocabulary vocabulary)
             return node.Takes is { } choice ? CompiledTree.Taking(NumberOf(choice, node.Place)) : CompiledTree.Leaf(node.IsGood);
         }
 
+        if (node.Test is VariableTest { Members: not null } named && Reordered(named, node.Place) is { } byName)
+        {
+            features[new ExpressionTest(byName.Name)] = byName;
+            return CompiledTree.Node(features.IndexOf(new ExpressionTest(byName.Name)), 0, Compile(node.Yes), Compile(node.No));
+        }
+
         var feature = NumberOf(node.Test is VariableTest test ? test with { AtMost = 0 } : node.Test, node.Place);
         return CompiledTree.Node(feature, (node.Test as VariableTest)?.AtMost ?? 0, Compile(node.Yes), Compile(node.No));
     }
@@ -44,6 +50,21 @@ internal sealed class TreeBinder(Vocabulary vocabulary)
         return features.IndexOf(test);
     }
 
+    /// <summary>A test of an enum's members as a condition, if the threshold no longer picks out those members.</summary>
+    private Feature? Reordered(VariableTest test, SourcePlace? place)
+    {
+        if (vocabulary.FindNumber(test.Variable) is not { Column.ValueNames: { } names } number
+            || number.Column.NamesBetween(int.MinValue, test.AtMost).SequenceEqual(test.Members!))
+        {
+            return null;
+        }
+
+        var passing = test.Members!.Select(member => names.Values.Contains(member)
+            ? names.First(value => value.Value == member).Key
+            : throw Unknown("member", member, names.Values, place)).ToHashSet();
+        return Feature.Condition($"{test.Variable} is {string.Join(" or ", test.Members!)}", state => passing.Contains(number.Read(state, null)));
+    }
+
     private Feature Condition(string expression, SourcePlace? place)
     {
         try
@@ -61,6 +82,11 @@ internal sealed class TreeBinder(Vocabulary vocabulary)
         if (vocabulary.Source is { } source)
         {
             RequireKnown(test, source, place);
+        }
+
+        if (test is ActionTest action && vocabulary.Record?.Labels is { } labels && !labels.Contains(action.Action))
+        {
+            throw Unknown("action", action.Action, labels, place);
         }
 
         return new Feature(Variable.Boolean(nameof(ChoiceKind)), (_, kind) => kind is not null && test.Holds(kind) ? 1 : 0)

@@ -69,6 +69,12 @@ internal static class TreeFile
             case VariableTest variable:
                 writer.WriteString("variable", variable.Variable);
                 writer.WriteNumber("atMost", variable.AtMost);
+                if (variable.Members is { } members)
+                {
+                    writer.WriteStartArray("members");
+                    members.ToList().ForEach(writer.WriteStringValue);
+                    writer.WriteEndArray();
+                }
                 break;
             case ActionTest action:
                 writer.WriteString("action", action.Action);
@@ -137,7 +143,10 @@ internal static class TreeFile
     {
         (_, _, { }, _) when test.Find("command") is null && test.Members.Any(member => member.Key is "command" or "copies") =>
             throw test.Fault("\"command\" needs a number"),
-        ({ } variable, null, null, null) => new VariableTest(variable.Text, test["atMost"].Integer),
+        ({ } variable, null, null, null) => new VariableTest(variable.Text, test["atMost"].Integer)
+        {
+            Members = test.Find("members")?.Items.Select(member => member.Text).ToList(),
+        },
         (null, { } action, null, null) => new ActionTest(action.Text),
         (null, null, { } module, null) => test.Find("command") is { } command
             ? new CommandTest(module.Text, command.Integer, test.Find("copies")?.Boolean ?? false)

@@ -30,7 +30,23 @@ public abstract record TreeTest
 /// <summary>Holds where a variable is at most a number. A Boolean counts as 0 or 1.</summary>
 /// <param name="Variable">The variable's name.</param>
 /// <param name="AtMost">The number.</param>
-public sealed record VariableTest(string Variable, int AtMost) : TreeTest;
+public sealed record VariableTest(string Variable, int AtMost) : TreeTest
+{
+    /// <summary>For an enum of a model in C#, the members that pass. They keep the test's meaning when the enum is reordered, and do not count in equality.</summary>
+    internal IReadOnlyList<string>? Members { get; init; }
+
+    /// <summary>The test of a variable that, if that is an enum of a model in C#, keeps its meaning when the enum's members are reordered.</summary>
+    public static VariableTest On(Variable variable, int atMost) => new((variable ?? throw new ArgumentNullException(nameof(variable))).Name, atMost)
+    {
+        Members = variable is { IsCSharp: true, ValueNames: not null } ? variable.NamesBetween(int.MinValue, atMost) : null,
+    };
+
+    /// <inheritdoc/>
+    public bool Equals(VariableTest? other) => other is not null && (Variable, AtMost) == (other.Variable, other.AtMost);
+
+    /// <inheritdoc/>
+    public override int GetHashCode() => HashCode.Combine(Variable, AtMost);
+}
 
 /// <summary>Holds where the choice has a label.</summary>
 /// <param name="Action">The label.</param>

@@ -55,16 +55,20 @@ public sealed class TreeWording(IReadOnlyList<Variable> variables, IReadOnlyList
     {
         var variable = variables.FirstOrDefault(other => other.Name == name) ?? new Variable(name);
         var (low, high) = (Math.Max(above + 1, variable.Min), Math.Min(atMost, variable.Max));
-        if (variable.ValueNames?.Where(value => value.Key >= low && value.Key <= high)
-            .OrderBy(value => value.Key).Select(value => value.Value).ToList() is [_, _, ..] names)
+        if (variable.NamesBetween(low, high) is [_, _, ..] names)
         {
             return $"{name} is {string.Join(", ", names[..^1])} or {names[^1]}";
         }
 
-        return low == high ? $"{name} = {variable.Format((int)low)}"
-            : above == long.MinValue ? $"{name} <= {Numbers.Whole(atMost)}"
-            : atMost == long.MaxValue ? $"{name} > {Numbers.Whole(above)}"
-            : $"{Numbers.Whole(above)} < {name} <= {Numbers.Whole(atMost)}";
+        return (above, atMost) switch
+        {
+            _ when variable.IsCSharp && variable.NamesBetween(low, high) is [var only] => $"{name} is {only}",
+            _ when low == high && variable is { IsCSharp: true, IsBoolean: true } => low == 0 ? "!" + name : name,
+            _ when low == high => $"{name} {(variable.IsCSharp ? "==" : "=")} {variable.Format((int)low)}",
+            (long.MinValue, _) => $"{name} <= {Numbers.Whole(atMost)}",
+            (_, long.MaxValue) => $"{name} > {Numbers.Whole(above)}",
+            _ => $"{Numbers.Whole(above)} < {name} <= {Numbers.Whole(atMost)}",
+        };
     }
 
     /// <summary>The tree as indented lines. <paramref name="note"/> adds to the line of the leaf with that number.</summary>

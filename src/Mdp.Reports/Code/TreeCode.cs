@@ -15,6 +15,12 @@ internal sealed class TreeCode(Explanation result, bool isC)
 
     public string Render()
     {
+        if (!PlainTests.Suffice(result))
+        {
+            return isC
+                ? throw new UnsupportedInputException("C cannot read this model's states and actions; export the tree as C#")
+                : result.ToCSharp("ExplanationTree");
+        }
         foreach (var line in Markup.Wrap(result.Summary, 110).Concat(Legend()))
         {
             lines.Add(Comment(line));
@@ -47,7 +53,8 @@ internal sealed class TreeCode(Explanation result, bool isC)
     {
         for (; !node.IsLeaf; (node, number) = (node.No!, number + 1 + node.Yes!.Size))
         {
-            lines.AddRange([indent + Comment(result.Words.Wording.Describe(node.Test)), $"{indent}if ({Condition(node.Test)})", indent + "{"]);
+            var caveat = PlainTests.FeatureOf(node.Test, vocabulary) is null ? "" : ", written out for the explored states";
+            lines.AddRange([indent + Comment(result.Words.Wording.Describe(node.Test) + caveat), $"{indent}if ({Condition(node.Test)})", indent + "{"]);
             Write(node.Yes, number + 1, indent + "    ");
             lines.AddRange([indent + "}", ""]);
         }
@@ -59,6 +66,7 @@ internal sealed class TreeCode(Explanation result, bool isC)
 
     private string Condition(TreeTest test) => test switch
     {
+        _ when PlainTests.FeatureOf(test, vocabulary) is not null => PlainTests.CodeOf(test, result.Chain.Space, Truth),
         VariableTest variable => $"state[{vocabulary.IndexOf(variable.Variable)}] <= {Numbers.Whole(variable.AtMost)}",
         ActionTest action => isC ? $"strcmp(action, {Literal(action.Action)}) == 0" : $"action == {Literal(action.Action)}",
         ModuleTest module => $"commands[{modules.FindIndex(command => command.Module == module.Module)}] != 0",

@@ -156,6 +156,6 @@ internal sealed class FeatureTable
         }
 
         var (feature, levels, _) = columns[tree.Feature];
-        return feature.IsCondition ? new ExpressionTest(feature.Name) : new VariableTest(feature.Name, levels[tree.Threshold]);
+        return feature.IsCondition ? new ExpressionTest(feature.Name) : VariableTest.On(feature.Column, levels[tree.Threshold]);
     }
 }

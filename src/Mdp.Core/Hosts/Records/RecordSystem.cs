@@ -3,7 +3,7 @@ using System.Linq.Expressions;
 namespace Mdp.Core.Hosts;
 
 /// <summary>A model in C#, with what its trees may test. Immutable.</summary>
-internal sealed class RecordSystem<TState> : IModel
+internal sealed class RecordSystem<TState> : IModel, IStandIn
 {
     private readonly RecordDynamics<TState> dynamics;
 
@@ -29,6 +29,10 @@ internal sealed class RecordSystem<TState> : IModel
     public void WriteChoices(ReadOnlySpan<int> state, ChoiceWriter writer) => dynamics.WriteChoices(state, writer);
 
     public ChoiceKind Describe(int kind) => dynamics.Kinds[kind];
+
+    /// <summary>Another model numbers its stored values and its kinds of choice in its own way, so only a plain state means the same to it.</summary>
+    public bool CanStandInFor(IModel owner, bool readsChoices) => owner is RecordSystem<TState> other
+        && (other.dynamics == dynamics || (!readsChoices && dynamics.Codec.IsPlain && other.dynamics.Codec.IsPlain));
 
     public RecordSystem<TState> WithFeature<TValue>(string name, Func<object?, object?, object?> compute, bool readsAction)
     {

@@ -64,6 +64,6 @@ internal sealed class StateCodec<TState>
 
         var name = path.Length == 0 ? StateTerm.Name : path;
         var own = (shape as ScalarShape)?.AsVariable(name);
-        return [own is not null && !isHidden(memberPath) ? own : Variable.Untested(own ?? new Variable(name), shape)];
+        return [own is not null && !isHidden(memberPath) ? own.InCSharp() : Variable.Untested(own ?? new Variable(name), shape)];
     }
 }

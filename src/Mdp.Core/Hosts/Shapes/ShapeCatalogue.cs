@@ -18,7 +18,19 @@ internal sealed class ShapeCatalogue(params Assembly[] homes)
     private string subject = "";
 
     /// <summary>About what the stored values take, with the objects that stand for them.</summary>
-    public long Bytes => tables.Sum(table => (table.Count * 200L) + (table.CellCount * 16));
+    public long Bytes
+    {
+        get
+        {
+            var bytes = 0L;
+            foreach (var table in tables)
+            {
+                bytes += (table.Count * 200L) + (table.CellCount * 16);
+            }
+
+            return bytes;
+        }
+    }
 
     /// <summary>The shape of a state, whose records lie side by side in its cells unless they may be null or of another type.</summary>
     /// <exception cref="UnsupportedInputException">A member has a type that no state can hold.</exception>

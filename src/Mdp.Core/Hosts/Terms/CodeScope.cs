@@ -21,8 +21,13 @@ internal sealed class CodeScope(string home)
     /// <summary>Whether all types named so far are public.</summary>
     public bool IsPublic { get; private set; } = true;
 
+    /// <summary>Whether any expression calls <c>Holds</c>, which gives false where its lambda throws.</summary>
+    public bool NeedsCatcher { get; private set; }
+
+    public bool NeedsLinq { get; set; }
+
     /// <summary>An expression with all that it requires in front.</summary>
-    public string Guarded(Func<CodeScope, string> write)
+    private string Guarded(Func<CodeScope, string> write)
     {
         var (outerGuards, outerNarrowed) = (guards, narrowed);
         (guards, narrowed) = ([], []);
@@ -41,8 +46,7 @@ internal sealed class CodeScope(string home)
         return code;
     }
 
-    /// <summary>Whether any expression calls <c>Holds</c>, which gives false where its lambda throws.</summary>
-    public bool NeedsCatcher { get; private set; }
+    /// <summary>A guarded expression that is false where it throws.</summary>
 
     public string Caught(Func<CodeScope, string> write)
     {
@@ -72,9 +76,14 @@ internal sealed class CodeScope(string home)
         return term.MayBeNull && !term.Shape.Type.IsValueType && !code.All(letter => letter == '.' || CSharpText.IsNamePart(letter)) ? code + "!" : code;
     }
 
-    public string Enumerable(Term collection) => ((CollectionShape)collection.Shape).Kind.Family == CollectionFamily.Grid
-        ? $"{NotNull(collection)}.Cast<{NameOf(collection.Shape.Type.GetElementType()!)}>()"
-        : NotNull(collection);
+    /// <summary>The code of a collection, on which the methods of LINQ can be called.</summary>
+    public string Enumerable(Term collection)
+    {
+        NeedsLinq = true;
+        return ((CollectionShape)collection.Shape).Kind.Family == CollectionFamily.Grid
+            ? $"{NotNull(collection)}.Cast<{NameOf(collection.Shape.Type.GetElementType()!)}>()"
+            : NotNull(collection);
+    }
 
     /// <summary>A variable that holds a value where it is of one case.</summary>
     public string Narrow(string code, UnionShape union, UnionCase option)

@@ -14,7 +14,7 @@ internal sealed class CountTerm(Term owner, Shape integer) : Term($"{owner.Text}
         return true;
     }
 
-    public override string Code(CodeScope scope) => $"{scope.NotNull(Owner!)}.{WordFor(Owner!.Shape)}";
+    public override string Code(CodeScope scope) => $"{(Text.EndsWith(')') ? scope.Enumerable(Owner!) : scope.NotNull(Owner!))}.{WordFor(Owner!.Shape)}";
 
     private static string WordFor(Shape shape) => (shape as CollectionShape)?.Kind.Count ?? "Length";
 }
@@ -56,7 +56,7 @@ internal sealed class MatchCountTerm(Term owner, Condition match, Shape integer)
 
 /// <summary>The element of a sequence at a place, or its last one if <paramref name="index"/> is null.</summary>
 internal sealed class ElementTerm(Term owner, Term? index)
-    : Term(owner.Text + Access((CollectionShape)owner.Shape, index?.Text), ((CollectionShape)owner.Shape).Element, owner, index is LiteralTerm ? 1 : 2)
+    : Term(owner.Text + Access((CollectionShape)owner.Shape, index?.Text), ((CollectionShape)owner.Shape).Element, owner, index is null or LiteralTerm ? 1 : 2)
 {
     private readonly CollectionShape shape = (CollectionShape)owner.Shape;
 
@@ -82,7 +82,7 @@ internal sealed class ElementTerm(Term owner, Term? index)
 
     public override string Code(CodeScope scope)
     {
-        var (sequence, place) = (scope.NotNull(Owner!), index?.Code(scope));
+        var (sequence, place) = (shape.Kind.HasIndexer ? scope.NotNull(Owner!) : scope.Enumerable(Owner!), index?.Code(scope));
         if (index is not (null or LiteralTerm))
         {
             place = index.Shape is IntegerShape { Table: null } ? place : $"(int){place}";

@@ -139,7 +139,11 @@ internal sealed class Membership(Term collection, Term key)
         return false;
     }
 
-    public override string Code(CodeScope scope) => $"{scope.Enumerable(collection)}.{MethodOf(collection)}({key.Code(scope)})";
+    public override string Code(CodeScope scope)
+    {
+        var hasOwnMethod = shape.Kind.Family is CollectionFamily.Set or CollectionFamily.Dictionary;
+        return $"{(hasOwnMethod ? scope.NotNull(collection) : scope.Enumerable(collection))}.{MethodOf(collection)}({key.Code(scope)})";
+    }
 
     private static string MethodOf(Term collection) =>
         ((CollectionShape)collection.Shape).Kind.Family == CollectionFamily.Dictionary ? "ContainsKey" : "Contains";

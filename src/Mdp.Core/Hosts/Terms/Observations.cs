@@ -29,6 +29,8 @@ internal sealed class Observations
             .Select(pair => new Row(this.states[(int)(pair / this.kinds.Count)], this.kinds[(int)(pair % this.kinds.Count)]))];
     }
 
+    public int StateCount => states.Count;
+
     /// <summary>Evenly spaced items: every second one is dropped whenever there are too many.</summary>
     public static List<T> Thinned<T>(IEnumerable<T> items)
     {

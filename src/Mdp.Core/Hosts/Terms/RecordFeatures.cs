@@ -5,9 +5,13 @@ namespace Mdp.Core.Hosts;
 /// <summary>What a tree can test of a model in C#, beyond its plain variables. Thread-safe.</summary>
 internal sealed class RecordFeatures(TermSource source, IReadOnlyList<Variable> variables) : IFeatureSource
 {
-    /// <summary>So many are offered that read the state alone, and as many that read the choice. Each slows the search.</summary>
-    private const int MostOffered = 96;
-    private const int MostTried = 800;
+    /// <summary>At least so many may be offered that read the state alone, and as many that read the choice. Each slows the search.</summary>
+    private const int LeastRoom = 96;
+    private const int MostRoom = 320;
+
+    /// <summary>Between those limits, the features of all states together have room for this many values.</summary>
+    private const int Cells = 1_000_000;
+    private const int MostTried = 1000;
 
     private readonly ConcurrentDictionary<string, Condition> conditions = new();
     private readonly ConcurrentDictionary<string, Term> terms = new();
@@ -28,7 +32,7 @@ internal sealed class RecordFeatures(TermSource source, IReadOnlyList<Variable> 
         return [.. Distinct(candidates.Where(feature => !feature.ReadsChoice)), .. Distinct(candidates.Where(feature => feature.ReadsChoice))];
 
         IEnumerable<Feature> Distinct(IEnumerable<Feature> features) =>
-            features.Take(MostTried).Where(feature => known.Add(seen.FingerprintOf(feature))).Take(MostOffered);
+            features.Take(MostTried).Where(feature => known.Add(seen.FingerprintOf(feature))).Take(Math.Clamp(Cells / (seen.StateCount + 1), LeastRoom, MostRoom));
     }
 
     public Feature? Find(string name)
@@ -48,6 +52,28 @@ internal sealed class RecordFeatures(TermSource source, IReadOnlyList<Variable> 
 
     /// <exception cref="FormatException">The text is no term of this model.</exception>
     public Term TermCalled(string text) => terms.GetOrAdd(text, _ => TestParser.ReadTerm(source, text));
+
+    /// <summary>Why a text is no condition on this model; null if it is one.</summary>
+    public string? FaultOf(string text)
+    {
+        try
+        {
+            ConditionCalled(text);
+            return null;
+        }
+        catch (FormatException fault)
+        {
+            return fault.Message;
+        }
+    }
+
+    /// <summary>The labels that actions can have, where their type tells.</summary>
+    public IReadOnlyCollection<string>? Labels => source.Action?.Shape switch
+    {
+        UnionShape union => [.. union.Cases.Select(option => option.Name)],
+        EnumShape named and not FlagsShape => named.Values.Keys,
+        _ => null,
+    };
 
     public Feature? FindNumber(string name)
     {
@@ -73,7 +99,7 @@ internal sealed class RecordFeatures(TermSource source, IReadOnlyList<Variable> 
     {
         var shape = (ScalarShape)term.Shape;
         var column = term is CountTerm or MatchCountTerm ? new Variable(name, 0) : shape.AsVariable(name) ?? new Variable(name);
-        return new(column, (state, kind) => term.TryRead(state, kind, out var cells) ? int.CreateSaturating(shape.NumberOf(cells[0])) : int.MaxValue)
+        return new(column.InCSharp(), (state, kind) => term.TryRead(state, kind, out var cells) ? int.CreateSaturating(shape.NumberOf(cells[0])) : int.MaxValue)
         {
             ReadsState = term.ReadsState,
             ReadsChoice = term.ReadsChoice,

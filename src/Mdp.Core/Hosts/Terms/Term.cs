@@ -158,7 +158,9 @@ internal sealed class CaseTerm(Term owner, UnionCase option) : Term(TextOf(owner
         return isPresent;
     }
 
-    public override string Code(CodeScope scope) => scope.Narrow(Owner!.Code(scope), union, option);
+    public override string Code(CodeScope scope) => union is { IsOptional: true, HasHeldNull: false, Type.IsValueType: false }
+        ? Owner!.Code(scope)
+        : scope.Narrow(Owner!.Code(scope), union, option);
 
     private static string TextOf(Term owner, UnionCase option) => owner switch
     {

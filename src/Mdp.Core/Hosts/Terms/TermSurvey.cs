@@ -14,6 +14,9 @@ internal sealed class TermSurvey(TermSource source, Observations seen, IReadOnly
     private readonly List<SeenTerm> collections = [];
     private int queued;
 
+    /// <summary>The parameters that pick an element. They are identifiers, whose order means nothing.</summary>
+    private readonly HashSet<Term> indices = [];
+
     /// <summary>The integers that always have a value, and so can be tested against any threshold.</summary>
     public List<Term> Numbers { get; } = [];
 
@@ -186,15 +189,15 @@ internal sealed class TermSurvey(TermSource source, Observations seen, IReadOnly
     private IEnumerable<Term> Places(Term term, CollectionShape shape, List<int> present, List<LiteralTerm> keys)
     {
         var counts = present.Select(id => shape.ElementsOf(id).Count).DefaultIfEmpty().ToList();
-        var indices = Enumerable.Range(0, Math.Min(counts.Max(), counts.Min() == counts.Max() ? MostPlaces : MostPlaces / 4));
+        var places = Enumerable.Range(0, Math.Min(counts.Max(), counts.Min() == counts.Max() ? MostPlaces : MostPlaces / 4));
         return shape.Kind.Family switch
         {
             CollectionFamily.Dictionary => keys.Select(key => new EntryTerm(term, key)),
             CollectionFamily.Grid when present is [var first, ..] => shape.FormOf(first).Dimensions
-                .Aggregate((IEnumerable<int[]>)[[]], (places, length) => places.SelectMany(place => Enumerable.Range(0, length).Select(i => (int[])[.. place, i])))
+                .Aggregate((IEnumerable<int[]>)[[]], (starts, length) => starts.SelectMany(place => Enumerable.Range(0, length).Select(i => (int[])[.. place, i])))
                 .Take(MostPlaces * 4).Select(place => new GridTerm(term, place)),
             _ when present.Exists(id => shape.FormOf(id).IsUnordered) || present.Count == 0 => [],
-            _ => [.. indices.Select(index => new ElementTerm(term, LiteralTerm.Integer(source.Integer, index))),
+            _ => [.. places.Select(index => new ElementTerm(term, LiteralTerm.Integer(source.Integer, index))),
                 .. counts.Min() < counts.Max() && counts.Max() > 1 ? [new ElementTerm(term, null)] : (Term[])[]],
         };
     }
@@ -220,6 +223,7 @@ internal sealed class TermSurvey(TermSource source, Observations seen, IReadOnly
             if (shape.Kind.Family != CollectionFamily.Grid && parameter is { Shape: IntegerShape index } and not CountTerm
                 && index.NumberOf(range.Values[0][0]) >= 0 && index.NumberOf(range.Values[^1][0]) < longest)
             {
+                indices.Add(parameter);
                 yield return new ElementTerm(collection.Term, parameter);
             }
         }
@@ -235,7 +239,7 @@ internal sealed class TermSurvey(TermSource source, Observations seen, IReadOnly
             foreach (var right in all.Skip(index + 1).Where(right => AreComparable(left, right)
                 && !(variables.Contains(left.Term.Text) && variables.Contains(right.Term.Text))))
             {
-                string[] symbols = left.Term.Shape is IntegerShape ? [Relation.Equal, "<", ">"] : [Relation.Equal];
+                string[] symbols = left.Term.Shape is IntegerShape && !indices.Overlaps([left.Term, right.Term]) ? [Relation.Equal, "<", ">"] : [Relation.Equal];
                 Conditions.AddRange(symbols.Select(symbol => new Relation(left.Term, symbol, right.Term)));
             }
         }
@@ -271,7 +275,7 @@ internal sealed class TermSurvey(TermSource source, Observations seen, IReadOnly
         }
     }
 
-    /// <summary>A condition on an element becomes whether any element meets it, and how many do.</summary>
+    /// <summary>A condition on an element becomes whether any element meets it, and whether several do.</summary>
     private void Add(Condition condition)
     {
         if (ItemOf(condition.Terms[0])?.Owner is not { } collection)
@@ -282,7 +286,7 @@ internal sealed class TermSurvey(TermSource source, Observations seen, IReadOnly
 
         var count = new MatchCountTerm(collection, condition, source.Integer);
         Conditions.Add(new AnyTest(count));
-        Numbers.AddRange(collection.MayBeNull || collection.Owner is not StateTerm ? [] : [count]);
+        Conditions.Add(new Relation(count, ">", LiteralTerm.Integer(source.Integer, 1)));
     }
 
     private sealed record SeenTerm(Term Term, SeenValues Range);
