@@ -37,9 +37,9 @@ internal sealed class SearchContext(RegretMdp mdp, FeatureTable features, double
     public LossEstimator Estimator(int worker) => estimators[worker] ??= new LossEstimator(mdp, features, allowed, budget);
 
     /// <summary>The promising edits of each tree; see <see cref="IEditRanker.Propose"/>.</summary>
-    public List<CompiledTree>[] Propose(IReadOnlyList<Parent> trees, int room, int? banned, double offset)
+    public List<ScoredTree>[] Propose(IReadOnlyList<Parent> trees, int room, int? banned, double offset)
     {
-        var proposals = new List<CompiledTree>[trees.Count];
+        var proposals = new List<ScoredTree>[trees.Count];
         ForEach(trees.Count, (i, worker) => proposals[i] = budget.IsSpent ? []
             : (rankers[worker] ??= NewRanker(worker)).Propose(trees[i].Candidate.Tree, room, trees[i].Breadth, banned, offset));
         return proposals;

@@ -21,7 +21,7 @@ internal sealed class ControllerRanker(RegretMdp mdp, FeatureTable features, Los
     private Shortlist shortlist = null!;
     private int? banned;
 
-    public List<CompiledTree> Propose(CompiledTree tree, int room, int breadth, int? banned, double offset)
+    public List<ScoredTree> Propose(CompiledTree tree, int room, int breadth, int? banned, double offset)
     {
         sample.Draw(tree, Math.Min(400 + (40 * tree.Tests), 20_000), offset);
         (shortlist, this.banned) = (new Shortlist(tree, breadth), banned);

@@ -15,7 +15,7 @@ internal sealed class DepthTwo(List<CompiledTree> trees, int leaves)
     private const int Lanes = 2;
 
     /// <summary>By cost, and then by whether the subtree has two tests or three.</summary>
-    private readonly ScoredSubtree?[] best = new ScoredSubtree?[2 * Lanes];
+    private readonly ScoredTree?[] best = new ScoredTree?[2 * Lanes];
     private readonly Vector128<double>[] sums = new Vector128<double>[3 * leaves];
     private Vector128<double>[] parts = [];
 
@@ -75,14 +75,14 @@ internal sealed class DepthTwo(List<CompiledTree> trees, int leaves)
                 {
                     if ((a.Gain + b.Gain)[lane] > (best[place]?.Gain[lane] ?? double.NegativeInfinity))
                     {
-                        best[place] = new ScoredSubtree(a.Gain + b.Gain, CompiledTree.Split(column, least + threshold, Build(a), Build(b)));
+                        best[place] = new ScoredTree(a.Gain + b.Gain, CompiledTree.Split(column, least + threshold, Build(a), Build(b)));
                     }
                 }
             }
         }
     }
 
-    public List<ScoredSubtree> Subtrees() => [.. best.OfType<ScoredSubtree>()];
+    public List<ScoredTree> Subtrees() => [.. best.OfType<ScoredTree>()];
 
     private CompiledTree Build(Stump stump) => CompiledTree.Split(stump.Column, stump.Threshold, trees[stump.Yes], trees[stump.No]);
 

@@ -11,9 +11,6 @@ internal readonly record struct Sides(Range Yes, Range No);
 /// <summary>A threshold, the option on each side of it, and what that gains by each of the two costs.</summary>
 internal readonly record struct OptionSplit(int Threshold, int Yes, int No, Vector128<double> Gain);
 
-/// <summary>A subtree, and what it gains by each of the two costs.</summary>
-internal readonly record struct ScoredSubtree(Vector128<double> Gain, CompiledTree Subtree);
-
 /// <summary>What each of some decisions gains under each of some options, and the subtrees that gain most. Scratch memory for one thread.</summary>
 internal sealed class OptionGains(FeatureTable features, TreeChain meter)
 {
@@ -99,7 +96,7 @@ internal sealed class OptionGains(FeatureTable features, TreeChain meter)
     /// None where that is dear.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public List<ScoredSubtree> BestOfDepthTwo(List<CompiledTree> trees, int leaves, int? banned)
+    public List<ScoredTree> BestOfDepthTwo(List<CompiledTree> trees, int leaves, int? banned)
     {
         var columns = Enumerable.Range(0, features.ColumnCount).Where(column => column != banned).Select(column => (Number: column, Ranks: RangeOf(column)))
             .Where(column => column.Ranks.Least < column.Ranks.Most).ToList();

@@ -34,17 +34,17 @@ internal sealed class Shortlist(CompiledTree tree, int breadth)
     public void AddCut(int node, CompiledTree old, Vector128<double> gain, CompiledTree subtree) =>
         cuts.Add(new Cut(new Edit(node, gain, subtree), old.Size, old.Tests - subtree.Tests));
 
-    public List<CompiledTree> Trees()
+    public List<ScoredTree> Trees()
     {
-        var trees = lists.SelectMany(list => list).Select(edit => tree.Replace(edit.Node, edit.Subtree)).ToList();
+        var trees = lists.SelectMany(list => list).Select(Applied).ToList();
         for (var lane = 0; lane < 2; lane++)
         {
             var cheapest = cuts.OrderByDescending(cut => cut.Edit.Gain[lane] / cut.Saved).ThenByDescending(cut => cut.Saved).ToList();
-            trees.AddRange(cheapest.Select(cut => tree.Replace(cut.Edit.Node, cut.Edit.Subtree)).DistinctBy(cut => cut.Hash).Take(breadth + 1));
+            trees.AddRange(cheapest.Select(cut => Applied(cut.Edit)).DistinctBy(cut => cut.Tree.Hash).Take(breadth + 1));
             trees.AddRange(CutMany(cheapest));
         }
 
-        return [.. trees.Where(other => other.Hash != tree.Hash).DistinctBy(other => other.Hash)];
+        return [.. trees.Where(other => other.Tree.Hash != tree.Hash).DistinctBy(other => other.Tree.Hash)];
     }
 
     private static void Insert(List<Edit> list, int lane, Edit edit, int capacity)
@@ -62,6 +62,8 @@ internal sealed class Shortlist(CompiledTree tree, int breadth)
         list.RemoveRange(Math.Min(capacity, list.Count), Math.Max(0, list.Count - capacity));
     }
 
+    private ScoredTree Applied(Edit edit) => new(edit.Gain, tree.Replace(edit.Node, edit.Subtree));
+
     private int Capacity(EditFamily family) => family == EditFamily.Grow ? 2 * breadth : breadth;
 
     /// <summary>A test more must gain something. A changed test may lose a little, as it may open another way.</summary>
@@ -70,7 +72,7 @@ internal sealed class Shortlist(CompiledTree tree, int breadth)
         && (list.Count < Capacity(family) || gain[lane] > list[^1].Gain[lane]);
 
     /// <summary>A large tree shrinks faster by making its 4, 16, 64... cheapest cuts that do not overlap, all at once.</summary>
-    private IEnumerable<CompiledTree> CutMany(List<Cut> cheapest)
+    private IEnumerable<ScoredTree> CutMany(List<Cut> cheapest)
     {
         var (taken, chosen) = (new bool[tree.Size], new List<Edit>());
         foreach (var (edit, size, _) in cheapest.TakeWhile(_ => chosen.Count * 4 < tree.Tests)
@@ -81,7 +83,7 @@ internal sealed class Shortlist(CompiledTree tree, int breadth)
             if (chosen.Count is 4 or 16 or 64 or 256 or 1024)
             {
                 var replacements = chosen.ToDictionary(cut => cut.Node, cut => cut.Subtree);
-                yield return Rebuild(tree, 0);
+                yield return new ScoredTree(chosen.Aggregate(Vector128<double>.Zero, (sum, cut) => sum + cut.Gain), Rebuild(tree, 0));
 
                 CompiledTree Rebuild(CompiledTree node, int at) =>
                     replacements.GetValueOrDefault(at)

@@ -90,7 +90,7 @@ internal sealed class Island(SearchContext search, Random random, Func<Island, b
             foreach (var ((parent, breadth), children) in batch.Zip(proposals))
             {
                 parent.Breadth = breadth;
-                foreach (var child in children)
+                foreach (var (gain, child) in children)
                 {
                     // A larger tree must beat its parent, or it only carries a useless test along.
                     var cutoff = Math.Min(Beams.Cutoff(child.Tests, width > 1 ? 2 * width : 1),
