@@ -66,6 +66,7 @@ internal sealed class Tool(Terminal terminal)
         var (command, json) = (parsed.CommandResult.Command, parsed.GetValue(options.Json));
         var outputs = command == options.Explain ? parsed.GetValue(options.Outputs) ?? [] : [];
         Array.ForEach(outputs, path => Report.CheckPath(path, options.InputPaths(parsed)));
+        var save = options.Saver(parsed);
         var file = options.Load(parsed);
         var explainer = options.ExplainerFrom(parsed, file);
         if (command == options.Check && options.Property(parsed) is null && file.PropertyNames.Count > 1)
@@ -94,7 +95,7 @@ internal sealed class Tool(Terminal terminal)
         // The result is printed first, so that a file that cannot be written loses nothing.
         var explanation = terminal.WithProgress(progress => explainer.WithProgress(progress).Explain(cancellation));
         terminal.Print(json ? explanation.ToJson() : explanation.ToString(), json);
-        Array.ForEach(outputs, explanation.Save);
+        Array.ForEach(outputs, path => save(explanation, path));
         return CodeOf(explanation.Stop);
     }
 }

@@ -3,6 +3,7 @@ using System.CommandLine.Parsing;
 using System.Globalization;
 using Mdp.Core;
 using Mdp.Formats;
+using Mdp.Reports;
 
 namespace Mdp.Explain.Cli;
 
@@ -30,6 +31,7 @@ internal sealed class ToolOptions
     private readonly Option<string> strategy = Text("--strategy", "FILE", "Explain this strategy, from Storm or PRISM, in place of the optimum");
     private readonly Option<string> learner =
         Text("--learner", "search|c45", "Search by value, or the paper's method alone [default: search]").AcceptOnlyFromAmong("search", "c45");
+    private readonly Option<string> className = Text("--class", "NAME", "Write .cs as this class, such as Shop.RetryTree, with named parameters");
     private readonly Option<string> seed = Text("--seed", "NUMBER", "The same seed gives the same tree on any number of cores [default: 1]");
     private readonly Option<string> timeLimit = Text("--time-limit", "SECONDS", "Stop after this long, with the best result so far");
     private readonly Option<string> maxStates = Text("--max-states", "COUNT", "Store at most this many states [default: what fits in memory]");
@@ -43,7 +45,7 @@ internal sealed class ToolOptions
         Array.ForEach(["-pf", "-prop", "-property", "--prop", "-pctl"], property.Aliases.Add);
         Array.ForEach(["-const", "--constants"], constants.Aliases.Add);
         Explain = With(new("explain", "Find a small decision tree, and certify what it achieves"),
-            error, absoluteError, normalisedError, maxNodes, controller, richTests, strategy, learner, Outputs);
+            error, absoluteError, normalisedError, maxNodes, controller, richTests, strategy, learner, Outputs, className);
         Check = With(new("check", "Bound the optimum, or decide the property's bound"));
         Evaluate = With(new("evaluate", "Bound what a given tree achieves"), Tree);
         Root = new Command(
@@ -64,6 +66,40 @@ internal sealed class ToolOptions
         new("--out") { HelpName = "FILE", Description = "Write .html, .json, .txt, .svg, .dot, .cs, .c or .tra; may be repeated" };
 
     public Option<bool> Json { get; } = new("--json") { Description = "Print one JSON object" };
+
+    /// <summary>How <see cref="Explain"/> writes a result to a path.</summary>
+    public Action<Explanation, string> Saver(ParseResult parsed)
+    {
+        if (parsed.GetResult(className)?.GetValueOrDefault<string>() is not { } name)
+        {
+            return Report.Save;
+        }
+
+        try
+        {
+            CSharpExport.CheckClassName(name);
+        }
+        catch (ArgumentException)
+        {
+            throw new InputException($"--class {name}: expected the name of a class, such as Shop.RetryTree");
+        }
+
+        return (parsed.GetValue(Outputs) ?? []).Any(IsCSharp) ? Save : throw new InputException("--class names the class in a .cs file; add --out FILE.cs");
+
+        void Save(Explanation result, string path)
+        {
+            if (IsCSharp(path))
+            {
+                result.SaveCSharp(path, name);
+            }
+            else
+            {
+                result.Save(path);
+            }
+        }
+
+        static bool IsCSharp(string path) => path.EndsWith(".cs", StringComparison.OrdinalIgnoreCase);
+    }
 
     /// <summary>The files that <see cref="Explain"/> reads.</summary>
     public IEnumerable<string> InputPaths(ParseResult parsed) =>

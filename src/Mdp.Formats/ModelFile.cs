@@ -12,6 +12,7 @@ public sealed class ModelFile : IModel, ISourceModel, IModelOrigin
     private readonly string? text;
     private readonly IReadOnlyList<Constant> constants;
     private readonly InputFiles files;
+    private bool asksForDeadlocks;
 
     private ModelFile(ModelSource source, ModelContents contents, Scope scope, PrismSyntax? propertiesFile)
     {
@@ -26,7 +27,11 @@ public sealed class ModelFile : IModel, ISourceModel, IModelOrigin
         if (contents.Network is { } network)
         {
             DefineUnlessTaken("\"init\"", () => network.Initial.Condition);
-            DefineUnlessTaken("\"deadlock\"", () => network.IsDeadlock);
+            DefineUnlessTaken("\"deadlock\"", () =>
+            {
+                asksForDeadlocks = true;
+                return network.IsDeadlock;
+            });
         }
     }
 
@@ -42,6 +47,8 @@ public sealed class ModelFile : IModel, ISourceModel, IModelOrigin
     bool IModel.IsThreadSafe => true;
 
     bool ISourceModel.IsChain => contents.IsChain;
+
+    bool ISourceModel.AsksForDeadlocks => asksForDeadlocks;
 
     IReadOnlyList<ModuleCommand> ISourceModel.Commands => Commands;
 

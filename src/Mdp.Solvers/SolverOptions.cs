@@ -33,7 +33,7 @@ public sealed record SolverOptions
     /// <summary>The most states that evaluating a strategy may add to a solution's. With 0 it calls no model, and several can run at once.</summary>
     public int MaxNewStates { get; init => field = value >= 0 ? value : throw new ArgumentOutOfRangeException(nameof(MaxNewStates)); } = int.MaxValue;
 
-    /// <summary>About the most branches that evaluating a strategy may visit. Where that is too few, the interval stays wider.</summary>
+    /// <summary>About the most branches that solving, or evaluating a strategy, may visit. Where that is too few, the interval stays wider.</summary>
     public long MaxWork { get; init => field = value > 0 ? value : throw new ArgumentOutOfRangeException(nameof(MaxWork)); } = long.MaxValue;
 
     private static double Checked(double precision, string name) =>

@@ -15,4 +15,17 @@ public sealed record ModuleCommand(string Module, int Number, string Text)
     internal int LastLine { get; init; }
 
     internal string? Label { get; init; }
+
+    /// <summary>For a command in the PRISM language, what its module calls the names on its line, where that differs.</summary>
+    internal Renaming? Renaming { get; init; }
+}
+
+/// <summary>The names that a copy of a module has for those of its original. It is no part of what a command is equal by.</summary>
+internal sealed record Renaming(IReadOnlyDictionary<string, string>? Names)
+{
+    public string Of(string name) => Names?.GetValueOrDefault(name) ?? name;
+
+    public bool Equals(Renaming? other) => other is not null;
+
+    public override int GetHashCode() => 0;
 }

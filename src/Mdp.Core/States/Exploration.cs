@@ -48,6 +48,11 @@ internal sealed class Exploration : StateSpace
     /// <param name="keepsStates">If false, the memory of all but the graph is given back, and no state can be named in the space.</param>
     public StateSpace Freeze(bool keepsStates = true)
     {
+        if (Model is IRecordModel record && !IsComplete && (Limit != StopReason.Done || budget.WasSpent))
+        {
+            Growth ??= Hosts.Growth.Describe(record.StateShape, Table.Count, ValuesOf);
+        }
+
         (Table, ChoiceKinds) = keepsStates ? (Table, ChoiceKinds) : (new StateTable(Layout.Words), []);
         return Share();
     }
@@ -73,10 +78,16 @@ internal sealed class Exploration : StateSpace
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public bool Commit(Expansions batch)
     {
-        var graph = Graph;
-        if (Bytes > budget.MaxBytes || graph.BranchCount > MostItems || ((long)Count + batch.BranchCount) * Layout.Words > MostItems / 2)
+        var (graph, record) = (Graph, Model as IRecordModel);
+        if (Bytes + (record?.Bytes ?? 0) > budget.MaxBytes || graph.BranchCount > MostItems || ((long)Count + batch.BranchCount) * Layout.Words > MostItems / 2)
         {
             Limit = StopReason.MemoryLimit;
+            return false;
+        }
+
+        if (record?.IsOvergrown(ValuesOf(Table.Count - 1), ValuesOf(0)) == true)
+        {
+            Limit = StopReason.StateLimit;
             return false;
         }
 

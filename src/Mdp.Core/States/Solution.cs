@@ -20,6 +20,9 @@ public sealed class Solution
     /// <summary>By the numbers of the states. After a stop it may be shorter than the space.</summary>
     internal Interval[] Values { get; }
 
+    /// <summary>The branches that solving an explored space visited.</summary>
+    internal long Work { get; init; }
+
     /// <summary>Whether the solve met no frontier, and ran to its end.</summary>
     internal bool IsClosed { get; }
 

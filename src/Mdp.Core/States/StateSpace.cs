@@ -15,7 +15,7 @@ public class StateSpace
     {
         (Model, Objective, Layout, Graph, Table) = (other.Model, other.Objective, other.Layout, other.Graph, other.Table);
         (KindList, ChoiceKinds, Numbering) = (other.KindList, other.ChoiceKinds, other.Numbering);
-        (ExploredCount, Limit, PassesEndStates) = (other.ExploredCount, other.Limit, other.PassesEndStates);
+        (ExploredCount, Limit, Growth, PassesEndStates) = (other.ExploredCount, other.Limit, other.Growth, other.PassesEndStates);
     }
 
     /// <summary>The states that are stored, with those on the frontier.</summary>
@@ -39,6 +39,9 @@ public class StateSpace
 
     /// <summary>The limit that keeps the space from growing, if any.</summary>
     internal StopReason Limit { get; private protected set; }
+
+    /// <summary>After a stop, a sentence on what in the states of a model in C# was still growing, if anything.</summary>
+    internal string? Growth { get; private protected set; }
 
     /// <summary>The kinds of choice, in the order in which they were met.</summary>
     internal IReadOnlyList<ChoiceKind> Kinds => KindList;

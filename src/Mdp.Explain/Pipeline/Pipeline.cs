@@ -63,11 +63,11 @@ internal sealed class Pipeline
         if (settings.Strategy is { } strategy)
         {
             var chain = Evaluate(strategy, ForAnswer);
-            return new CheckResult(settings, chain.Value, chain.Space.Count, chain.Holds, chain.Stop);
+            return new CheckResult(settings, chain.Value, chain.Space.Count, chain.Holds, chain.Stop) { Growth = chain.Space.Growth };
         }
 
         var optimum = Solve(ForAnswer);
-        return new CheckResult(settings, optimum.Value, optimum.Space.Count, optimum.Holds, optimum.Stop);
+        return new CheckResult(settings, optimum.Value, optimum.Space.Count, optimum.Holds, optimum.Stop) { Growth = optimum.Space.Growth };
     }
 
     public Evaluation Evaluate(DecisionTree tree) => new(settings, tree, Evaluate(tree.ToStrategy(), ForAnswer));

@@ -25,11 +25,13 @@ public sealed class CheckResult
     /// <summary><see cref="StopReason.Done"/> if the interval has the precision, or the bound is decided.</summary>
     public StopReason Stop { get; }
 
+    internal string? Growth { get; init; }
+
     /// <summary>The result as the JSON object of the command line.</summary>
     public string ToJson() => ResultJson.Write(settings.Objective!, States, Holds, Stop, writer => writer.WriteInterval("optimum", Optimum));
 
     /// <summary>The result in words.</summary>
     public override string ToString() =>
         Sentences.Join($"{Sentences.Answer(settings, Holds)} {Optimum}, from {Numbers.Count(States, "state")}.",
-            new Advice(settings, usesEngine: settings.Strategy is null).After(Stop));
+            new Advice(settings, usesEngine: settings.Strategy is null).After(Stop, Growth));
 }

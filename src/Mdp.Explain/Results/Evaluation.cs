@@ -8,9 +8,13 @@ public sealed class Evaluation
 {
     private readonly Settings settings;
     private readonly int nodes;
+    private readonly string? growth;
 
-    internal Evaluation(Settings settings, DecisionTree tree, InducedChain chain) =>
-        (this.settings, nodes, Achieved, States, Holds, Stop) = (settings, tree.Size, chain.Value, chain.Space.ExploredCount, chain.Holds, chain.Stop);
+    internal Evaluation(Settings settings, DecisionTree tree, InducedChain chain)
+    {
+        (this.settings, nodes, growth) = (settings, tree.Size, chain.Space.Growth);
+        (Achieved, States, Holds, Stop) = (chain.Value, chain.Space.ExploredCount, chain.Holds, chain.Stop);
+    }
 
     /// <summary>Bounds on the value of the tree's strategy.</summary>
     public Interval Achieved { get; }
@@ -44,6 +48,6 @@ public sealed class Evaluation
         return Sentences.Join(
             $"{PlainText.Of(settings.Objective.ToString())}: the tree of {Numbers.Count(nodes, "node")} achieves {Achieved}, "
                 + $"from {Numbers.Count(States, "state")}{verdict}.",
-            new Advice(settings, usesEngine: false).After(Stop));
+            new Advice(settings, usesEngine: false).After(Stop, growth));
     }
 }

@@ -97,7 +97,14 @@ internal static class ResultJson
         writer.WriteStartObject("changes");
         foreach (var (variable, value) in step.Changes)
         {
-            writer.WriteNumber(variable.Name, value);
+            if (variable.IsNumber)
+            {
+                writer.WriteNumber(variable.Name, value);
+            }
+            else
+            {
+                writer.WriteString(variable.Name, variable.Format(value));
+            }
         }
 
         writer.WriteEndObject();

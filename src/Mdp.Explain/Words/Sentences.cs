@@ -43,7 +43,7 @@ internal static class Sentences
 
     /// <summary>What there is to add to the verdict: how a given strategy compares, and what to try after a stop.</summary>
     public static IEnumerable<string> Notes(Explanation result) =>
-        new[] { result.Strategy is { } strategy ? Comparison(result, strategy) : null, new Advice(result.Settings, usesEngine: true).After(result.Stop) }
+        new[] { result.Strategy is { } strategy ? Comparison(result, strategy) : null, new Advice(result.Settings, usesEngine: true).After(result.Stop, result.Space.Growth) }
             .OfType<string>();
 
     private static string Error(double error, ErrorMeasure measure) => error switch

@@ -130,6 +130,7 @@ internal sealed class PrismBinder(PrismSyntax syntax, Scope scope)
                 Line = command.Place.Line,
                 LastLine = command.LastLine,
                 CopyOf = renames is null ? null : module.Body.Name,
+                Renaming = new Renaming(renames),
                 Label = command.Label is null ? null : renames?.GetValueOrDefault(command.Label) ?? command.Label,
             };
         return new Rule(described, command.Place, own.Bind(command.Guard, Sort.Bool, "a guard"), command.Updates.ConvertAll(update =>

@@ -170,14 +170,14 @@ internal sealed class Optimiser(IModel model, Objective objective, SolverOptions
 
     private Solution Iterate(StateSpace space)
     {
-        var solver = new IntervalSolver(objective.Goal, budget) { SolvesAllStates = options.Coverage == Coverage.StoredStates };
-        return new Solution(space, accuracy.Solve(solver, space.Graph), solver.IsClosed);
+        var solver = new IntervalSolver(objective.Goal, budget) { SolvesAllStates = options.Coverage == Coverage.StoredStates, MostWork = options.MaxWork };
+        return new Solution(space, accuracy.Solve(solver, space.Graph), solver.IsClosed) { Work = solver.Work };
     }
 
     private Solution Conclude(Solution solution)
     {
         context.Log($"The optimum is {solution.Value}, from {solution.Space.Count} states");
         var stop = context.StopOf(accuracy.IsAnsweredBy(solution.Value, solution.IsClosed), solution.Space);
-        return new Solution(solution.Space, solution.Values, solution.IsClosed) { Stop = stop };
+        return new Solution(solution.Space, solution.Values, solution.IsClosed) { Stop = stop, Work = solution.Work };
     }
 }
