@@ -71,7 +71,7 @@ internal sealed class Tool(Terminal terminal)
         var explainer = options.ExplainerFrom(parsed, file);
         if (command == options.Check && options.Property(parsed) is null && file.PropertyNames.Count > 1)
         {
-            var all = terminal.WithProgress(progress => explainer.WithProgress(progress).CheckAll(file, cancellation));
+            var all = terminal.WithProgress(progress => explainer.WithProgress(progress).CheckAll(cancellation));
             terminal.Print(json ? all.ToJson() : all.ToString(), json);
             return all.Max(answer => answer.Result is { } result ? CodeOf(result.Stop) : BadInput);
         }

@@ -10,7 +10,7 @@ namespace Mdp.Explain;
 /// <summary>
 /// The way in: say what to ask of a model, then check, explain or evaluate. Immutable and thread-safe: each setting gives a new explainer.
 /// Bad input throws <see cref="InputException"/>. A limit or a cancellation throws nothing: the result has the best true bounds so far, and says why
-/// it stopped.
+/// it stopped. Where memory runs out before there is a result, <see cref="InsufficientMemoryException"/> says so.
 /// </summary>
 public sealed class Explainer
 {
@@ -94,10 +94,14 @@ public sealed class Explainer
         new(settings with { Progress = progress ?? throw new ArgumentNullException(nameof(progress)) });
 
     /// <summary>Bounds the optimum, or the given strategy's value, and decides the property's bound if it has one.</summary>
-    public CheckResult Check(CancellationToken cancellation = default) => Start(cancellation).Check();
+    public CheckResult Check(CancellationToken cancellation = default) => Run(() => Start(cancellation).Check());
+
+    /// <summary>Checks every property of a <see cref="ModelFile"/>, on one state space where it can. One that is refused does not stop the others.</summary>
+    public CheckResults CheckAll(CancellationToken cancellation = default) => Run(() => Pipeline.CheckAll(
+        settings, settings.Model as ModelFile ?? throw new InvalidOperationException("Only a model read from a file has properties of its own."), cancellation));
 
     /// <summary>Finds a small tree, and certifies what it achieves.</summary>
-    public Explanation Explain(CancellationToken cancellation = default) => Start(cancellation).Explain();
+    public Explanation Explain(CancellationToken cancellation = default) => Run(() => Start(cancellation).Explain());
 
     /// <summary>Runs <see cref="Explain"/> on a thread of its own. Cancelling completes the task with the best result so far.</summary>
     public Task<Explanation> ExplainAsync(CancellationToken cancellation = default) =>
@@ -105,10 +109,10 @@ public sealed class Explainer
 
     /// <summary>Bounds what a tree achieves. Only the states that the tree is likely to reach are explored.</summary>
     public Evaluation Evaluate(DecisionTree tree, CancellationToken cancellation = default) =>
-        Start(cancellation).Evaluate(tree ?? throw new ArgumentNullException(nameof(tree)));
+        Run(() => Start(cancellation).Evaluate(tree ?? throw new ArgumentNullException(nameof(tree))));
 
     /// <summary>Estimates how much each state matters to the given strategy, or else to the optimal liberal one.</summary>
-    public StateImportance EstimateImportance(CancellationToken cancellation = default) => Start(cancellation).Importance();
+    public StateImportance EstimateImportance(CancellationToken cancellation = default) => Run(() => Start(cancellation).Importance());
 
     /// <summary>
     /// For a unit test under any framework: returns only if the property's bound is proven to hold, for the given strategy or else for all.
@@ -117,13 +121,13 @@ public sealed class Explainer
     public void AssertHolds(CancellationToken cancellation = default)
     {
         var pipeline = Start(cancellation);
-        if (pipeline.Objective.Bound is null)
+        if (!pipeline.Objective.IsClaim)
         {
             throw new InvalidOperationException($"The property {pipeline.Objective} has no bound to assert. Give it one, as in P<=0.01 or AtMost(0.01).");
         }
 
-        var check = pipeline.Check();
-        if (check.Holds is null)
+        var check = Run(pipeline.Check);
+        if (check.Holds is null || (check.Holds == false && !check.CanBeExplained))
         {
             throw new BoundAssertionException(check.ToString(), null);
         }
@@ -131,8 +135,22 @@ public sealed class Explainer
         if (check.Holds == false)
         {
             // A stop may leave the explanation knowing less than the check did.
-            var explanation = pipeline.Explain();
+            var explanation = Run(pipeline.Explain);
             throw new BoundAssertionException(explanation.Holds == false ? explanation.ToString() : check.ToString(), explanation);
+        }
+    }
+
+    /// <summary>Exploring stops before its share of memory is used up, but a later stage, or another part of the process, may need more than is left.</summary>
+    private static T Run<T>(Func<T> analysis)
+    {
+        try
+        {
+            return analysis();
+        }
+        catch (OutOfMemoryException error) when (error is not InsufficientMemoryException)
+        {
+            throw new InsufficientMemoryException($"There is not enough memory for this analysis: the process may use "
+                + $"{Numbers.Count(GC.GetGCMemoryInfo().TotalAvailableMemoryBytes >> 20)} MB. Limit the states with WithMaxStates, or try a smaller instance.", error);
         }
     }
 

@@ -23,6 +23,12 @@ internal sealed record ModelContents(IModel Model, Scope Scope, bool IsChain, IE
     /// <summary>The automata of a JANI model.</summary>
     public IReadOnlyList<JaniAutomaton> Automata { get; init; } = [];
 
+    /// <summary>Whether the model gives the label "init" a meaning of its own.</summary>
+    public bool HasOwnInitLabel => Network is not null && Scope.Has("\"init\"");
+
+    /// <summary>See <see cref="IWeightedChain"/>.</summary>
+    public ChoiceReward? Weight { get; init; }
+
     /// <summary>Whether it is an explicit model whose choices Storm numbers as the file does.</summary>
     public bool HasStormRows { get; init; }
 
@@ -31,29 +37,6 @@ internal sealed record ModelContents(IModel Model, Scope Scope, bool IsChain, IE
 
     public StatePredicate Compile(Expression condition) =>
         new CompiledExpression(Network is null ? condition : condition.Substitute(Network.InState), Model.Variables).Holds;
-
-    /// <summary>Gives a path formula its direction and, unless <paramref name="relation"/> is "=", its bound.</summary>
-    public Objective Ask(Objective path, bool? maximise, string relation, double bound, SourcePlace place)
-    {
-        path.IsCompiled = true;
-        var letter = path.Reward is null ? "P" : "R";
-        if (relation == "=")
-        {
-            return maximise is null && !IsChain ? throw new InputException($"an MDP needs {letter}max=? or {letter}min=?, not {letter}=?", place)
-                : maximise == false ? path.Min() : path.Max();
-        }
-
-        if (maximise is { } greatest && greatest != (relation[0] == '<') && !IsChain)
-        {
-            throw new UnsupportedInputException(
-                $"a bound that speaks of some strategy ({letter}{(greatest ? "max" : "min")}{relation}) is not supported; a bound speaks of every strategy", place);
-        }
-
-        return !(bound >= 0 && double.IsFinite(bound)) || (path.Reward is null && bound > 1)
-            ? throw new InputException(
-                $"the bound {Numbers.Exact(bound)} must be {(path.Reward is null ? "between 0 and 1" : "finite and not negative")}", place)
-            : relation switch { "<" => path.Below(bound), "<=" => path.AtMost(bound), ">" => path.Above(bound), _ => path.AtLeast(bound) };
-    }
 }
 
 /// <summary>A property in a model or in its properties file.</summary>

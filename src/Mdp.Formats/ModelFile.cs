@@ -4,7 +4,7 @@ using Mdp.Core;
 namespace Mdp.Formats;
 
 /// <summary>A model read from a file or from text, with its labels, rewards and properties. Thread-safe.</summary>
-public sealed class ModelFile : IModel, ISourceModel, IModelOrigin
+public sealed class ModelFile : IModel, ISourceModel, IModelOrigin, IStartSet, IWeightedChain, IStandIn
 {
     private readonly ModelContents contents;
     private readonly Scope scope;
@@ -12,12 +12,14 @@ public sealed class ModelFile : IModel, ISourceModel, IModelOrigin
     private readonly string? text;
     private readonly IReadOnlyList<Constant> constants;
     private readonly InputFiles files;
+    private readonly bool hasSeveralStarts;
+    private readonly HashSet<string> beingBound = [];
     private bool asksForDeadlocks;
 
     private ModelFile(ModelSource source, ModelContents contents, Scope scope, PrismSyntax? propertiesFile)
     {
         (Path, constants, files, this.contents, this.scope) = (source.Path, source.Constants.Given, source.Files, contents, scope);
-        text = contents.Network is null ? null : source.Text;
+        (text, hasSeveralStarts) = (contents.Network is null ? null : source.Text, contents.InitialStates.Skip(1).Any());
         properties = propertiesFile is null
             ? [.. contents.Properties]
             : [.. propertiesFile.Properties.Select(property => new ModelProperty(property.Name, property.Text, Binding(propertiesFile, property.Text, property.Body)))];
@@ -56,6 +58,12 @@ public sealed class ModelFile : IModel, ISourceModel, IModelOrigin
 
     IReadOnlyCollection<string> ISourceModel.Actions => contents.Actions;
 
+    bool IStartSet.HasSeveral => hasSeveralStarts;
+
+    IEnumerable<int[]> IStartSet.InitialStates => contents.InitialStates;
+
+    ChoiceReward? IWeightedChain.Weight => contents.Weight;
+
     string IModelOrigin.Path => Path;
 
     string? IModelOrigin.Text => text;
@@ -87,7 +95,7 @@ public sealed class ModelFile : IModel, ISourceModel, IModelOrigin
     {
         lock (scope)
         {
-            return files.Reading(Path, () => FindProperty(text));
+            return files.Reading(Path, () => FindProperty(text)).OwnedBy(this);
         }
     }
 
@@ -106,7 +114,9 @@ public sealed class ModelFile : IModel, ISourceModel, IModelOrigin
             PrismStrategyList.Read(text, path, contents, table);
         }
 
-        return table.ToStrategy();
+        var strategy = table.ToStrategy();
+        strategy.Owner = this;
+        return strategy;
     });
 
     void IModel.WriteInitialState(Span<int> state) => contents.Model.WriteInitialState(state);
@@ -114,6 +124,10 @@ public sealed class ModelFile : IModel, ISourceModel, IModelOrigin
     void IModel.WriteChoices(ReadOnlySpan<int> state, ChoiceWriter writer) => contents.Model.WriteChoices(state, writer);
 
     ChoiceKind IModel.Describe(int kind) => contents.Model.Describe(kind);
+
+    /// <summary>Another load of the same model has the same states. Only an explicit one numbers its kinds of choice alike too.</summary>
+    bool IStandIn.CanStandInFor(IModel owner, bool readsChoices) => owner is ModelFile other && other.constants.ToHashSet().SetEquals(constants)
+        && (text is null ? other.text is null && other.files.Paths[0] == files.Paths[0] : other.text == text && !readsChoices);
 
     IEnumerable<string> ISourceModel.Conditions()
     {
@@ -154,10 +168,6 @@ public sealed class ModelFile : IModel, ISourceModel, IModelOrigin
 
         source.Constants.RejectUnknown(source.Path);
         var contents = bind();
-        if (contents.InitialStates.Skip(1).Any())
-        {
-            throw new UnsupportedInputException("more than one initial state is not supported", contents.Network?.Initial.Place ?? new SourcePlace(source.Path));
-        }
 
         return scope.Names.FirstOrDefault(source.Scope.Has) is { } clash
             ? throw new InputException($"'{clash}' is already defined in the model", new SourcePlace(propertiesPath!))
@@ -201,5 +211,22 @@ public sealed class ModelFile : IModel, ISourceModel, IModelOrigin
     }
 
     private Func<Objective> Binding(PrismSyntax file, string text, Expression body) =>
-        () => new PropertyBinder(file.Tokens, scope, contents).Bind(body).Named(text);
+        () => new PrismProperties(file.Tokens, scope, contents, Referred).Bind(body).Named(text);
+
+    private Objective? Referred(string name)
+    {
+        if (!beingBound.Add(name))
+        {
+            throw new InputException($"the property \"{name}\" refers to itself", new SourcePlace(Path));
+        }
+
+        try
+        {
+            return properties.Find(property => property.Name == name)?.Bind();
+        }
+        finally
+        {
+            beingBound.Remove(name);
+        }
+    }
 }

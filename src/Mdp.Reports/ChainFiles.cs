@@ -18,7 +18,7 @@ internal sealed partial class ChainFiles
     public ChainFiles(Explanation explanation)
     {
         (space, graph) = (explanation.Chain.Space, explanation.Chain.Graph);
-        values = [.. explanation.Chain.Origin.Take(graph.StateCount).Select(space.ValuesOf)];
+        values = [.. explanation.Chain.Origin.Take(graph.StateCount).Select(ValuesOf)];
 
         // Some of PRISM's engines expect states in the order of their values.
         order = [.. Enumerable.Range(0, graph.StateCount).Order(Comparer<int>.Create((a, b) => values[a].AsSpan().SequenceCompareTo(values[b])))];
@@ -39,6 +39,9 @@ internal sealed partial class ChainFiles
     [GeneratedRegex("^(?![A-Za-z_])|[^A-Za-z0-9_]")]
     private static partial Regex NotIdentifier();
 
+    /// <summary>The state in which runs end needs values of its own.</summary>
+    private int[] ValuesOf(int state) => space.EndState is { } end ? [.. space.ValuesOf(state), state == end ? 1 : 0] : space.ValuesOf(state);
+
     private IEnumerable<(int Target, double Probability)> Row(int state) => graph.First[state] == graph.End[state] ? [(numberOf[state], 1)]
         : Enumerable.Range(graph.BranchStart[graph.First[state]], graph.TargetsOf(graph.First[state]).Length)
             .GroupBy(branch => numberOf[graph.Target[branch]], (target, branches) =>
@@ -58,7 +61,8 @@ internal sealed partial class ChainFiles
 
     private void WriteStates(TextWriter writer)
     {
-        var (variables, taken) = (space.Layout.Variables, new HashSet<string>());
+        var taken = new HashSet<string>();
+        var variables = space.EndState is null ? space.Layout.Variables : [.. space.Layout.Variables, Variable.Boolean("ended")];
         var names = variables.Select(variable => NotIdentifier().Replace(variable.Name, "_"))
             .Select(name => taken.Add(name) ? name : Enumerable.Range(2, variables.Count).Select(i => $"{name}_{i}").First(taken.Add));
         writer.WriteLine($"# States\n({string.Join(',', names)})");
@@ -87,7 +91,8 @@ internal sealed partial class ChainFiles
     private void WriteRewards(TextWriter writer)
     {
         var earning = Array.FindAll(order, state => graph.End[state] > graph.First[state] && graph.Reward[graph.First[state]] > 0);
-        writer.WriteLine($"# Reward structure\n# State rewards\n{order.Length} {earning.Length}");
+        var note = space.Goal.Offset > 0 ? $"# Each reward is raised so that none is negative. Subtract {Numbers.Exact(space.Goal.Offset)} from the value.\n" : "";
+        writer.WriteLine($"# Reward structure\n# State rewards\n{note}{order.Length} {earning.Length}");
         Array.ForEach(earning, state => writer.WriteLine($"{numberOf[state]} {Numbers.Exact(graph.Reward[graph.First[state]])}"));
     }
 }

@@ -29,9 +29,9 @@ public sealed class TreeProblem
             Measure = options.Measure,
             Random = random.Value,
             BetterIsFree = given is not null && !IsTwoSided,
-            Broken = Holds == false ? optimum.Space.Objective.Bound : null,
-            MustKeepBound = given is not null && Holds == true,
-            AimsAtError = Holds != false || random.Holds == false,
+            Broken = IsShownByOneStrategy ? optimum.Space.Objective.Bound : null,
+            MustKeepBound = given is not null && Holds == true && !IsWitness,
+            AimsAtError = !IsShownByOneStrategy || (random.Holds == false && !IsWitness),
         };
         Tolerance = options.Error > 0 ? tolerance : tolerance.WithinPrecision(options.Precision);
         RandomPlay = Refined(new CertifiedTree(options.Controller ? DecisionTree.Take(null) : DecisionTree.Leaf(true), random, Tolerance), context);
@@ -78,7 +78,13 @@ public sealed class TreeProblem
     internal bool Imitates => Given is not null && Options.OnlyImitates;
 
     /// <summary>Under a bound that a given strategy does not break, doing "better" means coming nearer to breaking it, and so is an error too.</summary>
-    internal bool IsTwoSided => Given is not null && Optimum.Space.Objective.Bound is not null && Holds != false;
+    internal bool IsTwoSided => Given is not null && Optimum.Space.Objective.Bound is not null && Holds != false && !IsWitness;
+
+    /// <summary>Whether the bound speaks of some strategy.</summary>
+    private bool IsWitness => Optimum.Space.Objective.IsWitness;
+
+    /// <summary>Whether one strategy proves the verdict: it breaks a bound on all of them, or meets one on some.</summary>
+    private bool IsShownByOneStrategy => Holds == IsWitness;
 
     internal int? MostNodes => Options.MaxNodes ?? (Tolerance is { Broken: not null, AimsAtError: true } ? NodesNearWorstCase : null);
 
@@ -126,16 +132,16 @@ public sealed class TreeProblem
     {
         var aim = Tolerance.Attainable();
         aim = Options.MaxNodes is null ? aim : aim with { Error = LeastError, Broken = null };
-        var worst = guide.WorstValue ?? aim.WorstValue();
+        var worst = guide.WorstValue ?? (aim.WorstValue() + Optimum.Space.Goal.Offset);
         var room = mdp.Goal.Maximise ? mdp.Optimum - worst : worst - mdp.Optimum;
-        return double.IsInfinity(worst) ? double.MaxValue : Math.Max(0, room * (1 - 1e-6));
+        return !double.IsFinite(worst) ? double.MaxValue : Math.Max(0, room * (1 - 1e-6));
     }
 
-    /// <summary>What an error that is not relative needs of the solver is known only once the values are. Null if the solve was fine enough.</summary>
+    /// <summary>What an error needs, unless it is relative to the values that the solver works with, of the solver is known only once the values are. Null if the solve was fine enough.</summary>
     private SolverOptions? FinerOptions()
     {
-        var relative = Tolerance.AllowedDistance / Optimum.Value.Upper;
-        return Options.Measure != ErrorMeasure.Relative && double.IsFinite(relative) && Options.ForRelativeError(relative) is var needed
+        var relative = Tolerance.AllowedDistance / Optimum.Values[0].Upper;
+        return (Options.Measure != ErrorMeasure.Relative || Optimum.Space.Goal.Offset > 0) && double.IsFinite(relative) && Options.ForRelativeError(relative) is var needed
             && (needed.Precision < ForSolver.Precision / 2 || needed.StatePrecision < ForSolver.StatePrecision / 20) ? needed : null;
     }
 
@@ -157,7 +163,7 @@ public sealed class TreeProblem
         var options = new SolverOptions
         {
             Precision = Optimum.Space.Count <= SmallSpace ? fine : Math.Max(fine, CoarsePrecision),
-            MaxNewStates = Holds == false ? MostNewStatesOfRandomPlay : 0,
+            MaxNewStates = IsShownByOneStrategy ? MostNewStatesOfRandomPlay : 0,
             MaxWork = Work.ForRandomPlay,
         };
         return Solver.Evaluate(Optimum, Strategy.Uniform, options, context.Quiet);

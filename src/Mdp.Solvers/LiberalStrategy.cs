@@ -24,12 +24,12 @@ public sealed class LiberalStrategy
         (options, context) = ((options ?? new()) with { MaxNewStates = 0, DecidesBound = false }, context ?? new());
         var (space, goal, values) = (optimum.Space, optimum.Space.Goal, optimum.Values);
         var tolerance = Accuracy.Of(options, space.Objective).Finely;
-        var wanted = goal.Sure(optimum.Value) * (1 + (tolerance * (goal.Maximise ? -500 : 500)));
+        var wanted = goal.Sure(values[0]) * (1 + (tolerance * (goal.Maximise ? -500 : 500)));
         for (; ; tolerance /= 1000)
         {
             var strategy = LiberalChoices.From(space, values, tolerance, context.Budget)?.ToStrategy() ?? Strategy.Uniform;
             var chain = Solver.Evaluate(optimum, strategy, options with { StatePrecision = null }, context);
-            if (!goal.IsBetter(wanted, goal.Hoped(chain.Value)) || tolerance < Accuracy.Finest / 1000 || context.Budget.IsSpent)
+            if (!goal.IsBetter(wanted, goal.Hoped(chain.Values[0])) || tolerance < Accuracy.Finest / 1000 || context.Budget.IsSpent)
             {
                 return new LiberalStrategy(chain);
             }

@@ -4,21 +4,21 @@ namespace Mdp.Solvers;
 
 /// <summary>
 /// Bounds on the optimum of an objective, and on the value of a strategy. Every interval holds its true value, also after a stop.
-/// Bad input throws <see cref="InputException"/>.
+/// Bad input throws <see cref="InputException"/>. An objective that speaks of several states is solved from its <see cref="Answer.Focus"/>.
 /// </summary>
 public static class Solver
 {
     /// <summary>Lets <see cref="ValueIteration"/> and <see cref="Brtdp"/> take turns. The first to finish wins.</summary>
     public static Solution Solve(IModel model, Objective objective, SolverOptions? options = null, StageContext? context = null) =>
-        new Optimiser(model, objective, options ?? new(), context ?? new()).Automatic();
+        Start(model, objective, options ?? new(), context ?? new()).Automatic();
 
     /// <summary>Explores every reachable state, then solves.</summary>
     public static Solution ValueIteration(IModel model, Objective objective, SolverOptions? options = null, StageContext? context = null) =>
-        new Optimiser(model, objective, options ?? new(), context ?? new()).ValueIteration();
+        Start(model, objective, options ?? new(), context ?? new()).ValueIteration();
 
     /// <summary>Explores only the states that matter to the answer. For probabilities only.</summary>
     public static Solution Brtdp(IModel model, Objective objective, SolverOptions? options = null, StageContext? context = null) =>
-        new Optimiser(model, objective, options ?? new(), context ?? new()).Brtdp();
+        Start(model, objective, options ?? new(), context ?? new()).Brtdp();
 
     /// <summary>Solves states that are explored already, as when a solution is wanted more finely. Of a frontier, nothing is assumed.</summary>
     public static Solution Solve(StateSpace space, SolverOptions? options = null, StageContext? context = null)
@@ -30,8 +30,10 @@ public static class Solver
     /// <summary>Bounds what a strategy achieves. Only the states that it is likely to reach are explored.</summary>
     public static InducedChain Evaluate(IModel model, Objective objective, Strategy strategy, SolverOptions? options = null, StageContext? context = null)
     {
-        context ??= new();
-        return new ChainEvaluator(new Exploration(model, objective, context.Budget), strategy, options ?? new(), context).Evaluate();
+        (options, context) = (options ?? new(), context ?? new());
+        objective = Direct(model, objective, strategy, options, context);
+        objective = options.MayOmitStep && objective.Horizon >= Optimiser.LongHorizon ? objective.WithoutHorizon() : objective;
+        return new ChainEvaluator(new Exploration(model, objective, context.Budget), strategy, options, context).Evaluate();
     }
 
     /// <summary>Bounds what a strategy achieves, starting from a solution's states. No strategy beats the optimum, which narrows the bounds.</summary>
@@ -39,5 +41,21 @@ public static class Solver
     {
         ArgumentNullException.ThrowIfNull(optimum);
         return new ChainEvaluator(optimum.Space, strategy, options ?? new(), context ?? new()) { Optimum = optimum }.Evaluate();
+    }
+
+    private static Optimiser Start(IModel model, Objective objective, SolverOptions options, StageContext context) =>
+        new(model, Direct(model, objective, null, options, context), options, context);
+
+    private static Objective Direct(IModel model, Objective objective, Strategy? strategy, SolverOptions options, StageContext context)
+    {
+        ArgumentNullException.ThrowIfNull(model);
+        ArgumentNullException.ThrowIfNull(objective);
+        if (!objective.IsDirect(model))
+        {
+            var answer = new ModelChecker(model, options, context).Check(objective, strategy);
+            objective = answer.Focus ?? throw new UnsupportedInputException(answer.Obstacle!);
+        }
+
+        return RewardShift.Settle(model, objective, objective.InitialStatesOf(model), context.Budget);
     }
 }

@@ -27,6 +27,12 @@ public sealed record SolverOptions
     /// <summary>Which states get bounds on the optimum; <see cref="Coverage.StoredStates"/> by default.</summary>
     public Coverage Coverage { get; init => field = Enum.IsDefined(value) ? value : throw new ArgumentOutOfRangeException(nameof(Coverage)); }
 
+    /// <summary>
+    /// Whether the step counter of a long step bound may be left out of the states, where they would be too many with it. Values are then found
+    /// round by round, for the initial state alone, and a strategy cannot see the step. False by default.
+    /// </summary>
+    public bool MayOmitStep { get; init; }
+
     /// <summary>Whether to go on past the precision until the objective's bound is decided; true by default.</summary>
     public bool DecidesBound { get; init; } = true;
 

@@ -13,7 +13,7 @@ internal sealed record Bound(double Value, bool IsUpper, bool IsStrict)
     public bool? IsKeptBy(Interval value, Goal goal, bool isClosed)
     {
         var (lower, upper) = (value.Lower, value.Upper);
-        if (isClosed && lower != upper)
+        if (isClosed && lower != upper && goal.Offset == 0)
         {
             (lower, upper) = (Math.Max(lower, double.Epsilon), Math.Min(upper, Math.BitDecrement(goal.Top)));
         }

@@ -11,8 +11,8 @@ public readonly record struct Interval(double Lower, double Upper)
     /// <summary>Rounding keeps intervals from getting much narrower than this, relatively.</summary>
     internal const double FinestWidth = 1e-12;
 
-    /// <summary>The width divided by the lower end; 0 for a point, even at 0 or infinity.</summary>
-    public double RelativeWidth => Lower == Upper ? 0 : (Upper - Lower) / Lower;
+    /// <summary>The width divided by the least size of a value in it; 0 for a point, even at 0 or infinity.</summary>
+    public double RelativeWidth => Lower == Upper ? 0 : (Upper - Lower) / Math.Max(0, Math.Max(Lower, -Upper));
 
     internal double Width => Lower == Upper ? 0 : Upper - Lower;
 
@@ -29,6 +29,8 @@ public readonly record struct Interval(double Lower, double Upper)
     internal static Interval Point(double value) => new(value, value);
 
     internal static Interval From(Vector128<double> lanes) => Unsafe.BitCast<Vector128<double>, Interval>(lanes);
+
+    internal Interval Join(Interval other) => new(Math.Min(Lower, other.Lower), Math.Max(Upper, other.Upper));
 
     internal Interval Meet(Interval other) => new(Math.Max(Lower, other.Lower), Math.Min(Upper, other.Upper));
 }

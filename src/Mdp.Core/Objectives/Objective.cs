@@ -12,19 +12,20 @@ public delegate bool StatePredicate(ReadOnlySpan<int> state);
 public delegate double ChoiceReward(ReadOnlySpan<int> state, int kind);
 
 /// <summary>A question about a model: a probability or an expected reward, at its greatest unless said otherwise. Immutable.</summary>
-public sealed class Objective
+public sealed partial class Objective
 {
     private readonly string path;
     private string? name;
+    private string within = "";
 
     private Objective(string path, StatePredicate? target, Payoff payoff) =>
         (this.path, Target, Goal) = (path, target ?? throw new ArgumentNullException(nameof(target)), new Goal(Direction.Max, payoff));
 
     /// <summary>Where runs end. For <see cref="Always"/> these are the states that break the condition.</summary>
-    internal StatePredicate Target { get; }
+    internal StatePredicate Target { get; private set; }
 
     /// <summary>Where runs may go on; everywhere if null.</summary>
-    internal StatePredicate? Allowed { get; private init; }
+    internal StatePredicate? Allowed { get; private set; }
 
     internal Goal Goal { get; private set; }
 
@@ -42,9 +43,17 @@ public sealed class Objective
     internal ChoiceReward? Reward => Goal.Payoff.Reward;
 
     /// <summary>The step bound, where that is all the memory. A solver can then count the steps itself, and store no product.</summary>
-    internal int? Horizon => Memories is [StepCounter counter] ? counter.Most : null;
+    internal int? Horizon => Memories is [StepCounter { Steps: (0, { } most) }] ? most : null;
 
-    private string Question => Bound?.ToString() ?? (Goal.Maximise ? "max=?" : "min=?");
+    /// <summary>The step bound, where it was taken out of the memory for a solver to count.</summary>
+    internal int? Layers { get; private set; }
+
+    /// <summary>Whether a state with no choice must be given one that stays.</summary>
+    internal bool StaysInDeadlock => Goal.Payoff.EarnsInDeadlock || Memories.Any(memory => memory.RunsOnInDeadlock);
+
+    internal bool NeedsEndState => !Goal.Payoff.HasTarget || Layers is not null;
+
+    private string Question => Bound is null || IsWitness ? (Goal.Maximise ? "max" : "min") + (Bound?.ToString() ?? "=?") : Bound.ToString();
 
     /// <summary>The probability of reaching a target: <c>P [ F target ]</c>.</summary>
     public static Objective Eventually(StatePredicate target, [CallerArgumentExpression(nameof(target))] string text = "target") =>
@@ -92,10 +101,23 @@ public sealed class Objective
     public Objective WithinSteps(int steps)
     {
         ArgumentOutOfRangeException.ThrowIfNegative(steps);
-        var copy = Copy();
-        copy.name = IsCompiled && name is not null ? $"{name} within {steps} steps" : name;
-        copy.Memories = Reward is null ? [new StepCounter(steps)] : throw new UnsupportedInputException("a step bound on a reward is not supported");
+        if (Reward is not null || Filter is not null)
+        {
+            throw new UnsupportedInputException(Filter is null
+                ? "a step bound on a reward is not supported; Reward.Cumulative sums the first steps"
+                : "a step bound on a filter is not supported; bound the objective inside it");
+        }
+
+        var window = new CounterWindow(Memories.OfType<StepCounter>().FirstOrDefault()?.Steps.Least ?? 0, steps);
+        ArgumentOutOfRangeException.ThrowIfLessThan(steps, window.Least);
+        var copy = With(Bounded(new PathCondition(Target, Allowed, Memories)));
+        copy.Nested = Nested is { } nested ? read => Bounded(nested(read)) : null;
+        copy.within = $" within {steps} steps";
+        copy.name = IsCompiled && name is not null ? name + copy.within : name;
         return copy;
+
+        PathCondition Bounded(PathCondition condition) =>
+            condition with { Memories = [new StepCounter(window), .. condition.Memories.Where(memory => memory is not StepCounter)] };
     }
 
     /// <summary>Gives the objective the text that explanations show for it.</summary>
@@ -107,14 +129,19 @@ public sealed class Objective
     }
 
     /// <summary>The objective's name, or else the objective in the style of a PRISM property.</summary>
-    public override string ToString() => name
-        ?? $"{(Reward is null ? "P" : "R")}{Question} [ {path} ]"
-            + (Horizon is { } steps ? $" within {steps} steps" : "");
+    public override string ToString() => name ?? (Filter is null ? $"{Goal.Payoff.Letter}{Question} [ {path} ]{within}" : path);
 
     internal Objective WithoutHorizon()
     {
         var copy = Copy();
-        copy.Memories = Horizon is null ? Memories : [];
+        (copy.Memories, copy.Layers) = Horizon is null ? (Memories, Layers) : ([], Horizon);
+        return copy;
+    }
+
+    internal Objective WithLayers(int steps)
+    {
+        var copy = Copy();
+        copy.Layers = steps;
         return copy;
     }
 
@@ -122,12 +149,12 @@ public sealed class Objective
     internal Objective For(Goal goal)
     {
         var copy = Copy();
-        (copy.Goal, copy.Bound) = (goal, null);
+        (copy.Goal, copy.Bound, copy.Layers) = (goal, null, null);
         return copy;
     }
 
     /// <summary>Refuses a model other than the one that the objective was made for. Its delegates would read the wrong variables.</summary>
-    internal void RequireFit(IModel model) => Ownership.Require(Owner, model, $"the property {this}", readsChoices: Goal.IsReward);
+    internal void RequireFit(IModel model) => Ownership.Require(Owner, model, $"the property {this}", readsChoices: Goal.IsReward || Filter is not null || Nested is not null || Memories.Any(memory => memory is RewardCounter));
 
     internal Objective OwnedBy(IModel model)
     {
@@ -136,15 +163,20 @@ public sealed class Objective
         return copy;
     }
 
-    private static string Body(string lambda) => lambda.Split("=>", 2)[^1].Trim();
+    internal static string Body(string lambda) => lambda.Split("=>", 2)[^1].Trim();
 
     private Objective Copy() => (Objective)MemberwiseClone();
 
     private Objective With(Direction direction, Bound? bound)
     {
-        if (bound is { Value: var value } && !(value >= 0 && (Reward is null ? value <= 1 : double.IsFinite(value))))
+        if (Filter is not null)
         {
-            throw new ArgumentOutOfRangeException(nameof(bound), value, "A bound is finite and not negative, and at most 1 for a probability.");
+            throw new InvalidOperationException("A filter takes its direction and its bound from the objective inside it.");
+        }
+
+        if (bound is { Value: var value } && !Goal.Payoff.MayBe(value))
+        {
+            throw new ArgumentOutOfRangeException(nameof(bound), value, "A bound is finite, at most 1 for a probability, and negative only where the value may be.");
         }
 
         var copy = Copy();
@@ -154,7 +186,8 @@ public sealed class Objective
         if (IsCompiled && name?.IndexOf('[', StringComparison.Ordinal) is >= 0 and var bracket)
         {
             var structure = name.LastIndexOf('}', bracket) is > 0 and var end ? name[name.LastIndexOf('{', end)..(end + 1)] : "";
-            copy.name = $"{(Goal.IsReward ? "R" : "P")}{structure}{copy.Question} {name[bracket..]}";
+            var letter = name.StartsWith('T') && name.AsSpan(0, bracket).IndexOf(':') < 0 ? "T" : Goal.Payoff.Letter;
+            copy.name = $"{letter}{structure}{copy.Question} {name[bracket..]}";
         }
 
         return copy;

@@ -4,11 +4,17 @@ namespace Mdp.Core;
 /// <param name="Name">The name that properties use, if it has one.</param>
 internal abstract record RewardStructure(string? Name)
 {
+    /// <summary>The kind of the choice that a state with none is given where time passes there. It earns the state's own reward.</summary>
+    public const int Staying = int.MaxValue;
+
+    /// <summary>The model whose states and choices it can read, if it can read only one's.</summary>
+    public IModel? Owner { get; init; }
+
+    /// <summary>Where it is defined, if in a file.</summary>
+    public SourcePlace? Place { get; init; }
+
     /// <summary>Whether negative parts are let through, as they are where the sum is sure to be finite.</summary>
     public bool MayBeNegative { get; init; }
-
-    /// <summary>Whether two branches of one choice can earn different amounts.</summary>
-    public virtual bool DiffersByBranch => false;
 
     /// <summary>No state or choice earns less. It may be far too low.</summary>
     public abstract double Least { get; }
@@ -19,8 +25,11 @@ internal abstract record RewardStructure(string? Name)
     /// <summary>The state's own reward, which is all that it earns if it has no choice.</summary>
     public abstract double OfState(ReadOnlySpan<int> state);
 
-    /// <summary>What a step earns on each of its branches of positive probability, in their order.</summary>
-    public virtual void OfBranches(ReadOnlySpan<int> state, int kind, Span<double> earned) => earned.Fill(OfChoice(state, kind));
+    /// <summary>What a step earns on one of its branches of positive probability, which count from 0.</summary>
+    public virtual double OfBranch(ReadOnlySpan<int> state, int kind, int branch) => OfChoice(state, kind);
+
+    /// <summary>What any step earns, also one in a state with no choice.</summary>
+    public double OfStep(ReadOnlySpan<int> state, int kind) => kind == Staying ? OfState(state) : OfChoice(state, kind);
 
     /// <summary>Passes one part of a sum, so that no bad part hides in it.</summary>
     public double Checked(double part, IReadOnlyList<Variable> variables, ReadOnlySpan<int> state, SourcePlace? place) =>

@@ -51,13 +51,25 @@ internal sealed class BreadthFirstExplorer(Exploration space, Budget budget)
         }
     }
 
+    /// <summary>Explores all that runs can reach, which under a step bound that a solver counts may not be all.</summary>
+    public void RunAsFarAsNeeded()
+    {
+        for (var depth = 0L; depth <= (space.Objective.Layers ?? 0) && !space.IsComplete && space.Limit == StopReason.Done && !budget.IsSpent; depth++)
+        {
+            Run(space.Objective.Layers is null ? int.MaxValue : space.Count);
+        }
+    }
+
     private void StartHelpers(List<Thread> helpers)
     {
         // Committing is about a third of the work, so more helpers than this would only wait.
         for (var i = 1; i < Math.Min(budget.Parallelism, 6); i++)
         {
-            helpers.Add(new Thread(Help) { IsBackground = true });
-            helpers[^1].Start();
+            // All that can fail outside a batch, as it may for lack of memory, is done on this thread.
+            var expander = new StateExpander(space, budget);
+            var helper = new Thread(() => Help(expander)) { IsBackground = true };
+            helper.Start();
+            helpers.Add(helper);
         }
     }
 
@@ -86,7 +98,10 @@ internal sealed class BreadthFirstExplorer(Exploration space, Budget budget)
             }
         }
 
-        slot.Failure?.Throw();
+        if (slot.Failure is { } failure)
+        {
+            ExceptionDispatchInfo.Throw(failure);
+        }
         space.Commit(slot.Batch);
         committedStates += slot.Count;
         if ((++committed & 63) == 0)
@@ -95,9 +110,8 @@ internal sealed class BreadthFirstExplorer(Exploration space, Budget budget)
         }
     }
 
-    private void Help()
+    private void Help(StateExpander expander)
     {
-        var expander = new StateExpander(space, budget);
         for (var wait = default(SpinWait); !finished;)
         {
             if (TryExpand(expander))
@@ -127,7 +141,7 @@ internal sealed class BreadthFirstExplorer(Exploration space, Budget budget)
         catch (Exception error)
         {
             // Thrown when its turn comes, so that the first fault in order is the one reported.
-            slot.Failure = ExceptionDispatchInfo.Capture(error);
+            slot.Failure = error;
         }
 
         slot.IsReady = true;
@@ -139,7 +153,7 @@ internal sealed class BreadthFirstExplorer(Exploration space, Budget budget)
         public readonly Expansions Batch = batch;
         public int First;
         public int Count;
-        public ExceptionDispatchInfo? Failure;
+        public Exception? Failure;
         public volatile bool IsReady;
     }
 }

@@ -17,6 +17,7 @@ internal sealed class Expansions(int words)
     public int StateCount;
     public int ChoiceCount;
     public int BranchCount;
+    public bool IsMixed;
 
     /// <summary>Keeps the counters of two buffers, which two threads write, out of one cache line.</summary>
     public InlineArray16<long> Padding { get; }

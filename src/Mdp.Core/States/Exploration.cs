@@ -14,17 +14,31 @@ internal sealed class Exploration : StateSpace
     private readonly Dictionary<int, int> largeKinds = [];
     private readonly int[] smallKinds = new int[4096];
 
-    /// <summary>Starts with the initial state alone.</summary>
-    public Exploration(IModel model, Objective objective, Budget budget, bool passesEndStates = false)
+    /// <summary>Starts with the initial state alone, or else with <paramref name="roots"/>, as far as the limits allow.</summary>
+    public Exploration(IModel model, Objective objective, Budget budget, bool passesEndStates = false, IEnumerable<int[]>? roots = null)
         : base(model, objective)
     {
         PassesEndStates = passesEndStates;
-        (this.budget, single, expander) = (budget, new Expansions(Layout.Words), new StateExpander(this, budget));
-        var initial = new int[model.Variables.Count];
-        model.WriteInitialState(initial);
-        var key = Layout.Pack(WithMemory(initial, model, objective), message => new InputException($"{message}, in the initial state"));
-        Table.Add(key, StateTable.Hash(key));
-        Graph.GrowStates(1);
+        (this.budget, single) = (budget, new Expansions(Layout.Words));
+        foreach (var root in roots ?? objective.InitialStatesOf(model).Take(1))
+        {
+            var key = Layout.Pack(WithMemory(root, model, objective), message => new InputException($"{message}, in the initial state"));
+            if (Count > 0 && (Count >= budget.MaxStates || Bytes > budget.MaxBytes || ((Count & 0xFFF) == 0 && budget.IsSpent)))
+            {
+                Limit = Count >= budget.MaxStates ? StopReason.StateLimit : StopReason.MemoryLimit;
+                break;
+            }
+
+            Table.Add(key, StateTable.Hash(key));
+        }
+
+        (Roots, expander) = (Count, new StateExpander(this, budget));
+        EndState = Layout.EndKey(KeyOf(0)) is { } end ? Table.Add(end, StateTable.Hash(end)) : null;
+        Graph.GrowStates(Count);
+        if (EndState is { } ended)
+        {
+            (Graph.Status[ended], ExploredCount) = (StateStatus.Success, 1);
+        }
     }
 
     /// <summary>Goes on from a copy of a space, whose states and choices keep their numbers. Each thread needs its own.</summary>
@@ -32,6 +46,7 @@ internal sealed class Exploration : StateSpace
         : base(start)
     {
         (Graph, Table, KindList, ChoiceKinds) = (Graph.Copy(), Table.Copy(), [.. KindList], ChoiceKinds[..Graph.ChoiceCount]);
+        ModelKinds = [.. ModelKinds];
         (this.budget, single, expander) = (budget, new Expansions(Layout.Words), new StateExpander(this, budget));
         foreach (var (index, kind) in KindList.Index())
         {
@@ -95,10 +110,10 @@ internal sealed class Exploration : StateSpace
         Arrays.Grow(ref graph.Probability, graph.BranchCount + batch.BranchCount);
         var kindOf = ChoiceKinds;
         Arrays.Grow(ref kindOf, graph.ChoiceCount + batch.ChoiceCount);
-        ChoiceKinds = kindOf;
+        (ChoiceKinds, IsMixed) = (kindOf, IsMixed || batch.IsMixed);
         Table.Touch(batch.Hash.AsSpan(0, batch.BranchCount));
         var (choice, branch, numbers, hashes) = (0, 0, Table, batch.Hash);
-        var mayOverflow = Count + (long)batch.BranchCount > budget.MaxStates;
+        var mayOverflow = ModelStates + (long)batch.BranchCount > budget.MaxStates;
         for (var i = 0; i < batch.StateCount; i++)
         {
             var (state, choiceEnd) = (batch.FirstState + i, batch.ChoiceEnd[i]);
@@ -109,7 +124,7 @@ internal sealed class Exploration : StateSpace
                 continue;
             }
 
-            if (mayOverflow && Count + (long)(branchEnd - branch) > budget.MaxStates && !Fits(batch, branch, branchEnd))
+            if (mayOverflow && ModelStates + (long)(branchEnd - branch) > budget.MaxStates && !Fits(batch, branch, branchEnd))
             {
                 Limit = StopReason.StateLimit;
                 break;
@@ -159,7 +174,7 @@ internal sealed class Exploration : StateSpace
             }
         }
 
-        return Count + (long)fresh.Count <= budget.MaxStates;
+        return ModelStates + (long)fresh.Count <= budget.MaxStates;
     }
 
     /// <summary>A model may number its kinds in the order in which threads happen to meet them. These numbers do not depend on that.</summary>
@@ -167,11 +182,13 @@ internal sealed class Exploration : StateSpace
     {
         if (!largeKinds.TryGetValue(kind, out var index))
         {
-            var described = Model.Describe(kind) ?? throw new InputException($"the model does not describe the kind of choice {kind}");
+            var described = (kind == RewardStructure.Staying ? new ChoiceKind("(stays)") : Model.Describe(kind))
+                ?? throw new InputException($"the model does not describe the kind of choice {kind}");
             largeKinds[kind] = index = inheritedKinds.GetValueOrDefault(described, KindList.Count);
             if (index == KindList.Count)
             {
                 KindList.Add(described);
+                ModelKinds.Add(kind);
             }
         }
 

@@ -18,6 +18,13 @@ internal sealed class StateExpander(StateSpace space, Budget budget)
     private readonly bool passesEndStates = space.PassesEndStates;
     private readonly int width = space.Model.Variables.Count;
     private readonly bool isChain = space.Model is ISourceModel { IsChain: true };
+    private readonly ChoiceReward? weight = (space.Model as IWeightedChain)?.Weight;
+    private readonly bool staysInDeadlock = space.Objective.StaysInDeadlock;
+    private readonly ulong[]? endKey = space.Layout.EndKey(space.KeyOf(0));
+    private readonly double endsPerStep = space.Goal.Payoff.EndsPerStep;
+
+    /// <summary>Without a step counter in the states, each holds its reward for the solver that counts.</summary>
+    private readonly bool earnsOnlyAtEnd = space.Goal.Payoff.EarnsOnlyAtEnd && space.Objective.Layers is null;
 
     /// <summary>Expands consecutive states; fewer, if the budget runs out.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -44,19 +51,29 @@ internal sealed class StateExpander(StateSpace space, Budget budget)
                 (into.ChoiceCount, into.BranchCount) = (firstChoice, firstBranch);
             }
 
+            if (status == StateStatus.Open && staysInDeadlock && into.ChoiceCount == firstChoice)
+            {
+                AddSureChoice(into, key);
+            }
+
             if (memories.Length > 0)
             {
                 Remember(into, firstChoice, firstBranch);
             }
 
-            if (status == StateStatus.Open && reward is not null)
+            if (reward is not null)
             {
-                AddRewards(reward, into, firstChoice);
+                status = Earn(status, into, firstChoice);
             }
 
             if (isChain && into.ChoiceCount - firstChoice > 1)
             {
                 Mix(into, firstChoice, firstBranch);
+            }
+
+            if (endsPerStep > 0)
+            {
+                Discount(into, firstChoice, firstBranch);
             }
 
             into.EndState(status);
@@ -68,21 +85,79 @@ internal sealed class StateExpander(StateSpace space, Budget budget)
         }
     }
 
-    private static void Mix(Expansions into, int firstChoice, int firstBranch)
+    private static void AddSureChoice(Expansions into, ulong[] to)
     {
-        var count = into.ChoiceCount - firstChoice;
-        for (var branch = firstBranch; branch < into.BranchCount; branch++)
+        into.AddChoice(RewardStructure.Staying);
+        into.AddBranch(1, to);
+        into.BranchEnd[into.ChoiceCount - 1] = into.BranchCount;
+    }
+
+    /// <summary>Makes a chain's enabled choices into one, each with its share of their weights.</summary>
+    private void Mix(Expansions into, int firstChoice, int branch)
+    {
+        var (total, earned) = (0.0, 0.0);
+        for (var choice = firstChoice; choice < into.ChoiceCount; choice++)
         {
-            into.Probability[branch] = Math.Max(into.Probability[branch] / count, double.Epsilon);
+            total += weight?.Invoke(values.AsSpan(0, width), into.Kind[choice]) ?? 1;
         }
 
-        var total = 0.0;
-        foreach (var reward in into.Reward.AsSpan(firstChoice, count))
+        for (var choice = firstChoice; choice < into.ChoiceCount; choice++)
         {
-            total += reward;
+            var own = weight?.Invoke(values.AsSpan(0, width), into.Kind[choice]) ?? 1;
+            earned += own * into.Reward[choice];
+            for (; branch < into.BranchEnd[choice]; branch++)
+            {
+                into.Probability[branch] = Math.Max(into.Probability[branch] * own / total, double.Epsilon);
+            }
         }
 
-        (into.Reward[firstChoice], into.BranchEnd[firstChoice], into.ChoiceCount) = (total / count, into.BranchCount, firstChoice + 1);
+        (into.Reward[firstChoice], into.BranchEnd[firstChoice], into.ChoiceCount, into.IsMixed) = (earned / total, into.BranchCount, firstChoice + 1, true);
+    }
+
+    /// <summary>Gives each choice a last branch to the state in which runs end. The others move up to make room.</summary>
+    private void Discount(Expansions into, int firstChoice, int firstBranch)
+    {
+        var from = into.BranchCount - 1;
+        for (var choice = firstChoice; choice < into.ChoiceCount; choice++)
+        {
+            into.AddBranch(0, key);
+        }
+
+        for (var (choice, to) = (into.ChoiceCount - 1, into.BranchCount - 1); choice >= firstChoice; choice--)
+        {
+            into.BranchEnd[choice] = to + 1;
+            endKey.CopyTo(into.KeyOf(to));
+            into.Probability[to--] = endsPerStep;
+            for (var start = choice > firstChoice ? into.BranchEnd[choice - 1] : firstBranch; from >= start; from--, to--)
+            {
+                into.KeyOf(from).CopyTo(into.KeyOf(to));
+                into.Probability[to] = Math.Max(into.Probability[from] * (1 - endsPerStep), double.Epsilon);
+            }
+        }
+    }
+
+    /// <summary>Gives the choices their rewards. Where only the last state earns, it takes one more step to do so, and is open.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private StateStatus Earn(StateStatus status, Expansions into, int firstChoice)
+    {
+        if (earnsOnlyAtEnd && status == StateStatus.Open)
+        {
+            into.Reward.AsSpan(firstChoice..into.ChoiceCount).Clear();
+            return status;
+        }
+
+        if (earnsOnlyAtEnd)
+        {
+            AddSureChoice(into, endKey!);
+            status = StateStatus.Open;
+        }
+
+        if (status == StateStatus.Open)
+        {
+            AddRewards(reward!, into, firstChoice);
+        }
+
+        return status;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -131,7 +206,8 @@ internal sealed class StateExpander(StateSpace space, Budget budget)
             var earned = into.Reward[choice] = reward(values.AsSpan(0, width), into.Kind[choice]);
             if (!Rewards.IsValid(earned))
             {
-                throw writer.Fault($"{Rewards.Complaint(earned)}, for the choice '{space.Model.Describe(into.Kind[choice])}'");
+                var complaint = earned < 0 && space.Goal.Payoff is FiniteReward ? "a reward is below the least that was given for it" : Rewards.Complaint(earned);
+                throw writer.Fault(into.Kind[choice] == RewardStructure.Staying ? complaint : $"{complaint}, for the choice '{space.Model.Describe(into.Kind[choice])}'");
             }
         }
     }

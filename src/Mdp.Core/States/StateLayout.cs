@@ -7,8 +7,10 @@ namespace Mdp.Core;
 internal sealed class StateLayout
 {
     private readonly Field[] fields;
+    private readonly Field? end;
 
-    public StateLayout(IReadOnlyList<Variable> variables)
+    /// <summary>With <paramref name="hasEnd"/>, one more bit marks the state in which runs end.</summary>
+    public StateLayout(IReadOnlyList<Variable> variables, bool hasEnd = false)
     {
         Variables = variables;
         fields = new Field[variables.Count];
@@ -20,6 +22,12 @@ internal sealed class StateLayout
             (word, used) = used + bits > 64 ? (word + 1, 0) : (word, used);
             fields[i] = new Field(((1UL << bits) - 1) << used, word, used, variables[i].Min, span);
             used += bits;
+        }
+
+        if (hasEnd)
+        {
+            (word, used) = used == 64 ? (word + 1, 0) : (word, used);
+            end = new Field(1UL << used, word, used, 0, 1);
         }
 
         Words = word + 1;
@@ -68,6 +76,10 @@ internal sealed class StateLayout
 
         return key;
     }
+
+    /// <summary>The key of the state in which runs end, if there is one. It has the values of a real state, so that reading them is safe.</summary>
+    public ulong[]? EndKey(ReadOnlySpan<ulong> real) =>
+        end is { } bit ? [.. real.ToArray().Select((word, at) => at == bit.Word ? word | bit.Mask : word)] : null;
 
     public string RangeMessage(int variable, int value) =>
         $"{Variables[variable].Name}={Numbers.Whole(value)} is outside the range [{Numbers.Whole(Variables[variable].Min)}..{Numbers.Whole(Variables[variable].Max)}]";

@@ -6,7 +6,7 @@ public class StateSpace
     private protected StateSpace(IModel model, Objective objective)
     {
         objective.RequireFit(model);
-        (Model, Objective, Layout) = (model, objective, new StateLayout(VariablesOf(model, objective)));
+        (Model, Objective, Layout) = (model, objective, new StateLayout(VariablesOf(model, objective), objective.NeedsEndState));
         (Graph, Table, Numbering) = (new SparseMdp(objective.Goal.IsReward), new StateTable(Layout.Words), new object());
     }
 
@@ -16,6 +16,7 @@ public class StateSpace
         (Model, Objective, Layout, Graph, Table) = (other.Model, other.Objective, other.Layout, other.Graph, other.Table);
         (KindList, ChoiceKinds, Numbering) = (other.KindList, other.ChoiceKinds, other.Numbering);
         (ExploredCount, Limit, Growth, PassesEndStates) = (other.ExploredCount, other.Limit, other.Growth, other.PassesEndStates);
+        (Roots, EndState, ModelKinds, IsMixed) = (other.Roots, other.EndState, other.ModelKinds, other.IsMixed);
     }
 
     /// <summary>The states that are stored, with those on the frontier.</summary>
@@ -23,6 +24,21 @@ public class StateSpace
 
     /// <summary>Whether there is no frontier.</summary>
     public bool IsComplete => ExploredCount == Count;
+
+    /// <summary>The states that runs start in. They have the first numbers.</summary>
+    internal int Roots { get; private protected set; }
+
+    /// <summary>The extra state in which runs end, where they do so without a target. It is no state of the model.</summary>
+    internal int? EndState { get; private protected set; }
+
+    /// <summary>The stored states that are the model's.</summary>
+    internal int ModelStates => Count - (EndState is null ? 0 : 1);
+
+    /// <summary>For each of <see cref="Kinds"/>, the model's own number.</summary>
+    internal List<int> ModelKinds { get; private protected init; } = [];
+
+    /// <summary>Whether several choices of a Markov chain were mixed into one, which has only the first one's kind.</summary>
+    internal bool IsMixed { get; private protected set; }
 
     internal IModel Model { get; }
 
@@ -103,6 +119,9 @@ public class StateSpace
         var key = Layout.Pack(WithMemory(state, Model, Objective), message => new ArgumentOutOfRangeException(nameof(state), message));
         return Table.Find(key, StateTable.Hash(key)) is >= 0 and var number ? number : null;
     }
+
+    /// <summary>The step counter of a caller's state; 0 if it has none.</summary>
+    internal int StepsTaken(ReadOnlySpan<int> state) => Objective.Horizon is not null && state.Length > Model.Variables.Count ? state[^1] : 0;
 
     /// <summary>A state of the model, or one of the product, as one of the product.</summary>
     internal static int[] WithMemory(ReadOnlySpan<int> state, IModel model, Objective? objective)

@@ -7,7 +7,7 @@ public sealed class InducedChain
         (Space, Strategy, Graph, Origin, Values) = (space, strategy, graph, origin, values);
 
     /// <summary>Bounds on the strategy's value in the initial state.</summary>
-    public Interval Value => Values[0];
+    public Interval Value => Space.Goal.Report(Values[0]);
 
     /// <summary>Whether the strategy keeps the objective's bound; <see langword="null"/> if that is undecided, or there is none.</summary>
     public bool? Holds => Space.Objective.Bound?.IsKeptBy(Value, Space.Goal, IsClosed);
@@ -27,7 +27,7 @@ public sealed class InducedChain
     /// <summary>For each state of the chain, its number in <see cref="Space"/>.</summary>
     internal int[] Origin { get; }
 
-    /// <summary>For each state of the chain, bounds on what the strategy achieves from there.</summary>
+    /// <summary>For each state of the chain, bounds on what the strategy achieves from there, before <see cref="Goal.Report"/>.</summary>
     internal Interval[] Values { get; }
 
     /// <summary>Whether the chain has no frontier, and was solved to the end.</summary>

@@ -26,7 +26,7 @@ public sealed class StateImportance
 
     /// <summary>The states above the threshold, the most important first, each as the values of its variables.</summary>
     public IEnumerable<(int[] State, double Importance)> States =>
-        Entries.OrderByDescending(entry => entry.Weight).Select(entry => (Chain.Space.ValuesOf(entry.State), entry.Weight));
+        Entries.Where(entry => entry.State != Chain.Space.EndState).OrderByDescending(entry => entry.Weight).Select(entry => (Chain.Space.ValuesOf(entry.State), entry.Weight));
 
     internal InducedChain Chain { get; }
 

@@ -20,7 +20,7 @@ internal static class JsonText
         return Encoding.UTF8.GetString(buffer.WrittenSpan);
     }
 
-    /// <summary>Writes a number, or the string "Infinity".</summary>
+    /// <summary>Writes a number, or the string "Infinity" or "-Infinity".</summary>
     public static void WriteValue(this Utf8JsonWriter writer, string key, double value)
     {
         if (double.IsFinite(value))
@@ -29,7 +29,7 @@ internal static class JsonText
         }
         else
         {
-            writer.WriteString(key, "Infinity");
+            writer.WriteString(key, value < 0 ? "-Infinity" : "Infinity");
         }
     }
 

@@ -18,23 +18,28 @@ internal sealed class Insights(Settings settings, TreeProblem problem, SearchRes
     private readonly TreeSurvey survey = new(found.Optimum, context);
 
     /// <param name="toGiven">The importance of states to the given strategy, if there is one.</param>
-    public Explanation Assemble(StateImportance? toGiven) => new(settings, best, found.Optimum.Space.Count)
+    public Explanation Assemble(StateImportance? toGiven) => new(settings, best, found.Optimum.Space.ModelStates)
     {
-        Optimum = problem.Reference,
-        Holds = problem.Holds,
+        // Where states nearly tie, the one that is explained need not be the one that attains a filter's value.
+        Optimum = settings.Answer is { Filter.IsBoolean: false } among ? problem.Reference.Join(among.Value) : problem.Reference,
+        Holds = settings.Answer is { Holds: null } ? null : problem.Holds,
         AllowedError = problem.AllowedError,
         Random = problem.RandomPlay.Chain.Value,
         RandomPlayHolds = problem.RandomPlay.Chain.Holds,
-        Stop = Stop(toGiven?.Chain.Space),
+        Stop = settings.Answer is { Stop: not StopReason.Done and var stop } ? stop : Stop(toGiven?.Chain.Space),
         Strategy = toGiven is null ? null : Compare(toGiven),
-        Run = LikeliestRun.Find(space, policy, context.Budget),
+        Run = Run(),
         Leaves = Leaves(),
         Curve = Curve(),
     };
 
+    /// <summary>Without a step counter in the states, the likeliest run may be one that comes too late.</summary>
+    private IReadOnlyList<RunStep>? Run() =>
+        space.Goal.Payoff.HasTarget && LikeliestRun.Find(space, policy, context.Budget) is { } run && !(run.Count > space.Objective.Layers) ? run : null;
+
     private StopReason Stop(StateSpace? ofGiven)
     {
-        var isAnswered = space.Objective.Bound is null ? problem.Reference.RelativeWidth <= settings.Precision : problem.Holds is not null;
+        var isAnswered = space.Objective.Bound is null ? space.Goal.WidthOf(problem.Reference) <= settings.Precision : problem.Holds is not null;
         var succeeded = isAnswered && (best.Passes || settings.Search.MaxNodes is not null) && !context.Budget.WasSpent;
         var limited = ofGiven is { Limit: not StopReason.Done } ? ofGiven : found.Optimum.Space;
         return context.StopOf(succeeded, limited, isAnswered ? StopReason.NoTreePasses : StopReason.NumericLimit);

@@ -10,6 +10,8 @@ namespace Mdp.Explain;
 /// <summary>One call of an <see cref="Explainer"/>. It only joins the stages.</summary>
 internal sealed class Pipeline
 {
+    private const long MostProductStates = 100_000_000;
+
     private readonly Settings settings;
     private readonly StageContext context;
     private readonly ProgressTracker progress;
@@ -27,7 +29,12 @@ internal sealed class Pipeline
         (this.settings, progress) = (settings with { Objective = Objective }, new ProgressTracker(settings, context));
     }
 
+    /// <summary>Another question within the same limits.</summary>
+    private Pipeline(Pipeline whole, Settings changed) => (settings, Objective, context, progress) = (changed, changed.Objective!, whole.context, whole.progress);
+
     public Objective Objective { get; }
+
+    private bool IsDirect => Objective.IsDirect(settings.Model);
 
     private SolverOptions ForAnswer => new() { Precision = settings.Precision, Coverage = Coverage.InitialState };
 
@@ -36,7 +43,19 @@ internal sealed class Pipeline
     public Explanation Explain()
     {
         RequireVariables();
-        var optimum = Solve(ForTrees);
+        if (!IsDirect)
+        {
+            return Focused(Answer(settings.Strategy)).Explain();
+        }
+
+        // A tree that cannot see the step may fail where one that can would pass.
+        var found = Explain(Solve(ForTrees with { MayOmitStep = settings.Strategy is null }));
+        var product = (long)found.States * found.Space.Objective.Layers;
+        return found.Stop == StopReason.NoTreePasses && product <= MostProductStates ? Explain(Solve(ForTrees)) : found;
+    }
+
+    private Explanation Explain(Solution optimum)
+    {
         var given = settings.Strategy is { } strategy ? Solver.Evaluate(optimum, strategy, ForTrees with { StatePrecision = null }, context) : null;
         var problem = TreeProblem.From(optimum, given, settings.Search, context);
         if (problem.IsSolvedByRandomPlay)
@@ -60,21 +79,75 @@ internal sealed class Pipeline
 
     public CheckResult Check()
     {
+        if (!IsDirect)
+        {
+            return new CheckResult(settings, Answer(settings.Strategy));
+        }
         if (settings.Strategy is { } strategy)
         {
             var chain = Evaluate(strategy, ForAnswer);
-            return new CheckResult(settings, chain.Value, chain.Space.Count, chain.Holds, chain.Stop) { Growth = chain.Space.Growth };
+            return new CheckResult(settings, chain.Value, chain.Space.ModelStates, chain.Holds, chain.Stop) { Growth = chain.Space.Growth };
         }
 
         var optimum = Solve(ForAnswer);
-        return new CheckResult(settings, optimum.Value, optimum.Space.Count, optimum.Holds, optimum.Stop) { Growth = optimum.Space.Growth };
+        return new CheckResult(settings, optimum.Value, optimum.Space.ModelStates, optimum.Holds, optimum.Stop) { Growth = optimum.Space.Growth };
     }
 
-    public Evaluation Evaluate(DecisionTree tree) => new(settings, tree, Evaluate(tree.ToStrategy(), ForAnswer));
+    /// <summary>A value is taken from the state that <see cref="Explain()"/> starts in, and a claim from the state that is worst for this tree.</summary>
+    public Evaluation Evaluate(DecisionTree tree)
+    {
+        if (!IsDirect)
+        {
+            return Focused(Answer(Objective.IsClaim ? tree.ToStrategy() : null)).Evaluate(tree);
+        }
+
+        var step = Objective.Horizon is null ? null : StateSpace.VariablesOf(settings.Model, Objective)[^1].Name;
+        var seesStep = step is not null && tree.Preorder().Any(node => node.Test is ExpressionTest test ? test.Expression.Contains(step, StringComparison.Ordinal)
+            : (node.Test as VariableTest)?.Variable == step);
+        return new(settings, tree, Evaluate(tree.ToStrategy(), ForAnswer with { MayOmitStep = !seesStep }));
+    }
 
     public StateImportance Importance() => Weigh(settings.Strategy is { } strategy
         ? Evaluate(strategy, ForTrees)
         : LiberalStrategy.From(Solve(ForTrees with { Coverage = Coverage.StoredStates }), ForTrees, context).Chain);
+
+    /// <summary>Each property of a file, on one state space where it can be. BRTDP explores only what one property needs.</summary>
+    public static CheckResults CheckAll(Settings settings, ModelFile file, CancellationToken cancellation) =>
+        new Pipeline(settings with { Objective = Objective.Eventually(_ => false) }, cancellation).CheckAll(file);
+
+    private CheckResults CheckAll(ModelFile file)
+    {
+        var checker = new ModelChecker(file, ForAnswer, context);
+        return new(file.PropertyNames.Zip(file.PropertyTexts, (name, text) =>
+        {
+            try
+            {
+                progress.Restart();
+                var own = new Pipeline(this, settings with { Objective = file.Property(name) });
+                return new PropertyAnswer(name, text, settings.Engine == Engine.Brtdp ? own.Check() : new(own.settings, checker.Check(own.Objective, settings.Strategy)), null);
+            }
+            catch (InputException refusal)
+            {
+                return new PropertyAnswer(name, text, null, refusal);
+            }
+        }));
+    }
+
+    /// <summary>The analysis of the query behind an answer.</summary>
+    private Pipeline Focused(Answer answer) => new(this, settings with
+    {
+        Objective = answer.Focus ?? throw new UnsupportedInputException(answer.Obstacle!, answer.Filter!.Place),
+        Asked = Objective,
+        Answer = answer,
+    });
+
+    private Answer Answer(Strategy? strategy)
+    {
+        progress.Begin(Stage.Exploring);
+        var answer = new ModelChecker(settings.Model, ForAnswer, context).Check(Objective, strategy);
+        progress.Restart();
+        return answer;
+    }
 
     private Solution Solve(SolverOptions options)
     {

@@ -27,6 +27,9 @@ internal sealed partial class ProgressTracker : IProgress<CertifiedTree>
         Report(progress with { Stage = stage });
     }
 
+    /// <summary>Forgets the bounds so far, which were another query's.</summary>
+    public void Restart() => progress = new(Stage.Exploring, 0);
+
     public void Solved(Solution optimum) => Report(progress with { Stage = Stage.Solving, States = optimum.Space.Count, Bounds = optimum.Value });
 
     public void Report(CertifiedTree value) => Report(progress with { Tree = value.Tree, Error = value.Error });
@@ -38,12 +41,14 @@ internal sealed partial class ProgressTracker : IProgress<CertifiedTree>
             progress = progress with { Stage = bounds is null ? Stage.Exploring : Stage.Solving };
         }
 
-        progress = progress with { States = states, Bounds = bounds is { } known ? known.Meet(progress.Bounds ?? known) : progress.Bounds };
+        progress = progress with { States = states, Bounds = bounds is { } known ? Narrowed(known) : progress.Bounds };
         if (bounds is not null || budget.Elapsed - reported > ReportEvery)
         {
             Report(progress);
         }
     }
+
+    private Interval Narrowed(Interval known) => known.Meet(progress.Bounds ?? known) is var both && both.Lower <= both.Upper ? both : known;
 
     private void Report(ExplanationProgress now)
     {

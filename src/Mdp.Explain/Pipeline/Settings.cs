@@ -11,6 +11,12 @@ internal sealed record Settings(IModel Model)
 {
     public Objective? Objective { get; init; }
 
+    /// <summary>What was asked, where <see cref="Objective"/> is only the query behind it, from one state.</summary>
+    public Objective? Asked { get => field ?? Objective; init; }
+
+    /// <summary>The answer to what was asked, where that speaks of several states or has nested queries.</summary>
+    public Answer? Answer { get; init; }
+
     public Engine Engine { get; init; }
 
     public SearchOptions Search { get; init; } = new();

@@ -17,7 +17,7 @@ internal sealed class TreeSurvey(Solution optimum, StageContext context)
     public Interval[] Of<T>(IReadOnlyList<T> items, Func<T, DecisionTree> treeOf, double precision)
     {
         var options = new SolverOptions { Precision = precision, DecidesBound = false, MaxNewStates = 0, MaxWork = 2 * MostWork / AtOnce };
-        var (found, work) = (Enumerable.Repeat(optimum.Space.Goal.NoBetterThan(optimum.Value), items.Count).ToArray(), 0L);
+        var (found, work) = (Enumerable.Repeat(optimum.Space.Goal.Report(optimum.Space.Goal.NoBetterThan(optimum.Values[0])), items.Count).ToArray(), 0L);
         var threads = Vocabulary.Of(optimum.Space).IsThreadSafe ? context.Budget : new Budget { Parallelism = 1 };
         for (var first = 0; first < items.Count && work < MostWork && !context.Budget.IsSpent; first += AtOnce)
         {

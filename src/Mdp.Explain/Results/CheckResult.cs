@@ -10,9 +10,13 @@ public sealed class CheckResult
     internal CheckResult(Settings settings, Interval optimum, int states, bool? holds, StopReason stop) =>
         (this.settings, Optimum, States, Holds, Stop) = (settings, optimum, states, holds, stop);
 
+    internal CheckResult(Settings settings, Answer answer)
+        : this(answer.Filter is null ? settings : settings with { Answer = answer }, answer.Value, answer.States, answer.Holds, answer.Stop) =>
+        Start = StartState.Of(this.settings);
+
     /// <summary>
     /// Bounds on the optimum, or on the given strategy's value. For a property with a bound, the optimum is the value that comes nearest to breaking it,
-    /// or breaks it most.
+    /// or breaks it most. For a filter it is the filter's value, and for a claim that no one query decides, 1 or 0 for true or false.
     /// </summary>
     public Interval Optimum { get; }
 
@@ -25,13 +29,28 @@ public sealed class CheckResult
     /// <summary><see cref="StopReason.Done"/> if the interval has the precision, or the bound is decided.</summary>
     public StopReason Stop { get; }
 
+    /// <summary>Where the property speaks of several states, the one that attains its value or decides it.</summary>
+    public StartState? Start { get; }
+
     internal string? Growth { get; init; }
 
+    internal bool CanBeExplained => settings.Answer is not { Focus: null };
+
     /// <summary>The result as the JSON object of the command line.</summary>
-    public string ToJson() => ResultJson.Write(settings.Objective!, States, Holds, Stop, writer => writer.WriteInterval("optimum", Optimum));
+    public string ToJson() => ResultJson.Write(settings, States, Holds, Stop, writer =>
+    {
+        if (settings.Answer?.Filter is not { IsBoolean: true, Values.IsOneQuery: false })
+        {
+            writer.WriteInterval("optimum", Optimum);
+        }
+    });
 
     /// <summary>The result in words.</summary>
     public override string ToString() =>
-        Sentences.Join($"{Sentences.Answer(settings, Holds)} {Optimum}, from {Numbers.Count(States, "state")}.",
+        Sentences.Join(
+            settings.Answer is { } answer
+                ? $"{FilterSentences.Verdict(settings, answer)}; {Numbers.Count(States, "state")} stored."
+                : $"{Sentences.Answer(settings, Holds)} {Optimum}, from {Numbers.Count(States, "state")}.",
+            FilterSentences.Approach(Start),
             new Advice(settings, usesEngine: settings.Strategy is null).After(Stop, Growth));
 }

@@ -1,7 +1,6 @@
 using System.Collections;
 using System.Text.Json;
 using Mdp.Core;
-using Mdp.Formats;
 
 namespace Mdp.Explain;
 
@@ -80,20 +79,3 @@ public sealed class CheckResults : IReadOnlyList<PropertyAnswer>
     }
 }
 
-/// <summary>Checks several properties.</summary>
-public static class SeveralProperties
-{
-    /// <summary>Checks each property of a model. One that is refused does not stop the others.</summary>
-    public static CheckResults CheckAll(this Explainer explainer, ModelFile file, CancellationToken cancellation = default) =>
-        new(file.PropertyNames.Zip(file.PropertyTexts, (name, text) =>
-        {
-            try
-            {
-                return new PropertyAnswer(name, text, explainer.Property(name).Check(cancellation), null);
-            }
-            catch (InputException refusal)
-            {
-                return new PropertyAnswer(name, text, null, refusal);
-            }
-        }));
-}

@@ -13,7 +13,9 @@ public sealed class Evaluation
     internal Evaluation(Settings settings, DecisionTree tree, InducedChain chain)
     {
         (this.settings, nodes, growth) = (settings, tree.Size, chain.Space.Growth);
-        (Achieved, States, Holds, Stop) = (chain.Value, chain.Space.ExploredCount, chain.Holds, chain.Stop);
+        (Achieved, States) = (chain.Value, chain.Space.ExploredCount - (chain.Space.EndState is null ? 0 : 1));
+        Holds = settings.Answer is { Holds: null } ? null : chain.Holds;
+        Stop = settings.Answer is { Stop: not StopReason.Done and var stop } ? stop : chain.Stop;
     }
 
     /// <summary>Bounds on the value of the tree's strategy.</summary>
@@ -28,8 +30,11 @@ public sealed class Evaluation
     /// <summary><see cref="StopReason.Done"/> if the interval has the precision, or the bound is decided.</summary>
     public StopReason Stop { get; }
 
+    /// <summary>Where the property speaks of several states: for a value, the one that attains the optimum's, and for a bound, the worst for this tree.</summary>
+    public StartState? Start => StartState.Of(settings);
+
     /// <summary>The result as the JSON object of the command line.</summary>
-    public string ToJson() => ResultJson.Write(settings.Objective!, States, Holds, Stop, writer =>
+    public string ToJson() => ResultJson.Write(settings, States, Holds, Stop, writer =>
     {
         writer.WriteInterval("achieved", Achieved);
         writer.WriteNumber("nodes", nodes);
@@ -46,7 +51,7 @@ public sealed class Evaluation
             _ => ", and breaks the bound",
         };
         return Sentences.Join(
-            $"{PlainText.Of(settings.Objective.ToString())}: the tree of {Numbers.Count(nodes, "node")} achieves {Achieved}, "
+            $"{PlainText.Of(settings.Asked!.ToString())}: {(Start is { } start ? $"starting in {start}, " : "")}the tree of {Numbers.Count(nodes, "node")} achieves {Achieved}, "
                 + $"from {Numbers.Count(States, "state")}{verdict}.",
             new Advice(settings, usesEngine: false).After(Stop, growth));
     }

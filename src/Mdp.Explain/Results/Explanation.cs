@@ -38,7 +38,7 @@ public sealed class Explanation
     /// <summary>A bound on the error in the measure that was asked for, by default <c>|optimum - achieved| / |optimum|</c>. Doing better than a given strategy is no error, unless that keeps a bound.</summary>
     public double Error => certified.Error;
 
-    /// <summary>Whether the tree is proven to be within the error, or, for a broken bound, to break it.</summary>
+    /// <summary>Whether the tree is proven to be within the error, or, for a broken bound, to break it, or for one on some strategy, to meet it.</summary>
     public bool Passes => certified.Passes;
 
     /// <summary>
@@ -67,6 +67,9 @@ public sealed class Explanation
     /// stopped.
     /// </summary>
     public IReadOnlyList<RunStep>? Run { get; internal init; }
+
+    /// <summary>Where the property speaks of several states, the one that attains its value or decides it. All else here is about runs from there.</summary>
+    public StartState? Start => StartState.Of(Settings);
 
     /// <summary>How the tree and the optimum compare with the given strategy, if one was given.</summary>
     public StrategyComparison? Strategy { get; internal init; }

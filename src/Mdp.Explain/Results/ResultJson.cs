@@ -9,13 +9,13 @@ internal static class ResultJson
 {
     private const int MostSteps = 1000;
 
-    public static string Write(Objective objective, int states, bool? holds, StopReason stop,
+    public static string Write(Settings settings, int states, bool? holds, StopReason stop,
         Action<Utf8JsonWriter> first, Action<Utf8JsonWriter>? last = null) => JsonText.Write(writer =>
     {
         writer.WriteStartObject();
-        writer.WriteString("property", objective.ToString());
+        writer.WriteString("property", settings.Asked!.ToString());
         first(writer);
-        if (objective.Bound is not null)
+        if (settings.Asked.IsClaim)
         {
             writer.WritePropertyName("holds");
             writer.WriteRawValue(holds is null ? "null" : holds.Value ? "true" : "false");
@@ -23,11 +23,17 @@ internal static class ResultJson
 
         writer.WriteNumber("states", states);
         writer.WriteString("stop", JsonNamingPolicy.KebabCaseLower.ConvertName(stop.ToString()));
+        if (StartState.Of(settings) is { } start)
+        {
+            WriteValues(writer, "start", start.Variables.Zip(start.Values).Where(pair => pair.First.IsShown));
+            WriteObjects(writer, "approach", start.Approach.Take(MostSteps), step => WriteStep(writer, step));
+        }
+
         last?.Invoke(writer);
         writer.WriteEndObject();
     });
 
-    public static string Write(Explanation result) => Write(result.Space.Objective, result.States, result.Holds, result.Stop, writer =>
+    public static string Write(Explanation result) => Write(result.Settings, result.States, result.Holds, result.Stop, writer =>
     {
         writer.WriteInterval("optimum", result.Optimum);
         WriteScore(writer, result.Curve[^1]);
@@ -94,8 +100,13 @@ internal static class ResultJson
             writer.WriteNumber("leaf", leaf);
         }
 
-        writer.WriteStartObject("changes");
-        foreach (var (variable, value) in step.Changes)
+        WriteValues(writer, "changes", step.Changes);
+    }
+
+    private static void WriteValues(Utf8JsonWriter writer, string key, IEnumerable<(Variable, int)> values)
+    {
+        writer.WriteStartObject(key);
+        foreach (var (variable, value) in values)
         {
             if (variable.IsNumber)
             {

@@ -9,11 +9,11 @@ internal sealed class Advice(Settings settings, bool usesEngine)
 {
     private const string BestSoFar = "This is the best result so far, and its bounds are true.";
 
-    private bool IsReward => settings.Objective!.Goal.IsReward;
+    private bool IsReward => settings.Objective!.Goal.IsReward || settings.Answer?.Filter is not null;
 
     private string? Brtdp => usesEngine && !IsReward && settings.Engine == Engine.ValueIteration ? "the engine brtdp" : null;
 
-    /// <summary>A reward needs all states at any precision, and so does value iteration.</summary>
+    /// <summary>A reward or a filter needs all states at any precision, and so does value iteration.</summary>
     private string? FewerStates => IsReward || (usesEngine && settings.Engine == Engine.ValueIteration) ? null : "a coarser precision";
 
     /// <param name="stop">Why the work stopped.</param>
@@ -32,7 +32,7 @@ internal sealed class Advice(Settings settings, bool usesEngine)
         StopReason.StateLimit => $"Stopped at the limit on states. {BestSoFar} {Try("a higher limit", Brtdp, FewerStates)}",
         StopReason.MemoryLimit => $"Stopped before memory ran out. {BestSoFar} {Try(Brtdp, FewerStates, "a smaller instance of the model")}",
         StopReason.NumericLimit => "The range and rounding of floating-point numbers keep the interval from getting narrower. "
-            + Try(settings.Objective!.Bound is null ? "a coarser precision" : "a bound that lies outside it"),
+            + Try(!settings.Objective!.IsClaim ? "a coarser precision" : "a bound that lies outside it"),
         StopReason.NoTreePasses => "No tree that passes was found, and this is the best that was. "
             + Try("a larger error", settings.Search.RichTests ? null : "rich tests", settings.Search.OnlyImitates ? "the learner search" : null),
         _ => null,

@@ -9,30 +9,34 @@ internal static class Sentences
     public static string Join(params IEnumerable<string?> lines) => string.Join('\n', lines.OfType<string>());
 
     /// <summary>The property, its verdict, and the subject of the value that follows.</summary>
-    public static string Answer(Settings settings, bool? holds)
+    public static string Answer(Settings settings, bool? holds) => $"{Verdict(settings.Objective!, holds)}: {Subject(settings)}";
+
+    public static string Verdict(Objective objective, bool? holds) => PlainText.Of(objective.ToString()) + (objective.IsClaim, holds) switch
     {
-        var objective = settings.Objective!;
-        var verdict = (objective.Bound, holds) switch
-        {
-            (null, _) => "",
-            (_, null) => " is undecided",
-            (_, true) => " holds",
-            _ => " is broken",
-        };
-        var property = PlainText.Of(objective.ToString());
+        (false, _) => "",
+        (_, null) => " is undecided",
+        (_, true) => " holds",
+        _ => objective.IsWitness || objective.Filter?.Kind == FilterKind.Exists ? " does not hold" : " is broken",
+    };
+
+    public static string Subject(Settings settings)
+    {
         if (settings.Strategy is not null)
         {
-            return $"{property}{verdict}: the given strategy achieves";
+            return "the given strategy achieves";
         }
 
-        var extreme = objective.Goal.Maximise ? "greatest " : "least ";
-        return $"{property}{verdict}: the {(settings.Model is ISourceModel { IsChain: true } ? "" : extreme)}{objective.Goal.Payoff.Noun} is";
+        var goal = settings.Objective!.Goal;
+        var extreme = goal.Maximise ? "greatest " : "least ";
+        return $"the {(settings.Model is ISourceModel { IsChain: true } ? "" : extreme)}{goal.Payoff.Noun} is";
     }
 
     public static string Summary(Explanation result)
     {
         var values = ValueText.Together(result.Space.Objective, result.Optimum, result.Achieved);
-        return $"{Answer(result.Settings, result.Holds)} {values[0]}, and a {(result.Tree.IsController ? "controller" : "tree")} of {Numbers.Count(result.Tree.Size, "node")} achieves {values[1]}, {Judgement(result)}.";
+        var lead = FilterSentences.Lead(result.Settings);
+        var isRepeated = lead.Length > 0 && (result.Settings.Asked!.Filter is null || result.Settings.Answer!.Filter!.Values.IsOneQuery);
+        return $"{lead}{(isRepeated ? Subject(result.Settings) : Answer(result.Settings, result.Holds))} {values[0]}, and a {(result.Tree.IsController ? "controller" : "tree")} of {Numbers.Count(result.Tree.Size, "node")} achieves {values[1]}, {Judgement(result)}.";
     }
 
     public static string Score(CurvePoint point, ErrorMeasure measure) =>
@@ -43,8 +47,17 @@ internal static class Sentences
 
     /// <summary>What there is to add to the verdict: how a given strategy compares, and what to try after a stop.</summary>
     public static IEnumerable<string> Notes(Explanation result) =>
-        new[] { result.Strategy is { } strategy ? Comparison(result, strategy) : null, new Advice(result.Settings, usesEngine: true).After(result.Stop, result.Space.Growth) }
-            .OfType<string>();
+        new[]
+        {
+            FilterSentences.Approach(result.Start),
+            Unseen(result),
+            result.Strategy is { } strategy ? Comparison(result, strategy) : null,
+            new Advice(result.Settings, usesEngine: true).After(result.Stop, result.Space.Growth),
+        }.OfType<string>();
+
+    private static string? Unseen(Explanation result) => result.Space.Objective.Layers is null
+        ? null
+        : "With a step counter the states would be too many, so the tree does not test the step. The optimum is that of strategies that do.";
 
     private static string Error(double error, ErrorMeasure measure) => error switch
     {
@@ -62,7 +75,12 @@ internal static class Sentences
 
     private static string Judgement(Explanation result)
     {
-        if (result.Holds == false)
+        if (result.Space.Objective.IsWitness && result.Holds == true)
+        {
+            return result.Passes ? "which meets the bound too" : "which is not shown to meet the bound";
+        }
+
+        if (result.Holds == false && !result.Space.Objective.IsWitness)
         {
             return result.Passes ? "which breaks the bound too" : "which is not shown to break the bound";
         }

@@ -44,7 +44,7 @@ internal sealed record ExplicitContents(Matrix Matrix, bool IsChain, bool[] IsIn
         {
             Modules = [.. model.Kinds.Select(kind => kind.Commands[0].Module).Distinct()],
             Actions = [.. model.Kinds.Select(kind => kind.Label).OfType<string>().Distinct()],
-            Rewards = [.. Rewards.Select(table => new ExplicitReward(table, model, Matrix))],
+            Rewards = [.. Rewards.Select(table => new ExplicitReward(table, model, Matrix) { Place = table.Place })],
             HasStormRows = HasStormRows,
         };
 

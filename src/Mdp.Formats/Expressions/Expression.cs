@@ -35,6 +35,9 @@ internal sealed class Expression(Operator op, SourcePlace? place, params Express
     /// <summary>Whether it is real only because JANI's power is. Converters from PRISM write such an expression where an integer is needed.</summary>
     public bool MayBeWhole { get; init; }
 
+    /// <summary>What a query asks, once it is bound.</summary>
+    public Objective? Part { get; init; }
+
     /// <summary>The bounds on a temporal operator.</summary>
     public IReadOnlyList<PathBoundSyntax>? Bounds { get; init; }
 

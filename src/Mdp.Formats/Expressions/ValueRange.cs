@@ -21,6 +21,7 @@ internal readonly record struct ValueRange(double Least, double Most)
             return node.Operator switch
             {
                 Operator.Variable => variables[node.Index],
+                Operator.InSet when variables[0].Least == variables[0].Most => node.Set![(int)variables[0].Least] ? new(1, 1) : new(0, 0),
                 Operator.Literal => Rounded(node, node.Value.Real, node.Value.Real),
                 _ => Any,
             };
@@ -57,7 +58,10 @@ internal readonly record struct ValueRange(double Least, double Most)
         Operator.Power or Operator.RealPower when a.Least > 0 || (a.Least == 0 && b.Least > 0) => Corners(a, b, Math.Pow),
         Operator.Modulo or Operator.Remainder when a.Least == a.Most && b.Least == b.Most && a.Least >= 0 => Corners(a, b, (x, y) => x % y),
         Operator.Modulo or Operator.Remainder => new(0, Math.Max(0, b.Most - 1)),
-        Operator.Floor or Operator.Ceiling or Operator.Round or Operator.ToWhole => new(Math.Floor(a.Least), Math.Ceiling(a.Most)),
+        Operator.Floor => new(Math.Floor(a.Least), Math.Floor(a.Most)),
+        Operator.Ceiling => new(Math.Ceiling(a.Least), Math.Ceiling(a.Most)),
+        Operator.Round => new(Math.Floor(a.Least + 0.5), Math.Floor(a.Most + 0.5)),
+        Operator.ToWhole => new(Math.Floor(a.Least), Math.Ceiling(a.Most)),
         Operator.ToReal => a,
         _ => Any,
     };
@@ -76,7 +80,7 @@ internal readonly record struct ValueRange(double Least, double Most)
         const double Margin = 1e-14;
         var widened = node.Sort != Sort.Real && Math.Max(-least, most) < 1L << 53
             ? new ValueRange(least, most)
-            : new ValueRange(least - (Math.Abs(least) * Margin), most + (Math.Abs(most) * Margin));
+            : new ValueRange(least * (1 - Math.CopySign(Margin, least)), most * (1 + Math.CopySign(Margin, most)));
         return widened.Least <= widened.Most ? widened : Any;
     }
 

@@ -81,7 +81,7 @@ internal sealed class JaniAutomaton
     /// <summary>Binds an edge. Without <paramref name="actions"/> it is one that Storm quotes, with the name of its automaton.</summary>
     public Rule BindEdge(JsonValue edge, int number, IReadOnlySet<string>? actions)
     {
-        var source = IndexOf(edge.Only("location", "action", "guard", "destinations", "assignments", actions is null ? "automaton" : "location")["location"]);
+        var source = IndexOf(edge.Only("location", "action", "guard", "destinations", "assignments", "rate", actions is null ? "automaton" : "location")["location"]);
         var action = actions is not null && edge.Find("action") is { } named ? JaniBinder.ActionOf(named, actions) : edge.Find("action")?.Text;
         var guard = edge.Find("guard") is { } wrapped ? JaniExpressions.Parse(wrapped.Only("exp")["exp"]) : Expression.Of(true);
         var (outcomes, texts) = (new List<Outcome>(), new List<string>());
@@ -114,8 +114,12 @@ internal sealed class JaniAutomaton
         var text = $"[{action}] {(location is null ? "" : $"at {edge["location"].Text}: ")}{ExpressionPrinter.Print(guard)} -> {string.Join(" + ", texts)}";
         var command = new ModuleCommand(Name, number, text) { Line = edge.Place.Line, LastLine = edge.LastLine, Label = action };
         var enabled = Typing.Make(Operator.And, edge.Place, IsAt(source), scope.Bind(guard, Sort.Bool, "a guard").Substitute(variables.InState));
-        return outcomes.Count > 0 ? new Rule(command, edge.Place, enabled, outcomes) : throw edge.Fault("an edge needs a destination");
+        return outcomes.Count > 0 ? new Rule(command, edge.Place, enabled, outcomes) { Rate = RateOf(edge) } : throw edge.Fault("an edge needs a destination");
     }
+
+    private Expression? RateOf(JsonValue edge) => edge.Find("rate") is { } rate
+        ? scope.Bind(JaniExpressions.Parse(rate.Only("exp")["exp"]), Sort.Real, "a rate").Substitute(variables.InState)
+        : null;
 
     private void BindTransientValues()
     {

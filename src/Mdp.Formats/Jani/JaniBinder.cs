@@ -92,6 +92,7 @@ internal sealed class JaniBinder
         {
             Network = network,
             Automata = automata,
+            Weight = WeightOf(model, rules),
             Rules = [.. rules.SelectMany(own => own)],
             Modules = [.. automata.Select(automaton => automaton.Name)],
             Actions = [.. network.Synchronisations.Select(sync => sync.Label).OfType<string>().Distinct()],
@@ -104,6 +105,21 @@ internal sealed class JaniBinder
             Properties = [.. root.List("properties")
                 .Select(property => new ModelProperty(property["name"].Text, property["name"].Text, () => properties.Bind(property)))],
         };
+    }
+
+    /// <summary>In a Markov chain, the rates of enabled edges say how to pick among them. Those of synchronised edges multiply.</summary>
+    private ChoiceReward? WeightOf(CompiledModel model, List<List<Rule>> rules)
+    {
+        if (rules.SelectMany(own => own).FirstOrDefault(rule => rule.Rate is not null) is not { } rated)
+        {
+            return null;
+        }
+
+        var rates = new KindCache<CompiledExpression>(kind => new(
+            Typing.Join(Operator.Multiply, Expression.Of(1.0), model.RulesOf(kind).Select(rule => rule.Rate).OfType<Expression>()), model.Variables));
+        return root["type"].Text != "dtmc" ? throw new InputException("an edge of an MDP cannot have a \"rate\"", rated.Place) : (state, kind) =>
+            rates[kind].Evaluate(state) is var rate && rate is > 0 and < 1e300 ? rate : throw new InputException(
+                $"a rate must be positive, but this is {Numbers.Exact(rate)} in the state {Variable.Describe(model.Variables, state)}", model.RulesOf(kind)[0].Place);
     }
 
     private static List<Rule> RulesOf(JaniAutomaton automaton, JsonValue element, HashSet<string> actions)

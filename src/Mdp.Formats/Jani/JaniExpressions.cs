@@ -10,11 +10,19 @@ internal static class JaniExpressions
     /// <summary>The names under which a model's scope has JANI's state predicates. No identifier of a model is expected to look so.</summary>
     public const string Initial = "(initial)", Deadlock = "(deadlock)";
 
-    public static Expression Parse(JsonValue json)
+    public static Expression Parse(JsonValue json) => Parse(json, null);
+
+    /// <summary>Parses an expression whose parts <paramref name="special"/> may know better, as it does a property's operators.</summary>
+    public static Expression Parse(JsonValue json, Func<JsonValue, Expression?>? special)
     {
         if (DeepStack.IsLow)
         {
-            return DeepStack.Continue(Parse, json);
+            return DeepStack.Continue(Part, json);
+        }
+
+        if (special?.Invoke(json) is { } known)
+        {
+            return known;
         }
 
         var place = json.Place;
@@ -39,18 +47,20 @@ internal static class JaniExpressions
         var op = json.Find("distribution") is { } sampled ? throw sampled.Refuse("sampling from a distribution") : json["op"].Text;
         return op switch
         {
-            "ite" => Node(Operator.Conditional, Parse(json["if"]), Parse(json["then"]), Parse(json["else"])),
-            "call" => new Expression(Operator.Call, place, [.. json["args"].Items.Select(Parse)]) { Name = json["function"].Text },
-            "aa" => Node(Operator.Element, Parse(json["exp"]), Parse(json["index"])),
-            "av" => Node(Operator.Array, json["elements"].Items.Select(Parse).ToArray() is [_, ..] items ? items : throw json.Fault("an array needs an element")),
-            "ac" => new Expression(Operator.Comprehension, place, Parse(json["length"]), Parse(json["exp"])) { Name = json["var"].Text },
+            "ite" => Node(Operator.Conditional, Part(json["if"]), Part(json["then"]), Part(json["else"])),
+            "call" => new Expression(Operator.Call, place, [.. json["args"].Items.Select(Part)]) { Name = json["function"].Text },
+            "aa" => Node(Operator.Element, Part(json["exp"]), Part(json["index"])),
+            "av" => Node(Operator.Array, json["elements"].Items.Select(Part).ToArray() is [_, ..] items ? items : throw json.Fault("an array needs an element")),
+            "ac" => new Expression(Operator.Comprehension, place, Part(json["length"]), Part(json["exp"])) { Name = json["var"].Text },
             "initial" or "deadlock" => new Expression(Operator.Name, place) { Name = op == "initial" ? Initial : Deadlock },
-            "¬" => Node(Operator.Not, Parse(json["exp"])),
-            "floor" => Node(Operator.Floor, Parse(json["exp"])),
-            "ceil" => Node(Operator.Ceiling, Parse(json["exp"])),
-            "abs" or "sgn" or "trc" => Derived(Parse(json["exp"])),
-            _ => Node(Binary(op) ?? throw json.Refuse($"the operator '{op}'"), Parse(json["left"]), Parse(json["right"])),
+            "¬" => Node(Operator.Not, Part(json["exp"])),
+            "floor" => Node(Operator.Floor, Part(json["exp"])),
+            "ceil" => Node(Operator.Ceiling, Part(json["exp"])),
+            "abs" or "sgn" or "trc" => Derived(Part(json["exp"])),
+            _ => Node(Binary(op) ?? throw json.Refuse($"the operator '{op}'"), Part(json["left"]), Part(json["right"])),
         };
+
+        Expression Part(JsonValue part) => Parse(part, special);
 
         Expression Node(Operator kind, params Expression[] operands) => new(kind, place, operands);
 

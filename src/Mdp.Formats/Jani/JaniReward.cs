@@ -18,14 +18,12 @@ internal sealed record JaniReward : RewardStructure
     public JaniReward(string? name, Expression reward, CompiledModel model, Network network, bool onSteps, bool onExit)
         : base(name)
     {
-        (this.reward, this.network, this.onSteps) = (reward, network, onSteps);
+        (this.reward, this.network, this.onSteps, Place) = (reward, network, onSteps, reward.Place);
         onLeaving = onExit ? reward.Substitute(network.InState) : Expression.Of(0.0);
         exit = new(onLeaving, network.Variables);
         branches = new(kind => onSteps ? [.. Outcomes(model.RulesOf(kind)).Select(outcome => new Branch(
             new(outcome.Weight, network.Variables, model.HasManyRules), new(After(outcome), network.Variables, model.HasManyRules)))] : []);
     }
-
-    public override bool DiffersByBranch => onSteps;
 
     public override double Least
     {
@@ -73,23 +71,20 @@ internal sealed record JaniReward : RewardStructure
         return OfState(state) + (sum / total);
     }
 
-    public override void OfBranches(ReadOnlySpan<int> state, int kind, Span<double> earned)
+    public override double OfBranch(ReadOnlySpan<int> state, int kind, int branch)
     {
-        var own = branches[kind];
+        var (own, at) = (branches[kind], 0);
         if (own.Length <= 1)
         {
-            base.OfBranches(state, kind, earned);
-            return;
+            return OfChoice(state, kind);
         }
 
-        var (leaving, count) = (OfState(state), 0);
-        foreach (var branch in own)
+        while (own[at].Weight.Evaluate(state) <= 0 || branch-- > 0)
         {
-            if (branch.Weight.Evaluate(state) > 0)
-            {
-                earned[count++] = leaving + Read(branch.Value, state);
-            }
+            at++;
         }
+
+        return OfState(state) + Read(own[at].Value, state);
     }
 
     private double Read(CompiledExpression value, ReadOnlySpan<int> state) => Checked(value.Evaluate(state), network.Variables, state, reward.Place);

@@ -94,9 +94,7 @@ internal sealed class ExpressionParser(TokenReader reader, bool inProperty)
     private Expression Unary()
     {
         var (place, token) = (reader.Place, reader.Current);
-        if (inProperty
-            && (token.Text is "P" or "Pmin" or "Pmax" or "R" or "Rmin" or "Rmax" or "S" or "E" or "A" or "filter" or "multi" or "Rminmin" or "Rmaxmax"
-                or "Rminmax" or "Rmaxmin" or "Pminmin" or "Pmaxmax" or "Pminmax" or "Pmaxmin" || (token.Text is "<" or "[" && reader.Is(token.Text, 1))))
+        if (inProperty && IsQuery(token.Text))
         {
             return SkipQuery();
         }
@@ -127,6 +125,15 @@ internal sealed class ExpressionParser(TokenReader reader, bool inProperty)
             _ => new Expression(Operator.Name, place) { Name = token.Text },
         };
     }
+
+    /// <summary>Storm's operators are no keywords of PRISM, so a constant may have such a name.</summary>
+    private bool IsQuery(string word) => word switch
+    {
+        "P" or "Pmin" or "Pmax" or "R" or "Rmin" or "Rmax" or "S" or "E" or "A" or "filter" or "multi" => true,
+        "Rminmin" or "Rmaxmax" or "Rminmax" or "Rmaxmin" or "Pminmin" or "Pmaxmax" or "Pminmax" or "Pmaxmin" => true,
+        "T" or "Tmin" or "Tmax" or "Smin" or "Smax" or "LRA" or "LRAmin" or "LRAmax" => reader.Peek(1).Text is "=" or "<" or "<=" or ">" or ">=" && reader.Is("[", 3),
+        _ => word is "<" or "[" && reader.Is(word, 1),
+    };
 
     private static Expression Number(string text, SourcePlace place) =>
         long.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out var whole) ? Expression.Of(whole, place)

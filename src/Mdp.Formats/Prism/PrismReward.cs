@@ -16,7 +16,7 @@ internal sealed record PrismReward : RewardStructure
     public PrismReward(string? name, IReadOnlyList<RewardSyntax> items, IModel model)
         : base(name)
     {
-        (this.model, this.items) = (model, items);
+        (this.model, this.items, Place) = (model, items, items.Count > 0 ? items[0].Place : null);
         onStates = TermsOf(items.Where(item => item.Action is null));
         onActions = items.Where(item => item.Action is not null).GroupBy(item => item.Action!).ToDictionary(group => group.Key, TermsOf);
         onKinds = new(kind => onActions.GetValueOrDefault(model.Describe(kind).Label ?? "")?.Value);

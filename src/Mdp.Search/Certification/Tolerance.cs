@@ -19,7 +19,7 @@ internal sealed record Tolerance(Goal Goal, Interval Reference, double Error)
     /// <summary>Whether doing better than the reference is no error.</summary>
     public bool BetterIsFree { get; init; }
 
-    /// <summary>The bound that the reference breaks, if any. A tree passes by breaking it too, whatever its error.</summary>
+    /// <summary>The bound that the reference breaks or, if it speaks of some strategy, meets. A tree passes by doing so too, whatever its error.</summary>
     public Bound? Broken { get; init; }
 
     /// <summary>Whether the tree must keep the objective's bound, as a given strategy does.</summary>
@@ -49,7 +49,7 @@ internal sealed record Tolerance(Goal Goal, Interval Reference, double Error)
 
     public bool IsMetBy(InducedChain chain) => AgreesOnBound(chain) && (!AimsAtError || ErrorOf(chain.Value) <= Error);
 
-    public bool AgreesOnBound(InducedChain chain) => Broken is not null ? chain.Holds == false : !MustKeepBound || chain.Holds == true;
+    public bool AgreesOnBound(InducedChain chain) => Broken is not null ? chain.Holds == chain.Space.Objective.IsWitness : !MustKeepBound || chain.Holds == true;
 
     /// <summary>
     /// This tolerance, unless a limit left the reference so wide that no tree could be shown to meet it.

@@ -40,7 +40,7 @@ internal sealed class TreeCertifier(TreeProblem problem, IProgress<CertifiedTree
 
     /// <summary>What a tree truly loses in a regret MDP. Where that has another goal than the objective, only that it loses much is known.</summary>
     public double LossOf(CertifiedTree certified, RegretMdp mdp) =>
-        problem.Guide == problem.Optimum ? Math.Min(mdp.InfiniteLoss, Math.Abs(mdp.Goal.Sure(certified.Chain.Value) - mdp.Optimum)) : mdp.Optimum;
+        problem.Guide == problem.Optimum ? Math.Min(mdp.InfiniteLoss, Math.Abs(mdp.Goal.Sure(certified.Chain.Values[0]) - mdp.Optimum)) : mdp.Optimum;
 
     /// <summary>Of trees that suffice, the smaller, and of equals the later, which is the more polished. Otherwise the one that comes nearer.</summary>
     private bool Prefers(CertifiedTree a, CertifiedTree b)
@@ -57,7 +57,7 @@ internal sealed class TreeCertifier(TreeProblem problem, IProgress<CertifiedTree
         }
 
         var (own, other) = (tolerance.Goal.Sure(a.Chain.Value), tolerance.Goal.Sure(b.Chain.Value));
-        if (own == other || Math.Abs(own - other) <= 2 * problem.ForSolver.Precision * Math.Min(own, other))
+        if (own == other || Math.Abs(own - other) <= 2 * problem.ForSolver.Precision * Math.Min(Math.Abs(own), Math.Abs(other)))
         {
             return a.Tree.Size <= b.Tree.Size;
         }

@@ -15,7 +15,18 @@ internal static class Guides
     public static Guide For(Solution optimum, Tolerance tolerance, SolverOptions options, StageContext context)
     {
         var (space, goal) = (optimum.Space, optimum.Space.Goal);
-        if (goal.Maximise && double.IsInfinity(optimum.Value.Lower))
+        var (ending, isInfinite) = (new EndingGuides(optimum, options, context), double.IsPositiveInfinity(optimum.Value.Lower));
+        if (space.Objective.Layers is { } steps)
+        {
+            return ending.ForDeadline(steps, tolerance);
+        }
+
+        if (goal.IsTotal && goal.Maximise == isInfinite)
+        {
+            return isInfinite ? ending.ForInfiniteTotal() : ending.ForLeastTotal();
+        }
+
+        if (goal.Maximise && isInfinite)
         {
             // A reward is infinite exactly where the target may be missed.
             var missing = new Goal(Direction.Min, new ReachProbability());

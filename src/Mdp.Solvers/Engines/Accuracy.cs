@@ -16,21 +16,21 @@ internal sealed record Accuracy(double Precision, Goal Goal, Bound? Bound = null
             Finely = Math.Min(options.Precision, options.StatePrecision ?? 1),
         };
 
-    public bool IsMetBy(Interval value, bool isClosed) => value.RelativeWidth <= Precision
-        && (Bound is null || Bound.IsKeptBy(value, Goal, isClosed) is not null || (value.RelativeWidth <= Finest && Bound.Value != Goal.Top));
+    public bool IsMetBy(Interval solved, bool isClosed) => Goal.WidthOf(Goal.Report(solved)) <= Precision
+        && (Bound is null || IsAnsweredBy(solved, isClosed) || (solved.RelativeWidth <= Finest && Bound.Value != Goal.Top));
 
     /// <summary>Whether the question is answered: the bound is decided or, without one, the interval has the precision.</summary>
-    public bool IsAnsweredBy(Interval value, bool isClosed) =>
-        Bound is null ? value.RelativeWidth <= Precision : Bound.IsKeptBy(value, Goal, isClosed) is not null;
+    public bool IsAnsweredBy(Interval solved, bool isClosed) =>
+        Bound is null ? Goal.WidthOf(Goal.Report(solved)) <= Precision : Bound.IsKeptBy(Goal.Report(solved), Goal, isClosed) is not null;
 
     /// <summary>Solves a graph that will grow no more, and again, more finely, if that may still help.</summary>
-    public Interval[] Solve(IntervalSolver solver, SparseMdp graph)
+    public Interval[] Solve(IntervalSolver solver, SparseMdp graph, int roots = 1)
     {
         var values = solver.Solve(graph, Finely);
-        for (var finer = Finely; finer > Finest && solver.IsClosed && !solver.IsWornOut && !IsMetBy(values[0], isClosed: true);)
+        for (var finer = Finely; finer > Finest && solver.IsClosed && !solver.IsWornOut && !values.Take(roots).All(value => IsMetBy(value, isClosed: true));)
         {
             var again = solver.Solve(graph, finer = Math.Max(finer / 1000, Finest));
-            values = again[0].Width < values[0].Width ? again : values;
+            values = again.Take(roots).Sum(value => value.Width) < values.Take(roots).Sum(value => value.Width) && again.Length >= roots ? again : values;
         }
 
         return values;

@@ -5,6 +5,9 @@ namespace Mdp.Solvers;
 /// <summary>The engines, each from a model to bounds on the optimum.</summary>
 internal sealed class Optimiser(IModel model, Objective objective, SolverOptions options, StageContext context)
 {
+    /// <summary>From this many steps on, leaving the counter out of the states is worth a tree that cannot test it.</summary>
+    public const int LongHorizon = 200;
+
     private const int SmallModel = 25_000;
     private const long EvenWork = 250_000;
     private const double Closing = 0.05;
@@ -25,6 +28,10 @@ internal sealed class Optimiser(IModel model, Objective objective, SolverOptions
 
     public Solution ValueIteration()
     {
+        if (WithoutStepIfLarge() is { } layered)
+        {
+            return Conclude(layered);
+        }
         var space = NewSpace(passesEndStates: ToExplore.Memories.Count == 0);
         new BreadthFirstExplorer(space, budget).Run();
         return Conclude(Cover(Solve(space), mayBuildWhole: false));
@@ -34,9 +41,12 @@ internal sealed class Optimiser(IModel model, Objective objective, SolverOptions
         ? throw new UnsupportedInputException("the engine brtdp does not support a reward objective; use vi or auto")
         : Conclude(Cover(Finish(NewBrtdp()), mayBuildWhole: false));
 
-    public Solution Automatic() => Conclude(Cover(TakeTurns(), mayBuildWhole: true));
+    public Solution Automatic() => Conclude(WithoutStepIfLarge() ?? Cover(TakeTurns(), mayBuildWhole: true));
 
     public Solution Explored(StateSpace space) => Conclude(Iterate(space));
+
+    /// <summary>Bounds in each of a space's roots.</summary>
+    public Solution InRoots(StateSpace space) => Iterate(space, space.Roots);
 
     private static Solution Narrower(Solution a, Solution b) => a.Value.Width <= b.Value.Width ? a : b;
 
@@ -67,7 +77,7 @@ internal sealed class Optimiser(IModel model, Objective objective, SolverOptions
         var explorer = new BreadthFirstExplorer(space, budget);
         if (objective.Goal.IsReward)
         {
-            explorer.Run();
+            explorer.RunAsFarAsNeeded();
             return Solve(space);
         }
 
@@ -129,14 +139,23 @@ internal sealed class Optimiser(IModel model, Objective objective, SolverOptions
 
         var solver = new IntervalSolver(objective.Goal, budget);
         var values = solver.Solve(random.Space.Graph, accuracy.Finely);
-        values[0] = values[0].Meet(optimum.Value);
+        values[0] = values[0].Meet(optimum.Values[0]);
         return new Solution(random.Space, values, solver.IsClosed);
     }
 
     /// <summary>Solves the whole model, but for what lies past its end states. Null if exploring that takes more than about a second.</summary>
-    private Solution? WholeIfModest()
+    private Solution? WholeIfModest() => ExploreIfModest(ToExplore) is { } space ? Solve(space) : null;
+
+    /// <summary>Solves without the step counter, if that is allowed, and the model is modest only so.</summary>
+    private Solution? WithoutStepIfLarge()
     {
-        var space = NewSpace();
+        var bare = options.MayOmitStep && !IsValueOnly && objective.Horizon >= LongHorizon ? ExploreIfModest(objective.WithoutHorizon()) : null;
+        return bare is null || (long)bare.Count * objective.Horizon <= ModestStates || ExploreIfModest(objective) is not null ? null : Solve(bare);
+    }
+
+    private Exploration? ExploreIfModest(Objective asked)
+    {
+        var space = new Exploration(model, asked, budget);
         var explorer = new BreadthFirstExplorer(space, budget);
         for (var turn = SmallModel; !space.IsComplete; turn += turn / 4)
         {
@@ -148,7 +167,7 @@ internal sealed class Optimiser(IModel model, Objective objective, SolverOptions
             explorer.Run(turn);
         }
 
-        return Solve(space);
+        return space;
     }
 
     private Exploration NewSpace(bool passesEndStates = false) => new(model, ToExplore, budget, passesEndStates);
@@ -157,27 +176,26 @@ internal sealed class Optimiser(IModel model, Objective objective, SolverOptions
 
     private Solution Solve(Exploration explored)
     {
-        budget.Observer?.Invoke(explored.Count, objective.Goal.Unknown);
-        var space = explored.Freeze(keepsStates: !IsValueOnly);
-        if (IsValueOnly && objective.Horizon is { } steps)
-        {
-            var (value, isClosed) = StepBoundedSolver.Solve(space.Graph, objective.Goal, steps, budget);
-            return new Solution(space, [value], isClosed);
-        }
-
-        return Iterate(space);
+        budget.Observer?.Invoke(explored.Count, objective.Goal.Report(objective.Goal.Unknown));
+        return Iterate(explored.Freeze(keepsStates: !IsValueOnly));
     }
 
-    private Solution Iterate(StateSpace space)
+    private Solution Iterate(StateSpace space, int roots = 1)
     {
-        var solver = new IntervalSolver(objective.Goal, budget) { SolvesAllStates = options.Coverage == Coverage.StoredStates, MostWork = options.MaxWork };
-        return new Solution(space, accuracy.Solve(solver, space.Graph), solver.IsClosed) { Work = solver.Work };
+        if (space.Objective.Layers is { } steps)
+        {
+            var layered = new StepBoundedSolver(space.Graph, objective.Goal, budget) { MostWork = options.MaxWork };
+            return new Solution(space, layered.Solve(steps, roots), layered.IsClosed) { Work = layered.Work };
+        }
+
+        var solver = new IntervalSolver(objective.Goal, budget) { SolvesAllStates = options.Coverage == Coverage.StoredStates || roots > 1, MostWork = options.MaxWork };
+        return new Solution(space, accuracy.Solve(solver, space.Graph, roots), solver.IsClosed) { Work = solver.Work };
     }
 
     private Solution Conclude(Solution solution)
     {
         context.Log($"The optimum is {solution.Value}, from {solution.Space.Count} states");
-        var stop = context.StopOf(accuracy.IsAnsweredBy(solution.Value, solution.IsClosed), solution.Space);
+        var stop = context.StopOf(accuracy.IsAnsweredBy(solution.Values[0], solution.IsClosed), solution.Space);
         return new Solution(solution.Space, solution.Values, solution.IsClosed) { Stop = stop, Work = solution.Work };
     }
 }

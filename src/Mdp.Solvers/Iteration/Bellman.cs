@@ -26,6 +26,9 @@ internal static class Bellman
 
     public static Vector128<double> Outwards(double margin) => Vector128.Create(1 - margin, 1 + margin);
 
+    /// <summary>The value of taking a choice for ever.</summary>
+    public static double OfStaying(double reward, double stay) => reward > 0 ? double.PositiveInfinity : stay;
+
     /// <summary>The value of taking a choice until it leaves <paramref name="self"/>; pass -1 to take it just once.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Vector128<double> OfChoice(SparseMdp graph, int choice, int self, Interval[] values, double stay)
@@ -48,7 +51,7 @@ internal static class Bellman
 
         if (mass == 0)
         {
-            return Vector128.Create(stay);
+            return Vector128.Create(OfStaying(reward, stay));
         }
 
         var mean = Vector128.MaxNative(sum + Vector128.Create(-1e-305, 1e-305), Vector128<double>.Zero) / mass * Outwards(Margin(to - from));

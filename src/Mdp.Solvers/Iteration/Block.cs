@@ -84,7 +84,7 @@ internal sealed class Block(Goal goal) : SparseMdp(hasRewards: false)
 
                 widest = Math.Max(widest, to - from);
                 var mass = exit + inside;
-                if (!goal.StayingIsBest && (mass == 0 || double.IsInfinity(sum[0])))
+                if (mass == 0 ? Bellman.OfStaying(graph.RewardOf(choice), goal.Stay) != goal.Best : !goal.Maximise && double.IsInfinity(sum[0]))
                 {
                     // Neither staying for ever nor an infinite cost is ever better than having no choice.
                     BranchCount = start;

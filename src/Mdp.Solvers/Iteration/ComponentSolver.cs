@@ -125,6 +125,11 @@ internal sealed class ComponentSolver
             return true;
         }
 
+        if (goal.IsTotal)
+        {
+            return AnalyseTotal();
+        }
+
         if (goal.IsReward)
         {
             Fix(goal.Maximise ? MayNeverLeave() : CannotSurelyLeave(), double.PositiveInfinity);
@@ -138,6 +143,26 @@ internal sealed class ComponentSolver
         FixExactly(goal.Best);
         FixExactly(goal.Worst);
         return !(memberCount > 1000 && budget.IsSpent);
+    }
+
+    /// <summary>Staying for free is worth 0, which a minimum takes and a maximum looks past. Any other way to stay earns for ever.</summary>
+    private bool AnalyseTotal()
+    {
+        if (!goal.Maximise)
+        {
+            FixExactly(0);
+            Fix(memberCount == 0 ? [] : CannotSurelyLeave(), double.PositiveInfinity);
+            return true;
+        }
+
+        if (!Collapse())
+        {
+            return false;
+        }
+
+        Fix(MayNeverLeave(), double.PositiveInfinity);
+        FixExactly(0);
+        return true;
     }
 
     /// <summary>In a strong component, if one state can earn for ever, all can.</summary>

@@ -1,46 +1,162 @@
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
 using Mdp.Core;
 
 namespace Mdp.Solvers;
 
-/// <summary>The value within a number of steps, by that many backward rounds. It needs no copy of each state for each step.</summary>
-internal static class StepBoundedSolver
+/// <summary>
+/// The value within a number of steps, by that many backward rounds. It needs no copy of each state for each step, and a round leaves out
+/// the states that no run can have reached by then. Both ends of an interval share a vector register, and large rounds use all cores.
+/// </summary>
+/// <param name="graph">The MDP without a step counter.</param>
+/// <param name="goal">What is optimised.</param>
+/// <param name="budget">When it runs out, the bounds are wider, and still true.</param>
+internal sealed class StepBoundedSolver(SparseMdp graph, Goal goal, Budget budget)
 {
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static (Interval Value, bool IsClosed) Solve(SparseMdp graph, Goal goal, int steps, Budget budget)
-    {
-        if (budget.IsSpent)
-        {
-            return (goal.Unknown, false);
-        }
+    private const int ChunkStates = 16_384;
 
-        var (current, closed) = (new Interval[graph.StateCount], true);
+    private Interval[] current = [];
+    private Interval[] next = [];
+    private Vector128<double> outwards;
+    private bool hasChanged;
+
+    /// <summary>Whether the last solve met no unexplored state and was not cut short.</summary>
+    public bool IsClosed { get; private set; }
+
+    /// <summary>Branches visited, over all solves.</summary>
+    public long Work { get; private set; }
+
+    /// <summary>The most branches to visit. A solve that needs more is cut short.</summary>
+    public long MostWork { get; init; } = long.MaxValue;
+
+    /// <summary>The values of the first <paramref name="roots"/> states.</summary>
+    public Interval[] Solve(int steps, int roots = 1)
+    {
+        var reached = Reached(steps, roots);
+        (current, IsClosed) = (LargePages.Allocate<Interval>(reached[^1]), true);
         for (var state = 0; state < current.Length; state++)
         {
-            current[state] = graph.Status[state] == StateStatus.Open ? new Interval(goal.Stay, goal.Stay) : goal.ValueOf(graph.Status[state]);
-            closed &= graph.Status[state] != StateStatus.Unexplored;
+            current[state] = AtHorizon(state);
+            IsClosed &= graph.Status[state] != StateStatus.Unexplored;
         }
 
-        var next = (Interval[])current.Clone();
-        for (var (round, changed) = (0, true); round < steps && changed; round++, (current, next) = (next, current))
+        next = [.. current];
+        var (round, polled) = (0, Work - 1_000_000);
+        var sweep = new Action<int, int>((chunk, _) => Sweep(chunk * ChunkStates, Math.Min((chunk + 1) * ChunkStates, Needed())));
+        for (hasChanged = true; round < steps && hasChanged; round++, (current, next) = (next, current))
         {
-            changed = false;
-            for (var state = 0; state < current.Length; state++)
+            if (Work > MostWork || (Work - polled >= 1_000_000 && (polled = Work) >= 0 && budget.IsSpent))
             {
-                if ((state & 0xFFFF) == 0 && budget.IsSpent)
-                {
-                    // More steps can only move the value away from that of staying.
-                    return (goal.Stay == 0 ? current[0] with { Upper = 1 } : current[0] with { Lower = 0 }, false);
-                }
+                IsClosed = false;
+                return Array.ConvertAll(current[..roots], CutShort);
+            }
 
-                if (graph.Status[state] == StateStatus.Open)
+            hasChanged = false;
+            budget.ForEach((Needed() + ChunkStates - 1) / ChunkStates, sweep);
+            Work += 1 + ((long)Needed() * graph.BranchCount / graph.StateCount);
+        }
+
+        return current[..roots];
+
+        int Needed() => reached[Math.Min(steps - round - 1, reached.Count - 1)];
+    }
+
+    /// <summary>For each number of steps, a count of first states among which are all that runs can be in. The last holds for all further steps.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private List<int> Reached(int steps, int roots)
+    {
+        var (reached, state, count, widest) = (new List<int> { roots }, 0, roots, 0);
+        while (reached.Count <= steps && state < count)
+        {
+            for (var end = count; state < end; state++)
+            {
+                for (var choice = graph.First[state]; choice < graph.End[state]; choice++)
                 {
-                    next[state] = Bellman.OfState(graph, state, -1, current, goal);
-                    changed |= next[state].Lanes != current[state].Lanes;
+                    widest = Math.Max(widest, graph.TargetsOf(choice).Length);
+                    foreach (var target in graph.TargetsOf(choice))
+                    {
+                        count = Math.Max(count, target + 1);
+                    }
                 }
             }
+
+            reached.Add(count);
         }
 
-        return (current[0], closed);
+        outwards = Bellman.Outwards(Bellman.Margin(2 * widest));
+        return reached;
+    }
+
+    private Interval AtHorizon(int state) => graph.Status[state] switch
+    {
+        StateStatus.Open when goal.Payoff.EarnsOnlyAtEnd => Interval.From(Vector128.Create(graph.Reward[graph.First[state]]) * outwards),
+        StateStatus.Open => goal.ValueOf(goal.Payoff.AtMiss),
+        var status => goal.ValueOf(status),
+    };
+
+    /// <summary>More steps can only move a value away from that at the horizon, unless it is earned at the end.</summary>
+    private Interval CutShort(Interval value)
+    {
+        if (goal.Payoff.EarnsOnlyAtEnd)
+        {
+            return goal.Unknown;
+        }
+
+        return goal.ValueOf(goal.Payoff.AtMiss).Lower == 0 ? value with { Upper = goal.Top } : value with { Lower = 0 };
+    }
+
+    /// <summary>As in <see cref="Bellman"/>, a result is kept among the values that it averages, which makes 0 and 1 exact.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Sweep(int from, int to)
+    {
+        // Reached() has seen to it that every successor has a value.
+        ref var value = ref Unsafe.As<Interval, Vector128<double>>(ref MemoryMarshal.GetArrayDataReference(current));
+        ref var target = ref MemoryMarshal.GetArrayDataReference(graph.Target);
+        ref var probability = ref MemoryMarshal.GetArrayDataReference(graph.Probability);
+        var (firsts, ends, starts, results) = (graph.First, graph.End, graph.BranchStart, next);
+        var rewards = graph.HasRewards && !goal.Payoff.EarnsOnlyAtEnd ? graph.Reward : null;
+        var (rounding, underflow, maximise) = (outwards, Vector128.Create(-Bellman.Tiny, Bellman.Tiny), goal.Maximise);
+        var (worst, changes) = (Vector128.Create(goal.Worst), Vector128<double>.Zero);
+        for (var state = from; state < to; state++)
+        {
+            var (choice, end, best) = (firsts[state], ends[state], worst);
+            if (choice == end)
+            {
+                continue;
+            }
+
+            for (nint branch = starts[choice]; choice < end; choice++)
+            {
+                var worth = Unsafe.Add(ref value, Unsafe.Add(ref target, branch++));
+                if (starts[choice + 1] is var last && branch < last)
+                {
+                    var (sum, least, most) = (worth * Unsafe.Add(ref probability, branch - 1), worth, worth);
+                    for (; branch < last; branch++)
+                    {
+                        var other = Unsafe.Add(ref value, Unsafe.Add(ref target, branch));
+                        sum += other * Unsafe.Add(ref probability, branch);
+                        (least, most) = (Vector128.MinNative(least, other), Vector128.MaxNative(most, other));
+                    }
+
+                    worth = Vector128.MinNative(Vector128.MaxNative((sum * rounding) + underflow, least), most);
+                }
+
+                if (rewards is not null && rewards[choice] > 0)
+                {
+                    worth = (worth + Vector128.Create(rewards[choice])) * rounding;
+                }
+
+                best = maximise ? Vector128.MaxNative(best, worth) : Vector128.MinNative(best, worth);
+            }
+
+            changes |= best ^ Unsafe.Add(ref value, state);
+            results[state] = Interval.From(best);
+        }
+
+        if (changes.AsInt64() != Vector128<long>.Zero)
+        {
+            hasChanged = true;
+        }
     }
 }

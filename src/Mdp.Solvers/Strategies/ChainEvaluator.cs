@@ -58,23 +58,41 @@ internal sealed class ChainEvaluator
             queue.Offer(initial, 0);
         }
 
-        for (long round = goal.IsReward ? int.MaxValue : FirstRound; ; round *= 6)
+        for (long round = goal.IsReward || space.Objective.Layers is not null ? int.MaxValue : FirstRound; ; round *= 6)
         {
             var more = Follow((int)Math.Min(round, MostFollowed)) && followed < MostFollowed;
-            var values = more ? solver.Solve(chain, accuracy.Precision) : accuracy.Solve(solver, chain);
-            if (!more || context.Budget.IsSpent || solver.IsWornOut || accuracy.IsMetBy(values[0], solver.IsClosed))
+            var layered = space.Objective.Layers is null ? null : new StepBoundedSolver(chain, goal, context.Budget) { MostWork = options.MaxWork };
+            var values = layered?.Solve(space.Objective.Layers!.Value) ?? (more ? solver.Solve(chain, accuracy.Precision) : accuracy.Solve(solver, chain));
+            var isClosed = layered?.IsClosed ?? solver.IsClosed;
+            if (!more || context.Budget.IsSpent || solver.IsWornOut || accuracy.IsMetBy(values[0], isClosed))
             {
                 values[0] = values[0].Meet(Bound(0));
-                context.Log($"The strategy achieves {values[0]}, from {followed} states");
+                context.Log($"The strategy achieves {goal.Report(values[0])}, from {followed} states");
                 return new InducedChain((space as Exploration)?.Freeze() ?? space, strategy, chain, origin, values)
                 {
-                    IsClosed = solver.IsClosed,
-                    Work = solver.Work,
+                    IsClosed = isClosed,
+                    Work = layered?.Work ?? solver.Work,
                     SilentStates = SilentStates,
-                    Stop = context.StopOf(accuracy.IsAnsweredBy(values[0], solver.IsClosed), space),
+                    Stop = context.StopOf(accuracy.IsAnsweredBy(values[0], isClosed), space),
                 };
             }
         }
+    }
+
+    /// <summary>The whole chain from each of the space's roots, which keep their numbers. The space must be explored already.</summary>
+    public SparseMdp FromAllRoots()
+    {
+        var isKnown = TryMakePolicy();
+        for (var root = 0; root < space.Roots; root++)
+        {
+            if (Number(root) is var number && isKnown)
+            {
+                queue.Offer(number, 0);
+            }
+        }
+
+        Follow(int.MaxValue);
+        return chain;
     }
 
     /// <summary>

@@ -18,8 +18,9 @@ internal sealed class LiberalChoices(StateSpace space, bool[] isGood)
                 return space.Goal.ValueOf(space.Graph.Status[state]);
             }
 
-            return values(space.ValuesOf(state)) is >= 0 and var value
-                ? Interval.Point(Math.Min(value, space.Goal.Top))
+            var offset = space.Goal.Payoff.OffsetAfter(space.StepsTaken(space.ValuesOf(state)));
+            return values(space.ValuesOf(state)) is var value && (value >= 0 || (value < 0 && space.Goal.Payoff.MayBe(value)))
+                ? Interval.Point(Math.Clamp(value + offset, 0, space.Goal.Top))
                 : throw new InputException($"the value given for the state {Variable.Describe(space.Layout.Variables, space.ValuesOf(state))} is negative or NaN");
         }
     }
@@ -98,7 +99,7 @@ internal sealed class LiberalChoices(StateSpace space, bool[] isGood)
 
         for (var choice = 0; choice < graph.ChoiceCount; choice++)
         {
-            isInternal[choice] = goal.StayingIsBest || graph.RewardOf(choice) == 0;
+            isInternal[choice] = (goal.StayingIsBest && !goal.IsTotal) || graph.RewardOf(choice) == 0;
         }
 
         var predecessors = new Predecessors();

@@ -8,7 +8,6 @@ namespace Mdp.Explain.Tests;
 public class FaultCaseTests
 {
     private static IEnumerable<TestCaseData> Rows => Cases(Corpus.Table("faults/cases.tsv")
-        .Where(row => row.Model is not ("overflow.prism" or "strategy-holds.prism" or "coins-livelock.prism"))
         .Select(row => new Row(new Dictionary<string, string>(row.Cells) { ["constants"] = row.Cells["options"] }))
         .Select(row => new object[] { row }));
 

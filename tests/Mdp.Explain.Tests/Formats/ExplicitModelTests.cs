@@ -40,7 +40,7 @@ public class ExplicitModelTests
     [TestCase("m.tra", "3/4", "1/2", "sum to 0.75, not 1, in the state 1 and its choice 1 ('bold')")]
     [TestCase("m.tra", "(MDP)", "(CTMC)", "the model type CTMC")]
     [TestCase("m.sta", "2:(2,true)\n", "", "the state 2 is missing")]
-    [TestCase("m.lab", "2: 1", "2: 0", "more than one initial state")]
+    [TestCase("m.lab", "1: 0\n", "", "no state is initial")]
     [TestCase("m.srew", "3 1", "4 1", "belongs to another model")]
     [TestCase("m.trew", "1 1 2 2", "1 1 2 -0.1", "a negative reward")]
     public void A_faulty_file_is_refused_with_its_cause(string name, string old, string replacement, string message)

@@ -33,11 +33,9 @@ public class JaniTests
 
     [TestCase("\"type\": \"mdp\"", "\"type\": \"ma\"", "the model type ma is not supported (at $.type)")]
     [TestCase("\"action\": \"get\"", "\"action\": \"get\", \"rate\": { \"exp\": 1 }",
-        "the key \"rate\" is not supported (at $.automata[1].edges[0].rate)")]
+        "an edge of an MDP cannot have a \"rate\"")]
     [TestCase("\"op\": \"abs\"", "\"op\": \"sin\"", "the operator 'sin' is not supported")]
     [TestCase("\"right\": \"n\"", "\"right\": { \"op\": \"call\", \"function\": \"twice\", \"args\": [\"n\"] }", "'twice' refers to itself")]
-    [TestCase("[\"cold\"]", "[\"cold\", \"warm\"]", "more than one initial state")]
-    [TestCase("\"op\": \"=\", \"left\": \"got\", \"right\": 0", "\"op\": \"<\", \"left\": \"got\", \"right\": 2", "more than one initial state")]
     [TestCase("[\"put\", \"get\"]", "[\"put\"]", "needs 2 entries")]
     [TestCase("0.25", "0,25", "decimal comma")]
     public void What_is_not_supported_is_named(string old, string replacement, string message) =>

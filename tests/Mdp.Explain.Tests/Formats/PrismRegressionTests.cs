@@ -27,6 +27,10 @@ public partial class PrismRegressionTests
                         AssertResult(result, Expected(file, constants)[index], $"{file}, property {name}");
                         answered++;
                     }
+                    catch (InputException) when (Expected(file, constants)[index].StartsWith("Error", StringComparison.Ordinal))
+                    {
+                        answered++;
+                    }
                     catch (UnsupportedInputException refusal)
                     {
                         causes.Add((index + 1, refusal.Cause.Split(" is not supported")[0]));
@@ -40,7 +44,7 @@ public partial class PrismRegressionTests
 
         using (Assert.EnterMultipleScope())
         {
-            Assert.That(answered, Is.GreaterThan(90));
+            Assert.That(answered, Is.GreaterThan(200));
             Assert.That(refused, Is.EqualTo(File.ReadAllLines(Fixture("refused-properties.txt"))), string.Join('\n', refused));
         }
     }

@@ -28,6 +28,11 @@ internal readonly record struct Rational : IComparable<Rational>
 
     public static Rational Exactly(double value)
     {
+        if (value < 0)
+        {
+            return double.IsInfinity(value) ? new(-1, 0) : 0 - Exactly(-value);
+        }
+
         var bits = BitConverter.DoubleToInt64Bits(value);
         var (exponent, fraction) = ((int)(bits >> 52), bits & ((1L << 52) - 1));
         return double.IsInfinity(value) ? Infinity

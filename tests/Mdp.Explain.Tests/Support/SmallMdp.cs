@@ -13,8 +13,8 @@ internal sealed record SmallMdp(SmallChoice[][] States)
 {
     public int Target => States.Length - 1;
 
-    public static Gen<SmallMdp> Any(bool stiff) =>
-        from count in Gen.Choose(2, 7)
+    public static Gen<SmallMdp> Any(bool stiff, int mostStates = 7) =>
+        from count in Gen.Choose(2, mostStates)
         let weight = stiff ? Gen.Elements(1L, 1, 1, 2, 3, 1000, 1_000_000_007, 100_000_000_000_003) : Gen.Elements(1L, 1, 2, 3, 7)
         let branch = Gen.Choose(0, count - 1).Zip(weight)
         let choice = Gen.Elements(1, 1, 2, 2, 3).SelectMany(length => branch.ArrayOf(length))

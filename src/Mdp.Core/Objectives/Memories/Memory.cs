@@ -25,6 +25,9 @@ internal abstract class Memory
     /// <summary>The variable's name, unless the model has one of that name.</summary>
     public abstract string Name { get; }
 
+    /// <summary>Whether it matters that time passes in a state with no choice.</summary>
+    public abstract bool RunsOnInDeadlock { get; }
+
     public abstract Variable VariableCalled(string name);
 
     /// <summary>The value in the first state of a run.</summary>
@@ -49,6 +52,8 @@ internal readonly ref struct Transition(ReadOnlySpan<int> source, int kind, int 
 
     /// <summary>The branch's place in its choice, from 0.</summary>
     public int Branch => branch;
+
+    public string DescribeSource() => Variable.Describe(layout.Variables, Source);
 
     /// <summary>The model's variables after the step.</summary>
     public ReadOnlySpan<int> Successor()

@@ -1,15 +1,24 @@
 namespace Mdp.Core;
 
-/// <summary>Counts the steps taken. A target counts within the first <paramref name="most"/>.</summary>
-internal sealed class StepCounter(int most) : Memory
+/// <summary>Counts the steps taken, as far as they matter. A target counts within the window.</summary>
+internal sealed class StepCounter(CounterWindow window) : Memory
 {
-    public int Most => most;
+    private readonly int last = window.Most ?? window.Least;
+
+    public CounterWindow Steps => window;
 
     public override string Name => "step";
 
-    public override Variable VariableCalled(string name) => new(name, 0, most);
+    public override bool RunsOnInDeadlock => window.Least > 0;
 
-    public override int Next(int value, in Transition transition) => value < most ? value + 1 : most;
+    public override Variable VariableCalled(string name) => new(name, 0, last);
 
-    public override Window WindowAt(int value) => value < most ? Window.Open : Window.Closing;
+    public override int Next(int value, in Transition transition) => value < last ? value + 1 : last;
+
+    public override Window WindowAt(int value) => value switch
+    {
+        _ when value < window.Least => Window.NotYet,
+        _ when value == window.Most => Window.Closing,
+        _ => Window.Open,
+    };
 }

@@ -9,8 +9,10 @@ internal abstract record Payoff
     /// <summary>What a run gets if it never ends.</summary>
     public abstract double Stay { get; }
 
-    /// <summary>What a run gets for ending in <see cref="StateStatus.Success"/>. A failure gets 0.</summary>
+    /// <summary>What a run gets for ending in <see cref="StateStatus.Success"/>.</summary>
     public abstract double OnSuccess { get; }
+
+    public virtual double OnFailure => 0;
 
     /// <summary>How a run ends at a target.</summary>
     public virtual StateStatus AtTarget => StateStatus.Success;
@@ -21,6 +23,27 @@ internal abstract record Payoff
     /// <summary>What each choice earns, where choices earn anything.</summary>
     public virtual ChoiceReward? Reward => null;
 
+    /// <summary>Whether runs head for a target. If not, the state space has one extra state, in which every run that ends does.</summary>
+    public virtual bool HasTarget => true;
+
+    /// <summary>Whether a state with no choice goes on earning its own reward.</summary>
+    public virtual bool EarnsInDeadlock => !HasTarget;
+
+    /// <summary>The chance that a run ends at each step.</summary>
+    public virtual double EndsPerStep => 0;
+
+    /// <summary>Whether only the last state of a run earns its reward.</summary>
+    public virtual bool EarnsOnlyAtEnd => false;
+
+    /// <summary>Solvers take no negative rewards. So rewards are raised, and every value from a state after this many steps is too high by this.</summary>
+    public virtual double OffsetAfter(int steps) => 0;
+
     /// <summary>The value, as a sentence calls it.</summary>
     public abstract string Noun { get; }
+
+    /// <summary>PRISM's operator for it.</summary>
+    public string Letter => Reward is null ? "P" : "R";
+
+    /// <summary>Whether a bound on the value makes sense.</summary>
+    public virtual bool MayBe(double bound) => bound >= 0 && bound <= Top && double.IsFinite(bound);
 }

@@ -9,6 +9,8 @@ internal sealed record RewardUntilTarget(ChoiceReward OfChoice) : Payoff
 
     public override double OnSuccess => 0;
 
+    public override double OnFailure => double.PositiveInfinity;
+
     public override ChoiceReward Reward => OfChoice;
 
     public override string Noun => "expected reward";

@@ -19,7 +19,7 @@ internal sealed record PathBoundSyntax(RewardStructure? Reward, SourcePlace Plac
 /// <summary>PRISM's path formulas, with Storm's spelling of reward bounds. A temporal operator becomes a node that has its letter as its name.</summary>
 internal sealed class PathParser
 {
-    private const int MostNesting = 200;
+    public const int MostOperators = 200;
 
     private readonly TokenReader reader;
     private readonly ExpressionParser expressions;
@@ -30,6 +30,8 @@ internal sealed class PathParser
     /// <param name="readReward">Reads a reward structure's name in braces.</param>
     public PathParser(TokenReader reader, Func<RewardStructure> readReward) =>
         (this.reader, this.readReward, expressions) = (reader, readReward, new ExpressionParser(reader, inProperty: true) { ParsePath = Parse });
+
+    public static UnsupportedInputException TooLong(SourcePlace? place) => new($"this path formula passes the limit of {MostOperators} operators", place);
 
     public Expression Parse()
     {
@@ -71,9 +73,9 @@ internal sealed class PathParser
             return expressions.Parse();
         }
 
-        if (++depth > MostNesting)
+        if (++depth > MostOperators)
         {
-            throw new UnsupportedInputException($"this formula passes the limit of {MostNesting} nested temporal operators", reader.Place);
+            throw TooLong(reader.Place);
         }
 
         var (place, name) = (reader.Place, reader.Take().Text);

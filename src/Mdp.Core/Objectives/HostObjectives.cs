@@ -1,0 +1,37 @@
+using System.Runtime.CompilerServices;
+
+namespace Mdp.Core;
+
+/// <summary>Rewards, path formulas and filters as lambdas over a host's own type of state.</summary>
+public static class HostObjectives
+{
+    /// <summary>A reward for states, and for choices by their label; see <see cref="Core.Reward.Of"/>.</summary>
+    public static Reward Reward<TState>(this HostModel<TState> model, Func<TState, double>? ofState = null, Func<TState, string, double>? ofChoice = null,
+        string name = "reward", double least = double.NegativeInfinity)
+    {
+        ArgumentNullException.ThrowIfNull(model);
+        var reward = Core.Reward.Of(
+            ofState is null ? null : state => ofState(model.Decode(state)),
+            ofChoice is null ? null : (state, kind) => ofChoice(model.Decode(state), ((IModel)model).Describe(kind).Label ?? ""),
+            name, least);
+        return new Reward(reward.Structure with { Owner = model });
+    }
+
+    /// <summary>The path formula that a condition holds in the first state.</summary>
+    public static PathFormula Now<TState>(this HostModel<TState> model, Func<TState, bool> condition,
+        [CallerArgumentExpression(nameof(condition))] string text = "condition") => PathFormula.Of(Over(model, condition, text));
+
+    /// <summary>Asks an objective in each reachable state that satisfies a condition; see <see cref="Objective.Over(FilterKind, StatePredicate, string)"/>.</summary>
+    public static Objective Filter<TState>(this HostModel<TState> model, FilterKind kind, Objective objective, Func<TState, bool> states,
+        [CallerArgumentExpression(nameof(states))] string text = "states") => objective.Over(kind, Over(model, states, text));
+
+    /// <summary>Asks an objective with these as the initial states; see <see cref="Objective.From"/>.</summary>
+    public static Objective StartingIn<TState>(this HostModel<TState> model, IEnumerable<TState> states, Objective objective) =>
+        objective.From(states.Select(model.Encode)).OwnedBy(objective.Owner ?? model);
+
+    private static StateFormula Over<TState>(HostModel<TState> model, Func<TState, bool> condition, string text)
+    {
+        ArgumentNullException.ThrowIfNull(condition);
+        return StateFormula.Of(state => condition(model.Decode(state)), text, model);
+    }
+}

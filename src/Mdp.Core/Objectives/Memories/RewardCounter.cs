@@ -1,0 +1,34 @@
+namespace Mdp.Core;
+
+/// <summary>Adds up a reward, to one past the window or, if that has no end, to its start. A target counts within the window.</summary>
+internal sealed class RewardCounter(RewardStructure reward, CounterWindow window) : Memory
+{
+    private readonly int last = window.Most is { } most ? Math.Min(most, int.MaxValue - 1) + 1 : window.Least;
+
+    public CounterWindow Gathered => window;
+
+    public override string Name => reward.Name is { Length: > 0 } name ? name : "reward";
+
+    public override bool RunsOnInDeadlock => window.Least > 0;
+
+    public override Variable VariableCalled(string name) => new(name, 0, last);
+
+    public override int Next(int value, in Transition transition)
+    {
+        var earned = transition.Kind == RewardStructure.Staying
+            ? reward.OfState(transition.Source)
+            : reward.OfBranch(transition.Source, transition.Kind, transition.Branch);
+        var whole = Math.Round(earned);
+        return earned >= 0 && Math.Abs(earned - whole) <= 1e-12 * whole
+            ? (int)Math.Min(last, value + whole)
+            : throw new UnsupportedInputException($"a bound on a reward that is not a whole number of at least 0 is not supported: '{Name}' is "
+                + $"{Numbers.Exact(earned)} in the state {transition.DescribeSource()}. Scale the reward and its bound", reward.Place);
+    }
+
+    public override Window WindowAt(int value) => value switch
+    {
+        _ when value < window.Least => Window.NotYet,
+        _ when value > window.Most => Window.Closed,
+        _ => Window.Open,
+    };
+}

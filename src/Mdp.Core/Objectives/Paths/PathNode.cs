@@ -1,0 +1,101 @@
+namespace Mdp.Core;
+
+/// <summary>What a node of a path formula does. Negation stands only at the atoms.</summary>
+internal enum PathOperator
+{
+    False,
+    True,
+    Atom,
+    And,
+    Or,
+    Next,
+    Until,
+    Release,
+    WeakUntil,
+}
+
+/// <summary>A path formula in negation normal form. Two with the same structure are equal.</summary>
+internal sealed record PathNode(PathOperator Operator, PathNode? Left = null, PathNode? Right = null)
+{
+    public static PathNode True => new(PathOperator.True);
+
+    public static PathNode False => new(PathOperator.False);
+
+    public StateFormula? Atom { get; init; }
+
+    public bool IsNegated { get; init; }
+
+    public CounterWindow Steps { get; init; }
+
+    /// <summary>The bounds on rewards. Only the outermost operator may have any.</summary>
+    public IReadOnlyList<RewardBound>? Gathered { get; init; }
+
+    public bool IsTemporal => Operator >= PathOperator.Next;
+
+    public bool IsAboutOneState => !IsTemporal && Left?.IsAboutOneState != false && Right?.IsAboutOneState != false;
+
+    /// <summary>Whether every run that satisfies it shows so after finitely many steps.</summary>
+    public bool IsCoSafe => Nodes().All(node => node.Operator is not (PathOperator.Release or PathOperator.WeakUntil) || node.Steps.Most is not null);
+
+    public IEnumerable<PathNode> Nodes() => new[] { Left, Right }.OfType<PathNode>().SelectMany(child => child.Nodes()).Prepend(this);
+
+    public PathNode Negation() => Operator switch
+    {
+        PathOperator.True => False,
+        PathOperator.False => True,
+        PathOperator.Atom => this with { IsNegated = !IsNegated },
+        PathOperator.And => Dual(PathOperator.Or),
+        PathOperator.Or => Dual(PathOperator.And),
+        PathOperator.Next => Dual(PathOperator.Next),
+        PathOperator.Until => Dual(PathOperator.Release),
+        PathOperator.Release => Dual(PathOperator.Until),
+        _ => this with { Operator = PathOperator.Until, Left = WaitsIn(), Right = new(PathOperator.And, Left!.Negation(), Right!.Negation()) },
+    };
+
+    /// <summary>Whether this plainly implies another, as <c>F&lt;=3 a</c> does <c>F&lt;=5 a</c>, and <c>F (a &amp; (F b))</c> does <c>F b</c>.</summary>
+    public bool Implies(PathNode other) => this == other || HasTighterWindowThan(other) || Operator switch
+    {
+        PathOperator.And => Left!.Implies(other) || Right!.Implies(other),
+        PathOperator.Until => other is { Operator: PathOperator.Until, Steps.IsEverything: true } && other.Left == True && Right!.Implies(other),
+        _ => false,
+    };
+
+    /// <summary>The formula as PRISM writes it.</summary>
+    public override string ToString()
+    {
+        var bounds = Gathered is null
+            ? Steps.ToString()
+            : $"^{{{string.Join(',', Gathered.Select(bound => bound.ToString()).Concat(Steps.IsEverything ? [] : [$"steps{Steps}"]))}}}";
+        return Operator switch
+        {
+            PathOperator.True => "true",
+            PathOperator.False => "false",
+            PathOperator.Atom => IsNegated ? $"!{(Atom!.Text.All(letter => char.IsLetterOrDigit(letter) || letter is '"' or '_' or '.') ? Atom.Text : $"({Atom.Text})")}" : Atom!.Text,
+            PathOperator.And => $"{Left!.AsOperand()} & {Right!.AsOperand()}",
+            PathOperator.Or => $"{Left!.AsOperand()} | {Right!.AsOperand()}",
+            PathOperator.Next => $"X {Right!.AfterPrefix()}",
+            PathOperator.Until when Left == True => $"F{bounds} {Right!.AfterPrefix()}",
+            PathOperator.Release when Left == False => $"G{bounds} {Right!.AfterPrefix()}",
+            _ => $"{Left!.AsOperand()} {Operator.ToString()[0]}{bounds} {Right!.AsOperand()}",
+        };
+    }
+
+    public string AsOperand() =>
+        Operator > PathOperator.Atom || (Atom is not null && !IsNegated && Atom.Text.AsSpan().ContainsAny("&|? ")) ? $"({this})" : ToString();
+
+    private bool HasTighterWindowThan(PathNode other) => Operator >= PathOperator.Until && Steps.Least == 0 && other.Steps.Least == 0
+        && this with { Steps = other.Steps } == other && (Operator == PathOperator.Until ? other.Steps.Covers(Steps) : Steps.Covers(other.Steps));
+
+    private string AfterPrefix() => Operator is PathOperator.Atom or PathOperator.Next ? ToString() : AsOperand();
+
+    private PathNode Dual(PathOperator dual) => this with { Operator = dual, Left = Left?.Negation(), Right = Right!.Negation() };
+
+    /// <summary>Where <c>a W b</c> is still open. Before a lower bound that takes a too, as in PRISM.</summary>
+    private PathNode WaitsIn() => Steps.Least > 0 || Gathered is not null ? new(PathOperator.And, Left, Right!.Negation()) : Right!.Negation();
+}
+
+/// <summary>How much of a reward must have been gathered.</summary>
+internal sealed record RewardBound(RewardStructure Reward, CounterWindow Window)
+{
+    public override string ToString() => $"rew{{\"{Reward.Name ?? "reward"}\"}}{Window}";
+}

@@ -1,0 +1,18 @@
+namespace Mdp.Core;
+
+/// <summary>The sum of all the rewards of a run, which never ends. It is infinite where the run goes on earning.</summary>
+internal sealed record TotalReward(RewardStructure Structure) : Payoff
+{
+    public override double Top => double.PositiveInfinity;
+
+    /// <summary>For staying where nothing is earned.</summary>
+    public override double Stay => 0;
+
+    public override double OnSuccess => 0;
+
+    public override ChoiceReward Reward => Structure.OfStep;
+
+    public override bool HasTarget => false;
+
+    public override string Noun => "total reward";
+}
