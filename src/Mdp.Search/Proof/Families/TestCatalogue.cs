@@ -1,0 +1,119 @@
+using Mdp.Core;
+using Mdp.Learning;
+
+namespace Mdp.Search;
+
+/// <summary>
+/// Every test that a tree may use on a space: each threshold of each feature, and each test of a choice's kind. A test of a kind that the space
+/// has not met never holds there, so a tree with one plays like a smaller tree.
+/// </summary>
+internal sealed class TestCatalogue
+{
+    private readonly List<TreeTest?> flags = [];
+    private readonly List<ulong[]> kindsOfFlag = [];
+
+    /// <param name="space">The states.</param>
+    /// <param name="features">What a tree may compare with a threshold.</param>
+    /// <param name="isController">Whether the choice is tested only by the leaves, which may also take any.</param>
+    public TestCatalogue(StateSpace space, Feature[] features, bool isController)
+    {
+        (Features, IsController, KindWords) = (features, isController, (space.Kinds.Count / 64) + 1);
+        ListFlags(space);
+        OfState = new TestSet(this, RangesOf(readsChoice: false), []);
+        OfChoice = new TestSet(this, isController ? [] : RangesOf(readsChoice: true), [.. Enumerable.Range(0, flags.Count)]);
+    }
+
+    public Feature[] Features { get; }
+
+    public bool IsController { get; }
+
+    /// <summary>The length of a bit set of kinds.</summary>
+    public int KindWords { get; }
+
+    /// <summary>The tests that look at the state alone.</summary>
+    public TestSet OfState { get; }
+
+    /// <summary>The tests that look at the choice.</summary>
+    public TestSet OfChoice { get; }
+
+    /// <summary>The features on offer in a space, with all rich tests if those are on, and whatever some known trees test.</summary>
+    public static Feature[] FeaturesOf(StateSpace space, Func<int, bool> matters, bool richTests, IEnumerable<DecisionTree> known)
+    {
+        var vocabulary = Vocabulary.Of(space);
+        var deciding = Enumerable.Range(0, space.Graph.StateCount).Where(state => space.Graph.ChoicesOf(state) > 1);
+        var tests = known.SelectMany(tree => tree.Preorder()).Select(node => node.Test).ToList();
+        var conditions = tests.OfType<ExpressionTest>().Select(test => test.Expression)
+            .Concat(richTests ? [.. vocabulary.Source?.Conditions() ?? [], .. vocabulary.Comparisons()] : []);
+        IEnumerable<Feature> features =
+        [
+            .. Vocabulary.Offered(space, deciding.Where(matters)),
+            .. Vocabulary.Offered(space, deciding),
+            .. tests.OfType<VariableTest>().Select(test => vocabulary.FindNumber(test.Variable)).OfType<Feature>(),
+            .. conditions.Distinct().Select(vocabulary.Condition),
+        ];
+        return [.. features.DistinctBy(feature => (feature.Name, feature.IsCondition))];
+    }
+
+    /// <summary>The kinds that a flag holds for, as a bit set.</summary>
+    public ulong[] KindsOf(int flag) => kindsOfFlag[flag];
+
+    /// <summary>A flag as a test; null for the one that takes any choice.</summary>
+    public TreeTest? TestOf(int flag) => flags[flag];
+
+    public TreeTest TestOf(int feature, int threshold) =>
+        Features[feature].IsCondition ? new ExpressionTest(Features[feature].Name) : VariableTest.On(Features[feature].Column, threshold);
+
+    private static ThresholdRange RangeOf(Feature feature, int number) => feature switch
+    {
+        { IsCondition: true } => new(number, 0, 0),
+        { Index: not null, Column: var variable } => new(number, variable.Min, variable.Max - 1),
+        _ => new(number, int.MinValue, int.MaxValue - 1),
+    };
+
+    private ThresholdRange[] RangesOf(bool readsChoice) =>
+        [.. Features.Index().Where(own => own.Item.ReadsChoice == readsChoice && (own.Item.Index is null || own.Item.Column.Min < own.Item.Column.Max))
+            .Select(own => RangeOf(own.Item, own.Index))];
+
+    /// <summary>Of the tests that hold for the same kinds in all decisions, the most readable stands for all.</summary>
+    private void ListFlags(StateSpace space)
+    {
+        var (table, deciding) = (ChoiceTestTable.Of(space.Kinds), DecidingKinds(space));
+        var holding = table.Tests.Select(_ => new ulong[KindWords]).ToList();
+        var all = new ulong[KindWords];
+        foreach (var kind in Enumerable.Range(0, deciding.Length).Where(kind => deciding[kind]))
+        {
+            all[kind >> 6] |= 1UL << kind;
+            foreach (var test in table.HoldingFor(kind))
+            {
+                holding[test][kind >> 6] |= 1UL << kind;
+            }
+        }
+
+        if (IsController)
+        {
+            flags.Add(null);
+            kindsOfFlag.Add(all);
+        }
+
+        HashSet<string> seen = [string.Join(',', all), string.Join(',', new ulong[KindWords])];
+        foreach (var (test, kinds) in table.Tests.Zip(holding).Where(flag => seen.Add(string.Join(',', flag.Second))))
+        {
+            flags.Add(test);
+            kindsOfFlag.Add(kinds);
+        }
+    }
+
+    private static bool[] DecidingKinds(StateSpace space)
+    {
+        var (graph, deciding) = (space.Graph, new bool[space.Kinds.Count]);
+        for (var state = 0; state < graph.StateCount; state++)
+        {
+            for (var choice = graph.First[state]; choice < graph.End[state] && graph.ChoicesOf(state) > 1; choice++)
+            {
+                deciding[space.KindOf(choice)] = true;
+            }
+        }
+
+        return deciding;
+    }
+}

@@ -1,0 +1,24 @@
+namespace Mdp.Search;
+
+/// <summary>How far a proof of size goes.</summary>
+public sealed record ProofOptions
+{
+    /// <summary>The counted work after which the proof stops; 30 billion units by default. It is the same on any machine.</summary>
+    public long MaxWork { get; init => field = value > 0 ? value : throw new ArgumentOutOfRangeException(nameof(MaxWork)); } = ProofWork.ToProve;
+}
+
+/// <summary>Why a proof of size ended. Whatever the reason, its bound is true.</summary>
+public enum ProofStop
+{
+    /// <summary>Every size in question was decided.</summary>
+    Done,
+
+    /// <summary>The allowance of work was used up.</summary>
+    WorkLimit,
+
+    /// <summary>The time limit passed, or the cancellation token was set.</summary>
+    Interrupted,
+
+    /// <summary>The bounds on one tree's value cannot tell whether it passes.</summary>
+    TooClose,
+}
