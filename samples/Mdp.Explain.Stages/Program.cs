@@ -4,7 +4,7 @@ using Mdp.Learning;
 using Mdp.Solvers;
 
 var model = Rover.Model;
-var objective = model.Eventually(s => s.Distance == 12);
+var objective = model.ProbabilityOf(s => s.Distance == 12).Max();
 
 // Step 1: the optimum, and the strategy that plays every optimal choice.
 var optimum = Solver.ValueIteration(model, objective);

@@ -32,6 +32,7 @@ internal sealed class ToolOptions
     private readonly Option<string> learner =
         Text("--learner", "search|c45", "Search by value, or the paper's method alone [default: search]").AcceptOnlyFromAmong("search", "c45");
     private readonly Option<string> className = Text("--class", "NAME", "Write .cs as this class, such as Shop.RetryTree, with named parameters");
+    private readonly Option<bool> noPreventions = new("--no-preventions") { Description = "Do not look for ways to prevent a broken bound" };
     private readonly Option<string> seed = Text("--seed", "NUMBER", "The same seed gives the same tree on any number of cores [default: 1]");
     private readonly Option<string> timeLimit = Text("--time-limit", "SECONDS", "Stop after this long, with the best result so far");
     private readonly Option<string> maxStates = Text("--max-states", "COUNT", "Store at most this many states [default: what fits in memory]");
@@ -45,7 +46,7 @@ internal sealed class ToolOptions
         Array.ForEach(["-pf", "-prop", "-property", "--prop", "-pctl"], property.Aliases.Add);
         Array.ForEach(["-const", "--constants"], constants.Aliases.Add);
         Explain = With(new("explain", "Find a small decision tree, and certify what it achieves"),
-            error, absoluteError, normalisedError, maxNodes, controller, richTests, strategy, learner, Outputs, className);
+            error, absoluteError, normalisedError, maxNodes, controller, richTests, strategy, learner, noPreventions, Outputs, className);
         Check = With(new("check", "Bound the optimum, or decide the property's bound"));
         Evaluate = With(new("evaluate", "Bound what a given tree achieves"), Tree);
         Root = new Command(
@@ -137,6 +138,7 @@ internal sealed class ToolOptions
         var explainer = Explainer.For(file)
             .WithEngine(Given(engine) switch { "vi" => Engine.ValueIteration, "brtdp" => Engine.Brtdp, _ => Engine.Automatic })
             .WithLearner(Given(learner) == "c45" ? Learner.C45 : Learner.Search)
+            .WithPreventions(parsed.GetResult(noPreventions) is null || !parsed.GetValue(noPreventions))
             .WithRichTests(IsSet(richTests))
             .AsController(IsSet(controller));
         if (new[] { error, absoluteError, normalisedError }.Where(option => Given(option) is not null).ToList() is [var first, var second, ..])

@@ -66,6 +66,9 @@ public sealed class Explainer
     public Explainer WithStrategy(Strategy strategy) =>
         new(settings with { Strategy = strategy ?? throw new ArgumentNullException(nameof(strategy)) });
 
+    /// <summary>Whether to look for ways to prevent a broken bound; true by default. There are none for a given strategy.</summary>
+    public Explainer WithPreventions(bool enabled = true) => new(settings with { Preventions = enabled });
+
     /// <summary>How importance is estimated.</summary>
     public Explainer WithImportance(ImportanceOptions options) =>
         new(settings with { Importance = options ?? throw new ArgumentNullException(nameof(options)) });

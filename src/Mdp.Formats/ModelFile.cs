@@ -14,7 +14,6 @@ public sealed class ModelFile : IModel, ISourceModel, IModelOrigin, IStartSet, I
     private readonly InputFiles files;
     private readonly bool hasSeveralStarts;
     private readonly HashSet<string> beingBound = [];
-    private bool asksForDeadlocks;
 
     private ModelFile(ModelSource source, ModelContents contents, Scope scope, PrismSyntax? propertiesFile)
     {
@@ -29,11 +28,7 @@ public sealed class ModelFile : IModel, ISourceModel, IModelOrigin, IStartSet, I
         if (contents.Network is { } network)
         {
             DefineUnlessTaken("\"init\"", () => network.Initial.Condition);
-            DefineUnlessTaken("\"deadlock\"", () =>
-            {
-                asksForDeadlocks = true;
-                return network.IsDeadlock;
-            });
+            DefineUnlessTaken("\"deadlock\"", () => network.IsDeadlock);
         }
     }
 
@@ -50,7 +45,7 @@ public sealed class ModelFile : IModel, ISourceModel, IModelOrigin, IStartSet, I
 
     bool ISourceModel.IsChain => contents.IsChain;
 
-    bool ISourceModel.AsksForDeadlocks => asksForDeadlocks;
+    bool ISourceModel.AsksForDeadlocks => contents.Network?.WasAskedForDeadlocks == true;
 
     IReadOnlyList<ModuleCommand> ISourceModel.Commands => Commands;
 

@@ -24,6 +24,15 @@ internal static class Work
     public const int ScoringFlag = 8;
     public const int PairingFlag = 5;
 
+    /// <summary>For proposing preventions, on a model with so many branches. A small model gets a fraction of a second.</summary>
+    public static long ForPreventions(int branches) => Math.Min(100_000_000 + (600L * branches), 800_000_000);
+
+    public static long Exploring(int branches) => 120L * branches;
+
+    public static long Restricting(int states, int branches) => 3000 + (4L * states) + (12L * branches);
+
+    public static long Probing(int probes, bool areDerived) => probes * (areDerived ? 30L : 3);
+
     public static long Estimate(int nodes) => 50 + (((nodes / 64) + 1) / 2);
 
     public static long Judging(int choices, int depth) => choices * (2 + (Math.Min(depth, 12) / 2));

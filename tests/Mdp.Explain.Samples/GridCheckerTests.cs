@@ -16,7 +16,7 @@ public class GridCheckerTests
             : Strategy.From((state, choice) => choice.Index == grid.BestMove(values, CellOf(state)));
 
         var explanation = Explainer.For(new GridChecker.Adapter(grid))
-            .Property(Objective.Eventually(state => grid.IsGoal(CellOf(state))))
+            .Property(Quantity.ProbabilityOf(state => grid.IsGoal(CellOf(state))).Max())
             .WithStrategy(strategy)
             .Explain();
 

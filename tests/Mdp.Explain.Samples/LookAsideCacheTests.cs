@@ -40,7 +40,7 @@ public class LookAsideCacheTests
         using (Assert.EnterMultipleScope())
         {
             Assert.That(cache.Where(entry => entry.Value != database[entry.Key]), Is.Not.Empty);
-            Assert.That(failure.Message, Does.Contain("Fill").And.Contain("Write"));
+            Assert.That(failure.Message, Does.Contain("ever `Fill` when Database[action.Key] != Fetched[action.Key]"));
         }
     }
 
@@ -76,7 +76,8 @@ public class LookAsideCacheTests
         }
     }
 
-    private sealed record Store(ImmutableDictionary<string, int> Database, ImmutableDictionary<string, int> Cache, ImmutableDictionary<string, int> Fetched)
+    private sealed record Store(ImmutableDictionary<string, int> Database, ImmutableDictionary<string,
+        int> Cache, ImmutableDictionary<string, int> Fetched)
     {
         public bool IsStale => Cache.Any(entry => entry.Value != Database[entry.Key]);
     }

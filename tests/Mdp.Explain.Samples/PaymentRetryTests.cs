@@ -20,13 +20,13 @@ public class PaymentRetryTests
         var explanation = failure.Explanation!;
         using (Assert.EnterMultipleScope())
         {
-            Assert.That(failure.Message, Does.Contain("is broken").And.Contain("evict"));
+            Assert.That(failure.Message, Does.Contain("is broken").And.Contain("Prevention: never `evict`"));
             Assert.That(explanation.Tree.Size, Is.InRange(3, 7));
             Assert.That(explanation.Run!.Select(step => step.Choice!.Label), Is.EqualTo(["send", "evict", "retry"]));
 
             // After a lost reply the tree evicts the key, and does not let the retry come first.
-            var afterLostReply = Model(false).Encode(new Payment(Client.TimedOut, Retries: 0, HasKey: true, Charges: 1));
-            Assert.That(explanation.Policy.GoodChoices(afterLostReply).Select(choice => choice.Label), Is.EqualTo(["evict"]));
+            var afterLostReply = new Payment(Client.TimedOut, Retries: 0, HasKey: true, Charges: 1);
+            Assert.That(explanation.PolicyFor(Model(false)).GoodActions(afterLostReply), Is.EqualTo(["evict"]));
         }
     }
 
@@ -36,7 +36,7 @@ public class PaymentRetryTests
     private static Explainer AtMostOnce(bool keepsKeyUntilDone)
     {
         var model = Model(keepsKeyUntilDone);
-        return Explainer.For(model).Property(model.Eventually(s => s.Charges > 1).AtMost(0.08));
+        return Explainer.For(model).Property(model.ProbabilityOf(s => s.Charges > 1).AtMost(0.08));
     }
 
     private static RecordModel<Payment> Model(bool keepsKeyUntilDone) =>

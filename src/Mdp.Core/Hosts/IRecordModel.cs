@@ -17,5 +17,6 @@ internal interface IRecordModel : IModel, IFeatureSource
     Feature? IFeatureSource.Find(string name) => Features.Find(name);
 
     /// <summary>Whether a state has outgrown the initial one so far that exploring should stop.</summary>
-    bool IsOvergrown(ReadOnlySpan<int> state, ReadOnlySpan<int> initial) => StateShape.SizeOf(state) - StateShape.SizeOf(initial) > Growth.MostElements;
+    bool IsOvergrown(ReadOnlySpan<int> state, ReadOnlySpan<int> initial) =>
+        StateShape.SizeOf(state) - StateShape.SizeOf(initial) > Growth.MostElements;
 }

@@ -38,6 +38,16 @@ public sealed class RecordModel<TState, TAction> : HostModel<TState>, IRecordMod
         return RewardOver(target, (state, kind) => reward(Decode(state), ActionOf(system.Describe(kind))), text);
     }
 
+    /// <summary>A reward for choices by their action, and for states; see <see cref="Core.Reward.Of"/>.</summary>
+    public Reward Reward(Func<TState, TAction, double> ofChoice, Func<TState, double>? ofState = null, string name = "reward",
+        double least = double.NegativeInfinity)
+    {
+        ArgumentNullException.ThrowIfNull(ofChoice);
+        var reward = Core.Reward.Of(ofState is null ? null : state => ofState(Decode(state)),
+            (state, kind) => ofChoice(Decode(state), ActionOf(system.Describe(kind))), name, least);
+        return new Reward(reward.Structure with { Owner = this });
+    }
+
     /// <summary>A strategy, given by whether it plays an action in a state.</summary>
     public Strategy StrategyFrom(Func<TState, TAction, bool> isGood)
     {

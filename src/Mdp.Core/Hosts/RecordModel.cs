@@ -5,7 +5,8 @@ using Mdp.Core.Hosts;
 namespace Mdp.Core;
 
 /// <summary>
-/// A model written in C#: a record for the state and a function for its choices, whose actions are labels. A state may hold integers, Booleans, enums,
+/// A model written in C#: a record for the state and a function for its choices, whose actions are labels. A state may hold integers, Booleans,
+/// enums,
 /// strings, and records, tuples, nullables and collections of those, and equals another by structure. Immutable. Unless
 /// <see cref="HostModel{TState}.IsThreadSafe"/> is set, the lambdas need not be thread-safe.
 /// </summary>
@@ -47,7 +48,9 @@ public sealed class RecordModel<TState> : HostModel<TState>, IRecordModel
         return With(system.WithFeature<TValue>(name, (state, _) => value((TState)state!), readsAction: false));
     }
 
-    /// <summary>This model with a member that no tree tests, such as <c>s => s.Log</c>. It is still part of the state. An index stands for all.</summary>
+    /// <summary>
+    /// This model with a member that no tree tests, such as <c>s => s.Log</c>. It is still part of the state. An index stands for all.
+    /// </summary>
     public RecordModel<TState> Hiding<TMember>(Expression<Func<TState, TMember>> member) => With(system.Hiding(member));
 
     /// <inheritdoc/>

@@ -39,7 +39,8 @@ public sealed class SparseModel : HostModel<int>
     private protected override IModel Inner => matrix;
 
     /// <summary>The greatest expected reward until a target. <see cref="ExpectedRewardUntil"/> has no direction to forget.</summary>
-    public Objective RewardUntil(Func<int, bool> target, Func<int, int, double> reward, [CallerArgumentExpression(nameof(target))] string text = "target") =>
+    public Objective RewardUntil(Func<int, bool> target, Func<int, int, double> reward,
+        [CallerArgumentExpression(nameof(target))] string text = "target") =>
         ExpectedRewardUntil(target, reward, text).Max();
 
     /// <summary>The expected reward, or cost, until a target, where <paramref name="reward"/> takes a state and a row of the matrix.</summary>

@@ -27,7 +27,9 @@ public sealed class Variable
 
     internal IReadOnlyDictionary<int, string>? ValueNames { get; private init; }
 
-    /// <summary>A hidden variable tells states apart, but no tree tests it as it stands. Views show it only if it has a <see cref="Shape"/>.</summary>
+    /// <summary>
+    /// A hidden variable tells states apart, but no tree tests it as it stands. Views show it only if it has a <see cref="Shape"/>.
+    /// </summary>
     internal bool IsHidden { get; init; }
 
     /// <summary>For a hidden member of a state in C#, what its values stand for.</summary>
@@ -65,7 +67,8 @@ public sealed class Variable
     internal string[] NamesBetween(long low, long high) =>
         [.. ValueNames?.Where(value => value.Key >= low && value.Key <= high).OrderBy(value => value.Key).Select(value => value.Value) ?? []];
 
-    internal static Variable Untested(Variable variable, Shape shape) => new(variable.Name, variable.Min, variable.Max) { IsHidden = true, Shape = shape };
+    internal static Variable Untested(Variable variable, Shape shape) =>
+        new(variable.Name, variable.Min, variable.Max) { IsHidden = true, Shape = shape };
 
     /// <summary>A change of value, as <c>x=2</c>. Of a collection, only the parts that change.</summary>
     internal IEnumerable<string> Changes(int before, int after) =>

@@ -31,6 +31,9 @@ internal sealed class Insights(Settings settings, TreeProblem problem, SearchRes
         Run = Run(),
         Leaves = Leaves(),
         Curve = Curve(),
+        Prevention = settings is { Preventions: true, Strategy: null, Answer: null, Objective.IsWitness: false } && found.Optimum.Holds == false
+            ? PreventionSearch.Find(found.Optimum, settings.Search, context)
+            : null,
     };
 
     /// <summary>Without a step counter in the states, the likeliest run may be one that comes too late.</summary>

@@ -78,6 +78,10 @@ internal static class LikeliestRun
     /// <summary>A run may have millions of steps, so each is put into words only when it is read.</summary>
     private sealed class StepList(StateSpace space, List<(int To, Way Way, int Leaf)> steps) : IReadOnlyList<RunStep>
     {
+        /// <summary>The step counter changes at every step, and so tells nothing.</summary>
+        private readonly Variable[] shown = [.. space.Layout.Variables.Select((variable, i) =>
+            space.Objective.Memories.ElementAtOrDefault(i - space.Model.Variables.Count) is StepCounter ? new Variable(variable.Name) { IsHidden = true } : variable)];
+
         public int Count => steps.Count;
 
         public RunStep this[int index]
@@ -86,7 +90,7 @@ internal static class LikeliestRun
             {
                 var (to, way, leaf) = steps[index];
                 var choice = space.Model is ISourceModel { IsChain: true } ? null : space.Kinds[space.KindOf(way.Choice)];
-                return new RunStep(choice, way.Probability, leaf < 0 ? null : leaf, space.Model.Variables, space.ValuesOf(way.From), space.ValuesOf(to));
+                return new RunStep(choice, way.Probability, leaf < 0 ? null : leaf, shown, space.ValuesOf(way.From), space.ValuesOf(to));
             }
         }
 

@@ -23,6 +23,8 @@ internal sealed record Settings(IModel Model)
 
     public Strategy? Strategy { get; init; }
 
+    public bool Preventions { get; init; } = true;
+
     public int Seed { get; init; } = 1;
 
     public TimeSpan? TimeLimit { get; init; }

@@ -36,7 +36,10 @@ public sealed class LeafInsight
     /// </summary>
     public double? Share { get; }
 
-    /// <summary>Bounds on what the tree would achieve if this leaf said the opposite. They may be wider than the precision.</summary>
+    /// <summary>
+    /// Bounds on what the tree would achieve if this leaf said the opposite or, in a controller, picked at random. They may be wider than the
+    /// precision.
+    /// </summary>
     public Interval IfFlipped { get; }
 }
 
@@ -46,7 +49,8 @@ public sealed class RunStep
     internal RunStep(ChoiceKind? choice, double probability, int? leaf, IReadOnlyList<Variable> variables, int[] before, int[] after)
     {
         (Choice, Probability, Leaf, Variables, Before, After) = (choice, probability, leaf, variables, before, after);
-        Changes = [.. variables.Index().Where(own => own.Item.IsShown && before[own.Index] != after[own.Index]).Select(own => (own.Item, after[own.Index]))];
+        Changes = [.. variables.Index().Where(own => own.Item.IsShown && before[own.Index] != after[own.Index])
+            .Select(own => (own.Item, after[own.Index]))];
     }
 
     /// <summary>The choice taken; <see langword="null"/> in a Markov chain, which has none.</summary>

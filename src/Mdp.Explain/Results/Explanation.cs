@@ -74,6 +74,9 @@ public sealed class Explanation
     /// <summary>How the tree and the optimum compare with the given strategy, if one was given.</summary>
     public StrategyComparison? Strategy { get; internal init; }
 
+    /// <summary>For a broken bound, up to five ways to prevent the fault, best first. Each is certified on the mended model.</summary>
+    public IReadOnlyList<Prevention> Preventions => Prevention?.Preventions ?? [];
+
     /// <summary>The tree as a strategy to ask about any state.</summary>
     public Policy Policy => policy.Value;
 
@@ -84,6 +87,9 @@ public sealed class Explanation
     public IReadOnlyList<string> Rules => Words.RulesOf(Tree);
 
     internal Settings Settings { get; }
+
+    /// <summary>Null unless preventions were looked for.</summary>
+    internal PreventionResult? Prevention { get; init; }
 
     /// <summary>The error that passes.</summary>
     internal double AllowedError { get; init; }

@@ -53,13 +53,23 @@ internal static class ResultJson
             writer.WriteEndObject();
         }
 
+        if (result.Prevention is { } found)
+        {
+            PreventionJson.Write(writer, found);
+        }
+
         writer.WriteStartArray("rules");
         result.Rules.ToList().ForEach(writer.WriteStringValue);
         writer.WriteEndArray();
+        var nodes = result.Tree.Preorder();
         WriteObjects(writer, "leaves", result.Leaves, leaf =>
         {
             writer.WriteNumber("node", leaf.Node);
             writer.WriteBoolean("good", leaf.IsGood);
+            if (result.Tree.IsController)
+            {
+                PreventionJson.WriteChoice(writer, "take", nodes[leaf.Node].Takes);
+            }
             writer.WritePropertyName("share");
             writer.WriteRawValue(leaf.Share is { } share ? Numbers.Exact(share) : "null");
             writer.WriteInterval("ifFlipped", leaf.IfFlipped);

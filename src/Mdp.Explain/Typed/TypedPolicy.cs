@@ -18,7 +18,9 @@ public sealed class Policy<TState, TAction>
 
     /// <summary>The actions that the tree plays, each with the same probability: the good ones, or all where it calls none good.</summary>
     /// <param name="state">Any state, explored or not.</param>
-    /// <param name="memory">The objective's memory, such as the steps taken. Without it, the answer is that for a run that starts in this state.</param>
+    /// <param name="memory">
+    /// The objective's memory, such as the steps taken. Without it, the answer is that for a run that starts in this state.
+    /// </param>
     public IReadOnlyList<TAction> GoodActions(TState state, params ReadOnlySpan<int> memory) =>
         [.. policy.GoodChoices([.. model.Encode(state), .. memory]).Select(choice => actionOf(choice.Kind))];
 }

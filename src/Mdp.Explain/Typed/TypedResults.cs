@@ -35,7 +35,8 @@ public static class TypedResults
 
     /// <summary>Any tree, such as a stored one, as a strategy for a model. Give the objective if it has memory, such as a step bound.</summary>
     /// <exception cref="InputException">The tree tests something that the model does not have.</exception>
-    public static Policy<TState, TAction> PolicyFor<TState, TAction>(this DecisionTree tree, RecordModel<TState, TAction> model, Objective? objective = null)
+    public static Policy<TState, TAction> PolicyFor<TState, TAction>(
+        this DecisionTree tree, RecordModel<TState, TAction> model, Objective? objective = null)
         where TState : notnull
         where TAction : notnull => new(model, tree, objective, model.ActionOf);
 
@@ -45,11 +46,14 @@ public static class TypedResults
 
     private static string LabelOf(ChoiceKind kind) => kind.Label ?? "";
 
-    private static List<RunStep<TState, TAction>> RunOf<TState, TAction>(Explanation explanation, HostModel<TState> model, Func<ChoiceKind, TAction> actionOf)
+    private static List<RunStep<TState, TAction>> RunOf<TState, TAction>(
+        Explanation explanation, HostModel<TState> model, Func<ChoiceKind, TAction> actionOf)
     {
         ArgumentNullException.ThrowIfNull(model);
+
+        // An objective may count steps in a state with no choice. Those are no actions of the model, and have no command.
         return ((IStandIn)model).CanStandInFor(explanation.Space.Model, readsChoices: true)
-            ? [.. explanation.Run?.Select(step =>
+            ? [.. explanation.Run?.Where(step => step.Choice!.Commands.Count > 0).Select(step =>
                 new RunStep<TState, TAction>(model.Decode(step.Before), actionOf(step.Choice!), model.Decode(step.After), step.Probability)) ?? []]
             : throw new ArgumentException("The explanation is of another model.", nameof(model));
     }

@@ -20,7 +20,8 @@ internal sealed class Advice(Settings settings, bool usesEngine)
     /// <param name="growth">What in the state was still growing then, if anything.</param>
     public string? After(StopReason stop, string? growth = null) => (stop, growth) switch
     {
-        (StopReason.StateLimit, not null) when settings.MaxStates == int.MaxValue => $"Stopped at the limit on the size of a state. {BestSoFar} {growth}",
+        (StopReason.StateLimit, not null) when settings.MaxStates == int.MaxValue =>
+            $"Stopped at the limit on the size of a state. {BestSoFar} {growth}",
         (StopReason.StateLimit or StopReason.MemoryLimit or StopReason.TimeLimit, not null) => $"{Reason(stop)} {growth}",
         _ => Reason(stop),
     };

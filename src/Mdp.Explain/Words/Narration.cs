@@ -8,39 +8,59 @@ namespace Mdp.Explain;
 public sealed class Narration
 {
     private readonly Explanation result;
+    private readonly RuleText rules;
 
     internal Narration(Explanation result)
     {
         var (space, vocabulary) = (result.Space, Vocabulary.Of(result.Space));
-        var tested = result.Tree.Preorder().Select(node => node.Test).OfType<VariableTest>().Select(test => vocabulary.FindNumber(test.Variable)!.Column);
+        var tested = result.Tree.Preorder().Select(node => node.Test).OfType<VariableTest>()
+            .Select(test => vocabulary.FindNumber(test.Variable)!.Column);
         this.result = result;
-        Wording = new TreeWording([.. space.Layout.Variables.Union(tested)], vocabulary.Source?.Commands ?? [.. space.Kinds.SelectMany(kind => kind.Commands)]);
+        var commands = vocabulary.Source?.Commands ?? [.. space.Kinds.SelectMany(kind => kind.Commands)];
+        Wording = new TreeWording([.. space.Layout.Variables.Union(tested)], commands);
+        (Names, rules) = (new ChoiceNames(Wording), new RuleText(result.Tree, Wording, space, mayRunHost: true));
     }
 
     /// <summary>The tests, in the model's words.</summary>
     public TreeWording Wording { get; }
 
+    /// <summary>
+    /// What follows the summary: for a broken bound its cause and the best prevention, and otherwise what random play achieves.
+    /// </summary>
+    public IReadOnlyList<string> Findings => [.. new[] { Fault.Cause, Fault.Unavoidable, Fault.Best }.OfType<string>()];
+
     /// <summary>What there is to add to the summary, such as what to try after a stop.</summary>
     public IReadOnlyList<string> Notes => [.. Sentences.Notes(result)];
 
     /// <summary>What the notes on the leaves mean.</summary>
-    public string LeafLegend { get; } = "\"flipped\" is what it would achieve if that leaf said the opposite";
+    public string LeafLegend =>
+        $"\"flipped\" is what it would achieve if that leaf {(result.Tree.IsController ? "picked at random" : "said the opposite")}";
 
     /// <summary>The heading of the run, or why there is none.</summary>
     public string RunTitle => result.Run switch
     {
+        null when !result.Space.Goal.Payoff.HasTarget => "Runs head for no target here, so no one run stands for the value.",
         null when result.Leaves[0].Share is null => "No run to the target was found before the stop.",
         null => "No explored run reaches the target under this tree.",
-        [] => "The initial state is a target already.",
-        var run => $"Most probable run to {(result.Space.Goal.Payoff is SafetyProbability ? "a state that breaks the condition" : "the target")}, "
+        [] => $"The {(result.Start is null ? "initial" : "first")} state {(result.Space.Goal.Payoff is SafetyProbability ? "breaks the condition" : "is a target")} already.",
+        var run => $"Most probable run to {RunEnd}, "
             + $"in {Numbers.Count(run.Count, "step")}:",
+    };
+
+    private string RunEnd =>
+        (result.Space.Goal.Payoff is SafetyProbability, result.Space.Objective.Memories.Any(memory => memory is PhaseMemory)) switch
+    {
+        (true, true) => "where the formula is broken",
+        (false, true) => "where the formula is satisfied",
+        (true, false) => "a state that breaks the condition",
+        _ => "the target",
     };
 
     /// <summary>The state that the run starts from.</summary>
     public string Start => PlainText.Of(Variable.Describe(result.Space.Model.Variables, result.Space.ValuesOf(0))[1..^1]);
 
-    /// <summary>The error that was asked for; <see langword="null"/> where the tree passes by breaking a bound.</summary>
-    public double? AllowedError => result.Holds == false ? null : result.AllowedError;
+    /// <summary>The error that was asked for; <see langword="null"/> where the tree passes by breaking or meeting a bound.</summary>
+    public double? AllowedError => result.Holds == result.Space.Objective.IsWitness ? null : result.AllowedError;
 
     /// <summary>How errors are measured.</summary>
     public ErrorMeasure Measure => result.Settings.Search.Measure;
@@ -53,7 +73,8 @@ public sealed class Narration
             var (settings, search) = (result.Settings, result.Settings.Search);
             string?[] parts =
             [
-                $"engine {settings.Engine}", $"learner {(search.OnlyImitates ? Learner.C45 : Learner.Search)}", search.Controller ? "a controller" : null,
+                $"engine {settings.Engine}", $"learner {(search.OnlyImitates ? Learner.C45 : Learner.Search)}",
+                search.Controller ? "a controller" : null,
                 $"{search.Measure.ToString().ToLowerInvariant()} error {Numbers.Exact(search.Error)}",
                 $"precision {Numbers.Exact(settings.Precision)}", $"seed {Numbers.Whole(settings.Seed)}",
                 search.MaxNodes is { } nodes ? $"at most {Numbers.Count(nodes, "node")}" : null,
@@ -65,6 +86,18 @@ public sealed class Narration
         }
     }
 
+    internal ChoiceNames Names { get; }
+
+    /// <summary>The full text of each command that the tree, the rules or a prevention names by its line.</summary>
+    internal IEnumerable<string> Commands => Names.Legend(
+        [.. result.Tree.Preorder().Select(node => node.Test ?? node.Takes), .. rules.Named,
+            .. result.Preventions.Select(prevention => prevention.Choice)]);
+
+    private FaultText Fault => new(result, Names, rules);
+
+    /// <summary>One of <see cref="Explanation.Preventions"/>, with its effect and its price.</summary>
+    public string OfPrevention(Prevention prevention) => Fault.Of(prevention);
+
     /// <summary>Why the leaf with this <see cref="LeafInsight.Node"/> matters.</summary>
     public string OfLeaf(int node) => Sentences.Leaf(result.LeafAt(node));
 
@@ -72,7 +105,8 @@ public sealed class Narration
     public string OfCurvePoint(int index) => Sentences.Score(result.Curve[index], Measure);
 
     /// <summary>Any tree for the same model as a few plain rules.</summary>
-    public IReadOnlyList<string> RulesOf(DecisionTree tree) => PlainRules.Of(tree, Wording);
+    public IReadOnlyList<string> RulesOf(DecisionTree tree) =>
+        (tree == result.Tree ? rules : new RuleText(tree, Wording, result.Space, mayRunHost: false)).Sentences;
 
     /// <summary>The most probable run, folded to about this many lines.</summary>
     public IReadOnlyList<RunLine> RunIn(int lines) => FoldedRun.Of(result.Run ?? [], Math.Max(2, lines));

@@ -14,9 +14,19 @@ internal sealed record Network(IReadOnlyList<Variable> Variables, InitialStates 
     /// <summary>Gives a transient variable the value that it has in a step, before anything is assigned to it; null for any other leaf.</summary>
     public Func<Expression, Expression?> InStep { get; init; } = _ => null;
 
-    public Expression IsDeadlock => Typing.Make(Operator.Not, null, Typing.Join(Operator.Or, Expression.Of(false), Synchronisations.Select(sync =>
-        Typing.Join(Operator.And, Expression.Of(true),
-            sync.Participants.Select(rules => Typing.Join(Operator.Or, Expression.Of(false), rules.Select(rule => rule.Guard)))))));
+    /// <summary>Whether any expression has been made of <see cref="IsDeadlock"/>.</summary>
+    public bool WasAskedForDeadlocks { get; private set; }
+
+    public Expression IsDeadlock
+    {
+        get
+        {
+            WasAskedForDeadlocks = true;
+            return Typing.Make(Operator.Not, null, Typing.Join(Operator.Or, Expression.Of(false), Synchronisations.Select(sync =>
+                Typing.Join(Operator.And, Expression.Of(true),
+                    sync.Participants.Select(rules => Typing.Join(Operator.Or, Expression.Of(false), rules.Select(rule => rule.Guard)))))));
+        }
+    }
 }
 
 /// <summary>A choice takes one enabled rule from each participant.</summary>

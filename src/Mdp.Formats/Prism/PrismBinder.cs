@@ -131,6 +131,7 @@ internal sealed class PrismBinder(PrismSyntax syntax, Scope scope)
                 LastLine = command.LastLine,
                 CopyOf = renames is null ? null : module.Body.Name,
                 Renaming = new Renaming(renames),
+                Guard = command.GuardSource,
                 Label = command.Label is null ? null : renames?.GetValueOrDefault(command.Label) ?? command.Label,
             };
         return new Rule(described, command.Place, own.Bind(command.Guard, Sort.Bool, "a guard"), command.Updates.ConvertAll(update =>

@@ -195,7 +195,8 @@ internal sealed class PrismParser
     private CommandSyntax Command()
     {
         var (start, place, label) = (reader.Position, reader.Place, ActionLabel());
-        var guard = expressions.Parse();
+        var (guardStart, guard) = (reader.Place, expressions.Parse());
+        var source = new GuardSource(guardStart, reader.Place, guard.Operator is Operator.Or or Operator.Implies or Operator.Iff or Operator.Conditional);
         reader.Expect("->");
         var updates = new List<(Expression, List<DefinitionSyntax>)>();
         do
@@ -212,7 +213,7 @@ internal sealed class PrismParser
             updates.Add((weight, Assignments()));
         }
         while (reader.TryTake("+"));
-        var command = new CommandSyntax(label.Length == 0 ? null : label, place, guard, updates, start..reader.Position, reader.Current.Line);
+        var command = new CommandSyntax(label.Length == 0 ? null : label, place, guard, updates, start..reader.Position, reader.Current.Line, source);
         reader.Expect(";");
         return command;
     }

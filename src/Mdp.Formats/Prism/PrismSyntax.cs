@@ -36,7 +36,7 @@ internal sealed record ModuleSyntax(string Name, SourcePlace Place, List<Variabl
     List<CommandSyntax> Commands, string? Base = null, Dictionary<string, string>? Renames = null);
 
 internal sealed record CommandSyntax(string? Label, SourcePlace Place, Expression Guard,
-    List<(Expression Weight, List<DefinitionSyntax> Assignments)> Updates, Range Tokens, int LastLine);
+    List<(Expression Weight, List<DefinitionSyntax> Assignments)> Updates, Range Tokens, int LastLine, GuardSource GuardSource);
 
 /// <summary>A state reward where <paramref name="Action"/> is null; one for unlabelled choices where it is empty.</summary>
 internal sealed record RewardSyntax(string? Action, SourcePlace Place, Expression Guard, Expression Value);

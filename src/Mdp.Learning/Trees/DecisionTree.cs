@@ -73,6 +73,14 @@ public sealed class DecisionTree
         return TreeBinder.Bind(this, new Vocabulary(columns, null)).IsGood(values, kind ?? new ChoiceKind(null));
     }
 
+    /// <summary>A tree of good and bad leaves that plays as this one does. Only a controller is not one already.</summary>
+    public DecisionTree ToVerdicts() => this switch
+    {
+        { IsController: false } => this,
+        { IsLeaf: false } => Split(Test, Yes.ToVerdicts(), No.ToVerdicts()),
+        _ => Takes is null ? Leaf(true) : Split(Takes, Leaf(true), Leaf(false)),
+    };
+
     /// <summary>The tree as a strategy. Its names are checked against a model when it is used on one.</summary>
     public Strategy ToStrategy() => new(vocabulary => TreeBinder.Bind(this, vocabulary));
 

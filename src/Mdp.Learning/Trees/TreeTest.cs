@@ -32,7 +32,9 @@ public abstract record TreeTest
 /// <param name="AtMost">The number.</param>
 public sealed record VariableTest(string Variable, int AtMost) : TreeTest
 {
-    /// <summary>For an enum of a model in C#, the members that pass. They keep the test's meaning when the enum is reordered, and do not count in equality.</summary>
+    /// <summary>
+    /// For an enum of a model in C#, the members that pass. They keep the test's meaning when the enum is reordered, and do not count in equality.
+    /// </summary>
     internal IReadOnlyList<string>? Members { get; init; }
 
     /// <summary>The test of a variable that, if that is an enum of a model in C#, keeps its meaning when the enum's members are reordered.</summary>

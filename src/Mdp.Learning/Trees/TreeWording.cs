@@ -71,8 +71,8 @@ public sealed class TreeWording(IReadOnlyList<Variable> variables, IReadOnlyList
         };
     }
 
-    /// <summary>The tree as indented lines. <paramref name="note"/> adds to the line of the leaf with that number.</summary>
-    public string Outline(DecisionTree tree, Func<int, string>? note = null)
+    /// <summary>The tree as indented lines. <paramref name="note"/> adds to the line of the leaf with that number, and <paramref name="describe"/> may word a node.</summary>
+    public string Outline(DecisionTree tree, Func<int, string>? note = null, Func<DecisionTree, string?>? describe = null)
     {
         var (text, number) = (new StringBuilder(), 0);
         Write(tree, "", "");
@@ -80,7 +80,8 @@ public sealed class TreeWording(IReadOnlyList<Variable> variables, IReadOnlyList
 
         void Write(DecisionTree node, string lead, string indent)
         {
-            text.Append(lead).Append(node.IsLeaf ? Verdict(node) + note?.Invoke(number) : Describe(node.Test) + " ?").Append('\n');
+            var words = describe?.Invoke(node) ?? (node.IsLeaf ? Verdict(node) : Describe(node.Test));
+            text.Append(lead).Append(words).Append(node.IsLeaf ? note?.Invoke(number) : " ?").Append('\n');
             number++;
             if (!node.IsLeaf)
             {

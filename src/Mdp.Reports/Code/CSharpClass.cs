@@ -21,6 +21,9 @@ internal sealed class CSharpClass(Explanation result, string home, string name)
     {
         Write(result.Tree, "        ");
         var parameters = tests.Parameters();
+        var (signature, summary) = result.Tree.IsController
+            ? ($"{tests.Taken.Type} Choose", $"{tests.Taken.Meaning} {TakenChoice.Use}")
+            : ("bool IsGood", "Whether a choice is good. Play uniformly among a state's good choices, or among all if none is good.");
         return string.Join('\n',
         [
             "#nullable enable",
@@ -30,9 +33,9 @@ internal sealed class CSharpClass(Explanation result, string home, string name)
             .. Documentation("", "summary", result.Summary),
             $"{(tests.Scope.IsPublic ? "public" : "internal")} static class {name}",
             "{",
-            .. Documentation("    ", "summary", "Whether a choice is good. Play uniformly among a state's good choices, or among all if none is good."),
+            .. Documentation("    ", "summary", summary),
             .. parameters.SelectMany(parameter => Documentation("    ", $"param name=\"{parameter.Name.TrimStart('@')}\"", parameter.Meaning)),
-            $"    public static bool IsGood({string.Join(", ", parameters.Select(parameter => $"{parameter.Type} {parameter.Name}"))})",
+            $"    public static {signature}({string.Join(", ", parameters.Select(parameter => $"{parameter.Type} {parameter.Name}"))})",
             "    {",
             .. body,
             "    }",
@@ -61,7 +64,8 @@ internal sealed class CSharpClass(Explanation result, string home, string name)
     private static IEnumerable<string> Documentation(string indent, string tag, string text)
     {
         var (open, close) = ($"<{tag}>", $"</{tag.Split(' ')[0]}>");
-        var lines = Markup.Wrap(PlainText.Of(text), Width).ConvertAll(line => SecurityElement.Escape(line).Replace("&apos;", "'").Replace("&quot;", "\""));
+        var lines = Markup.Wrap(PlainText.Of(text), Width).ConvertAll(line =>
+            SecurityElement.Escape(line).Replace("&apos;", "'").Replace("&quot;", "\""));
         return (lines is [var only] ? [open + only + close] : (string[])[open, .. lines, close]).Select(line => $"{indent}/// {line}");
     }
 
@@ -85,6 +89,13 @@ internal sealed class CSharpClass(Explanation result, string home, string name)
             body.AddRange([indent + "}", ""]);
         }
 
-        body.Add($"{indent}return {(node.IsGood ? "true" : "false")};");
+        body.Add($"{indent}return {Answer(node)};");
     }
+
+    private string Answer(DecisionTree leaf) => leaf switch
+    {
+        { Takes: { } taken } => tests.Taken.CodeOf(taken),
+        { IsController: true } => "null",
+        _ => leaf.IsGood ? "true" : "false",
+    };
 }

@@ -8,7 +8,8 @@ namespace Mdp.Reports;
 public static class CSharpExport
 {
     /// <summary>
-    /// The tree as a static class with one method, <c>IsGood</c>. For a model in C# it takes the state and the action in their own types;
+    /// The tree as a static class with one method: <c>IsGood</c>, or for a controller <c>Choose</c>. For a model in C# it takes the state and the
+    /// action in their own types;
     /// for any other, a named parameter for each thing that the tree tests.
     /// </summary>
     /// <param name="explanation">The explanation.</param>
@@ -38,7 +39,8 @@ public static class CSharpExport
     public static void CheckClassName(string className)
     {
         ArgumentNullException.ThrowIfNull(className);
-        if (className.Split('.') is var parts && (parts[^1] is "IsGood" or "Holds" || !parts.All(part => CSharpText.IsName(part) && CSharpText.Escape(part) == part)))
+        if (className.Split('.') is var parts
+            && (parts[^1] is "IsGood" or "Choose" or "Holds" || !parts.All(part => CSharpText.IsName(part) && CSharpText.Escape(part) == part)))
         {
             throw new ArgumentException($"'{className}' is not a name for a class, such as Shop.RetryTree.", nameof(className));
         }

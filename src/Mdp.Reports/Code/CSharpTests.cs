@@ -7,12 +7,19 @@ namespace Mdp.Reports;
 
 internal sealed record CSharpParameter(string Type, string Name, string Meaning);
 
+/// <summary>What a controller returns, and how it writes that for a leaf.</summary>
+internal sealed record CSharpAnswer(string Type, string Meaning, Func<TreeTest, string> CodeOf);
+
 /// <summary>A tree's tests as C# expressions, and the parameters that those need.</summary>
-internal abstract partial class CSharpTests(CodeScope scope)
+internal abstract partial class CSharpTests(DecisionTree tree, CodeScope scope)
 {
     private readonly Dictionary<string, CSharpParameter> parameters = [];
 
     public CodeScope Scope => scope;
+
+    public virtual CSharpAnswer Taken => new("string?", TakenChoice.Meaning(tree), takes => CSharpText.Quote(TakenChoice.TextOf(takes)!, '"'));
+
+    protected DecisionTree Tree => tree;
 
     /// <summary>That a test holds, or that it does not.</summary>
     public string Of(TreeTest test, bool holds) => holds ? Of(test) : Negation(Of(test));
@@ -27,14 +34,18 @@ internal abstract partial class CSharpTests(CodeScope scope)
     {
         if (!parameters.TryGetValue(key, out var parameter))
         {
-            parameters[key] = parameter = new CSharpParameter(type, words == CodeScope.Action && key == words ? words : scope.NewName(words), meaning);
+            parameters[key] = parameter =
+                new CSharpParameter(type, words == CodeScope.Action && key == words ? words : scope.NewName(words), meaning);
         }
 
         return parameter.Name;
     }
 
-    protected string ParameterFor(Variable variable, int index) => Parameter($"{index:D6}", variable.IsBoolean ? "bool" : "int", variable.Name,
-        $"The value of {variable.Name}{string.Concat(variable.ValueNames?.Select(value => $", {Numbers.Whole(value.Key)} for {value.Value}") ?? [])}.");
+    protected string ParameterFor(Variable variable, int index)
+    {
+        var codes = string.Concat(variable.ValueNames?.Select(value => $", {Numbers.Whole(value.Key)} for {value.Value}") ?? []);
+        return Parameter($"{index:D6}", variable.IsBoolean ? "bool" : "int", variable.Name, $"The value of {variable.Name}{codes}.");
+    }
 
     protected string Threshold(Variable variable, int index, int atMost) =>
         variable.IsBoolean ? "!" + ParameterFor(variable, index) : $"{ParameterFor(variable, index)} <= {Numbers.Whole(atMost)}";

@@ -26,10 +26,15 @@ internal sealed class TreeCode(Explanation result, bool isC)
             lines.Add(Comment(line));
         }
 
-        lines.AddRange(isC
-            ? ["#include <string.h>", "", "int is_good(const int *state, const char *action, const int *commands)",
-                "{", "    (void)state, (void)action, (void)commands;"]
-            : ["public static class ExplanationTree", "{", "    public static bool IsGood(int[] state, string action, int[] commands)", "    {"]);
+        lines.AddRange((isC, result.Tree.IsController) switch
+        {
+            (true, true) => ["#include <stddef.h>", "", "const char *choose(const int *state)", "{", "    (void)state;"],
+            (true, false) => ["#include <string.h>", "", "int is_good(const int *state, const char *action, const int *commands)",
+                "{", "    (void)state, (void)action, (void)commands;"],
+            (false, true) =>
+                ["#nullable enable", "public static class ExplanationTree", "{", "    public static string? Choose(int[] state)", "    {"],
+            _ => ["public static class ExplanationTree", "{", "    public static bool IsGood(int[] state, string action, int[] commands)", "    {"],
+        });
         Write(result.Tree, 0, isC ? "    " : "        ");
         return string.Join('\n', [.. lines, .. isC ? (string[])["}"] : ["    }", "}"], ""]);
     }
@@ -37,14 +42,16 @@ internal sealed class TreeCode(Explanation result, bool isC)
     /// <summary>In C a line that ends in a backslash, or in its trigraph, would swallow the next.</summary>
     private static string Comment(string text) => ("// " + PlainText.Of(text)).TrimEnd() + (text.TrimEnd() is [.., '\\' or '/'] ? "." : "");
 
-    private IEnumerable<string> Legend() =>
+    private IEnumerable<string> StateLegend() => variables.Select((variable, i) => $"  state[{i}]  {variable.Name}"
+            + string.Concat(variable.ValueNames?.Select(value => $", {Numbers.Whole(value.Key)} = {value.Value}") ?? []))
+        .Prepend("state: each variable's value, with a Boolean as 0 or 1.");
+
+    private IEnumerable<string> Legend() => result.Tree.IsController ? ["", TakenChoice.Meaning(result.Tree), TakenChoice.Use, .. StateLegend()] :
     [
         "",
         "Says whether a choice is good. Play uniformly among a state's good choices, or among all if none is good.",
         "action: the choice's label, or the empty string.",
-        "state: each variable's value, with a Boolean as 0 or 1.",
-        .. variables.Select((variable, i) => $"  state[{i}]  {variable.Name}"
-            + string.Concat(variable.ValueNames?.Select(value => $", {Numbers.Whole(value.Key)} = {value.Value}") ?? [])),
+        .. StateLegend(),
         "commands: for each module, the place, from 1, of its command that takes part in the choice, or 0 if none does.",
         .. modules.Select((command, i) => $"  commands[{i}]  {command.Module}"),
     ];
@@ -54,13 +61,21 @@ internal sealed class TreeCode(Explanation result, bool isC)
         for (; !node.IsLeaf; (node, number) = (node.No!, number + 1 + node.Yes!.Size))
         {
             var caveat = PlainTests.FeatureOf(node.Test, vocabulary) is null ? "" : ", written out for the explored states";
-            lines.AddRange([indent + Comment(result.Words.Wording.Describe(node.Test) + caveat), $"{indent}if ({Condition(node.Test)})", indent + "{"]);
+            lines.AddRange(
+                [indent + Comment(result.Words.Wording.Describe(node.Test) + caveat), $"{indent}if ({Condition(node.Test)})", indent + "{"]);
             Write(node.Yes, number + 1, indent + "    ");
             lines.AddRange([indent + "}", ""]);
         }
 
-        lines.Add($"{indent}return {Truth(node.IsGood)}; {Comment(result.Words.OfLeaf(number))}");
+        lines.Add($"{indent}return {Answer(node)}; {Comment(result.Words.OfLeaf(number))}");
     }
+
+    private string Answer(DecisionTree leaf) => TakenChoice.TextOf(leaf.Takes) switch
+    {
+        { } text => Literal(text),
+        null when leaf.IsController => isC ? "NULL" : "null",
+        null => Truth(leaf.IsGood),
+    };
 
     private string Truth(bool value) => isC ? (value ? "1" : "0") : value ? "true" : "false";
 
@@ -71,7 +86,8 @@ internal sealed class TreeCode(Explanation result, bool isC)
         ActionTest action => isC ? $"strcmp(action, {Literal(action.Action)}) == 0" : $"action == {Literal(action.Action)}",
         ModuleTest module => $"commands[{modules.FindIndex(command => command.Module == module.Module)}] != 0",
         CommandTest command =>
-            string.Join(" || ", modules.Index().Where(module => command.HoldsFor(new ChoiceKind(null, module.Item with { Number = command.Command }))).Select(
+            string.Join(" || ", modules.Index().Where(module => command.HoldsFor(new ChoiceKind(null, module.Item with { Number = command.Command })))
+                .Select(
                 module => $"commands[{module.Index}] == {command.Command}")),
         _ => vocabulary.AsComparison(((ExpressionTest)test).Expression) is var (left, symbol, right)
             ? $"state[{left}] {(symbol == "=" ? "==" : symbol)} state[{right}]"

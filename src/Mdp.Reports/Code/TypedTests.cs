@@ -13,7 +13,7 @@ internal sealed class TypedTests : CSharpTests
     private readonly int modelWidth;
 
     public TypedTests(Explanation result, RecordFeatures features, CodeScope scope)
-        : base(scope)
+        : base(result.Tree, scope)
     {
         var space = result.Chain.Space;
         (this.features, vocabulary, modelWidth) = (features, Vocabulary.Of(space), space.Model.Variables.Count);
@@ -29,6 +29,18 @@ internal sealed class TypedTests : CSharpTests
         }
     }
 
+    /// <summary>The action itself where a label says all of it, and otherwise its type.</summary>
+    public override CSharpAnswer Taken => Action?.Shape switch
+    {
+        _ when Tree.Preorder().Any(node => node.Takes is not (null or ActionTest)) => base.Taken,
+        UnionShape union when union.Cases.Any(option => option.Shape.Width > 0 || !option.Shape.HasLiterals) =>
+            new("System.Type?", "The type of the action to take.",
+            takes => $"typeof({Scope.NameOf(LiteralParser.CaseCalled(union, ((ActionTest)takes).Action).Shape)})"),
+        (UnionShape or ScalarShape) and var shape => new(Scope.NameOf(shape) + "?", "The action to take.",
+            takes => Scope.Literal(shape, new LiteralParser(new TextCursor(((ActionTest)takes).Action)).Read(shape))),
+        _ => base.Taken,
+    };
+
     private ActionTerm? Action => features.Source.Action;
 
     public override List<CSharpParameter> Parameters()
@@ -37,10 +49,13 @@ internal sealed class TypedTests : CSharpTests
         return
         [
             new(state, CodeScope.State, "The state."),
-            new(action, CodeScope.Action, Action is null ? "The choice's label." : "The choice's action."),
+            .. Tree.IsController
+                ? []
+                : (CSharpParameter[])[new(action, CodeScope.Action, Action is null ? "The choice's label." : "The choice's action.")],
             .. base.Parameters(),
             .. Scope.Parameters.Select(named => new CSharpParameter(
-                $"System.Func<{state}, {(named.Key.ReadsAction ? action + ", " : "")}{TypeOf(named.Key.Shape)}>", named.Value, $"The feature '{named.Key.Name}'.")),
+                $"System.Func<{state}, {(named.Key.ReadsAction ? action + ", " : "")}{TypeOf(named.Key.Shape)}>",
+                    named.Value, $"The feature '{named.Key.Name}'.")),
         ];
 
         string TypeOf(Shape shape) => Scope.NameOf(shape) + (shape is StoredShape { HasHeldNull: true, Type.IsValueType: false } ? "?" : "");
@@ -51,7 +66,8 @@ internal sealed class TypedTests : CSharpTests
         VariableTest threshold when vocabulary.IndexOf(threshold.Variable) is { } index && index >= modelWidth =>
             Threshold(vocabulary.Variables[index], index, threshold.AtMost),
         VariableTest threshold => Scope.Caught(_ => Threshold(features.TermCalled(threshold.Variable), threshold.AtMost)),
-        ExpressionTest expression when features.FaultOf(expression.Expression) is null => Scope.Caught(features.ConditionCalled(expression.Expression).Code),
+        ExpressionTest expression when features.FaultOf(expression.Expression) is null =>
+            Scope.Caught(features.ConditionCalled(expression.Expression).Code),
         ExpressionTest expression when vocabulary.AsComparison(expression.Expression) is var (left, symbol, right) =>
             $"{CodeOf(left)} {(symbol == "=" ? "==" : symbol)} {CodeOf(right)}",
         ActionTest action => HasLabel(action.Action),

@@ -1,5 +1,6 @@
 using Mdp.Core;
 using Mdp.Explain;
+using Mdp.Search;
 using static Mdp.Reports.Markup;
 
 namespace Mdp.Reports;
@@ -23,7 +24,7 @@ internal static class CurveChart
         var (tabIndex, radius) = curve.Count <= 20 ? (0, 6) : (-1, 3);
         var grid = Enumerable.Range(low, high - low + 1).Select(power => Math.Pow(10, power)).Select((error, i) => $"""
             <path class="grid" d="M{Left} {Y(error)}H{Right}"/>
-            <text x="{Left - 8}" y="{Y(error)}" dy="4" text-anchor="end">{(i == 0 && curve[^1].Error < error ? "≤" : "")}{Numbers.Short(error * 100)}%</text>
+            <text x="{Left - 8}" y="{Y(error)}" dy="4" text-anchor="end">{(i == 0 && curve[^1].Error < error ? "≤" : "")}{Label(error)}</text>
             """);
         var sizes = Enumerable.Range(0, 6).Select(i => 1 + (2 * (largest / 2 * i / 5))).Distinct()
             .Select(size => $"""<text x="{X(size)}" y="{Bottom + 22}" text-anchor="middle">{size}</text>""");
@@ -41,6 +42,8 @@ internal static class CurveChart
             {string.Concat(points)}
             </svg>
             """;
+
+        string Label(double error) => result.Words.Measure == ErrorMeasure.Absolute ? Numbers.Short(error) : $"{Numbers.Short(error * 100)}%";
 
         string X(int size) => Number(Left + 10 + ((Right - Left - 20) * (size - 1) / Math.Max(1, largest - 1)));
 

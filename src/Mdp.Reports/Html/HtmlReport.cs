@@ -17,6 +17,12 @@ internal sealed class HtmlReport(Explanation result)
 
     private readonly IModelOrigin? file = result.Chain.Space.Model as IModelOrigin;
 
+    private readonly ActionMap? map = ActionMap.Of(result);
+
+    private string Meaning => result.Tree.IsController
+        ? "Its leaves say what to take. It picks at random among the choices that fit, or among all where none does"
+        : "It calls each choice good or bad. Its strategy picks at random among the good ones, or among all where none is good";
+
     private string ModelName => file is null ? "A model in C#" : Path.GetFileName(file.Path);
 
     public string Render() => $"""
@@ -35,13 +41,15 @@ internal sealed class HtmlReport(Explanation result)
         <header>
         <h1>{Escape(ModelName)}</h1>
         <p id="verdict" class="{(result.Holds == false ? "broken" : result.Holds == true ? "holds" : "plain")}">{Escape(result.Summary)}</p>
+        {string.Concat(result.Words.Findings.Select(finding => $"<p class=\"finding\">{Code(finding)}</p>"))}
         {string.Concat(result.Words.Notes.Select(note => $"<p class=\"warning\">{Escape(note)}</p>"))}
         </header>
         <main>
+        {new PreventionSection(result).Render()}
         <div class="columns">
         <section id="trees" aria-labelledby="tree-title">
-        <h2 id="tree-title">The tree</h2>
-        <p class="hint">It calls each choice good or bad. Its strategy picks at random among the good ones, or among all where none is good; {result.Words.LeafLegend}.</p>
+        <h2 id="tree-title">The {(result.Tree.IsController ? "controller" : "tree")}</h2>
+        <p class="hint">{Meaning}; {result.Words.LeafLegend}.</p>
         {string.Concat(result.Curve.Select(Panel))}
         </section>
         <div class="side">
@@ -73,10 +81,11 @@ internal sealed class HtmlReport(Explanation result)
         var (isChosen, html) = (point.Tree == result.Tree, new StringBuilder());
         Write(point.Tree, 0, "");
         var rules = result.Words.RulesOf(point.Tree);
-        var items = isChosen || rules.Count <= 12 ? string.Concat(rules.Select(rule => $"<li>{Rule(rule)}</li>")) : "";
+        var items = isChosen || rules.Count <= 12 ? string.Concat(rules.Select(rule => $"<li>{Code(rule)}</li>")) : "";
         return $"""
             <div class="panel" data-nodes="{point.Tree.Size}"{(isChosen ? " id=\"chosen\"" : " hidden")}>
             <p class="score">{result.Words.OfCurvePoint(index)}{(isChosen ? "" : ". A smaller tree than the one of the verdict")}</p>
+            {(isChosen || map?.IsSmall == true ? map?.Render(point.Tree) : "")}
             <div class="scroll" tabindex="0" role="group" aria-label="Tree"><ul class="tree">{html}</ul></div>
             {(items.Length == 0 ? "" : $"<details{(rules.Count <= 12 ? " open" : "")}><summary>As rules</summary><ul class=\"rules\">{items}</ul></details>")}
             </div>
@@ -99,10 +108,6 @@ internal sealed class HtmlReport(Explanation result)
         }
     }
 
-    private static string Rule(string rule) => rule.Split('`') is var parts && parts.Length % 2 == 1
-        ? string.Concat(parts.Select((part, i) => i % 2 == 1 ? $"<code>{Escape(part)}</code>" : Escape(part)))
-        : Escape(rule);
-
     private static string Step(RunLine line)
     {
         var leaf = line.Leaf is { } number ? $" data-leaf=\"{number}\"" : "";
@@ -114,14 +119,13 @@ internal sealed class HtmlReport(Explanation result)
     }
 
     private static string SourceLine(int number, string text, bool isTested) =>
-        $"<div id=\"line-{number}\"{(isTested ? " class=\"tested\"" : "")}><span class=\"number\">{number}</span>"
-        + $"<code>{string.Join('\t', text.Split('\t').Select(Escape))}</code></div>";
+        $"<div id=\"line-{number}\"{(isTested ? " class=\"tested\"" : "")}><span class=\"number\">{number}</span><code>{EscapeLine(text)}</code></div>";
 
     private string Leaf(DecisionTree node, LeafInsight? insight)
     {
-        var (verdict, id) = (node.IsGood ? "good" : "bad", insight is null ? "" : $" id=\"leaf-{insight.Node}\"");
+        var (verdict, id) = (Escape(result.Words.Wording.Verdict(node)), insight is null ? "" : $" id=\"leaf-{insight.Node}\"");
         var hint = insight?.Share is null || result.Tree.IsLeaf ? "" : $"<span class=\"hint\">{Escape(result.Words.OfLeaf(insight.Node))}</span>";
-        return $"<span class=\"leaf {verdict}\"{id}>{verdict}</span>{hint}";
+        return $"<span class=\"leaf {StyleOf(node)}\"{id}>{verdict}</span>{hint}";
     }
 
     private string Test(TreeTest test) => CommandsOf(test).FirstOrDefault() is { } command && file?.Text is not null
@@ -167,19 +171,20 @@ internal sealed class HtmlReport(Explanation result)
         }
 
         var (marked, linked) = (LinesOf([result.Tree], 0), LinesOf(result.Curve.Select(point => point.Tree), 3));
+        linked.UnionWith(result.Preventions.SelectMany(prevention => prevention.Lines));
         var shown = Enumerable.Range(1, lines.Length).Where(number => lines.Length <= MostSourceLines || linked.Contains(number))
             .Select(number => SourceLine(number, lines[number - 1], marked.Contains(number)));
         var excerpt = lines.Length > MostSourceLines ? " The file is long, so only the lines round tested commands are shown." : "";
         return $"""
             <section id="source" aria-labelledby="source-title">
             <h2 id="source-title">The model</h2>
-            <p class="hint">The commands that the tree tests are marked.{excerpt}</p>
+            <p class="hint">The commands that the tree {(result.Tree.IsController ? "takes" : "tests")} are marked.{excerpt}</p>
             <div class="listing" tabindex="0" role="group" aria-label="Source">{string.Join('\n', shown)}</div>
             </section>
             """;
 
         HashSet<int> LinesOf(IEnumerable<DecisionTree> trees, int context) =>
-            [.. trees.SelectMany(tree => tree.Preorder()).Select(node => node.Test).Distinct().SelectMany(CommandsOf)
+            [.. trees.SelectMany(tree => tree.Preorder()).Select(node => node.Test ?? node.Takes).Distinct().SelectMany(CommandsOf)
                 .SelectMany(command => Enumerable.Range(command.Line - context, command.LastLine - command.Line + 1 + (2 * context)))];
     }
 

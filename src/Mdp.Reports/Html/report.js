@@ -27,6 +27,7 @@ function showStep(index) {
   all(".lit").forEach(other => other.classList.remove("lit"));
   reveal(step, step.closest("ol"));
   byId("judge").textContent = !leaf ? "There is no other choice here."
+    : leaf.classList.contains("take") ? "The lit leaf decides here."
     : leaf.classList.contains("good") ? "The lit leaf calls this choice good."
     : "The lit leaf calls this choice bad, but none is good here.";
   if (leaf) {

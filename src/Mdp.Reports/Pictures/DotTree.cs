@@ -1,4 +1,5 @@
 using Mdp.Explain;
+using Mdp.Learning;
 
 namespace Mdp.Reports;
 
@@ -7,10 +8,11 @@ internal static class DotTree
 {
     public static string Render(Explanation result)
     {
+        var title = result.Words.Findings.Prepend(result.Summary).SelectMany(text => Markup.Wrap(text, 90));
         List<string> lines =
         [
             "digraph explanation {",
-            $"  graph [fontname=\"Helvetica\", labelloc=t, label={Quote([.. Markup.Wrap(result.Summary, 90), "", .. RunText(result)])}];",
+            $"  graph [fontname=\"Helvetica\", labelloc=t, label={Quote([.. title, "", .. RunText(result)])}];",
             "  node [fontname=\"Helvetica\", shape=box, style=\"rounded,filled\", fillcolor=\"#f3f4f6\"];",
             "  edge [fontname=\"Helvetica\"];",
         ];
@@ -18,8 +20,8 @@ internal static class DotTree
         {
             if (node.IsLeaf)
             {
-                var (verdict, colour) = node.IsGood ? ("good", "#d3f2dc") : ("bad", "#fbdcd9");
-                lines.Add($"  n{number} [label={Quote([verdict, .. result.Words.OfLeaf(number).Split("; ")])}, fillcolor=\"{colour}\"];");
+                var (verdict, colour) = (Markup.Wrap(result.Words.Wording.Verdict(node), 44), ColourOf(node));
+                lines.Add($"  n{number} [label={Quote([.. verdict, .. result.Words.OfLeaf(number).Split("; ")])}, fillcolor=\"{colour}\"];");
                 continue;
             }
 
@@ -30,6 +32,8 @@ internal static class DotTree
 
         return string.Join('\n', [.. lines, "}", ""]);
     }
+
+    private static string ColourOf(DecisionTree leaf) => Markup.StyleOf(leaf) switch { "good" => "#d3f2dc", "bad" => "#fbdcd9", _ => "#dbe7fb" };
 
     private static IEnumerable<string> RunText(Explanation result) => Markup.RunInBrief(result.Words).SelectMany(line => Markup.Wrap(line, 90));
 

@@ -1,6 +1,7 @@
 using System.Net;
 using Mdp.Core;
 using Mdp.Explain;
+using Mdp.Learning;
 
 namespace Mdp.Reports;
 
@@ -9,6 +10,22 @@ internal static class Markup
 {
     /// <summary>One line that stays text in an element or an attribute.</summary>
     public static string Escape(string text) => WebUtility.HtmlEncode(PlainText.Of(text));
+
+    /// <summary>A line of source, with its tabs.</summary>
+    public static string EscapeLine(string text) => string.Join('\t', text.Split('\t').Select(Escape));
+
+    /// <summary>A sentence as HTML, with what stands between backticks as code.</summary>
+    public static string Code(string sentence) => sentence.Split('`') is var parts && parts.Length % 2 == 1
+        ? string.Concat(parts.Select((part, i) => i % 2 == 1 ? $"<code>{Escape(part)}</code>" : Escape(part)))
+        : Escape(sentence);
+
+    /// <summary>The style of a leaf: <c>good</c>, <c>bad</c>, or for a controller <c>take</c>.</summary>
+    public static string StyleOf(DecisionTree leaf) => leaf switch
+    {
+        { IsController: true } => "take",
+        { IsGood: true } => "good",
+        _ => "bad",
+    };
 
     public static string Number(double value) => Numbers.Short(Math.Round(value, 1));
 

@@ -17,6 +17,7 @@ internal sealed class SvgTree
         text{font:13px ui-monospace,Menlo,Consolas,'DejaVu Sans Mono',monospace;fill:#1c2330;white-space:pre}
         .title{font-weight:700}.note{fill:#566070}path{fill:none;stroke:#8b94a3;stroke-width:1.4}.no{stroke-dasharray:4 3}
         rect{fill:#f1f3f7;stroke:#c3c9d4}.page{fill:#fff;stroke:none}.good{fill:#d3f2dc;stroke:#3c9a5f}.bad{fill:#fbdcd9;stroke:#c5534a}
+        .take{fill:#dbe7fb;stroke:#4a7fd6}
         """;
 
     private readonly StringBuilder body = new();
@@ -30,7 +31,7 @@ internal sealed class SvgTree
     {
         var picture = new SvgTree(result);
         picture.Paragraphs([result.Summary], "title");
-        picture.Paragraphs(result.Words.Notes, "note");
+        picture.Paragraphs([.. result.Words.Findings, .. result.Words.Notes], "note");
         picture.top += 12;
         picture.Node(result.Tree, 0, Margin);
         picture.top += 6;
@@ -67,9 +68,10 @@ internal sealed class SvgTree
 
     private void Node(DecisionTree node, int number, int x)
     {
-        var lines = node.IsLeaf ? [node.IsGood ? "good" : "bad"] : Markup.Wrap(result.Words.Wording.Describe(node.Test) + " ?", Columns);
+        var lines = Markup.Wrap(node.IsLeaf ? result.Words.Wording.Verdict(node) : result.Words.Wording.Describe(node.Test) + " ?", Columns);
         var (width, height) = (lines.Max(WidthOf) + 20, (lines.Count * LineHeight) + 10);
-        Add($"""<rect class="{(node.IsLeaf ? lines[0] : "test")}" x="{x}" y="{top}" width="{Markup.Number(width)}" height="{height}" rx="6"/>""");
+        var style = node.IsLeaf ? Markup.StyleOf(node) : "test";
+        Add($"""<rect class="{style}" x="{x}" y="{top}" width="{Markup.Number(width)}" height="{height}" rx="6"/>""");
         foreach (var (i, line) in lines.Index())
         {
             Text(line, x + 10, top + (LineHeight * (i + 1)), node.IsLeaf ? "title" : "test");
@@ -77,7 +79,7 @@ internal sealed class SvgTree
 
         if (node.IsLeaf && !result.Tree.IsLeaf)
         {
-            Text(result.Words.OfLeaf(number), x + 64, top + LineHeight, "note");
+            Text(result.Words.OfLeaf(number), x + Math.Max(64, width + 12), top + LineHeight, "note");
         }
 
         var from = top + height;

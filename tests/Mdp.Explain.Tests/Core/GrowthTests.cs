@@ -18,16 +18,19 @@ public class GrowthTests
     public void A_counter_that_grows_is_named_in_the_assertion()
     {
         var model = new RecordModel<Server>(new(false, new([]), 0), s => [Choice.Of("serve", s with { Served = s.Served + 1 })]);
-        Assert.That(() => Never(model).WithMaxStates(1000).AssertHolds(), Throws.TypeOf<BoundAssertionException>().With.Message.Contains("Served has reached 999"));
+        Assert.That(() =>
+            Never(model).WithMaxStates(1000).AssertHolds(), Throws.TypeOf<BoundAssertionException>().With.Message.Contains("Served has reached 999"));
     }
 
     [Test]
     public void With_no_limit_set_a_growing_value_stops_long_before_memory_runs_out([Values] bool isChain)
     {
-        var model = new RecordModel<History>(new([], null), s => [Choice.Of("log", isChain ? s with { Last = new(1, s.Last) } : s with { Log = [.. s.Log, 1] })]);
+        var model = new RecordModel<History>(new([], null), s =>
+            [Choice.Of("log", isChain ? s with { Last = new(1, s.Last) } : s with { Log = [.. s.Log, 1] })]);
         var result = Never(model).Check();
         Assert.That(result.Stop, Is.EqualTo(StopReason.StateLimit));
-        Assert.That(result.ToString(), Does.Contain(isChain ? "the size of Last has reached" : "Log.Length has reached 5,").And.Not.Contain("higher limit"));
+        Assert.That(result.ToString(), Does.Contain(isChain ? "the size of Last has reached" : "Log.Length has reached 5,")
+            .And.Not.Contain("higher limit"));
     }
 
     private static Explainer Never<TState>(HostModel<TState> model) => Explainer.For(model).Property(model.ProbabilityOf(_ => false).AtMost(0));

@@ -37,7 +37,8 @@ internal sealed class RandomValues(int seed)
         Type[] unary = [typeof(ImmutableArray<>), typeof(ImmutableList<>), typeof(ImmutableQueue<>), typeof(ImmutableStack<>), typeof(List<>),
             typeof(ImmutableHashSet<>), typeof(HashSet<>), typeof(IReadOnlyList<>), typeof(IReadOnlySet<>), typeof(Nullable<>), typeof(Array),
             typeof(Option<>), typeof(Queue<>), typeof(Stack<>), typeof(FrozenSet<>), typeof(IReadOnlyCollection<>)];
-        Type[] binary = [typeof(ValueTuple<,>), typeof(Pair<,>), typeof(ImmutableDictionary<,>), typeof(IReadOnlyDictionary<,>), typeof(Dictionary<,>)];
+        Type[] binary =
+            [typeof(ValueTuple<,>), typeof(Pair<,>), typeof(ImmutableDictionary<,>), typeof(IReadOnlyDictionary<,>), typeof(Dictionary<,>)];
         if (depth == 0 || structure.Next(6) == 0)
         {
             return Pick(leaves);
@@ -60,7 +61,8 @@ internal sealed class RandomValues(int seed)
         _ when type == typeof(char) => Leaf(Pick(['a', '\'', '\uffff'])),
         _ when type == typeof(Access) => Leaf(Pick([Access.None, Access.Read | Access.Own, Access.Write])),
         _ when type == typeof(Colour) => Leaf(Pick([Colour.Red, Colour.Blue, (Colour)7])),
-        _ when type.IsPrimitive => Leaf(Pick([Activator.CreateInstance(type), type.GetField("MinValue")!.GetValue(null), type.GetField("MaxValue")!.GetValue(null)])),
+        _ when type.IsPrimitive =>
+            Leaf(Pick([Activator.CreateInstance(type), type.GetField("MinValue")!.GetValue(null), type.GetField("MaxValue")!.GetValue(null)])),
         _ when type == typeof(Signal) => Leaf(Pick<Signal?>([null, new Signal.Ping(), new Signal.Pong(1), new Signal.Wrap(new Signal.Pong(1), 'c')])),
         _ when Nullable.GetUnderlyingType(type) is { } content => structure.Next(3) == 0 ? Leaf(null) : Next(content),
         _ when Is(type, typeof(Option<>)) =>
@@ -88,10 +90,12 @@ internal sealed class RandomValues(int seed)
     private T Pick<T>(T[] options) => options[structure.Next(options.Length)];
 
     private Value Construct(Type type) =>
-        new(Activator.CreateInstance(type, [.. type.GetConstructors()[0].GetParameters().Select(parameter => Next(parameter.ParameterType).Content)]));
+        new(Activator.CreateInstance(type,
+            [.. type.GetConstructors()[0].GetParameters().Select(parameter => Next(parameter.ParameterType).Content)]));
 
     private Value Call(string method, Type type, Type[] arguments) =>
-        new(typeof(RandomValues).GetMethod(method, BindingFlags.Instance | BindingFlags.NonPublic)!.MakeGenericMethod(arguments).Invoke(this, [type]));
+        new(typeof(RandomValues).GetMethod(method, BindingFlags.Instance | BindingFlags.NonPublic)!.MakeGenericMethod(arguments)
+            .Invoke(this, [type]));
 
     private T[] Items<T>() => [.. Enumerable.Range(0, structure.Next(4)).Select(_ => (T)Next(typeof(T)).Content!)];
 

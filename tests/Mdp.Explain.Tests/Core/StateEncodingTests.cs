@@ -14,7 +14,8 @@ public class StateEncodingTests
     [Test]
     public void A_state_is_shown_as_it_is_written()
     {
-        var state = new Shown([1, 2], ["b", "a"], new Dictionary<char, int?> { ['k'] = null, ['a'] = 3 }, (1, 5_000_000_000), new[,] { { 1, 2 }, { 3, 4 } });
+        var state = new Shown([1, 2], ["b", "a"], new Dictionary<char, int?> { ['k'] = null, ['a'] = 3 },
+            (1, 5_000_000_000), new[,] { { 1, 2 }, { 3, 4 } });
         var model = new RecordModel<Shown>(state, _ => []);
         Assert.That(Variable.Describe(((IModel)model).Variables, model.Encode(state)),
             Is.EqualTo("""(Queue=[1, 2], Names={"a", "b"}, Map={'a': 3, 'k': null}, At.Row=1, At.Time=5000000000, Board=[[1, 2], [3, 4]])"""));
@@ -81,7 +82,8 @@ public class StateEncodingTests
         (first.Next, second.Next) = (second, first);
         using (Assert.EnterMultipleScope())
         {
-            Assert.That(() => new RecordModel<Sensors>(new([]), _ => []), Refusal("'Readings[].Level' is a Double").And.Message.Contains("whole units"));
+            Assert.That(() =>
+                new RecordModel<Sensors>(new([]), _ => []), Refusal("'Readings[].Level' is a Double").And.Message.Contains("whole units"));
             Assert.That(() => new RecordModel<(int, Func<int>)>((0, () => 0), _ => []), Refusal("'Item2' is a Func").And.Message.Contains("an enum"));
             Assert.That(() => new RecordModel<int, (int, float)>(0, _ => []), Refusal("no action can hold"));
             Assert.That(() => new RecordModel<Ring>(new([new(), first]), _ => []),
@@ -99,7 +101,8 @@ public class StateEncodingTests
 
     private static void CheckValuesOf<T>(int seed)
     {
-        var values = Enumerable.Range(0, 24).Select(i => new Box<T>((T)new RandomValues(seed + (i / 2)) { Accidents = new(i) }.Next(typeof(T)).Content!)).ToList();
+        var values = Enumerable.Range(0, 24).Select(i =>
+            new Box<T>((T)new RandomValues(seed + (i / 2)) { Accidents = new(i) }.Next(typeof(T)).Content!)).ToList();
         var model = new RecordModel<Box<T>>(values[0], _ => []);
         var vectors = values.ConvertAll(model.Encode);
         var structures = values.ConvertAll(RandomValues.Describe);
@@ -117,14 +120,16 @@ public class StateEncodingTests
             foreach (var feature in features)
             {
                 var found = ((IFeatureSource)other).Find(feature.Name);
-                Assert.That(otherVectors.Select(vector => found?.Read(vector, null)), Is.EqualTo(vectors.Select(vector => feature.Read(vector, null))), feature.Name);
+                Assert.That(otherVectors.Select(vector => found?.Read(vector, null)),
+                    Is.EqualTo(vectors.Select(vector => feature.Read(vector, null))), feature.Name);
             }
         }
     }
 
     private sealed record Box<T>(T? Content);
 
-    private sealed record Shown(ImmutableQueue<int> Queue, HashSet<string> Names, IReadOnlyDictionary<char, int?> Map, (int Row, long Time) At, int[,] Board);
+    private sealed record Shown(ImmutableQueue<int> Queue, HashSet<string> Names, IReadOnlyDictionary<char,
+        int?> Map, (int Row, long Time) At, int[,] Board);
 
     private sealed record Counters(int[] Hits);
 

@@ -22,7 +22,7 @@ public class ArchitectureTests
     [TestCase("Mdp.Learning", "Mdp.Core MathNet.Numerics")]
     [TestCase("Mdp.Search", "Mdp.Core Mdp.Solvers Mdp.Importance Mdp.Learning MathNet.Numerics")]
     [TestCase("Mdp.Explain", "Mdp.Core Mdp.Formats Mdp.Solvers Mdp.Importance Mdp.Learning Mdp.Search")]
-    [TestCase("Mdp.Reports", "Mdp.Core Mdp.Formats Mdp.Learning Mdp.Explain")]
+    [TestCase("Mdp.Reports", "Mdp.Core Mdp.Learning Mdp.Search Mdp.Explain")]
     public void A_library_uses_only_the_layers_below_it_and_has_no_console_or_static_state(string name, string allowed)
     {
         var assembly = Assembly.Load(name);

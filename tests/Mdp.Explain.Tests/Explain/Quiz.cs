@@ -3,7 +3,9 @@ using System.Reflection;
 
 namespace Mdp.Explain.Tests;
 
-/// <summary>A model that deals a state at random and then asks one question about it. The smallest tree that always answers right is that question.</summary>
+/// <summary>
+/// A model that deals a state at random and then asks one question about it. The smallest tree that always answers right is that question.
+/// </summary>
 public static class Quiz
 {
     public enum Answer
@@ -75,7 +77,8 @@ public static class Quiz
         Explainer.For(model).Property(model.ProbabilityOf(s => s.Phase == 1).Max()).WithinError(0).WithImportance(new() { Runs = 1000 }).Explain();
 
     /// <summary>Compiles code that may name the types of the tests.</summary>
-    public static MethodInfo IsGoodIn(string code, string className) => Compiler.Compile(code, seesTests: true).GetType(className)!.GetMethod("IsGood")!;
+    public static MethodInfo IsGoodIn(string code, string className) =>
+        Compiler.Compile(code, seesTests: true).GetType(className)!.GetMethod("IsGood")!;
 
     public abstract record Message;
 
@@ -83,7 +86,8 @@ public static class Quiz
 
     public sealed record Data(int Number) : Message;
 
-    public sealed record Deal(ImmutableArray<Message> Queue, ImmutableHashSet<int> Seen, int? Leader, Role Role, Marks Flags, string? Name, long Clock,
+    public sealed record Deal(ImmutableArray<Message> Queue, ImmutableHashSet<int> Seen, int? Leader,
+        Role Role, Marks Flags, string? Name, long Clock,
         ImmutableDictionary<char, int> Owners)
     {
         public int Phase { get; init; }

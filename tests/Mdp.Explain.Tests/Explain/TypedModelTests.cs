@@ -23,7 +23,8 @@ public class TypedModelTests
         {
             Assert.That(explanation.ToString(), Does.Contain($"{text} ?"));
             Assert.That(deals.Select(deal => policy.GoodActions(deal).Single()), Is.EqualTo(right));
-            Assert.That(deals.Select(deal => Enum.GetValues<Quiz.Answer>().Single(answer => (bool)isGood.Invoke(null, [deal, answer])!)), Is.EqualTo(right));
+            Assert.That(deals.Select(deal => Enum.GetValues<Quiz.Answer>().Single(answer => (bool)isGood.Invoke(null, [deal, answer])!)),
+                Is.EqualTo(right));
         }
     }
 
@@ -32,7 +33,8 @@ public class TypedModelTests
     {
         static int Load(Quiz.Deal s) => s.Queue.Length + s.Seen.Count;
         var named = Quiz.Explain(Quiz.Model(s => Load(s) <= 3).WithFeature("total load", Load));
-        var hidden = Quiz.Explain(Quiz.Model(s => s.Role == Quiz.Role.Follower).Hiding(s => s.Role).Hiding(s => s.Queue[0]).WithFeature("Idle", s => s.Role == 0));
+        var hidden = Quiz.Explain(Quiz.Model(s => s.Role == Quiz.Role.Follower).Hiding(s => s.Role)
+            .Hiding(s => s.Queue[0]).WithFeature("Idle", s => s.Role == 0));
         using (Assert.EnterMultipleScope())
         {
             Assert.That(named.ToString(), Does.Contain("total load <= 3 ?"));
@@ -56,7 +58,8 @@ public class TypedModelTests
         });
         var cost = model.ExpectedRewardUntil(s => s.Worker is not null, (s, order) => order is Assign(var node) && !s.IsUp[node] ? 9 : 1);
         var explanation = Explainer.For(model).Property(cost.Min()).WithLearner(learner).Explain();
-        var lowest = Explainer.For(model).Property(cost.Min()).WithStrategy(model.StrategyFrom((_, order) => order is not Assign { Node: > 0 })).Check();
+        var lowest = Explainer.For(model).Property(cost.Min()).WithStrategy(model.StrategyFrom((_, order) => order is not Assign { Node: > 0 }))
+            .Check();
         var isGood = Quiz.IsGoodIn(explanation.ToCSharp("Tree"), "Tree");
         using (Assert.EnterMultipleScope())
         {
@@ -65,7 +68,8 @@ public class TypedModelTests
             Assert.That(lowest.Optimum, Near(6));
             Assert.That(explanation.RunOf(model)[^1], Has.Property("Action").InstanceOf<Assign>());
             Assert.That(explanation.PolicyFor(model).GoodActions(new([false, false, false, false, true, false], null)), Is.EqualTo([new Assign(4)]));
-            Assert.That(new Order[] { new Boot(), new Assign(0), new Assign(1), new Assign(7) }.Select(order => isGood.Invoke(null, [new Farm([false, true], null), order])),
+            Assert.That(new Order[] { new Boot(), new Assign(0), new Assign(1), new Assign(7) }.Select(order =>
+                isGood.Invoke(null, [new Farm([false, true], null), order])),
                 Is.EqualTo([false, false, true, false]));
         }
     }
@@ -90,7 +94,8 @@ public class TypedModelTests
     [TestCase("""{ "variable": "Mode", "atMost": 0, "members": ["Of"] }""", "the member 'Of', which the model does not have; did you mean 'Off'?")]
     [TestCase("""{ "action": "Goo" }""", "did you mean 'Go'?")]
     public void A_stored_test_of_something_that_is_gone_is_refused(string test, string message) => Assert.That(
-        () => DecisionTree.Parse($$"""{ "format": "mdp-explain-tree", "version": 1, "root": { "test": {{test}}, "yes": { "good": true }, "no": { "good": false } } }""")
+        () => DecisionTree.Parse(
+            $$"""{ "format": "mdp-explain-tree", "version": 1, "root": { "test": {{test}}, "yes": { "good": true }, "no": { "good": false } } }""")
             .PolicyFor(After.Model),
         Refusal(message));
 
@@ -107,19 +112,23 @@ public class TypedModelTests
     public void Computed_properties_are_called_from_the_analysiss_thread_alone()
     {
         var threads = new System.Collections.Concurrent.ConcurrentDictionary<int, bool>();
-        var model = Quiz.Model(s => s.Seen.Count % 2 == 0).WithFeature("even", s => threads.GetOrAdd(Environment.CurrentManagedThreadId, true) && s.Seen.Count % 2 == 0);
-        Assert.That(Explainer.For(model).Property(model.ProbabilityOf(s => s.Phase == 1).Max()).WithParallelism(4).Explain().Tree.ToString(), Does.Contain("even"));
+        var model = Quiz.Model(s => s.Seen.Count % 2 == 0).WithFeature("even", s =>
+            threads.GetOrAdd(Environment.CurrentManagedThreadId, true) && s.Seen.Count % 2 == 0);
+        Assert.That(Explainer.For(model).Property(model.ProbabilityOf(s => s.Phase == 1).Max()).WithParallelism(4)
+            .Explain().Tree.ToString(), Does.Contain("even"));
         Assert.That(threads.Keys, Is.EqualTo([Environment.CurrentManagedThreadId]));
     }
 
     [Test]
     public void The_export_over_a_vector_writes_a_computed_property_out()
     {
-        var model = new RecordModel<Counter>(new(0), s => s.Count is >= 0 and < 9 ? [Choice.Of("even", Next(s, s.IsEven)), Choice.Of("odd", Next(s, !s.IsEven))] : []);
+        var model = new RecordModel<Counter>(new(0), s =>
+            s.Count is >= 0 and < 9 ? [Choice.Of("even", Next(s, s.IsEven)), Choice.Of("odd", Next(s, !s.IsEven))] : []);
         var explanation = Explainer.For(model).Property(model.ProbabilityOf(s => s.Count == 9).Max()).Explain();
         var isGood = Quiz.IsGoodIn(explanation.Render(ReportFormat.CSharp), "ExplanationTree");
         Assert.That(explanation.Tree.ToString(), Does.Contain("IsEven"));
-        Assert.That(Enumerable.Range(0, 9).Where(count => (bool)isGood.Invoke(null, [model.Encode(new(count)), "even", new int[2]])!), Is.EqualTo([0, 2, 4, 6, 8]));
+        Assert.That(Enumerable.Range(0, 9).Where(count => (bool)isGood.Invoke(null, [model.Encode(new(count)), "even", new int[2]])!),
+            Is.EqualTo([0, 2, 4, 6, 8]));
 
         static Counter Next(Counter s, bool isRight) => new(isRight ? s.Count + 1 : -1);
     }
@@ -130,7 +139,8 @@ public class TypedModelTests
         var explanation = isHostile ? Hostile.BySource() : Lease.Explain();
         var code = explanation.ToCSharp("Locks.LeaseTree");
         var (isGood, space) = (Quiz.IsGoodIn(code, "Locks.LeaseTree"), explanation.Chain.Space);
-        var meanings = Regex.Matches(code.Replace("\n    /// ", " ", StringComparison.Ordinal), "<param [^>]*> ?(.*?)</param>").Select(match => match.Groups[1].Value).ToList();
+        var meanings = Regex.Matches(code.Replace("\n    /// ", " ", StringComparison.Ordinal), "<param [^>]*> ?(.*?)</param>")
+            .Select(match => match.Groups[1].Value).ToList();
         var policy = explanation.Tree.ToStrategy().PolicyOn(space);
         Assert.That(code, Does.Not.Contain("state["));
         foreach (var state in Enumerable.Range(0, space.Count))

@@ -116,6 +116,31 @@ public sealed class BrowserTests
         }
     }
 
+    [Test]
+    public async Task A_prevention_shows_its_line_as_it_is_and_as_it_would_be()
+    {
+        const string Text = "mdp module m s : [0..4];\n[step] s<2 -> (s'=s+1);\n[jump] s=0 |\n  s=2 -> (s'=s+2);\nendmodule";
+        var page = await Open(Ask(Text, "P<=0 [ F s=4 ]").Explain());
+        await Assertions.Expect(page.Locator(".finding").Last).ToContainTextAsync("Prevention: never jump (line 3) when s");
+        await Assertions.Expect(page.Locator(".change:visible .old code")).ToHaveTextAsync(["[jump] s=0 |", "s=2 -> (s'=s+2);"]);
+        var mended = string.Join('\n', await page.Locator(".change:visible .new code").AllInnerTextsAsync());
+        Assert.That(Ask($"mdp module m s : [0..4]; [step] s<2 -> (s'=s+1); {mended} endmodule", "P<=0 [ F s=4 ]").Check().Holds, Is.True);
+        await page.Locator(".change:visible a").First.ClickAsync();
+        await Assertions.Expect(page.Locator("#line-3:target")).ToBeInViewportAsync();
+    }
+
+    [Test]
+    public async Task A_controller_on_two_coordinates_is_a_map_with_north_at_the_top()
+    {
+        var explanation = Ask(ControllerViewTests.Field, "Pmax=? [ F row=0 & col=5 ]").AsController().Explain();
+        var page = await Open(explanation);
+        await Assertions.Expect(page.Locator("#chosen .map th[scope=row]")).ToHaveTextAsync(["4", "3", "2", "1", "0"]);
+        var cells = await page.Locator("#chosen .map td").EvaluateAllAsync<string[]>("cells => cells.map(cell => cell.title)");
+        var played = Enumerable.Range(0, 30).Select(cell => explanation.Policy.GoodChoices(4 - (cell / 6), cell % 6).Select(choice => choice.Label));
+        Assert.That(cells, Is.EqualTo(played.Select(labels => string.Join(", ", labels))));
+        await Assertions.Expect(page.Locator("#chosen .map td[title=west]").First).ToHaveTextAsync("←");
+    }
+
     private async Task<IPage> Open(Explanation explanation)
     {
         using var scratch = new Scratch();

@@ -5,7 +5,9 @@ using System.Runtime.InteropServices;
 
 namespace Mdp.Core.Hosts;
 
-/// <summary>Compiled copying between cells and a record or a small scalar. It runs no constructor, and calls other codecs for what is stored.</summary>
+/// <summary>
+/// Compiled copying between cells and a record or a small scalar. It runs no constructor, and calls other codecs for what is stored.
+/// </summary>
 internal sealed class InlineCodec<T> : Codec<T>
 {
     private readonly int width;
@@ -33,7 +35,9 @@ internal sealed class InlineCodec<T> : Codec<T>
     public override T Read(ReadOnlySpan<int> cells) => read(ref MemoryMarshal.GetReference(cells[..width]));
 }
 
-/// <summary>Writes the two methods of an <see cref="InlineCodec{T}"/>. Their arguments are the other codecs, the first cell and, to write, the value.</summary>
+/// <summary>
+/// Writes the two methods of an <see cref="InlineCodec{T}"/>. Their arguments are the other codecs, the first cell and, to write, the value.
+/// </summary>
 internal sealed class CopyEmitter(ILGenerator write, ILGenerator read)
 {
     private readonly List<Codec> codecs = [];

@@ -13,20 +13,25 @@ internal sealed class KeyComparer<TKey>(CollectionShape shape) : IEqualityCompar
     private Codec<TKey> Codec => field ??= (Codec<TKey>)key.Codec;
 
     public int HashedForm(IEqualityComparer<TKey> comparer) =>
-        comparer is KeyComparer<TKey> || ReferenceEquals(comparer, EqualityComparer<TKey>.Default) || ReferenceEquals(comparer, StringComparer.Ordinal)
+        comparer is KeyComparer<TKey> || ReferenceEquals(comparer, EqualityComparer<TKey>.Default)
+            || ReferenceEquals(comparer, StringComparer.Ordinal)
             ? CollectionShape.UnorderedForm
             : shape.NumberOf(new CollectionForm(IsUnordered: true, comparer));
 
-    /// <summary>An immutable hash table lists small integers in their order anyway, so behind an interface it is no different from a sorted one.</summary>
+    /// <summary>
+    /// An immutable hash table lists small integers in their order anyway, so behind an interface it is no different from a sorted one.
+    /// </summary>
     public int SortedForm(IComparer<TKey> comparer) =>
         isSmallInteger && shape is { Type.IsInterface: true, Kind.IsMutable: false } && ReferenceEquals(comparer, Comparer<TKey>.Default)
             ? CollectionShape.UnorderedForm
             : shape.NumberOf(new CollectionForm(IsUnordered: true, comparer, IsSorted: true));
 
-    public IEqualityComparer<TKey>? For(CollectionForm form) => (IEqualityComparer<TKey>?)form.Comparer ?? (isSmallInteger || hasOwnEquals ? null : this);
+    public IEqualityComparer<TKey>? For(CollectionForm form) =>
+        (IEqualityComparer<TKey>?)form.Comparer ?? (isSmallInteger || hasOwnEquals ? null : this);
 
     public bool Equals(TKey? x, TKey? y) =>
-        (!typeof(TKey).IsValueType && ReferenceEquals(x, y)) || CellsOf(x!, stackalloc int[key.Width]).SequenceEqual(CellsOf(y!, stackalloc int[key.Width]));
+        (!typeof(TKey).IsValueType && ReferenceEquals(x, y))
+            || CellsOf(x!, stackalloc int[key.Width]).SequenceEqual(CellsOf(y!, stackalloc int[key.Width]));
 
     public int GetHashCode(TKey value) => key.StableHash(CellsOf(value, stackalloc int[key.Width]));
 

@@ -30,7 +30,8 @@ internal sealed class SetCodec<TSet, TElement>(CollectionShape shape) : Sequence
     };
 }
 
-internal sealed class DictionaryCodec<TDictionary, TKey, TValue>(CollectionShape shape) : CollectionCodec<TDictionary, KeyValuePair<TKey, TValue>>(shape)
+internal sealed class DictionaryCodec<TDictionary, TKey, TValue>(CollectionShape shape)
+    : CollectionCodec<TDictionary, KeyValuePair<TKey, TValue>>(shape)
     where TKey : notnull
 {
     private readonly KeyComparer<TKey> keys = new(shape);

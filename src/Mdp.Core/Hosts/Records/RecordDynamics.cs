@@ -19,7 +19,7 @@ internal abstract class RecordDynamics<TState>(StateCodec<TState> codec)
         WriteChoices(state, writer);
         if (guardsState)
         {
-            RequireUnchanged(state, values, writer);
+            RequireUnchanged(state, values);
         }
     }
 
@@ -48,7 +48,7 @@ internal abstract class RecordDynamics<TState>(StateCodec<TState> codec)
         }
     }
 
-    private void RequireUnchanged(TState state, ReadOnlySpan<int> before, ChoiceWriter writer)
+    private void RequireUnchanged(TState state, ReadOnlySpan<int> before)
     {
         Span<int> after = [.. before];
         var complaint = codec.TryEncode(state, after);

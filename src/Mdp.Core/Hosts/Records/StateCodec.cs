@@ -5,7 +5,9 @@ internal sealed class StateCodec<TState>
 {
     private readonly Codec<TState> codec;
 
-    /// <exception cref="InputException">A state cannot hold a member of that type, or the value that <paramref name="initial"/> has there.</exception>
+    /// <exception cref="InputException">
+    /// A state cannot hold a member of that type, or the value that <paramref name="initial"/> has there.
+    /// </exception>
     public StateCodec(TState initial, Type actionType)
     {
         Shapes = new ShapeCatalogue(typeof(TState).Assembly, actionType.Assembly);

@@ -20,7 +20,8 @@ internal sealed class TypedDynamics<TState, TAction> : RecordDynamics<TState>
 
     public Shape ActionShape { get; }
 
-    public TAction ActionOf(ChoiceKind kind) => actions.Read(kind.Action ?? throw new ArgumentException("This is no choice of this model.", nameof(kind)));
+    public TAction ActionOf(ChoiceKind kind) =>
+        actions.Read(kind.Action ?? throw new ArgumentException("This is no choice of this model.", nameof(kind)));
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     protected override void WriteChoices(TState state, ChoiceWriter writer)

@@ -5,7 +5,8 @@ namespace Mdp.Core.Hosts;
 /// <summary>Names and literals as C# spells them.</summary>
 internal static class CSharpText
 {
-    private const string Keywords = " abstract as base bool break byte case catch char checked class const continue decimal default delegate do double "
+    private const string Keywords =
+        " abstract as base bool break byte case catch char checked class const continue decimal default delegate do double "
         + "else enum event explicit extern false finally fixed float for foreach goto if implicit in int interface internal is lock long namespace "
         + "new null object operator out override params private protected public readonly ref return sbyte sealed short sizeof stackalloc static "
         + "string struct switch this throw true try typeof uint ulong unchecked unsafe ushort using virtual void volatile while ";
@@ -31,7 +32,8 @@ internal static class CSharpText
 
     public static string NameOf(Type type) => type.Name.Split('`')[0];
 
-    public static string FullNameOf(Type type) => TypeUse.Join(type.DeclaringType is { } outer ? FullNameOf(outer) : type.Namespace ?? "", NameOf(type));
+    public static string FullNameOf(Type type) =>
+        TypeUse.Join(type.DeclaringType is { } outer ? FullNameOf(outer) : type.Namespace ?? "", NameOf(type));
 
     public static string Quote(string text, char mark) => mark + string.Concat(text.Select(unit => unit switch
     {

@@ -15,7 +15,9 @@ internal sealed record RecordMember(string Name, FieldInfo Field, Shape Shape, i
     public ReadOnlySpan<int> CellsIn(ReadOnlySpan<int> record) => record.Slice(Offset, Shape.Width);
 }
 
-/// <summary>A struct, or a class that is not null and not of a derived type. Its cells are those of its fields, which are all that its state is.</summary>
+/// <summary>
+/// A struct, or a class that is not null and not of a derived type. Its cells are those of its fields, which are all that its state is.
+/// </summary>
 internal sealed class RecordShape(Type type, IReadOnlyList<RecordMember> members) : Shape(type)
 {
     private readonly int[] nameHashes = [.. members.Select(member => HashOf(member.Name))];
@@ -30,7 +32,8 @@ internal sealed class RecordShape(Type type, IReadOnlyList<RecordMember> members
 
     protected override bool IsMutable => !Type.IsValueType && members.Any(member => !member.Field.IsInitOnly);
 
-    protected override bool ComparesByValue => (Type.IsValueType || IsTuple || Reflected.IsRecord(Type)) && members.All(member => member.IsAccessible);
+    protected override bool ComparesByValue =>
+        (Type.IsValueType || IsTuple || Reflected.IsRecord(Type)) && members.All(member => member.IsAccessible);
 
     public override string Format(ReadOnlySpan<int> cells, int depth = 0) => FormatAs(IsTuple ? "" : CSharpText.NameOf(Type), cells, depth);
 

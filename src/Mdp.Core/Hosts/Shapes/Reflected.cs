@@ -21,7 +21,9 @@ internal static class Reflected
 
     public static PropertyInfo? PropertyOver(FieldInfo field) => field.DeclaringType!.GetProperty(NameOf(field), Declared);
 
-    /// <summary>The field behind a property is called <c>&lt;Name&gt;k__BackingField</c>, and those of a pair or a <see cref="Tuple"/> as they like.</summary>
+    /// <summary>
+    /// The field behind a property is called <c>&lt;Name&gt;k__BackingField</c>, and those of a pair or a <see cref="Tuple"/> as they like.
+    /// </summary>
     public static string NameOf(FieldInfo field) => field.Name switch
     {
         ['m', '_', .. var item] when IsOfTheFramework(field.DeclaringType!) => item,
@@ -35,7 +37,8 @@ internal static class Reflected
         .DistinctBy(property => property.Name).OrderBy(property => property.Name, StringComparer.Ordinal);
 
     public static bool HasOwnEquals(Type type) => !IsOfTheFramework(type) && type.GetMethods()
-        .Any(method => method.Name == nameof(Equals) && !IsOfTheFramework(method.DeclaringType!) && !method.IsDefined(typeof(CompilerGeneratedAttribute)));
+        .Where(method => method.Name == nameof(Equals) && !IsOfTheFramework(method.DeclaringType!))
+        .Any(method => !method.IsDefined(typeof(CompilerGeneratedAttribute)));
 
     public static IEnumerable<Type> TypesOf(Assembly assembly)
     {

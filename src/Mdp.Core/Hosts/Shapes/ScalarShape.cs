@@ -79,7 +79,8 @@ internal class EnumShape : ScalarShape
     public EnumShape(Type type)
         : base(type)
     {
-        Values = Enum.GetNames(type).ToDictionary(name => name, name => (Int128)Convert.ToDecimal(Enum.Parse(type, name), CultureInfo.InvariantCulture));
+        Values = Enum.GetNames(type).ToDictionary(name => name, name =>
+            (Int128)Convert.ToDecimal(Enum.Parse(type, name), CultureInfo.InvariantCulture));
         Names = new(Values.DistinctBy(value => value.Value).ToDictionary(value => value.Value, value => Enum.Parse(type, value.Key).ToString()!));
         hashes = Names.ToDictionary(name => name.Key, name => HashOf(name.Value));
     }

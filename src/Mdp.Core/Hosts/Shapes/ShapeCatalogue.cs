@@ -62,7 +62,8 @@ internal sealed class ShapeCatalogue(params Assembly[] homes)
         _ when type == typeof(object) => "use an abstract record, with a derived record for each thing that it can be",
         _ when typeof(Delegate).IsAssignableFrom(type) => "code cannot be compared. Use an enum or a record that says what is to be done",
         _ when typeof(ITuple).IsAssignableFrom(type) || Reflected.Is(type, typeof(KeyValuePair<,>)) => null,
-        _ when typeof(IEnumerable).IsAssignableFrom(type) && Reflected.FieldsOf(type).Any(field => Reflected.IsOfTheFramework(field.DeclaringType!)) =>
+        _ when typeof(IEnumerable).IsAssignableFrom(type)
+            && Reflected.FieldsOf(type).Any(field => Reflected.IsOfTheFramework(field.DeclaringType!)) =>
             "use an array, or a list, queue, stack, set or dictionary from System.Collections.Immutable",
         _ when Reflected.IsOfTheFramework(type) || type.IsPointer || type.IsFunctionPointer || type.IsByRef || type.IsByRefLike
             || type.IsDefined(typeof(InlineArrayAttribute)) || type.IsDefined(typeof(UnsafeValueTypeAttribute)) =>
@@ -155,7 +156,8 @@ internal sealed class ShapeCatalogue(params Assembly[] homes)
     private UnionShape Union(TypeUse use, List<Type> cases)
     {
         var shape = new UnionShape(use.Type);
-        unfinished.Enqueue(() => shape.Cases = cases.Select((type, number) => new UnionCase(number, NameOf(type), ShapeOf(use.Within(type)))).ToArray());
+        unfinished.Enqueue(() =>
+            shape.Cases = cases.Select((type, number) => new UnionCase(number, NameOf(type), ShapeOf(use.Within(type)))).ToArray());
         return shape;
 
         Shape ShapeOf(TypeUse option) => option.Type.IsValueType ? Shared(option) : Record(option, field => Shared(option.Of(field)));

@@ -7,7 +7,8 @@ namespace Mdp.Core.Hosts;
 internal sealed record UnionCase(int Number, string Name, Shape Shape);
 
 /// <summary>
-/// Null, or one of several cases: a hierarchy of records, or, with one case, a nullable. A value is stored as its case's number and that case's cells.
+/// Null, or one of several cases: a hierarchy of records, or, with one case, a nullable. A value is stored as its case's number and that case's
+/// cells.
 /// </summary>
 internal sealed class UnionShape(Type type) : StoredShape(type)
 {

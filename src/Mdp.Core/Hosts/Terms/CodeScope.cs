@@ -73,7 +73,9 @@ internal sealed class CodeScope(string home)
             Require(term.Shape.Type.IsValueType ? $"!{code}.IsDefault" : $"{code} is not null");
         }
 
-        return term.MayBeNull && !term.Shape.Type.IsValueType && !code.All(letter => letter == '.' || CSharpText.IsNamePart(letter)) ? code + "!" : code;
+        return term.MayBeNull && !term.Shape.Type.IsValueType && !code.All(letter => letter == '.' || CSharpText.IsNamePart(letter))
+            ? code + "!"
+            : code;
     }
 
     /// <summary>The code of a collection, on which the methods of LINQ can be called.</summary>
@@ -108,7 +110,8 @@ internal sealed class CodeScope(string home)
     /// <summary>A name in camel case that is not taken yet.</summary>
     public string NewName(string words)
     {
-        var parts = string.Concat(words.Select(letter => CSharpText.IsNamePart(letter) ? letter : ' ')).Split(' ', StringSplitOptions.RemoveEmptyEntries);
+        var parts = string.Concat(words.Select(letter => CSharpText.IsNamePart(letter) ? letter : ' '))
+            .Split(' ', StringSplitOptions.RemoveEmptyEntries);
         var stem = string.Concat(parts.Select((part, i) => (i == 0 ? char.ToLowerInvariant(part[0]) : char.ToUpperInvariant(part[0])) + part[1..]));
         stem = CSharpText.IsName(stem) ? stem : "value" + stem;
         var name = stem;
@@ -123,7 +126,7 @@ internal sealed class CodeScope(string home)
     public string NameOf(Shape shape) => shape switch
     {
         RecordShape { IsTuple: true, Type.IsValueType: true, Members.Count: > 1 and < 8 } tuple when tuple.Members[0].Name != "Key" =>
-            $"({string.Join(", ", tuple.Members.Select(member => NameOf(member.Shape) + (member.Name == member.Field.Name ? "" : " " + member.Name)))})",
+            $"({string.Join(", ", tuple.Members.Select(ElementOfTuple))})",
         _ => NameOf(shape.Type),
     };
 
@@ -149,6 +152,8 @@ internal sealed class CodeScope(string home)
         IntegerShape when shape.Type != typeof(int) => $"({NameOf(shape.Type)})({shape.Format(cells)})",
         _ => shape.Format(cells),
     };
+
+    private string ElementOfTuple(RecordMember member) => NameOf(member.Shape) + (member.Name == member.Field.Name ? "" : " " + member.Name);
 
     private string Construction(RecordShape record, int[] cells)
     {

@@ -1,7 +1,8 @@
 namespace Mdp.Core.Hosts;
 
-/// <summary>The length of a string or a collection.</summary>
-internal sealed class CountTerm(Term owner, Shape integer) : Term($"{owner.Text}.{WordFor(owner.Shape)}", integer, owner, 0)
+/// <summary>The length of a collection, or of a string, whose text usually says more.</summary>
+internal sealed class CountTerm(Term owner, Shape integer)
+    : Term($"{owner.Text}.{WordFor(owner.Shape)}", integer, owner, effort: owner.Shape is TextShape ? 2 : 0)
 {
     public override bool TryRead(ReadOnlySpan<int> state, ChoiceKind? kind, out ReadOnlySpan<int> cells)
     {
@@ -14,7 +15,8 @@ internal sealed class CountTerm(Term owner, Shape integer) : Term($"{owner.Text}
         return true;
     }
 
-    public override string Code(CodeScope scope) => $"{(Text.EndsWith(')') ? scope.Enumerable(Owner!) : scope.NotNull(Owner!))}.{WordFor(Owner!.Shape)}";
+    public override string Code(CodeScope scope) =>
+        $"{(Text.EndsWith(')') ? scope.Enumerable(Owner!) : scope.NotNull(Owner!))}.{WordFor(Owner!.Shape)}";
 
     private static string WordFor(Shape shape) => (shape as CollectionShape)?.Kind.Count ?? "Length";
 }
@@ -56,7 +58,8 @@ internal sealed class MatchCountTerm(Term owner, Condition match, Shape integer)
 
 /// <summary>The element of a sequence at a place, or its last one if <paramref name="index"/> is null.</summary>
 internal sealed class ElementTerm(Term owner, Term? index)
-    : Term(owner.Text + Access((CollectionShape)owner.Shape, index?.Text), ((CollectionShape)owner.Shape).Element, owner, index is null or LiteralTerm ? 1 : 2)
+    : Term(owner.Text + Access((CollectionShape)owner.Shape, index?.Text), ((CollectionShape)owner.Shape).Element, owner,
+        effort: index is null or LiteralTerm ? 1 : 2)
 {
     private readonly CollectionShape shape = (CollectionShape)owner.Shape;
 

@@ -79,7 +79,9 @@ internal sealed class NamedTerm(NamedFeature feature, StateTerm root, ActionTerm
     protected override bool TryCompute(ReadOnlySpan<int> state, ChoiceKind? kind, out object? value)
     {
         var isPresent = !ReadsChoice || kind?.Action is not null;
-        value = isPresent ? feature.Compute(root.Shape.Codec.ReadObject(state), ReadsChoice ? action!.Shape.Codec.ReadObject(kind!.Action) : null) : null;
+        value = isPresent
+            ? feature.Compute(root.Shape.Codec.ReadObject(state), ReadsChoice ? action!.Shape.Codec.ReadObject(kind!.Action) : null)
+            : null;
         return isPresent;
     }
 }

@@ -18,6 +18,20 @@ internal abstract class Condition(string text, int effort, params Term[] terms)
 
     public abstract bool Holds(ReadOnlySpan<int> state, ChoiceKind? kind);
 
+    /// <summary>Whether all its terms have values.</summary>
+    public bool IsDefined(ReadOnlySpan<int> state, ChoiceKind? kind)
+    {
+        foreach (var term in terms)
+        {
+            if (!term.TryRead(state, kind, out _))
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+
     /// <summary>A C# expression. What must hold before it can be evaluated is added to the scope.</summary>
     public abstract string Code(CodeScope scope);
 }
@@ -38,7 +52,8 @@ internal sealed class NullTest(Term term) : Condition($"{term.Text} is null", 0,
 
     public override bool Holds(ReadOnlySpan<int> state, ChoiceKind? kind) => term.TryRead(state, kind, out var cells) && cells[0] == 0;
 
-    public override string Code(CodeScope scope) => term.Code(scope) + (term.Shape is CollectionShape { Type.IsValueType: true } ? ".IsDefault" : " is null");
+    public override string Code(CodeScope scope) =>
+        term.Code(scope) + (term.Shape is CollectionShape { Type.IsValueType: true } ? ".IsDefault" : " is null");
 }
 
 internal sealed class CaseTest(CaseTerm term) : Condition($"{term.Owner!.Text} is {term.Case.Name}", 0, term.Owner!)
@@ -51,7 +66,8 @@ internal sealed class CaseTest(CaseTerm term) : Condition($"{term.Owner!.Text} i
 }
 
 /// <summary>Two values with <c>==</c> between them, or two integers with <c>&lt;</c>, <c>&lt;=</c> or <c>&gt;</c>.</summary>
-internal sealed class Relation(Term left, string symbol, Term right) : Condition(TextOf(left, symbol, right), EffortOf(left, symbol, right), left, right)
+internal sealed class Relation(Term left, string symbol, Term right)
+    : Condition(TextOf(left, symbol, right), EffortOf(left, symbol, right), left, right)
 {
     public const string Equal = "==";
 

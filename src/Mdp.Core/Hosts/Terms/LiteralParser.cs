@@ -3,7 +3,9 @@ using System.Text;
 
 namespace Mdp.Core.Hosts;
 
-/// <summary>Reads back what <see cref="Shape.Format"/> wrote for a shape with literals. Members go by name, so their order may have changed.</summary>
+/// <summary>
+/// Reads back what <see cref="Shape.Format"/> wrote for a shape with literals. Members go by name, so their order may have changed.
+/// </summary>
 internal sealed class LiteralParser(TextCursor text)
 {
     /// <exception cref="FormatException">The text is no value of the shape.</exception>
@@ -24,7 +26,8 @@ internal sealed class LiteralParser(TextCursor text)
     }
 
     public static UnionCase CaseCalled(UnionShape union, string name) => union.Cases.FirstOrDefault(option => option.Name == name)
-        ?? throw new FormatException($"{CSharpText.NameOf(union.Type)} has no case '{name}'{Spelling.Suggest(name, union.Cases.Select(option => option.Name))}");
+        ?? throw new FormatException(
+            $"{CSharpText.NameOf(union.Type)} has no case '{name}'{Spelling.Suggest(name, union.Cases.Select(option => option.Name))}");
 
     public Int128 Number(ScalarShape shape)
     {

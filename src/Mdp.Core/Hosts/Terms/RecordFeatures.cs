@@ -32,7 +32,8 @@ internal sealed class RecordFeatures(TermSource source, IReadOnlyList<Variable> 
         return [.. Distinct(candidates.Where(feature => !feature.ReadsChoice)), .. Distinct(candidates.Where(feature => feature.ReadsChoice))];
 
         IEnumerable<Feature> Distinct(IEnumerable<Feature> features) =>
-            features.Take(MostTried).Where(feature => known.Add(seen.FingerprintOf(feature))).Take(Math.Clamp(Cells / (seen.StateCount + 1), LeastRoom, MostRoom));
+            features.Take(MostTried).Where(feature => known.Add(seen.FingerprintOf(feature)))
+                .Take(Math.Clamp(Cells / (seen.StateCount + 1), LeastRoom, MostRoom));
     }
 
     public Feature? Find(string name)
@@ -87,7 +88,8 @@ internal sealed class RecordFeatures(TermSource source, IReadOnlyList<Variable> 
         }
     }
 
-    private static Feature FeatureOf(Condition condition, string name) => new(Variable.Boolean(name), (state, kind) => condition.Holds(state, kind) ? 1 : 0)
+    private static Feature FeatureOf(Condition condition, string name) =>
+        new(Variable.Boolean(name), (state, kind) => condition.Holds(state, kind) ? 1 : 0)
     {
         IsCondition = true,
         ReadsState = condition.ReadsState,
@@ -99,7 +101,9 @@ internal sealed class RecordFeatures(TermSource source, IReadOnlyList<Variable> 
     {
         var shape = (ScalarShape)term.Shape;
         var column = term is CountTerm or MatchCountTerm ? new Variable(name, 0) : shape.AsVariable(name) ?? new Variable(name);
-        return new(column.InCSharp(), (state, kind) => term.TryRead(state, kind, out var cells) ? int.CreateSaturating(shape.NumberOf(cells[0])) : int.MaxValue)
+        return new(column.InCSharp(), (state, kind) => term.TryRead(state, kind, out var cells)
+            ? int.CreateSaturating(shape.NumberOf(cells[0]))
+            : int.MaxValue)
         {
             ReadsState = term.ReadsState,
             ReadsChoice = term.ReadsChoice,

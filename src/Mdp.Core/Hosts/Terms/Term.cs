@@ -1,7 +1,8 @@
 namespace Mdp.Core.Hosts;
 
 /// <summary>
-/// Something that has a value in a state, for a choice: a member, an element, a count. It may have none, as <c>Queue[0]</c> has none in an empty queue.
+/// Something that has a value in a state, for a choice: a member, an element, a count. It may have none, as <c>Queue[0]</c> has none in an empty
+/// queue.
 /// Its text is its name in a tree file.
 /// </summary>
 /// <param name="text">How C# says it.</param>

@@ -41,7 +41,9 @@ internal sealed record TermSource
             : [],
     ];
 
-    /// <summary>A record's fields, and those of its other properties whose values a state could hold. A hierarchy has the properties of its root.</summary>
+    /// <summary>
+    /// A record's fields, and those of its other properties whose values a state could hold. A hierarchy has the properties of its root.
+    /// </summary>
     public IEnumerable<Term> MembersOf(Term owner)
     {
         var fields = (owner.Shape as RecordShape)?.Members ?? [];

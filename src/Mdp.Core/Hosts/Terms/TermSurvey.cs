@@ -42,6 +42,12 @@ internal sealed class TermSurvey(TermSource source, Observations seen, IReadOnly
             : [.. Enumerable.Range(0, MostLiterals).Select(i => sorted[i * (sorted.Count - 1) / (MostLiterals - 1)])];
     }
 
+    /// <summary>The places of an array with these lengths, row by row.</summary>
+    private static IEnumerable<int[]> Cells(int[] lengths) =>
+        lengths is [var length, .. var rest]
+            ? Enumerable.Range(0, length).SelectMany(_ => Cells(rest), (index, place) => (int[])[index, .. place])
+            : [[]];
+
     private static ItemTerm? ItemOf(Term? term) => term is null or ItemTerm ? (ItemTerm?)term : ItemOf(term.Owner);
 
     private void Walk(IEnumerable<Term> starts)
@@ -69,7 +75,8 @@ internal sealed class TermSurvey(TermSource source, Observations seen, IReadOnly
     private void Visit(SeenTerm found)
     {
         var (term, range) = found;
-        if (term.Shape is StoredShape && range.Values.Exists(value => value[0] == 0) && !(term.Shape is CollectionShape && term.Shape.Type.IsValueType))
+        if (term.Shape is StoredShape && range.Values.Exists(value => value[0] == 0)
+            && !(term.Shape is CollectionShape && term.Shape.Type.IsValueType))
         {
             Add(new NullTest(term));
         }
@@ -165,7 +172,7 @@ internal sealed class TermSurvey(TermSource source, Observations seen, IReadOnly
         AddEqualities(term, term is CountTerm ? [] : range.Values);
         foreach (var threshold in Some(shape, range.Values.SkipLast(1)).Select(value => new LiteralTerm(shape, value)))
         {
-            Add(new Relation(term, "<=", threshold));
+            Add(new Relation(term, term is CountTerm && threshold.Text == "0" ? Relation.Equal : "<=", threshold));
             Add(new Relation(term, ">", threshold));
         }
     }
@@ -193,21 +200,22 @@ internal sealed class TermSurvey(TermSource source, Observations seen, IReadOnly
         return shape.Kind.Family switch
         {
             CollectionFamily.Dictionary => keys.Select(key => new EntryTerm(term, key)),
-            CollectionFamily.Grid when present is [var first, ..] => shape.FormOf(first).Dimensions
-                .Aggregate((IEnumerable<int[]>)[[]], (starts, length) => starts.SelectMany(place => Enumerable.Range(0, length).Select(i => (int[])[.. place, i])))
-                .Take(MostPlaces * 4).Select(place => new GridTerm(term, place)),
+            CollectionFamily.Grid when present is [var first, ..] =>
+                Cells(shape.FormOf(first).Dimensions).Take(MostPlaces * 4).Select(place => new GridTerm(term, place)),
             _ when present.Exists(id => shape.FormOf(id).IsUnordered) || present.Count == 0 => [],
             _ => [.. places.Select(index => new ElementTerm(term, LiteralTerm.Integer(source.Integer, index))),
                 .. counts.Min() < counts.Max() && counts.Max() > 1 ? [new ElementTerm(term, null)] : (Term[])[]],
         };
     }
 
-    /// <summary>What a collection has for a parameter of the action: <c>Nodes[Deliver.To]</c>, and whether <c>Seen.Contains(Deliver.Id)</c>.</summary>
+    /// <summary>
+    /// What a collection has for a parameter of the action: <c>Nodes[Deliver.To]</c>, and whether <c>Seen.Contains(Deliver.Id)</c>.
+    /// </summary>
     private IEnumerable<Term> LookUps(SeenTerm collection, List<SeenTerm> parameters)
     {
         var shape = (CollectionShape)collection.Term.Shape;
         var present = collection.Range.Values.FindAll(value => value[0] != 0);
-        var longest = present.Select(value => shape.FormOf(value[0]).IsUnordered ? 0 : shape.ElementsOf(value[0]).Count).DefaultIfEmpty().Max();
+        var lengths = present.Select(value => shape.FormOf(value[0]).IsUnordered ? 0 : shape.ElementsOf(value[0]).Count).DefaultIfEmpty().ToList();
         foreach (var (parameter, range) in parameters)
         {
             var key = parameter.Shape.IsLike(shape.Key) ? parameter : (parameter as CaseTerm)?.Owner;
@@ -220,8 +228,10 @@ internal sealed class TermSurvey(TermSource source, Observations seen, IReadOnly
                 }
             }
 
-            if (shape.Kind.Family != CollectionFamily.Grid && parameter is { Shape: IntegerShape index } and not CountTerm
-                && index.NumberOf(range.Values[0][0]) >= 0 && index.NumberOf(range.Values[^1][0]) < longest)
+            // What lies deep in an action may name one of a fixed row of nodes, but hardly a place in a queue.
+            if (shape.Kind.Family != CollectionFamily.Grid && (parameter.Effort == 1 || lengths.Min() == lengths.Max())
+                && parameter is { Shape: IntegerShape index } and not CountTerm
+                && index.NumberOf(range.Values[0][0]) >= 0 && index.NumberOf(range.Values[^1][0]) < lengths.Max())
             {
                 indices.Add(parameter);
                 yield return new ElementTerm(collection.Term, parameter);
@@ -239,7 +249,9 @@ internal sealed class TermSurvey(TermSource source, Observations seen, IReadOnly
             foreach (var right in all.Skip(index + 1).Where(right => AreComparable(left, right)
                 && !(variables.Contains(left.Term.Text) && variables.Contains(right.Term.Text))))
             {
-                string[] symbols = left.Term.Shape is IntegerShape && !indices.Overlaps([left.Term, right.Term]) ? [Relation.Equal, "<", ">"] : [Relation.Equal];
+                string[] symbols = left.Term.Shape is IntegerShape && !indices.Overlaps([left.Term, right.Term])
+                    ? [Relation.Equal, "<", ">"]
+                    : [Relation.Equal];
                 Conditions.AddRange(symbols.Select(symbol => new Relation(left.Term, symbol, right.Term)));
             }
         }

@@ -129,7 +129,8 @@ internal sealed class TestParser
         _ when text.Take(".Count()") || text.Take(".Count") || text.Take(".Length") => new CountTerm(owner, terms.Integer),
         CollectionFamily.Set => null,
         CollectionFamily.Dictionary => text.Take("[") ? Closed(new EntryTerm(owner, Key(owner)), "]") : null,
-        CollectionFamily.Grid => text.Take("[") ? new GridTerm(owner, [.. Enumerable.Range(0, owner.Shape.Type.GetArrayRank()).Select(Coordinate(owner))]) : null,
+        CollectionFamily.Grid =>
+            text.Take("[") ? new GridTerm(owner, [.. Enumerable.Range(0, owner.Shape.Type.GetArrayRank()).Select(Coordinate(owner))]) : null,
         _ when text.Take("[^1]") || text.Take(".Last()") => new ElementTerm(owner, null),
         _ when text.Take(".Peek()") || text.Take(".First()") => new ElementTerm(owner, LiteralTerm.Integer(terms.Integer, 0)),
         _ when text.Take(".ElementAt(") => Closed(new ElementTerm(owner, Index())),
