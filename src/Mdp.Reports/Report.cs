@@ -1,6 +1,5 @@
 using Mdp.Core;
 using Mdp.Explain;
-using Mdp.Learning;
 
 namespace Mdp.Reports;
 
