@@ -9,12 +9,13 @@ const string Usage = """
     Commands:
       suites [--short] [BenchmarkDotNet options]   each stage, with memory; the default
       trees [FILTER]                               size, error and time for each row of trees.tsv
+      proofs [FILTER]                              the proved bound on the size, for those rows and the small controllers
       paper [FOLDER]                               the paper's tables, and its plots as SVG files
       prism                                        whole processes against PRISM, from the path or $PRISM
       scaling                                      exploration by cores, and growth with the model's size
     """;
 
-if (args is ["trees" or "paper" or "prism" or "scaling", ..] && !Corpus.IsPresent)
+if (args is ["trees" or "proofs" or "paper" or "prism" or "scaling", ..] && !Corpus.IsPresent)
 {
     Console.Error.WriteLine(Corpus.Absent);
     return 2;
@@ -30,6 +31,9 @@ switch (args)
         return summaries.Any(summary => summary.HasCriticalValidationErrors || summary.Reports.Any(report => !report.Success)) ? 1 : 0;
     case ["trees", ..]:
         TreeSizes.Print(args.ElementAtOrDefault(1) ?? "");
+        return 0;
+    case ["proofs", ..]:
+        Proofs.Print(args.ElementAtOrDefault(1) ?? "");
         return 0;
     case ["paper", ..]:
         PaperExperiments.Print(args.ElementAtOrDefault(1) ?? Path.Combine("artifacts", "paper"));

@@ -57,6 +57,7 @@ internal sealed class Terminal(TextWriter output, TextWriter errors)
     private static string Describe(ExplanationProgress progress) =>
         string.Create(CultureInfo.InvariantCulture, $"{progress.Stage}: {progress.States:N0} states")
         + (progress.Bounds is { } bounds ? $", optimum {bounds}" : "")
+        + (progress.FewestNodes is { } fewest ? string.Create(CultureInfo.InvariantCulture, $", at least {fewest} nodes needed") : "")
         + (progress.Tree is { } tree
             ? string.Create(CultureInfo.InvariantCulture, $", best tree {tree.Size} nodes (error {progress.Error:G3})")
             : "");

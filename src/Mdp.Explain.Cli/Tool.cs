@@ -43,7 +43,7 @@ internal sealed class Tool(Terminal terminal)
         try
         {
             var faults = parsed.Errors.SelectMany(error => error.Message.Split(['\n', '\r', '\t'], StringSplitOptions.RemoveEmptyEntries));
-            var fault = options.UnknownOption(parsed) ?? (parsed.Errors.Count > 0 ? $"{string.Join(' ', faults)} See mdp-explain --help." : null);
+            var fault = ToolOptions.UnknownOption(parsed) ?? (parsed.Errors.Count > 0 ? $"{string.Join(' ', faults)} See mdp-explain --help." : null);
             return fault is null ? Execute(parsed, cancellation) : throw new InputException(fault);
         }
         catch (InputException error)

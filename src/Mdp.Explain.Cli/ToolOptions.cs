@@ -28,6 +28,7 @@ internal sealed class ToolOptions
 
     private readonly Option<bool> controller = new("--controller") { Description = "Ask for a tree that tests only the state, with an action at each leaf" };
     private readonly Option<bool> richTests = new("--rich-tests") { Description = "Let the tree test the model's own guards, formulas and labels" };
+    private readonly Option<bool> prove = new("--prove") { Description = "Go on to prove that no smaller tree passes" };
     private readonly Option<string> strategy = Text("--strategy", "FILE", "Explain this strategy, from Storm or PRISM, in place of the optimum");
     private readonly Option<string> learner =
         Text("--learner", "search|c45", "Search by value, or the paper's method alone [default: search]").AcceptOnlyFromAmong("search", "c45");
@@ -46,7 +47,7 @@ internal sealed class ToolOptions
         Array.ForEach(["-pf", "-prop", "-property", "--prop", "-pctl"], property.Aliases.Add);
         Array.ForEach(["-const", "--constants"], constants.Aliases.Add);
         Explain = With(new("explain", "Find a small decision tree, and certify what it achieves"),
-            error, absoluteError, normalisedError, maxNodes, controller, richTests, strategy, learner, noPreventions, Outputs, className);
+            error, absoluteError, normalisedError, maxNodes, controller, richTests, prove, strategy, learner, noPreventions, Outputs, className);
         Check = With(new("check", "Bound the optimum, or decide the property's bound"));
         Evaluate = With(new("evaluate", "Bound what a given tree achieves"), Tree);
         Root = new Command(
@@ -110,7 +111,7 @@ internal sealed class ToolOptions
     public string? Property(ParseResult parsed) => parsed.GetValue(property) is { } text && text != PropertiesPath(parsed) ? text : null;
 
     /// <summary>An option that is not ours has been taken for a path. This says which of ours is meant.</summary>
-    public string? UnknownOption(ParseResult parsed)
+    public static string? UnknownOption(ParseResult parsed)
     {
         var unknown = parsed.Tokens.Where(token => token.Type == TokenType.Argument && parsed.CommandResult.Children.OfType<ArgumentResult>()
             .Any(argument => argument.Tokens.Contains(token))).Select(token => token.Value).Concat(parsed.UnmatchedTokens)
@@ -140,6 +141,7 @@ internal sealed class ToolOptions
             .WithLearner(Given(learner) == "c45" ? Learner.C45 : Learner.Search)
             .WithPreventions(parsed.GetResult(noPreventions) is null || !parsed.GetValue(noPreventions))
             .WithRichTests(IsSet(richTests))
+            .WithProof(IsSet(prove))
             .AsController(IsSet(controller));
         if (new[] { error, absoluteError, normalisedError }.Where(option => Given(option) is not null).ToList() is [var first, var second, ..])
         {

@@ -62,6 +62,12 @@ public sealed class Explainer
     /// <summary>Asks for a controller: a tree whose tests look only at the state, and whose leaves say what to take.</summary>
     public Explainer AsController(bool enabled = true) => With(settings.Search with { Controller = enabled });
 
+    /// <summary>
+    /// Goes on, after the search, to prove that no smaller tree passes: see <see cref="Explanation.FewestNodes"/>.
+    /// The proof runs until the time limit or, without one, for a fixed amount of work.
+    /// </summary>
+    public Explainer WithProof(bool enabled = true) => new(settings with { Proves = enabled });
+
     /// <summary>Explains or checks this strategy. Its value takes the place of the optimum.</summary>
     public Explainer WithStrategy(Strategy strategy) =>
         new(settings with { Strategy = strategy ?? throw new ArgumentNullException(nameof(strategy)) });

@@ -46,6 +46,9 @@ public enum Stage
 
     /// <summary>Working out what a tree, and each part of it, achieves.</summary>
     Evaluating,
+
+    /// <summary>Ruling out smaller trees.</summary>
+    Proving,
 }
 
 /// <summary>How far an analysis has come.</summary>
@@ -67,4 +70,7 @@ public sealed record ExplanationProgress
 
     /// <summary>That tree's certified error.</summary>
     public double? Error { get; internal init; }
+
+    /// <summary>During a proof of size, the bound that it has reached.</summary>
+    public int? FewestNodes { get; internal init; }
 }

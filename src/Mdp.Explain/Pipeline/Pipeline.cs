@@ -61,7 +61,7 @@ internal sealed class Pipeline
         if (problem.IsSolvedByRandomPlay)
         {
             progress.Report(problem.RandomPlay);
-            return Describe(problem, SearchResult.OfRandomPlay(problem), given is null ? null : Weigh(given));
+            return Conclude(problem, SearchResult.OfRandomPlay(problem), given is null ? null : Weigh(given));
         }
 
         // Step 1: a strategy.
@@ -74,7 +74,7 @@ internal sealed class Pipeline
         progress.Begin(Stage.Learning);
         var found = TreeSearch.Find(problem, importance, progress, context);
 
-        return Describe(problem, found, given is null ? null : importance);
+        return Conclude(problem, found, given is null ? null : importance);
     }
 
     public CheckResult Check()
@@ -173,6 +173,10 @@ internal sealed class Pipeline
         progress.Begin(Stage.Importance);
         return ImportanceSampler.Estimate(chain, settings.Importance, context);
     }
+
+    private Explanation Conclude(TreeProblem problem, SearchResult found, StateImportance? toGiven) => settings.Proves
+        ? new Proving(settings, problem, progress, context).Explain(found, result => Describe(problem, result, toGiven))
+        : Describe(problem, found, toGiven);
 
     private Explanation Describe(TreeProblem problem, SearchResult found, StateImportance? toGiven)
     {

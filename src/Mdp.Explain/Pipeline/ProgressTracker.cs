@@ -34,6 +34,8 @@ internal sealed partial class ProgressTracker : IProgress<CertifiedTree>
 
     public void Report(CertifiedTree value) => Report(progress with { Tree = value.Tree, Error = value.Error });
 
+    public void Proved(int fewestNodes) => Report(progress with { FewestNodes = fewestNodes });
+
     private void Observe(int states, Interval? bounds)
     {
         if (progress.Stage <= Stage.Solving)

@@ -25,6 +25,8 @@ internal sealed record Settings(IModel Model)
 
     public bool Preventions { get; init; } = true;
 
+    public bool Proves { get; init; }
+
     public int Seed { get; init; } = 1;
 
     public TimeSpan? TimeLimit { get; init; }

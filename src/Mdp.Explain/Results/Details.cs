@@ -16,6 +16,9 @@ public sealed class CurvePoint
 
     /// <summary>A bound on its error.</summary>
     public double Error { get; }
+
+    /// <summary>Whether a proof of size has shown that no tree of at most this size does better, up to the precision.</summary>
+    public bool IsProvedBest { get; internal init; }
 }
 
 /// <summary>Why one leaf matters.</summary>

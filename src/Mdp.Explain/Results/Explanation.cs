@@ -53,7 +53,16 @@ public sealed class Explanation
     public StopReason Stop { get; internal init; }
 
     /// <summary>The best tree found of each size that beats all smaller ones, ending with <see cref="Tree"/>.</summary>
-    public IReadOnlyList<CurvePoint> Curve { get; internal init; } = [];
+    public IReadOnlyList<CurvePoint> Curve { get; internal set; } = [];
+
+    /// <summary>
+    /// With <see cref="Explainer.WithProof"/>, a proved lower bound on the size of every passing tree of the same form and the same tests.
+    /// It is the size of <see cref="Tree"/> where that is proved smallest.
+    /// </summary>
+    public int? FewestNodes => Proof?.FewestNodes;
+
+    /// <summary>The proof of size, if one was asked for, with why it ended.</summary>
+    public SizeProof? Proof { get; internal set; }
 
     /// <summary>Why each leaf matters, from the first to the last.</summary>
     public IReadOnlyList<LeafInsight> Leaves

@@ -38,6 +38,7 @@ internal static class ResultJson
         writer.WriteInterval("optimum", result.Optimum);
         WriteScore(writer, result.Curve[^1]);
         writer.WriteBoolean("passes", result.Passes);
+        WriteProof(writer, result.Proof);
         writer.WriteInterval("random", result.Random);
     }, writer =>
     {
@@ -83,9 +84,28 @@ internal static class ResultJson
         WriteObjects(writer, "curve", result.Curve, point =>
         {
             WriteScore(writer, point);
+            if (result.Proof is not null)
+            {
+                writer.WriteBoolean("provedBest", point.IsProvedBest);
+            }
+
             WriteTree(writer, result, point.Tree);
         });
     });
+
+    private static void WriteProof(Utf8JsonWriter writer, Search.SizeProof? proof)
+    {
+        if (proof is not null)
+        {
+            writer.WriteNumber("fewestNodes", proof.FewestNodes);
+            writer.WriteString("proofStop", JsonNamingPolicy.KebabCaseLower.ConvertName(proof.Stop.ToString()));
+        }
+
+        if (proof?.FewestNodesWithinError is { } nodes)
+        {
+            writer.WriteNumber("fewestNodesWithinError", nodes);
+        }
+    }
 
     private static void WriteScore(Utf8JsonWriter writer, CurvePoint point)
     {

@@ -40,7 +40,8 @@ internal static class Sentences
     }
 
     public static string Score(CurvePoint point, ErrorMeasure measure) =>
-        $"{Numbers.Count(point.Tree.Size, "node")}: achieves {ValueText.Of(point.Achieved)}, {Error(point.Error, measure)}";
+        $"{Numbers.Count(point.Tree.Size, "node")}: achieves {ValueText.Of(point.Achieved)}, {Error(point.Error, measure)}"
+        + (point.IsProvedBest ? ", and is proved best for its size" : "");
 
     public static string Leaf(LeafInsight leaf) =>
         leaf.Share is { } share ? $"in {ValueText.Share(share)} of decisions; flipped: {ValueText.Of(leaf.IfFlipped, 4)}" : "not measured";
@@ -51,6 +52,7 @@ internal static class Sentences
         {
             FilterSentences.Approach(result.Start),
             Unseen(result),
+            ProofSentences.Of(result),
             result.Strategy is { } strategy ? Comparison(result, strategy) : null,
             new Advice(result.Settings, usesEngine: true).After(result.Stop, result.Space.Growth),
         }.OfType<string>();

@@ -29,7 +29,7 @@ internal static class CurveChart
         var sizes = Enumerable.Range(0, 6).Select(i => 1 + (2 * (largest / 2 * i / 5))).Distinct()
             .Select(size => $"""<text x="{X(size)}" y="{Bottom + 22}" text-anchor="middle">{size}</text>""");
         var points = curve.Select((point, i) => $"""
-            <circle role="button" tabindex="{tabIndex}" data-nodes="{point.Tree.Size}" cx="{X(point.Tree.Size)}" cy="{Y(point.Error)}" r="{radius}"
+            <circle role="button" tabindex="{tabIndex}" data-nodes="{point.Tree.Size}" cx="{X(point.Tree.Size)}" cy="{Y(point.Error)}" r="{radius}"{(point.IsProvedBest ? " class=\"proved\"" : "")}
              aria-label="{result.Words.OfCurvePoint(i)}"><title>{result.Words.OfCurvePoint(i)}</title></circle>
             """);
         var limitLine = allowed is not { } limit ? ""
@@ -40,7 +40,7 @@ internal static class CurveChart
             {limitLine}
             <path class="line" d="M{string.Join('L', curve.Select(point => $"{X(point.Tree.Size)} {Y(point.Error)}"))}"/>
             {string.Concat(points)}
-            </svg>
+            </svg>{(curve.Any(point => point.IsProvedBest) ? "<p>A thick ring marks a tree that is proved best for its size.</p>" : "")}
             """;
 
         string Label(double error) => result.Words.Measure == ErrorMeasure.Absolute ? Numbers.Short(error) : $"{Numbers.Short(error * 100)}%";

@@ -1,0 +1,45 @@
+using Mdp.Core;
+using Mdp.Search;
+
+namespace Mdp.Explain;
+
+/// <summary>Adds a proof of size to an explanation that is otherwise finished, so that a stop during the proof takes nothing from it.</summary>
+internal sealed class Proving(Settings settings, TreeProblem problem, ProgressTracker progress, StageContext context) : IProgress<int>
+{
+    /// <param name="found">The search's result.</param>
+    /// <param name="describe">Makes the explanation of a result.</param>
+    public Explanation Explain(SearchResult found, Func<SearchResult, Explanation> describe)
+    {
+        var explanation = describe(found);
+        progress.Begin(Stage.Proving);
+        var proof = SizeProof.Find(problem, found, settings.TimeLimit is null ? new() : new() { MaxWork = long.MaxValue }, this, context);
+        if (proof.Result != found)
+        {
+            progress.Report(proof.Result.Best);
+            explanation = describe(proof.Result);
+            progress.Begin(Stage.Proving);
+        }
+
+        (explanation.Proof, explanation.Curve) = (proof, Marked(explanation.Curve, SizeProof.BestOfEachSize(problem, proof.Result, context)));
+        return explanation;
+    }
+
+    public void Report(int value) => progress.Proved(value);
+
+    /// <summary>The curve with the proved trees in place of its first points. It still ends with the tree of the verdict.</summary>
+    private List<CurvePoint> Marked(IReadOnlyList<CurvePoint> curve, IReadOnlyList<CertifiedTree> bestOfSize)
+    {
+        var (last, provedNodes, goal) = (curve[^1], (2 * bestOfSize.Count) - 1, problem.RandomPlay.Chain.Space.Goal);
+        var marked = bestOfSize.Distinct().Where(best => best.Tree.Size < last.Tree.Size)
+            .Select(best => new CurvePoint(best.Tree, best.Chain.Value, best.Error) { IsProvedBest = true }).ToList();
+        foreach (var point in curve.SkipLast(1).Where(point => point.Tree.Size > provedNodes))
+        {
+            if (marked.Count == 0 || goal.IsBetter(goal.Sure(point.Achieved), goal.Sure(marked[^1].Achieved)))
+            {
+                marked.Add(point);
+            }
+        }
+
+        return [.. marked, new CurvePoint(last.Tree, last.Achieved, last.Error) { IsProvedBest = bestOfSize.Any(best => best.Tree == last.Tree) }];
+    }
+}

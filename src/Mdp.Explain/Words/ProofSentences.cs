@@ -1,0 +1,66 @@
+using Mdp.Core;
+using Mdp.Search;
+
+namespace Mdp.Explain;
+
+/// <summary>What a proof of size shows, in words.</summary>
+internal static class ProofSentences
+{
+    public static string? Of(Explanation result)
+    {
+        if (result.Proof is not { } proof)
+        {
+            return null;
+        }
+
+        var nodes = proof.FewestNodesWithinError ?? proof.FewestNodes;
+        string?[] sentences =
+        [
+            proof.FewestNodesWithinError is null ? null : "Random play breaks the bound already.",
+            nodes > 1 ? $"No {Form(result)} of fewer than {nodes} nodes{Blindness(result)} {Aim(result)}." : null,
+            Rest(result, proof, nodes),
+        ];
+        return string.Join(' ', sentences.OfType<string>());
+    }
+
+    private static string Form(Explanation result) => result.Settings.Search.Controller ? "controller" : "tree";
+
+    private static string Blindness(Explanation result) => result.Space.Objective.Layers is null ? "" : " that does not test the step";
+
+    private static string Aim(Explanation result)
+    {
+        var (isWitness, within) = (result.Space.Objective.IsWitness, $"comes within {Distance(result)}");
+        if (result.Proof!.FewestNodesWithinError is not null)
+        {
+            return $"does so and {within} of {(result.Strategy is null ? "the worst case" : "the given strategy")}";
+        }
+
+        if (result.Proof.IsAboutBound)
+        {
+            return isWitness ? "meets the bound" : "breaks the bound";
+        }
+
+        return result.Strategy is not null && result.Holds == true && !isWitness ? $"{within} and keeps the bound" : within;
+    }
+
+    private static string Distance(Explanation result) => result.Settings.Search.Measure switch
+    {
+        ErrorMeasure.Absolute => Numbers.Short(result.AllowedError, 12),
+        ErrorMeasure.Normalised => $"a normalised {Numbers.Short(result.AllowedError * 100, 12)}%",
+        _ => $"{Numbers.Short(result.AllowedError * 100, 12)}%",
+    };
+
+    private static string? Rest(Explanation result, SizeProof proof, int nodes)
+    {
+        var ofSize = $"{Form(result)} of {Numbers.Count(nodes, "node")}";
+        var open = $"Whether a {ofSize} {(nodes > 1 ? "does" : Aim(result))} is not known";
+        return proof.Stop switch
+        {
+            ProofStop.WorkLimit => $"{open}: the proof used up its work. With a time limit it goes on until then.",
+            ProofStop.Interrupted => $"{open}: the proof was stopped.",
+            ProofStop.TooClose => $"{open}: the bounds on the value of one cannot tell.",
+            _ when proof.IsAttained && nodes < result.Tree.Size => $"A {ofSize} {(nodes > 1 ? "does" : Aim(result))}.",
+            _ => nodes > 1 ? null : $"No {Form(result)} is smaller.",
+        };
+    }
+}
