@@ -8,7 +8,7 @@ using Mdp.Explain.Benchmarks;
 const string Usage = """
     Commands:
       suites [--short] [BenchmarkDotNet options]   each stage, with memory; the default
-      trees [FILTER]                               size, error and time for each row of trees.tsv
+      trees [known|rivals] [FILTER]                size, error and time for trees.tsv and rivals.tsv, or the rows with these words
       proofs [FILTER]                              the proved bound on the size, for those rows and the small controllers
       paper [FOLDER]                               the paper's tables, and its plots as SVG files
       prism                                        whole processes against PRISM, from the path or $PRISM
@@ -29,8 +29,15 @@ switch (args)
         var config = DefaultConfig.Instance.AddJob(job.WithToolchain(InProcessEmitToolchain.Instance)).AddDiagnoser(MemoryDiagnoser.Default);
         var summaries = BenchmarkSwitcher.FromAssembly(typeof(Corpus).Assembly).Run(options.Length > 0 ? options : ["--filter", "*"], config);
         return summaries.Any(summary => summary.HasCriticalValidationErrors || summary.Reports.Any(report => !report.Success)) ? 1 : 0;
-    case ["trees", ..]:
-        TreeSizes.Print(args.ElementAtOrDefault(1) ?? "");
+    case ["trees", "known", .. var words]:
+        TreeSizes.Print(string.Join(' ', words));
+        return 0;
+    case ["trees", "rivals", .. var words]:
+        Rivals.Print(string.Join(' ', words));
+        return 0;
+    case ["trees", .. var words]:
+        TreeSizes.Print(string.Join(' ', words));
+        Rivals.Print(string.Join(' ', words));
         return 0;
     case ["proofs", ..]:
         Proofs.Print(args.ElementAtOrDefault(1) ?? "");

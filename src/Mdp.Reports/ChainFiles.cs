@@ -14,11 +14,16 @@ internal sealed partial class ChainFiles
     private readonly int[][] values;
     private readonly int[] order;
     private readonly int[] numberOf;
+    private readonly List<string> legend = [];
 
     public ChainFiles(Explanation explanation)
     {
         (space, graph) = (explanation.Chain.Space, explanation.Chain.Graph);
         values = [.. explanation.Chain.Origin.Take(graph.StateCount).Select(ValuesOf)];
+        foreach (var (place, variable) in space.Layout.Variables.Index().Where(variable => !variable.Item.IsNumber))
+        {
+            Renumber(place, variable);
+        }
 
         // Some of PRISM's engines expect states in the order of their values.
         order = [.. Enumerable.Range(0, graph.StateCount).Order(Comparer<int>.Create((a, b) => values[a].AsSpan().SequenceCompareTo(values[b])))];
@@ -39,7 +44,22 @@ internal sealed partial class ChainFiles
     [GeneratedRegex("^(?![A-Za-z_])|[^A-Za-z0-9_]")]
     private static partial Regex NotIdentifier();
 
-    /// <summary>The state in which runs end needs values of its own.</summary>
+    private static string Identifier(Variable variable) => NotIdentifier().Replace(variable.Name, "_");
+
+    /// <summary>
+    /// The format holds only integers, so a collection or a string stays a number. It gets one that does not depend on the order in which
+    /// values were met, and a comment says what it stands for.
+    /// </summary>
+    private void Renumber(int place, Variable variable)
+    {
+        var texts = values.Select(state => state[place]).Distinct().ToDictionary(stored => stored, stored => PlainText.Of(variable.Format(stored)));
+        var sorted = texts.Keys.OrderBy(stored => texts[stored].Length).ThenBy(stored => texts[stored], StringComparer.Ordinal).ToList();
+        var numbers = sorted.Index().ToDictionary(stored => stored.Item, stored => stored.Index);
+        Array.ForEach(values, state => state[place] = numbers[state[place]]);
+        legend.AddRange(sorted.Select((stored, number) => $"# {Identifier(variable)}={number} stands for {texts[stored]}"));
+    }
+
+/// <summary>The state in which runs end needs values of its own.</summary>
     private int[] ValuesOf(int state) => space.EndState is { } end ? [.. space.ValuesOf(state), state == end ? 1 : 0] : space.ValuesOf(state);
 
     private IEnumerable<(int Target, double Probability)> Row(int state) => graph.First[state] == graph.End[state] ? [(numberOf[state], 1)]
@@ -63,9 +83,11 @@ internal sealed partial class ChainFiles
     {
         var taken = new HashSet<string>();
         var variables = space.EndState is null ? space.Layout.Variables : [.. space.Layout.Variables, Variable.Boolean("ended")];
-        var names = variables.Select(variable => NotIdentifier().Replace(variable.Name, "_"))
+        var names = variables.Select(Identifier)
             .Select(name => taken.Add(name) ? name : Enumerable.Range(2, variables.Count).Select(i => $"{name}_{i}").First(taken.Add));
-        writer.WriteLine($"# States\n({string.Join(',', names)})");
+        writer.WriteLine("# States");
+        legend.ForEach(writer.WriteLine);
+        writer.WriteLine($"({string.Join(',', names)})");
         foreach (var state in order)
         {
             var cells = variables.Zip(values[state], (variable, value) => variable.IsBoolean ? variable.Format(value) : Numbers.Whole(value));

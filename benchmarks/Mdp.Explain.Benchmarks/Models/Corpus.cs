@@ -41,7 +41,11 @@ public sealed record Row(IReadOnlyDictionary<string, string> Cells)
 
     public double Number(string heading) => double.Parse(Cells[heading], System.Globalization.CultureInfo.InvariantCulture);
 
-    public ModelFile Load() => ModelFile.Load(Path, Constant.ParseList(Constants));
+    /// <summary>Whether some cell holds each word of a filter.</summary>
+    public bool Mentions(string filter) =>
+        filter.Split(' ').All(word => Cells.Values.Any(cell => cell.Contains(word, StringComparison.Ordinal)));
+
+public ModelFile Load() => ModelFile.Load(Path, Constant.ParseList(Constants));
 
     public Explainer Explainer() => Explain.Explainer.For(Load()).Property(Property);
 

@@ -12,6 +12,13 @@ public sealed class Quantity
 
     internal Quantity(Objective objective) => this.objective = objective;
 
+    /// <summary>For a reader of properties, which sets the direction itself.</summary>
+    internal Objective Undirected => objective;
+
+    /// <summary>The probability of a path formula. Where counters are not enough to follow it, the state gains a variable <c>phase</c>.</summary>
+    /// <exception cref="UnsupportedInputException">The formula is neither co-safe nor a safety formula.</exception>
+    public static Quantity ProbabilityOf(PathFormula formula) => new(Objective.Of(formula ?? throw new ArgumentNullException(nameof(formula))));
+
     /// <inheritdoc cref="Objective.Eventually"/>
     public static Quantity ProbabilityOf(StatePredicate target, [CallerArgumentExpression(nameof(target))] string text = "target") =>
         new(Objective.Eventually(target, text));

@@ -20,14 +20,6 @@ public sealed partial class Objective
     /// <summary>Whether the bound speaks of some strategy, so that a tree that meets it is a witness.</summary>
     internal bool IsWitness => Bound is { } bound && bound.IsUpper != Goal.Maximise;
 
-    /// <summary>The probability of a path formula. Where counters are not enough to follow it, the state gains a variable <c>phase</c>.</summary>
-    /// <exception cref="UnsupportedInputException">The formula is neither co-safe nor a safety formula.</exception>
-    public static Objective Of(PathFormula formula)
-    {
-        ArgumentNullException.ThrowIfNull(formula);
-        return Over(formula.Node, PathCondition.IsSafety(formula.Node) ? new SafetyProbability() : new ReachProbability(), null);
-    }
-
     /// <summary>Claims only that some strategy keeps the bound, as <c>Pmax&gt;=0.1</c> does. A tree passes by keeping it.</summary>
     /// <exception cref="InvalidOperationException">There is no bound.</exception>
     public Objective ForSomeStrategy() => Bound is { } bound
@@ -47,7 +39,10 @@ public sealed partial class Objective
     public Objective Over(FilterKind kind, StatePredicate states, [CallerArgumentExpression(nameof(states))] string text = "states") =>
         Over(kind, StateFormula.Of(states, text));
 
-    internal static Objective Of(Filter filter) =>
+    internal static Objective Of(PathFormula formula) =>
+        Over(formula.Node, PathCondition.IsSafety(formula.Node) ? new SafetyProbability() : new ReachProbability(), null);
+
+internal static Objective Of(Filter filter) =>
         new($"filter({KindName(filter.Kind)}, {filter.Values.Text}, {filter.States?.Text ?? "\"init\""})", _ => false, new ReachProbability())
         {
             Filter = filter,

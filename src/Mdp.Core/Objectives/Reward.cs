@@ -1,6 +1,6 @@
 namespace Mdp.Core;
 
-/// <summary>What a model's steps earn, and the objectives that ask about it. A state with no choice goes on earning its own reward. Immutable.</summary>
+/// <summary>What a model's steps earn, and the quantities that sum it up. A state with no choice goes on earning its own reward. Immutable.</summary>
 public sealed class Reward
 {
     internal Reward(RewardStructure structure) => Structure = structure;
@@ -24,22 +24,22 @@ public sealed class Reward
     }
 
     /// <summary>The expected sum in which each step counts <paramref name="discount"/> times the one before: <c>R [ Cdiscount=0.99 ]</c>. Rewards may be negative.</summary>
-    public Objective Discounted(double discount) => discount is > 0 and < 1
+    public Quantity Discounted(double discount) => discount is > 0 and < 1
         ? Ask($"Cdiscount={Numbers.Exact(discount)}", new DiscountedReward(Signed, discount), null)
         : throw new ArgumentOutOfRangeException(nameof(discount), discount, "A discount is above 0 and below 1.");
 
     /// <summary>The expected sum over the first steps: <c>R [ C&lt;=k ]</c>. Rewards may be negative.</summary>
-    public Objective Cumulative(int steps) => Ask($"C<={Numbers.Whole(steps)}", new CumulativeReward(Signed, steps), steps);
+    public Quantity Cumulative(int steps) => Ask($"C<={Numbers.Whole(steps)}", new CumulativeReward(Signed, steps), steps);
 
     /// <summary>The expected reward of the state after some steps: <c>R [ I=k ]</c>. It may be negative.</summary>
-    public Objective Instantaneous(int steps) => Ask($"I={Numbers.Whole(steps)}", new InstantaneousReward(Signed), steps);
+    public Quantity Instantaneous(int steps) => Ask($"I={Numbers.Whole(steps)}", new InstantaneousReward(Signed), steps);
 
     /// <summary>The expected sum over the whole run: <c>R [ C ]</c>. It is infinite if a run may go on earning for ever.</summary>
-    public Objective Total() => Ask("C", new TotalReward(Structure), null);
+    public Quantity Total() => Ask("C", new TotalReward(Structure), null);
 
     /// <summary>The expected sum until a co-safe formula is satisfied, as in <c>R [ F target ]</c>. It is infinite if that may never be.</summary>
     /// <exception cref="UnsupportedInputException">The formula is not co-safe, or has a bound.</exception>
-    public Objective Until(PathFormula formula)
+    public Quantity Until(PathFormula formula)
     {
         ArgumentNullException.ThrowIfNull(formula);
         if (formula.Node.Nodes().Any(node => !node.Steps.IsEverything || node.Gathered is not null))
@@ -48,14 +48,14 @@ public sealed class Reward
         }
 
         return formula.Node.IsCoSafe
-            ? Objective.Over(formula.Node, new RewardUntilTarget(Structure.OfStep), Structure.Owner)
+            ? new Quantity(Objective.Over(formula.Node, new RewardUntilTarget(Structure.OfStep), Structure.Owner))
             : throw new UnsupportedInputException("a reward over a path formula that is not co-safe is not supported");
     }
 
-    private Objective Ask(string text, Payoff payoff, int? steps)
+    private Quantity Ask(string text, Payoff payoff, int? steps)
     {
         ArgumentOutOfRangeException.ThrowIfNegative(steps ?? 0, nameof(steps));
-        return Objective.Earning(text, payoff, steps, Structure.Owner);
+        return new Quantity(Objective.Earning(text, payoff, steps, Structure.Owner));
     }
 
     private sealed record Given(string Name, StateValue? OnStates, ChoiceReward? OnChoices, double Limit) : RewardStructure(Name)

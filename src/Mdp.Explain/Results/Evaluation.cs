@@ -7,12 +7,12 @@ namespace Mdp.Explain;
 public sealed class Evaluation
 {
     private readonly Settings settings;
-    private readonly int nodes;
+    private readonly DecisionTree tree;
     private readonly string? growth;
 
     internal Evaluation(Settings settings, DecisionTree tree, InducedChain chain)
     {
-        (this.settings, nodes, growth) = (settings, tree.Size, chain.Space.Growth);
+        (this.settings, this.tree, growth) = (settings, tree, chain.Space.Growth);
         (Achieved, States) = (chain.Value, chain.Space.ExploredCount - (chain.Space.EndState is null ? 0 : 1));
         Holds = settings.Answer is { Holds: null } ? null : chain.Holds;
         Stop = settings.Answer is { Stop: not StopReason.Done and var stop } ? stop : chain.Stop;
@@ -37,7 +37,7 @@ public sealed class Evaluation
     public string ToJson() => ResultJson.Write(settings, States, Holds, Stop, writer =>
     {
         writer.WriteInterval("achieved", Achieved);
-        writer.WriteNumber("nodes", nodes);
+        writer.WriteNumber("nodes", tree.Size);
     });
 
     /// <summary>The result in words.</summary>
@@ -50,9 +50,9 @@ public sealed class Evaluation
             (_, true) => ", and keeps the bound",
             _ => ", and breaks the bound",
         };
+        var lead = $"{PlainText.Of(settings.Asked!.ToString())}: {(Start is { } start ? $"starting in {start}, " : "")}";
         return Sentences.Join(
-            $"{PlainText.Of(settings.Asked!.ToString())}: {(Start is { } start ? $"starting in {start}, " : "")}the tree of {Numbers.Count(nodes, "node")} achieves {Achieved}, "
-                + $"from {Numbers.Count(States, "state")}{verdict}.",
+            $"{lead}the {Sentences.Sized(tree)} achieves {Achieved}, from {Numbers.Count(States, "state")}{verdict}.",
             new Advice(settings, usesEngine: false).After(Stop, growth));
     }
 }

@@ -1,4 +1,5 @@
 using Mdp.Core;
+using Mdp.Learning;
 using Mdp.Search;
 
 namespace Mdp.Explain;
@@ -36,8 +37,11 @@ internal static class Sentences
         var values = ValueText.Together(result.Space.Objective, result.Optimum, result.Achieved);
         var lead = FilterSentences.Lead(result.Settings);
         var isRepeated = lead.Length > 0 && (result.Settings.Asked!.Filter is null || result.Settings.Answer!.Filter!.Values.IsOneQuery);
-        return $"{lead}{(isRepeated ? Subject(result.Settings) : Answer(result.Settings, result.Holds))} {values[0]}, and a {(result.Tree.IsController ? "controller" : "tree")} of {Numbers.Count(result.Tree.Size, "node")} achieves {values[1]}, {Judgement(result)}.";
+        var subject = isRepeated ? Subject(result.Settings) : Answer(result.Settings, result.Holds);
+        return $"{lead}{subject} {values[0]}, and a {Sized(result.Tree)} achieves {values[1]}, {Judgement(result)}.";
     }
+
+    public static string Sized(DecisionTree tree) => $"{(tree.IsController ? "controller" : "tree")} of {Numbers.Count(tree.Size, "node")}";
 
     public static string Score(CurvePoint point, ErrorMeasure measure) =>
         $"{Numbers.Count(point.Tree.Size, "node")}: achieves {ValueText.Of(point.Achieved)}, {Error(point.Error, measure)}"

@@ -110,9 +110,9 @@ internal sealed class JaniProperties(ModelContents contents, CompiledModel model
         var steps = instant is null ? (int?)null : binder.Steps(JaniExpressions.Parse(instant));
         return (json.List("accumulate").Any(), reach, steps) switch
         {
-            (true, null, null) => new Reward(Accumulated(json)).Total(),
-            (true, null, { } count) => new Reward(Accumulated(json)).Cumulative(count),
-            (false, null, { } count) => new Reward(RewardOf(json["exp"], onSteps: false, onExit: true)).Instantaneous(count),
+            (true, null, null) => new Reward(Accumulated(json)).Total().Undirected,
+            (true, null, { } count) => new Reward(Accumulated(json)).Cumulative(count).Undirected,
+            (false, null, { } count) => new Reward(RewardOf(json["exp"], onSteps: false, onExit: true)).Instantaneous(count).Undirected,
             (true, _, null) => binder.RewardUntil(Accumulated(json), new Expression(Operator.Temporal, reach.Place, Parse(reach, depth)) { Name = "F" }),
             (_, not null, not null) => throw json.Refuse("a reward with both \"reach\" and \"step-instant\""),
             _ => throw json.Refuse("a reward that neither accumulates nor has a \"step-instant\""),

@@ -89,18 +89,18 @@ internal sealed class PrismProperties(TokenReader reader, Scope scope, ModelCont
         switch (TakeAny("C", "Cdiscount", "I", "S", "LRA"))
         {
             case "C" when TakeAny("<", "<=") is { } relation:
-                return reward.Cumulative(binder.Steps(paths.Limit(), isExcluded: relation == "<"));
+                return reward.Cumulative(binder.Steps(paths.Limit(), isExcluded: relation == "<")).Undirected;
             case "C" when reader.Is("^") || (reader.Is("{") && reader.Peek(3).Text is "<" or "<="):
                 throw reader.Refuse("a cumulative reward up to a bound on another reward");
             case "C":
-                return reward.Total();
+                return reward.Total().Undirected;
             case "I":
                 reader.Expect("=");
-                return reward.Instantaneous(binder.Steps(paths.Limit()));
+                return reward.Instantaneous(binder.Steps(paths.Limit())).Undirected;
             case "Cdiscount":
                 reader.Expect("=");
                 var discount = scope.BindConstant(paths.Limit(), Sort.Real, "a discount").Value.Real;
-                return discount is > 0 and < 1 ? reward.Discounted(discount) : throw new InputException("a discount must be above 0 and below 1", place);
+                return discount is > 0 and < 1 ? reward.Discounted(discount).Undirected : throw new InputException("a discount must be above 0 and below 1", place);
             case null:
                 return binder.RewardUntil(structure, WithQueries(paths.Parse()));
             default:

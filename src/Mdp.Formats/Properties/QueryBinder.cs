@@ -38,7 +38,7 @@ internal sealed class QueryBinder(ModelContents model, Scope scope)
 
     public Objective Probability(Expression path) => At(path.Place, () => Objective.Of(Path(path)));
 
-    public Objective RewardUntil(RewardStructure reward, Expression path) => At(path.Place, () => new Reward(reward).Until(Path(path)));
+    public Objective RewardUntil(RewardStructure reward, Expression path) => At(path.Place, () => new Reward(reward).Until(Path(path)).Undirected);
 
     public int Steps(Expression syntax, bool isExcluded = false) => Window(new PathBoundSyntax(null, syntax.Place!) { Upper = syntax, ExcludesUpper = isExcluded }).Most!.Value;
 

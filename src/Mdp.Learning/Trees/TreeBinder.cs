@@ -3,19 +3,20 @@ using Mdp.Core;
 namespace Mdp.Learning;
 
 /// <summary>Checks a tree against a model's names, and compiles it.</summary>
-internal sealed class TreeBinder(Vocabulary vocabulary)
+internal sealed class TreeBinder(Vocabulary vocabulary, bool isController)
 {
+    private readonly string verb = isController ? "takes" : "tests";
     private readonly OrderedDictionary<TreeTest, Feature> features = [];
 
     /// <exception cref="InputException">The tree tests something that the model does not have.</exception>
     public static BoundTree Bind(DecisionTree tree, Vocabulary vocabulary)
     {
-        var binder = new TreeBinder(vocabulary);
+        var binder = new TreeBinder(vocabulary, tree.IsController);
         return new BoundTree(binder.Compile(tree), [.. binder.features.Values]);
     }
 
-    private static InputException Unknown(string what, string name, IEnumerable<string> known, SourcePlace? place) =>
-        new($"the tree tests the {what} '{name}', which the model does not have{Spelling.Suggest(name, known)}", place);
+    private static InputException Unknown(string use, string name, IEnumerable<string> known, SourcePlace? place) =>
+        new($"the tree {use} '{name}', which the model does not have{Spelling.Suggest(name, known)}", place);
 
     private CompiledTree Compile(DecisionTree node)
     {
@@ -41,7 +42,7 @@ internal sealed class TreeBinder(Vocabulary vocabulary)
             features[test] = test switch
             {
                 VariableTest variable => vocabulary.FindNumber(variable.Variable)
-                    ?? throw Unknown("variable", variable.Variable, vocabulary.Visible.Select(feature => feature.Name), place),
+                    ?? throw Unknown("tests the variable", variable.Variable, vocabulary.Visible.Select(feature => feature.Name), place),
                 ExpressionTest expression => Condition(expression.Expression, place),
                 _ => OfChoice(test, place),
             };
@@ -61,7 +62,7 @@ internal sealed class TreeBinder(Vocabulary vocabulary)
 
         var passing = test.Members!.Select(member => names.Values.Contains(member)
             ? names.First(value => value.Value == member).Key
-            : throw Unknown("member", member, names.Values, place)).ToHashSet();
+            : throw Unknown("tests the member", member, names.Values, place)).ToHashSet();
         return Feature.Condition($"{test.Variable} is {string.Join(" or ", test.Members!)}", state => passing.Contains(number.Read(state, null)));
     }
 
@@ -86,7 +87,7 @@ internal sealed class TreeBinder(Vocabulary vocabulary)
 
         if (test is ActionTest action && vocabulary.Record?.Labels is { } labels && !labels.Contains(action.Action))
         {
-            throw Unknown("action", action.Action, labels, place);
+            throw Unknown($"{verb} the action", action.Action, labels, place);
         }
 
         return new Feature(Variable.Boolean(nameof(ChoiceKind)), (_, kind) => kind is not null && test.Holds(kind) ? 1 : 0)
@@ -97,22 +98,22 @@ internal sealed class TreeBinder(Vocabulary vocabulary)
         };
     }
 
-    private static void RequireKnown(TreeTest test, ISourceModel source, SourcePlace? place)
+    private void RequireKnown(TreeTest test, ISourceModel source, SourcePlace? place)
     {
         if (test is ActionTest action && !source.Actions.Contains(action.Action))
         {
-            throw Unknown("action", action.Action, source.Actions, place);
+            throw Unknown($"{verb} the action", action.Action, source.Actions, place);
         }
 
         if (((test as ModuleTest)?.Module ?? (test as CommandTest)?.Module) is { } module && !source.Modules.Contains(module))
         {
-            throw Unknown("module", module, source.Modules, place);
+            throw Unknown($"{verb} the module", module, source.Modules, place);
         }
 
         if (test is CommandTest command && !source.Commands.Any(command.Covers))
         {
             var count = source.Commands.Count(other => other.Module == command.Module);
-            throw new InputException($"the tree tests command {command.Command} of '{command.Module}', which has only {count}", place);
+            throw new InputException($"the tree {verb} command {command.Command} of '{command.Module}', which has only {count}", place);
         }
     }
 }

@@ -123,7 +123,8 @@ internal static class TreeFile
             return DecisionTree.Take(null);
         }
 
-        return take.Kind == JsonValueKind.Object && ReadTest(take) is { IsOfChoice: true } choice
+        var namesChoice = take.Kind == JsonValueKind.Object && (take.Find("action") ?? take.Find("module")) is not null;
+        return namesChoice && ReadTest(take) is { IsOfChoice: true } choice
             ? DecisionTree.Take(choice, take.Place)
             : throw take.Fault($"\"take\" needs a test of an \"action\", a \"module\" or a \"command\", or \"{Any}\"");
     }

@@ -25,6 +25,9 @@ public abstract record TreeTest
     public bool HoldsFor(ChoiceKind kind) => Holds(kind ?? throw new ArgumentNullException(nameof(kind)));
 
     internal virtual bool Holds(ChoiceKind kind) => false;
+
+    /// <summary>Prints nothing: only a derived test's own members say which test it is.</summary>
+    protected virtual bool PrintMembers(System.Text.StringBuilder builder) => false;
 }
 
 /// <summary>Holds where a variable is at most a number. A Boolean counts as 0 or 1.</summary>

@@ -37,7 +37,7 @@ public class NewObjectiveTests
     {
         var model = mdp.ToModel();
         var (formula, watcher) = Case(path, model.Now(state => state == A, "a"), model.Now(state => state == B, "b"), RewardOf(mdp, model, 0));
-        var explainer = Explainer.For(model).Property(maximise ? Objective.Of(formula).Max() : Objective.Of(formula).Min());
+        var explainer = Explainer.For(model).Property(maximise ? Quantity.ProbabilityOf(formula).Max() : Quantity.ProbabilityOf(formula).Min());
         var exact = new ProductOracle(mdp, maximise).Probability(watcher);
         foreach (var check in Enum.GetValues<Engine>().Select(engine => explainer.WithEngine(engine).Check()))
         {
@@ -53,7 +53,7 @@ public class NewObjectiveTests
     {
         var (mdp, model, random) = (input.Item1, input.Item1.ToModel(), new Random(input.Item2));
         var (formula, holds) = RandomFormula(model, random, 3);
-        var check = Explainer.For(model).Property(Objective.Of(formula)).Check();
+        var check = Explainer.For(model).Property(Quantity.ProbabilityOf(formula).Max()).Check();
         Assert.That(Best([0]).IsIn(check.Optimum), $"{Best([0])} against {check}");
 
         // No formula here looks further than five steps.
@@ -78,7 +78,7 @@ public class NewObjectiveTests
         Assert.That(Check(sure).Holds, Is.EqualTo(exact.TrueForAll(value => value == 1)));
         Assert.That(Check(model.Filter(FilterKind.Count, sure, _ => true)).Optimum.Lower, Is.EqualTo(exact.Count(value => value == 1)));
         Assert.That(new ProductOracle(mdp, true).Probability(new((_, state) => exact[state] == 1 ? Won : 0))
-            .IsIn(Check(Objective.Of(PathFormula.Now(sure).Eventually())).Optimum));
+            .IsIn(Check(Quantity.ProbabilityOf(PathFormula.Now(sure).Eventually()).Max()).Optimum));
 
         CheckResult Check(Objective objective) => Explainer.For(model).Property(objective).Check();
     });

@@ -31,7 +31,14 @@ internal sealed class Oracle(SmallMdp mdp, Question question)
     private static Rational Chance(SmallChoice choice, int target) =>
         new(choice.Branches.Where(branch => branch.Target == target).Sum(branch => branch.Weight), choice.Branches.Sum(branch => branch.Weight));
 
-    private static bool IsGood(DecisionTree tree, int state, int step, int index) => tree.IsLeaf ? tree.IsGood : IsGood(tree.Test switch
+    private static bool LeafAllows(DecisionTree leaf, int index) => leaf.Takes switch
+    {
+        null => leaf.IsGood,
+        ActionTest test => test.Action == $"a{index}",
+        _ => throw new NotSupportedException(leaf.Takes.ToString()),
+    };
+
+    private static bool IsGood(DecisionTree tree, int state, int step, int index) => tree.IsLeaf ? LeafAllows(tree, index) : IsGood(tree.Test switch
     {
         VariableTest test => (test.Variable == "x" ? state % 3 : test.Variable == "y" ? state / 3 : step) <= test.AtMost,
         ActionTest test => test.Action == $"a{index}",

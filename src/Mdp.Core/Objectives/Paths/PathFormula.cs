@@ -3,8 +3,8 @@ using System.Runtime.CompilerServices;
 namespace Mdp.Core;
 
 /// <summary>
-/// A statement about a run, in linear temporal logic. <see cref="Objective.Of(PathFormula)"/> asks for its probability, which it can for a formula that is
-/// co-safe or a safety formula. Time passes in a state with no choice. Immutable.
+/// A statement about a run, in linear temporal logic. <see cref="Quantity.ProbabilityOf(PathFormula)"/> asks for its probability, which it can
+/// for a formula that is co-safe or a safety formula. Time passes in a state with no choice. Immutable.
 /// </summary>
 public sealed class PathFormula
 {
