@@ -29,5 +29,6 @@ public class RivalTests
         }
     }
 
-    private static bool IsQuick(Row row) => row.Number("nodes") <= MostNodesOfQuickRow;
+    /// <summary>One of the small trees takes longer to find than all the others together.</summary>
+    private static bool IsQuick(Row row) => row.Number("nodes") <= MostNodesOfQuickRow && !row.Mentions("traffic_intersection 0.05943");
 }
