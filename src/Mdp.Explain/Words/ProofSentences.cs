@@ -52,14 +52,14 @@ internal static class ProofSentences
 
     private static string? Rest(Explanation result, SizeProof proof, int nodes)
     {
-        var ofSize = $"{Form(result)} of {Numbers.Count(nodes, "node")}";
-        var open = $"Whether a {ofSize} {(nodes > 1 ? "does" : Aim(result))} is not known";
+        var size = Numbers.Count(nodes, "node");
+        var goal = nodes > 1 ? $"rule out {size}" : $"show that more than {size} is needed";
         return proof.Stop switch
         {
-            ProofStop.WorkLimit => $"{open}: the proof used up its work. With a time limit it goes on until then.",
-            ProofStop.Interrupted => $"{open}: the proof was stopped.",
-            ProofStop.TooClose => $"{open}: the bounds on the value of one cannot tell.",
-            _ when proof.IsAttained && nodes < result.Tree.Size => $"A {ofSize} {(nodes > 1 ? "does" : Aim(result))}.",
+            ProofStop.WorkLimit => $"The proof used up its work before it could {goal}. With a time limit, it runs until that limit.",
+            ProofStop.Interrupted => $"The proof was stopped before it could {goal}.",
+            ProofStop.TooClose => $"One {Form(result)} of {size} cannot be ruled out, since the bounds on its value do not decide it.",
+            _ when proof.IsAttained && nodes < result.Tree.Size => $"A {Form(result)} of {size} {(nodes > 1 ? "does" : Aim(result))}.",
             _ => nodes > 1 ? null : $"No {Form(result)} is smaller.",
         };
     }

@@ -50,8 +50,9 @@ internal sealed class ChainJudge
     public List<TreeFamily> Others(TreeFamily family, InducedChain chain, ProofMeter meter)
     {
         var (others, member) = (new List<TreeFamily>(), family.First());
-        for (var number = 0; number < chain.Graph.StateCount; number++)
+        for (var number = 0; number < chain.Graph.StateCount && !meter.MustStop; number++)
         {
+            meter.Add(ProofWork.ComparingInState);
             if (chain.Graph.Status[number] != StateStatus.Open || optimum.Space.Graph.ChoicesOf(chain.Origin[number]) < 2)
             {
                 continue;
@@ -68,7 +69,6 @@ internal sealed class ChainJudge
             }
         }
 
-        meter.Add(ProofWork.Judging(chain.Graph.StateCount, 0, 0));
         return others;
     }
 

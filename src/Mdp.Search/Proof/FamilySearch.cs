@@ -20,9 +20,15 @@ internal enum Finding
 /// Rules out a family by dividing it until each part's bound fails. A family is tried on the smallest core that may show enough of its loss,
 /// and on larger ones as far as the work on its last sibling suggests that they pay. One thread's own.
 /// </summary>
-internal sealed class FamilySearch(Cores cores, ChainJudge judge, Budget budget)
+internal sealed class FamilySearch(TestCatalogue catalogue, Cores cores, ChainJudge judge, Budget budget)
 {
+    private const double LeastDoubt = 0.5;
+    private const double MostDoubt = 64;
+
     private readonly CoreBound?[] bounds = new CoreBound?[cores.Count];
+
+    /// <summary>For each core, how many times its cost must be at stake to try it early. This rises where such tries fail.</summary>
+    private readonly double[] doubts = new double[cores.Count];
     private Requirement requirement = null!;
     private double least;
     private long frames;
@@ -36,6 +42,7 @@ internal sealed class FamilySearch(Cores cores, ChainJudge judge, Budget budget)
     public Finding Run(TreeFamily family, Requirement wanted, double leastScore)
     {
         (requirement, least, Candidate, metCloseTree) = (wanted, leastScore, null, false);
+        Array.Fill(doubts, 2);
         Meter.Add(ProofWork.Dividing * (1 + family.Tests));
         if (family.Weight > 0)
         {
@@ -54,7 +61,7 @@ internal sealed class FamilySearch(Cores cores, ChainJudge judge, Budget budget)
     private void Visit(TreeFamily family, int level, long allowance)
     {
         var frame = ++frames;
-        while (!Meter.MustStop && PartsLeft(family, frame, ref level, allowance) is [_, ..] parts)
+        while (!Meter.MustStop && WorthVisiting(PartsLeft(family, frame, ref level, allowance)) is [_, ..] parts)
         {
             Array.Sort(Array.ConvertAll(parts, part => part.Weight), parts);
             var before = Meter.Spent;
@@ -73,14 +80,28 @@ internal sealed class FamilySearch(Cores cores, ChainJudge judge, Budget budget)
         }
     }
 
+    private TreeFamily[] WorthVisiting(TreeFamily[] parts) =>
+        Array.FindAll(Array.ConvertAll(parts, part => part.WithoutIdleTests(catalogue)), part => part.Weight > 0);
+
     /// <summary>The parts of a family that are not ruled out yet. The level rises past the cores that can rule out none of its trees.</summary>
     private TreeFamily[] PartsLeft(TreeFamily family, long frame, ref int level, long allowance)
     {
         TreeFamily[]? parts = null;
-        for (var (tried, cost) = (level, 0L); tried < bounds.Length && (parts is null || cost * Cores.Growth * 2 < allowance); tried++)
+        for (var (tried, cost) = (level, 0L); tried < bounds.Length && (parts is null || cost * Cores.Growth * doubts[tried] < allowance); tried++)
         {
             var before = Meter.Spent;
-            if (BoundAt(tried) is not { } bound || bound.RulesOut(family, frame, least) || Meter.MustStop)
+            if (BoundAt(tried) is not { } bound)
+            {
+                return [];
+            }
+
+            var isRuledOut = bound.RulesOut(family, frame, least);
+            if (parts is not null)
+            {
+                doubts[tried] = Math.Clamp(doubts[tried] * (isRuledOut ? 0.5 : 1.25), LeastDoubt, MostDoubt);
+            }
+
+            if (isRuledOut || Meter.MustStop)
             {
                 return [];
             }

@@ -5,6 +5,9 @@ public sealed record ProofOptions
 {
     /// <summary>The counted work after which the proof stops; 30 billion units by default. It is the same on any machine.</summary>
     public long MaxWork { get; init => field = value > 0 ? value : throw new ArgumentOutOfRangeException(nameof(MaxWork)); } = ProofWork.ToProve;
+
+    /// <summary>The same for <see cref="SizeProof.BestOfEachSize"/>; 2 billion units by default.</summary>
+    public long MaxWorkForCurve { get; init => field = value > 0 ? value : throw new ArgumentOutOfRangeException(nameof(MaxWorkForCurve)); } = ProofWork.ForCurve;
 }
 
 /// <summary>Why a proof of size ended. Whatever the reason, its bound is true.</summary>

@@ -12,11 +12,15 @@ internal static class ProofWork
     /// <summary>For solving one tree's chain, in branches that the solver visits.</summary>
     public const long ForOneChain = 2_000_000_000;
 
-    public const int Dividing = 500;
+    public const int Dividing = 700;
+    public const int ComparingInState = 60;
 
-    public static long Pass(int nodes, long branches) => (3L * nodes) + branches;
+    public static long Preparing(int storedStates) => 200L * storedStates;
 
-    public static long Entering(long pass, long choicesAsked, int coreNodes) => 50 + (2 * pass) + (6 * choicesAsked) + (coreNodes / 64);
+    public static long Pass(int nodes, long branches, long openChoices) => (3L * nodes) + branches + (4 * openChoices);
+
+    public static long Entering(long pass, int nodes, long choicesAsked, int tests, int coreNodes) =>
+        100 + pass + (12L * nodes) + (choicesAsked * (4 + (3 * tests))) + (coreNodes / 64);
 
     public static long Judging(int chainStates, long branchesVisited, int storedStates) => 20_000 + Work.Certifying(chainStates, branchesVisited, storedStates);
 }

@@ -15,21 +15,23 @@ internal sealed record SizeVerdict(Finding Finding, DecisionTree? Candidate = nu
 internal sealed class Refuter
 {
     private const int ShapesAtOnce = 512;
+    private const int BytesPerStateAndThread = 300;
 
     private readonly TestCatalogue catalogue;
     private readonly Cores cores;
     private readonly ChainJudge judge;
     private readonly FamilySearch?[] searches;
     private readonly Budget budget;
-    private readonly bool isThreadSafe;
 
     public Refuter(TreeProblem problem, Solution optimum, IEnumerable<DecisionTree> known, StageContext context)
     {
-        (Optimum, budget, isThreadSafe) = (optimum, context.Budget, Vocabulary.Of(optimum.Space).IsThreadSafe);
+        (Optimum, budget) = (optimum, context.Budget);
         var ranking = new StateRanking(optimum, budget);
         var features = TestCatalogue.FeaturesOf(optimum.Space, ranking.Matters, problem.Options.RichTests, known);
         (catalogue, cores) = (new TestCatalogue(optimum.Space, features, problem.Options.Controller), new Cores(optimum, ranking, features, budget));
-        (judge, searches) = (new ChainJudge(optimum, ranking, features, problem.ForSolver.Precision, context), new FamilySearch?[budget.Parallelism]);
+        judge = new ChainJudge(optimum, ranking, features, problem.ForSolver.Precision, context);
+        var fitting = Math.Clamp(budget.MaxBytes / (BytesPerStateAndThread * (ranking.Count + 1L)), 1, budget.Parallelism);
+        searches = new FamilySearch?[Vocabulary.Of(optimum.Space).IsThreadSafe ? fitting : 1];
     }
 
     public Solution Optimum { get; }
@@ -43,7 +45,7 @@ internal sealed class Refuter
             var (verdicts, spent) = (new SizeVerdict[families.Length], new long[families.Length]);
             ForEach(families.Length, (i, worker) =>
             {
-                var search = searches[worker] ??= new FamilySearch(cores, judge, budget);
+                var search = searches[worker] ??= new FamilySearch(catalogue, cores, judge, budget);
                 search.Meter.Start(work => IsNeedless(i, work));
                 verdicts[i] = new SizeVerdict(search.Run(families[i], requirement, least), search.Candidate?.ToTree(catalogue.IsController));
                 spent[i] = search.Meter.Spent;
@@ -69,17 +71,17 @@ internal sealed class Refuter
         return new SizeVerdict(finding);
     }
 
+    /// <summary>With one search, all runs on the calling thread, as a host's own code needs.</summary>
     private void ForEach(int items, Action<int, int> body)
     {
-        if (isThreadSafe)
+        var next = -1;
+        budget.ForEach(Math.Min(items, searches.Length), (worker, _) =>
         {
-            budget.ForEach(items, body);
-        }
-
-        for (var item = 0; item < items && !isThreadSafe; item++)
-        {
-            body(item, 0);
-        }
+            for (int item; (item = Interlocked.Increment(ref next)) < items;)
+            {
+                body(item, worker);
+            }
+        });
     }
 }
 

@@ -65,16 +65,18 @@ public sealed class SizeProof
     }
 
     /// <summary>
-    /// For 1, 3, 5 and more nodes, up to the size of a search's tree and as far as a fixed amount of work goes, a tree that no other of at most that
+    /// For 1, 3, 5 and more nodes, up to the size of a search's tree and as far as the work goes, a tree that no other of at most that
     /// size beats by more than twice the precision. A size that gains nothing repeats the tree before it.
     /// </summary>
     /// <param name="problem">The problem. Where doing better than a given strategy is an error too, no tree is called best.</param>
     /// <param name="found">The search's result.</param>
+    /// <param name="options">How far to go.</param>
     /// <param name="context">A stop gives the sizes so far.</param>
-    public static IReadOnlyList<CertifiedTree> BestOfEachSize(TreeProblem problem, SearchResult found, StageContext? context = null)
+    public static IReadOnlyList<CertifiedTree> BestOfEachSize(TreeProblem problem, SearchResult found, ProofOptions? options = null,
+        StageContext? context = null)
     {
         ArgumentNullException.ThrowIfNull(problem);
         ArgumentNullException.ThrowIfNull(found);
-        return problem.IsTwoSided ? [] : new BestTrees(problem, found, context ?? new()).Find();
+        return problem.IsTwoSided ? [] : new BestTrees(problem, found, new WorkAccount((options ?? new()).MaxWorkForCurve), context ?? new()).Find();
     }
 }

@@ -41,7 +41,7 @@ internal sealed class SizeProver(TreeProblem problem, SearchResult found, StageC
                 return new SizeBound(nodes, ProofStop.Done, certified);
             }
 
-            if (optimum.Space.ExploredCount == explored || account.IsOverdrawn)
+            if (optimum.Space.ExploredCount == explored || !account.TrySpend(ProofWork.Preparing(optimum.Space.Count)))
             {
                 return new SizeBound(nodes, context.Budget.WasSpent || account.IsOverdrawn ? StopOnLimit() : ProofStop.TooClose);
             }

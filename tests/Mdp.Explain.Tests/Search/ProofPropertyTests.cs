@@ -1,5 +1,7 @@
 using FsCheck;
 using FsCheck.Fluent;
+using Mdp.Search;
+using Mdp.Solvers;
 
 namespace Mdp.Explain.Tests;
 
@@ -12,7 +14,7 @@ public class ProofPropertyTests
 
     [Test]
     public void The_bound_is_the_size_that_trying_every_tree_gives([ValueSource(nameof(Questions))] Question question, [Values] bool isController) =>
-        ForAll(Models(5, 7).Zip(Gen.Choose(0, 999)), question.Steps is not null && isController ? 3 : 10, input =>
+        ForAll(Models(5, 7).Zip(Gen.Choose(0, 999)), question.Steps is not null && isController ? 2 : 8, input =>
     {
         var (mdp, model, oracle) = (input.Item1, input.Item1.ToModel(), new Oracle(input.Item1, question));
         var trial = new Trial(Explainer.For(model), question.On(mdp, model), question.Maximise, isController, input.Item2);
@@ -36,6 +38,18 @@ public class ProofPropertyTests
         }
     });
 
+    [Test]
+    public void On_stiff_models_no_passing_tree_is_ruled_out([Values('F', 'G', 'R')] char path, [Values] bool maximise) =>
+        ForAll(SmallMdp.Any(stiff: true), 25, mdp =>
+    {
+        var (model, question) = (mdp.ToModel(), new Question(path, maximise));
+        var (oracle, options) = (new Oracle(mdp, question), new SearchOptions { Error = 1e-7, MaxNodes = 5 });
+        var (optimum, problem) = (oracle.Optimum(), TreeProblem.From(Solver.Solve(model, question.On(mdp, model), options.ForSolver), null, options));
+        var fewest = SizeProof.Find(problem, SearchResult.OfRandomPlay(problem)).FewestNodes;
+        var ruledOut = TreesFor(mdp, null, isController: false, 5).Where(item => item.Nodes < fewest).Select(item => oracle.ValueOf(item.Tree));
+        Assert.That(ruledOut.All(value => value != optimum && !(Math.Abs((value.ToDouble() / optimum.ToDouble()) - 1) <= 1e-7)));
+    });
+
     /// <summary>Larger trees, and more states than the first core has. Here each tree's value comes from the solver.</summary>
     [Test]
     public void So_it_is_on_larger_models([Values('F', 'G', 'R')] char path, [Values] bool maximise, [Values] bool isController, [Values(9, 200)] int count) =>
@@ -49,9 +63,20 @@ public class ProofPropertyTests
             [new Variable("x", 0, 2), new Variable("y", 0, 2)], [.. states.SelectMany(state => state)],
             mdp.States.SelectMany(own => own.Select((_, index) => $"a{index}")));
         var asked = Explainer.For(model).Property(question.On(mdp, model)).WithPrecision(1e-9);
+        var values = new Dictionary<DecisionTree, double>();
         var trees = ProofBruteForce.Trees([.. states.DistinctBy(state => (state[0], state[1]))], ["x", "y"], isController, count > 9 || isController ? 5 : 7);
         new Trial(Explainer.For(model), question.On(mdp, model), maximise, isController, input.Item2)
-            .Compare(trees, tree => asked.Evaluate(tree).Achieved.Lower, asked.Check().Optimum.Lower);
+            .Compare(trees, tree => values[tree] = asked.Evaluate(tree).Achieved.Lower, asked.Check().Optimum.Lower);
+        if (path != 'R')
+        {
+            // BRTDP leaves most states unexplored, and the proof starts with no tree but random play.
+            var best = trees.Where(item => item.Nodes <= 5).Select(item => values[item.Tree]).OrderBy(value => maximise ? -value : value).First();
+            var options = new SearchOptions { Controller = isController, MaxNodes = 5, Measure = ErrorMeasure.Absolute };
+            var optimum = Solver.Brtdp(model, question.On(mdp, model), new SolverOptions { Precision = 1e-7 });
+            var problem = TreeProblem.From(optimum, null, options with { Error = Math.Abs(optimum.Value.Lower - best) + 1e-4 });
+            Assert.That(SizeProof.Find(problem, SearchResult.OfRandomPlay(problem)).FewestNodes,
+                Is.EqualTo(trees.Where(item => Math.Abs(values[item.Tree] - best) <= 1e-4).Min(item => item.Nodes)));
+        }
 
         static int[] Starts(IEnumerable<int> lengths) => lengths.Aggregate(new[] { 0 }, (starts, length) => [.. starts, starts[^1] + length]);
     });

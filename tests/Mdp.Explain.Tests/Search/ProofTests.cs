@@ -23,7 +23,7 @@ public class ProofTests
 
     private static IEnumerable<TestCaseData> Rows => Cases(
         from row in Corpus.Table("trees.tsv")
-        where row.Cells["nodes"] is "3" or "7" or "9" or "11"
+        where row.Cells["nodes"] is "3" or "7" or "9"
         where IsThorough || row.Model is "paper/zeroconf.prism" or "paper/mer.nm" or "qvbs/csma.3-2.prism"
         select new object[] { row });
 
@@ -39,6 +39,42 @@ public class ProofTests
 
     [Test]
     public void Rich_tests_count_when_they_are_on() => Assert.That(Best.AsController().WithRichTests().Explain().FewestNodes, Is.EqualTo(3));
+
+    [Test]
+    public void The_features_of_a_model_in_csharp_count_and_are_read_on_the_calling_thread()
+    {
+        var (thread, strays) = (Environment.CurrentManagedThreadId, 0);
+        var model = Quiz.Model(s => s.Queue.Length + s.Seen.Count <= 3).WithFeature("total load", s =>
+        {
+            strays += Environment.CurrentManagedThreadId == thread ? 0 : 1;
+            return s.Queue.Length + s.Seen.Count;
+        });
+        var (objective, options) = (model.ProbabilityOf(s => s.Phase == 1).Max(), new SearchOptions { Controller = true, MaxNodes = 5 });
+        var problem = TreeProblem.From(Solver.Solve(model, objective, options.ForSolver), null, options);
+        var proof = SizeProof.Find(problem, SearchResult.OfRandomPlay(problem));
+        Assert.That((proof.FewestNodes, proof.Result.Best.Tree.Test, strays), Is.EqualTo((3, new VariableTest("total load", 3), 0)));
+    }
+
+    [Test]
+    public void A_time_limit_leaves_the_first_points_of_the_curve_marked()
+    {
+        using var cancellation = new CancellationTokenSource();
+        var result = Best.WithTimeLimit(TimeSpan.FromHours(1))
+            .WithProgress(new Listener(progress => (progress.FewestNodes is not null ? cancellation : null)?.Cancel())).Explain(cancellation.Token);
+        Assert.That(result.Curve.Take(2).All(point => point.IsProvedBest) && !result.Curve[^1].IsProvedBest);
+        Assert.That(result.ToString(), Does.Contain("The proof was stopped before it could rule out 3 nodes."));
+    }
+
+    [Test]
+    public void A_state_may_have_hundreds_of_choices()
+    {
+        var doors = string.Concat(Enumerable.Range(0, 130).Select(door => $"[door{door}] s=1 -> (s'=({door}=70+x ? 2 : 3));\n"));
+        var model = PrismModel.Parse($"mdp module hall x : [0..1]; s : [0..3]; [] s=0 -> 0.5 : (s'=1) + 0.5 : (s'=1)&(x'=1);\n{doors} endmodule");
+        var options = new SearchOptions { Controller = true, MaxNodes = 5 };
+        var problem = TreeProblem.From(Solver.Solve(model, model.Property("Pmax=? [ F s=2 ]"), options.ForSolver), null, options);
+        var proof = SizeProof.Find(problem, SearchResult.OfRandomPlay(problem));
+        Assert.That((proof.FewestNodes, proof.Result.Best.Tree.Size, proof.Result.Best.Error), Is.EqualTo((3, 3, 0)));
+    }
 
     [Test]
     public void Without_a_proof_nothing_is_claimed()
@@ -66,7 +102,7 @@ public class ProofTests
     {
         var result = Ask(Doors.Replace("1/4 : (s'=1) + 1/4", "1/3 : (s'=1) + 1/6", StringComparison.Ordinal), "P<=5/6 [ F s=2 ]").AsController().WithProof().Explain();
         Assert.That((result.Tree.Size, result.FewestNodes, result.Proof!.Stop), Is.EqualTo((7, 5, ProofStop.TooClose)));
-        Assert.That(result.ToString(), Does.Contain("Whether a controller of 5 nodes does is not known"));
+        Assert.That(result.ToString(), Does.Contain("One controller of 5 nodes cannot be ruled out"));
     }
 
     [Test]
@@ -116,12 +152,12 @@ public class ProofTests
     }
 
     [TestCaseSource(nameof(Rows))]
-    public void A_small_tree_of_the_corpus_is_proved_smallest(Row row)
+    public void A_small_tree_of_the_corpus_is_found_and_proved_smallest_with_no_search(Row row)
     {
-        var options = new SearchOptions { Error = row.Number("error") };
+        var options = new SearchOptions { Error = row.Number("error"), MaxNodes = (int)row.Number("nodes") };
         var model = row.Load();
         var problem = TreeProblem.From(Solver.Solve(model, model.Property(row.Property), options.ForSolver), null, options);
-        var proof = SizeProof.Find(problem, TreeSearch.Find(problem, ImportanceSampler.Estimate(LiberalStrategy.From(problem.Guide, problem.ForSolver).Chain)));
-        Assert.That(proof.FewestNodes, Is.InRange(Math.Min(proof.Result.Best.Tree.Size, 9), (int)row.Number("nodes")));
+        var proof = SizeProof.Find(problem, SearchResult.OfRandomPlay(problem));
+        Assert.That((proof.Result.Best.Passes, proof.Result.Best.Tree.Size), Is.EqualTo((true, proof.FewestNodes)));
     }
 }

@@ -13,7 +13,7 @@ internal sealed class CoreBound
     private const int MostPushes = 64;
 
     /// <summary>Sweeps are doubled while this many times the fall that is still to be expected would close the gap.</summary>
-    private const double Patience = 2;
+    private const double Patience = 1.5;
 
     /// <summary>A fall that does not slow down is expected to go on for this many times as long.</summary>
     private const double LongestOutlook = 30;

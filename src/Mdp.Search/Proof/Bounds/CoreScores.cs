@@ -45,7 +45,7 @@ internal sealed class CoreScores(CoreMdp core, ProofMeter meter)
     public void Enter(TreeFamily family, long frame)
     {
         var (starts, targets, marks, queue) = (graph.BranchStart, graph.Target, isReached, reached);
-        var (count, branches, asked, isCyclic) = (1, 0L, 0L, false);
+        var (count, branches, asked, open, isCyclic) = (1, 0L, 0L, 0L, false);
         queue[0] = core.Count - 1;
         marks[queue[0] >> 6] |= 1UL << queue[0];
         for (var head = 0; head < count; head++)
@@ -61,7 +61,7 @@ internal sealed class CoreScores(CoreMdp core, ProofMeter meter)
             if (!plays[node].IsSettled)
             {
                 plays[node] = choices == 1 ? new PossiblePlay(1, 1, OrAll: false) : family.PlayIn(new CoreMdp.Decision(core, node));
-                asked += choices;
+                (asked, open) = (asked + choices - 1, open + (plays[node].IsSettled ? 0 : choices));
             }
 
             for (var left = plays[node].Reachable(PossiblePlay.All(choices)); left != 0; left &= left - 1)
@@ -81,9 +81,9 @@ internal sealed class CoreScores(CoreMdp core, ProofMeter meter)
             }
         }
 
-        (IsCyclic, PassWork) = (isCyclic, ProofWork.Pass(count, branches));
+        (IsCyclic, PassWork) = (isCyclic, ProofWork.Pass(count, branches, open));
         ListReached();
-        meter.Add(ProofWork.Entering(PassWork, asked, core.Count));
+        meter.Add(ProofWork.Entering(PassWork, count, asked, family.Tests, core.Count));
     }
 
     /// <summary>Takes back what was changed in this frame and in later ones.</summary>
@@ -103,14 +103,19 @@ internal sealed class CoreScores(CoreMdp core, ProofMeter meter)
     public double Sweep()
     {
         var (values, leavesNode, largestFall) = (Values, core.LeavesNode, 0.0);
+        var (firsts, starts, targets, probabilities, rewards) = (graph.First, graph.BranchStart, graph.Target, graph.Probability, graph.Reward);
         foreach (var node in Reached)
         {
-            var (play, first) = (plays[node], graph.First[node]);
-            var (gain, leaves) = (0.0, 0.0);
+            ref readonly var play = ref plays[node];
+            var (first, gain, leaves) = (firsts[node], 0.0, 0.0);
             for (var left = play.IsSettled ? play.Must : 0; left != 0; left &= left - 1)
             {
                 var choice = first + BitOperations.TrailingZeroCount(left);
-                (gain, leaves) = (gain + GainOf(choice), leaves + leavesNode[choice]);
+                (gain, leaves) = (gain + rewards[choice], leaves + leavesNode[choice]);
+                for (int branch = starts[choice], end = starts[choice + 1]; branch < end; branch++)
+                {
+                    gain += probabilities[branch] * values[targets[branch]];
+                }
             }
 
             var score = scores.Raise(play.IsSettled ? scores.UntilLeft(gain, leaves) : Extreme(Weigh(node), first, play, sign: 1).Score);

@@ -4,66 +4,59 @@ using Mdp.Core;
 namespace Mdp.Search;
 
 /// <summary>
-/// The states in which a tree can lose something, the likeliest first. This only decides where the proof looks: any other state counts with
-/// the optimum's bound, in the tree's favour.
+/// The states that matter, the likeliest first. A state counts by its visits under nearly optimal play, or by its likeliest path if that is more:
+/// a tree may send every run down one of many paths that tie.
 /// </summary>
 internal sealed class StateRanking
 {
-    private const double Tie = 1e-11;
-
-    /// <summary>Costs are in bits of probability. A long sure path falls behind too, and so does one through a choice that is not optimal.</summary>
+    /// <summary>Costs are in bits of probability. A long sure path falls behind too, and so does one through a choice with a regret.</summary>
     private const float CostOfStep = 0.03f;
     private const float CostOfRegret = 1;
 
-    private readonly Solution optimum;
+    /// <summary>How often nearly optimal play takes a choice with a regret, for each time that it takes an optimal one.</summary>
+    private const double ShareOfRegret = 0.1;
+    private const int MostPushes = 16;
+
     private readonly SparseMdp graph;
-    private readonly Goal goal;
-    private readonly bool[] matters;
+    private readonly Regrets regrets;
+    private readonly double[] visits;
     private readonly float[] costs;
     private readonly PriorityQueue<int, float> queue = new();
     private readonly List<int> ranked = [];
 
+    /// <summary>Whether a state's value depends on a step that it does not hold. No core can then be built, and no state be left out of a chain.</summary>
+    private readonly bool lacksStep;
+
     public StateRanking(Solution optimum, Budget budget)
     {
-        (this.optimum, graph, goal) = (optimum, optimum.Space.Graph, optimum.Space.Goal);
-        (matters, costs) = (new bool[graph.StateCount], LargePages.Filled(graph.StateCount, float.PositiveInfinity));
-        if (optimum.Space.Objective.Layers is not null)
-        {
-            // A state's value then depends on a step that it does not hold, so no core can be built, and no state be left out of a chain.
-            Array.Fill(matters, true);
-            return;
-        }
-
+        (graph, lacksStep) = (optimum.Space.Graph, optimum.Space.Objective.Layers is not null);
         var components = new StrongComponents();
         components.Reset(graph.StateCount);
-        var isSorted = components.Search(graph.Edges, 0, budget);
-        for (var i = 0; isSorted && i < components.Count; i++)
+        if (lacksStep || !components.Search(graph.Edges, 0, budget))
         {
-            var canLose = CanLoseIn(components, i);
-            foreach (var state in components[i])
-            {
-                matters[state] = canLose && graph.ChoicesOf(state) > 0 && Hoped(state) != goal.Worst;
-                Count += matters[state] ? 1 : 0;
-            }
+            components.Reset(graph.StateCount);
         }
 
+        (regrets, visits, costs) = (new Regrets(optimum, components), new double[graph.StateCount], LargePages.Filled(graph.StateCount, float.PositiveInfinity));
+        CountVisits(components, budget);
         Offer(0, 0);
     }
 
     /// <summary>No more states than this are ranked.</summary>
-    public int Count { get; }
+    public int Count => regrets.MatteringStates;
 
-    public bool Matters(int state) => matters[state];
+    public bool Matters(int state) => lacksStep || regrets.Matters(state);
 
-    /// <summary>The first states, or all if there are fewer. The initial state leads, unless there are none.</summary>
+    /// <summary>The first states, or all if there are fewer. Each but the initial state follows one that leads to it.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public List<int> Likeliest(int count, Budget budget)
     {
-        while (ranked.Count < count && ((ranked.Count & 0xFFF) != 0 || !budget.IsSpent) && queue.TryDequeue(out var state, out var cost))
+        while (ranked.Count < count && ((ranked.Count & 0xFFF) != 0xFFF || !budget.IsSpent) && queue.TryDequeue(out var state, out var cost))
         {
             if (cost == costs[state] && FitsCore(state))
             {
                 ranked.Add(state);
+                costs[state] = float.NegativeInfinity;
                 OfferSuccessors(state, cost);
             }
         }
@@ -71,73 +64,77 @@ internal sealed class StateRanking
         return ranked[..Math.Min(count, ranked.Count)];
     }
 
-    private double Hoped(int state) => goal.Hoped(optimum.ValueOf(state));
+    private static float CostOf(double chance) => -(float)Math.Log2(Math.Max(chance, Scores.Tiny));
 
     private bool FitsCore(int state) => graph.ChoicesOf(state) <= PossiblePlay.MostChoices
         && graph.Probability.AsSpan(graph.BranchStart[graph.First[state]]..graph.BranchStart[graph.End[state]]).IndexOfAnyInRange(0, Scores.Tiny) < 0;
 
-    private void Offer(int state, float cost)
+    private void CountVisits(StrongComponents components, Budget budget)
     {
-        if (matters[state] && cost < costs[state])
+        var waiting = new double[graph.StateCount];
+        waiting[0] = 1;
+        for (var i = components.Count - 1; i >= 0; i--)
+        {
+            var first = Push(components[i], waiting);
+            for (var (pushes, moved) = (1, first); components[i].Length > 1 && pushes < MostPushes && moved > first / 100 && !budget.IsSpent; pushes++)
+            {
+                moved = Push(components[i], waiting);
+            }
+        }
+    }
+
+    /// <summary>Moves the probability that waits in some states one step on, and returns how much that was.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private double Push(ReadOnlySpan<int> states, double[] waiting)
+    {
+        var moved = 0.0;
+        for (var at = states.Length - 1; at >= 0; at--)
+        {
+            var (state, shares) = (states[at], 0.0);
+            var mass = waiting[state];
+            if (mass < Scores.Tiny || !regrets.Matters(state))
+            {
+                continue;
+            }
+
+            (waiting[state], visits[state], moved) = (0, visits[state] + mass, moved + mass);
+            for (var choice = graph.First[state]; choice < graph.End[state]; choice++)
+            {
+                shares += regrets.Has(choice) ? ShareOfRegret : 1;
+            }
+
+            for (var choice = graph.First[state]; choice < graph.End[state]; choice++)
+            {
+                var own = mass * (regrets.Has(choice) ? ShareOfRegret : 1) / shares;
+                for (var branch = graph.BranchStart[choice]; branch < graph.BranchStart[choice + 1]; branch++)
+                {
+                    waiting[graph.Target[branch]] += own * graph.Probability[branch];
+                }
+            }
+        }
+
+        return moved;
+    }
+
+    private void Offer(int state, float costOfPath)
+    {
+        if (regrets.Matters(state) && Math.Min(costOfPath, CostOf(visits[state] * regrets.Weigh(state, 0))) is var cost && cost < costs[state])
         {
             queue.Enqueue(state, costs[state] = cost);
         }
     }
 
-    /// <summary>Under a maximum, a state has only its value to lose, so paths are weighted by that.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void OfferSuccessors(int state, float cost)
     {
         for (var choice = graph.First[state]; choice < graph.End[state]; choice++)
         {
-            var ofChoice = cost + CostOfStep + (HasRegret(state, choice) ? CostOfRegret : 0);
+            var ofChoice = cost + CostOfStep + (regrets.Has(choice) ? CostOfRegret : 0);
             for (var branch = graph.BranchStart[choice]; branch < graph.BranchStart[choice + 1]; branch++)
             {
                 var target = graph.Target[branch];
-                var weight = goal.Maximise && double.IsFinite(Hoped(state)) ? Hoped(target) / Hoped(state) : 1;
-                Offer(target, ofChoice - (float)Math.Log2(Math.Clamp(graph.Probability[branch] * weight, Scores.Tiny, 1)));
+                Offer(target, ofChoice + CostOf(Math.Min(1, graph.Probability[branch] * regrets.Weigh(target, state))));
             }
         }
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private bool HasRegret(int state, int choice)
-    {
-        var worth = graph.RewardOf(choice);
-        for (var branch = graph.BranchStart[choice]; branch < graph.BranchStart[choice + 1]; branch++)
-        {
-            worth += graph.Probability[branch] * Hoped(graph.Target[branch]);
-        }
-
-        var sure = goal.Sure(optimum.ValueOf(state));
-        return goal.IsBetter(sure * (goal.Maximise ? 1 - Tie : 1 + Tie), worth);
-    }
-
-    /// <summary>Whether a component has a choice with a regret, may trap a run, was not solved, or leads to a state that matters.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private bool CanLoseIn(StrongComponents components, int component)
-    {
-        foreach (var state in components[component])
-        {
-            var decides = graph.ChoicesOf(state) > 1;
-            var mayTrap = decides && (goal.StayingIsBest ? Hoped(state) == goal.Stay : Hoped(state) != goal.Stay);
-            for (var choice = graph.First[state]; choice < graph.End[state]; choice++)
-            {
-                foreach (var target in graph.TargetsOf(choice))
-                {
-                    if (components.ComponentOf(target) == component ? mayTrap : matters[target])
-                    {
-                        return true;
-                    }
-                }
-
-                if (state >= optimum.Values.Length || (decides && HasRegret(state, choice)))
-                {
-                    return true;
-                }
-            }
-        }
-
-        return false;
     }
 }

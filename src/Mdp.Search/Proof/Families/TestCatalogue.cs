@@ -18,6 +18,7 @@ internal sealed class TestCatalogue
     public TestCatalogue(StateSpace space, Feature[] features, bool isController)
     {
         (Features, IsController, KindWords) = (features, isController, (space.Kinds.Count / 64) + 1);
+        DecidingKinds = new ulong[KindWords];
         ListFlags(space);
         OfState = new TestSet(this, RangesOf(readsChoice: false), []);
         OfChoice = new TestSet(this, isController ? [] : RangesOf(readsChoice: true), [.. Enumerable.Range(0, flags.Count)]);
@@ -29,6 +30,9 @@ internal sealed class TestCatalogue
 
     /// <summary>The length of a bit set of kinds.</summary>
     public int KindWords { get; }
+
+    /// <summary>The kinds that occur in a state with several choices, as a bit set.</summary>
+    public ulong[] DecidingKinds { get; }
 
     /// <summary>The tests that look at the state alone.</summary>
     public TestSet OfState { get; }
@@ -77,9 +81,9 @@ internal sealed class TestCatalogue
     /// <summary>Of the tests that hold for the same kinds in all decisions, the most readable stands for all.</summary>
     private void ListFlags(StateSpace space)
     {
-        var (table, deciding) = (ChoiceTestTable.Of(space.Kinds), DecidingKinds(space));
+        var (table, deciding) = (ChoiceTestTable.Of(space.Kinds), OccursInDecision(space));
         var holding = table.Tests.Select(_ => new ulong[KindWords]).ToList();
-        var all = new ulong[KindWords];
+        var all = DecidingKinds;
         foreach (var kind in Enumerable.Range(0, deciding.Length).Where(kind => deciding[kind]))
         {
             all[kind >> 6] |= 1UL << kind;
@@ -103,7 +107,7 @@ internal sealed class TestCatalogue
         }
     }
 
-    private static bool[] DecidingKinds(StateSpace space)
+    private static bool[] OccursInDecision(StateSpace space)
     {
         var (graph, deciding) = (space.Graph, new bool[space.Kinds.Count]);
         for (var state = 0; state < graph.StateCount; state++)

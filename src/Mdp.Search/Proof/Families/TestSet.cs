@@ -78,6 +78,25 @@ internal sealed class TestSet
         return answers;
     }
 
+    /// <summary>Those of some kinds for which a test may give an answer.</summary>
+    public ulong[] KindsWhere(bool holds, ulong[] among)
+    {
+        var kinds = (ulong[])among.Clone();
+        for (var word = 0; word < kinds.Length && ranges.Length == 0 && flags.Length > 0; word++)
+        {
+            kinds[word] &= holds ? kindsPassing[word] : kindsFailing[word];
+        }
+
+        return kinds;
+    }
+
+    /// <summary>The set without the flags that give one answer for all of some kinds.</summary>
+    public TestSet Dividing(ulong[] kinds)
+    {
+        var kept = Array.FindAll(flags, flag => Divides(catalogue.KindsOf(flag), kinds));
+        return kept.Length == flags.Length ? this : new TestSet(catalogue, ranges, kept);
+    }
+
     /// <summary>The tests that give one answer for a choice.</summary>
     public TestSet Where<TDecision>(in TDecision decision, int choice, bool holds)
         where TDecision : struct, IDecision
@@ -101,5 +120,16 @@ internal sealed class TestSet
         }
 
         return new TestSet(catalogue, [.. keptRanges], [.. keptFlags]);
+    }
+
+    private static bool Divides(ulong[] holding, ulong[] kinds)
+    {
+        var (passing, failing) = (0UL, 0UL);
+        for (var word = 0; word < kinds.Length; word++)
+        {
+            (passing, failing) = (passing | (kinds[word] & holding[word]), failing | (kinds[word] & ~holding[word]));
+        }
+
+        return passing != 0 && failing != 0;
     }
 }

@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using Mdp.Learning;
 
@@ -28,6 +29,28 @@ internal sealed class TreeFamily
 
     /// <summary>The family of one member.</summary>
     public TreeFamily First() => new(shape, Array.ConvertAll(sets, set => set.First()), hasTwin);
+
+    /// <summary>The family without the flags that those above them have answered already. A tree with one plays like a smaller tree.</summary>
+    public TreeFamily WithoutIdleTests(TestCatalogue catalogue)
+    {
+        var narrowed = new TreeFamily(shape, [.. sets], hasTwin);
+        Narrow(shape, 0, catalogue.DecidingKinds);
+        return catalogue.IsController ? this : narrowed;
+
+        void Narrow(TreeShape node, int number, ulong[] kinds)
+        {
+            if (node.IsLeaf)
+            {
+                return;
+            }
+
+            // Twins that keep one set are divided together, which halves their orders.
+            var set = sets[number].Dividing(kinds);
+            narrowed.sets[number] = set.Weight > 0 && set != sets[number] && TwinsWithSameSet(number).Count > 1 ? sets[number] : set;
+            Narrow(node.Yes, number + 1, set.KindsWhere(holds: true, kinds));
+            Narrow(node.No, number + 1 + node.Yes.Tests, set.KindsWhere(holds: false, kinds));
+        }
+    }
 
     /// <summary>The member that <see cref="First"/> gives.</summary>
     public DecisionTree ToTree(bool isController) => ToTree(shape, 0, isController);
@@ -81,7 +104,7 @@ internal sealed class TreeFamily
 
     /// <summary>Whether one tree may call a choice good, and another may call it bad.</summary>
     public bool IsOpen<TDecision>(in TDecision decision, int choice)
-        where TDecision : struct, IDecision => VerdictsOn(decision, choice, shape, 0) == Answers.Both;
+        where TDecision : struct, IDecision => VerdictsOn(decision, choice, 1, shape, 0) is { MaybeGood: 1, MaybeBad: 1 };
 
     private List<int> TwinsWithSameSet(int number)
     {
@@ -135,35 +158,43 @@ internal sealed class TreeFamily
             (node, number) = answers == Answers.Yes ? (node.Yes, number + 1) : (node.No, number + 1 + node.Yes.Tests);
         }
 
-        var (maybeGood, maybeBad) = (0UL, 0UL);
-        for (var choice = 0; choice < decision.Choices; choice++)
-        {
-            var verdicts = (ulong)VerdictsOn(decision, choice, node, number);
-            maybeGood |= (verdicts & 1) << choice;
-            maybeBad |= (verdicts >> 1) << choice;
-        }
-
-        return PossiblePlay.Of(all & ~maybeBad, maybeGood, all);
+        var verdicts = VerdictsOn(decision, 0, all, node, number);
+        return PossiblePlay.Of(all & ~verdicts.MaybeBad, verdicts.MaybeGood, all);
     }
 
-    /// <summary>Yes stands for good.</summary>
+    /// <summary>What a subtree may say of some choices. Bit 0 of each mask is the choice <paramref name="first"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private Answers VerdictsOn<TDecision>(in TDecision decision, int choice, TreeShape node, int number)
+    private Verdicts VerdictsOn<TDecision>(in TDecision decision, int first, ulong choices, TreeShape node, int number)
         where TDecision : struct, IDecision
     {
-        var verdicts = Answers.None;
+        var (good, bad) = (0UL, 0UL);
         while (!node.IsLeaf)
         {
-            var answers = Ask(decision, choice, node, number);
-            if (answers == Answers.Both && (verdicts |= VerdictsOn(decision, choice, node.Yes, number + 1)) == Answers.Both)
+            var (holding, failing) = (0UL, 0UL);
+            if (node.Kind == NodeKind.StateTest)
             {
-                return verdicts;
+                var answers = (ulong)sets[number].Ask(decision, 0);
+                (holding, failing) = (choices * (answers & 1), choices * (answers >> 1));
             }
 
-            (node, number) = answers == Answers.Yes ? (node.Yes, number + 1) : (node.No, number + 1 + node.Yes.Tests);
+            for (var left = node.Kind == NodeKind.ChoiceTest ? choices : 0; left != 0; left &= left - 1)
+            {
+                var bit = BitOperations.TrailingZeroCount(left);
+                var answers = (ulong)sets[number].Ask(decision, first + bit);
+                (holding, failing) = (holding | ((answers & 1) << bit), failing | ((answers >> 1) << bit));
+            }
+
+            if (holding != 0 && failing != 0)
+            {
+                var ofYes = node.Yes.IsLeaf ? Verdicts.Of(node.Yes, holding) : VerdictsOn(decision, first, holding, node.Yes, number + 1);
+                (good, bad) = (good | ofYes.MaybeGood, bad | ofYes.MaybeBad);
+            }
+
+            (node, number, choices) = failing == 0 ? (node.Yes, number + 1, holding) : (node.No, number + 1 + node.Yes.Tests, failing);
         }
 
-        return verdicts | (node.Kind == NodeKind.Good ? Answers.Yes : Answers.No);
+        var last = Verdicts.Of(node, choices);
+        return new Verdicts(good | last.MaybeGood, bad | last.MaybeBad);
     }
 
     private DecisionTree ToTree(TreeShape node, int number, bool isController)
@@ -176,5 +207,11 @@ internal sealed class TreeFamily
         return isController && node.Kind == NodeKind.ChoiceTest
             ? DecisionTree.Take(sets[number].FirstTest)
             : DecisionTree.Split(sets[number].FirstTest!, ToTree(node.Yes, number + 1, isController), ToTree(node.No, number + 1 + node.Yes.Tests, isController));
+    }
+
+    private readonly record struct Verdicts(ulong MaybeGood, ulong MaybeBad)
+    {
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public static Verdicts Of(TreeShape leaf, ulong choices) => leaf.Kind == NodeKind.Good ? new(choices, 0) : new(0, choices);
     }
 }
