@@ -13,9 +13,10 @@ const string Usage = """
       paper [FOLDER]                               the paper's tables, and its plots as SVG files
       prism                                        whole processes against PRISM, from the path or $PRISM
       scaling                                      exploration by cores, and growth with the model's size
+      scale [FILTER]                               the hardest models of QComp, from scale.tsv
     """;
 
-if (args is ["trees" or "proofs" or "paper" or "prism" or "scaling", ..] && !Corpus.IsPresent)
+if (args is ["trees" or "scale" or "proofs" or "paper" or "prism" or "scaling", ..] && !Corpus.IsPresent)
 {
     Console.Error.WriteLine(Corpus.Absent);
     return 2;
@@ -47,6 +48,9 @@ switch (args)
         return 0;
     case ["prism"]:
         return PrismComparison.Print();
+    case ["scale", ..]:
+        HardModels.Print(args.ElementAtOrDefault(1) ?? "");
+        return 0;
     case ["scaling"]:
         Scaling.Print();
         return 0;

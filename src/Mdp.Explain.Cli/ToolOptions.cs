@@ -32,6 +32,8 @@ internal sealed class ToolOptions
     private readonly Option<string> strategy = Text("--strategy", "FILE", "Explain this strategy, from Storm or PRISM, in place of the optimum");
     private readonly Option<string> learner =
         Text("--learner", "search|c45", "Search by value, or the paper's method alone [default: search]").AcceptOnlyFromAmong("search", "c45");
+    private readonly Option<string> confidence =
+        Text("--confidence", "NUMBER", "Judge a tree by simulation, with this confidence, where its chain is too large to solve");
     private readonly Option<string> className = Text("--class", "NAME", "Write .cs as this class, such as Shop.RetryTree, with named parameters");
     private readonly Option<bool> noPreventions = new("--no-preventions") { Description = "Do not look for ways to prevent a broken bound" };
     private readonly Option<string> seed = Text("--seed", "NUMBER", "The same seed gives the same tree on any number of cores [default: 1]");
@@ -47,9 +49,10 @@ internal sealed class ToolOptions
         Array.ForEach(["-pf", "-prop", "-property", "--prop", "-pctl"], property.Aliases.Add);
         Array.ForEach(["-const", "--constants"], constants.Aliases.Add);
         Explain = With(new("explain", "Find a small decision tree, and certify what it achieves"),
-            error, absoluteError, normalisedError, maxNodes, controller, richTests, prove, strategy, learner, noPreventions, Outputs, className);
+            error, absoluteError, normalisedError, maxNodes, controller, richTests, prove,
+            strategy, learner, confidence, noPreventions, Outputs, className);
         Check = With(new("check", "Bound the optimum, or decide the property's bound"));
-        Evaluate = With(new("evaluate", "Bound what a given tree achieves"), Tree);
+        Evaluate = With(new("evaluate", "Bound what a given tree achieves"), Tree, confidence);
         Root = new Command(
             "mdp-explain", "Says why a probabilistic system fails, as a small decision tree with a checked guarantee.") { Explain, Check, Evaluate };
     }
@@ -153,6 +156,7 @@ internal sealed class ToolOptions
         Set(normalisedError, value => explainer.WithinNormalisedError(value));
         Set(precision, value => explainer.WithPrecision(value));
         Set(error, value => explainer.WithinError(value));
+        Set(confidence, value => explainer.WithConfidence(value));
         Set(maxNodes, value => explainer.WithMaxNodes(Whole(value)));
         Set(seed, value => explainer.WithSeed(Math.Abs(value) <= int.MaxValue
             ? Whole(value)

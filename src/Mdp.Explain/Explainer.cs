@@ -45,6 +45,13 @@ public sealed class Explainer
     public Explainer WithPrecision(double precision) =>
         With(precision is >= Interval.FinestWidth and < 1, nameof(precision), "at least 1e-12 and below 1", () => settings.Search with { Precision = precision });
 
+    /// <summary>
+    /// Lets a tree be judged by simulation where its chain is too large to solve, with this confidence, such as 0.999. For probabilities only.
+    /// The optimum's bounds stay proved, and a result says which kind its own are.
+    /// </summary>
+    public Explainer WithConfidence(double confidence) =>
+        With(confidence is > 0 and < 1, nameof(confidence), "above 0 and below 1", () => settings.Search with { Confidence = confidence });
+
     /// <summary>Picks the engine; <see cref="Engine.Automatic"/> by default.</summary>
     public Explainer WithEngine(Engine engine) =>
         With(Enum.IsDefined(engine), nameof(engine), "one of the named values", settings with { Engine = engine });

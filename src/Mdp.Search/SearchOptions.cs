@@ -23,6 +23,9 @@ public sealed record SearchOptions
     /// <summary>If set, the best tree of at most this many nodes is wanted, whatever its error.</summary>
     public int? MaxNodes { get; init => field = value is null or >= 1 ? value : throw new ArgumentOutOfRangeException(nameof(MaxNodes), "The value must be at least 1."); }
 
+    /// <summary>If set, a tree whose chain is too large to solve is judged by simulation, with this confidence. For probabilities only.</summary>
+    public double? Confidence { get; init => field = value is { } given ? new SimulationOptions { Confidence = given }.Confidence : null; }
+
     /// <summary>Whether the tree is a controller: its tests look only at the state, and its leaves say what to take.</summary>
     public bool Controller { get; init; }
 

@@ -13,6 +13,9 @@ public sealed class TreeProblem
     /// <summary>A tree may wander through a model without end. Past this many new states it is judged by the bounds so far.</summary>
     private const int MostNewStates = 3_000_000;
 
+    /// <summary>The same, where a tree can be judged by simulation instead, or where a smaller one is known to need that.</summary>
+    private const int FewNewStates = 200_000;
+
     private const int MostNewStatesOfRandomPlay = 200_000;
     private const int SmallSpace = 20_000;
     private const double CoarsePrecision = 1e-4;
@@ -34,7 +37,8 @@ public sealed class TreeProblem
             AimsAtError = !IsShownByOneStrategy || (random.Holds == false && !IsWitness),
         };
         Tolerance = options.Error > 0 ? tolerance : tolerance.WithinPrecision(options.Precision);
-        RandomPlay = Refined(new CertifiedTree(options.Controller ? DecisionTree.Take(null) : DecisionTree.Leaf(true), random, Tolerance), context);
+        var leaf = new CertifiedTree(options.Controller ? DecisionTree.Take(null) : DecisionTree.Leaf(true), random, Tolerance);
+        RandomPlay = leaf.IsUndecided && !Imitates && options.C45 is null ? Decided(leaf, context) : Refined(leaf, context);
         guide = IsSolvedByRandomPlay ? new Guide(optimum, null) : Guides.For(optimum, Tolerance, ForSolver, context);
     }
 
@@ -116,16 +120,19 @@ public sealed class TreeProblem
     public double ErrorAgainstOptimum(Interval value) => (Tolerance with { Reference = Optimum.Value, BetterIsFree = false }).ErrorOf(value);
 
     /// <summary>Evaluates a tree on the optimum's states, or on more that an earlier tree has explored.</summary>
-    internal CertifiedTree Certify(DecisionTree tree, Solution optimum, StageContext context)
+    internal CertifiedTree Certify(DecisionTree tree, Solution optimum, StageContext context, long mostWork = long.MaxValue)
     {
         var options = new SolverOptions
         {
             Precision = ForSolver.Precision,
             DecidesBound = Tolerance.Broken is not null || Tolerance.MustKeepBound,
-            MaxNewStates = MostNewStates,
+            MaxNewStates = Options.Confidence is not null || RandomPlay is { NeedsConfidence: true } ? FewNewStates : MostNewStates,
+            MaxWork = mostWork,
         };
         return new CertifiedTree(tree, Solver.Evaluate(optimum, tree.ToStrategy(), options, context.Quiet), Tolerance);
     }
+
+    internal SimulationJudge JudgeIn(StageContext context) => new(Tolerance, Options.Confidence, context);
 
     /// <summary>How much a tree may lose in the guide's regret MDP and still pass.</summary>
     internal double AllowedLoss(RegretMdp mdp)
@@ -137,7 +144,10 @@ public sealed class TreeProblem
         return !double.IsFinite(worst) ? double.MaxValue : Math.Max(0, room * (1 - 1e-6));
     }
 
-    /// <summary>What an error needs, unless it is relative to the values that the solver works with, of the solver is known only once the values are. Null if the solve was fine enough.</summary>
+    /// <summary>
+    /// How finely to solve again; null if the solve was fine enough. For an error that is not relative to the values that the solver works with,
+    /// that is known only once the values are.
+    /// </summary>
     private SolverOptions? FinerOptions()
     {
         var relative = Tolerance.AllowedDistance / Optimum.Values[0].Upper;
@@ -156,7 +166,7 @@ public sealed class TreeProblem
     {
         if (Options.Measure == ErrorMeasure.Normalised)
         {
-            return Solver.Evaluate(Optimum, Strategy.Uniform, new SolverOptions { Precision = ForSolver.Precision, MaxNewStates = MostNewStates }, context.Quiet);
+            return Solver.Evaluate(Optimum, DecisionTree.Leaf(true).ToStrategy(), new SolverOptions { Precision = ForSolver.Precision, MaxNewStates = MostNewStates }, context.Quiet);
         }
 
         var fine = ForSolver.Precision;
@@ -166,7 +176,21 @@ public sealed class TreeProblem
             MaxNewStates = IsShownByOneStrategy ? MostNewStatesOfRandomPlay : 0,
             MaxWork = Work.ForRandomPlay,
         };
-        return Solver.Evaluate(Optimum, Strategy.Uniform, options, context.Quiet);
+        return Solver.Evaluate(Optimum, DecisionTree.Leaf(true).ToStrategy(), options, context.Quiet);
+    }
+
+    /// <summary>Random play leaves the stored states. Following it further is costly, so that is done only if simulation gives it a chance.</summary>
+    private CertifiedTree Decided(CertifiedTree coarse, StageContext context)
+    {
+        var judge = JudgeIn(context);
+        var sampled = judge.Sample(coarse, attempt: 1);
+        if (sampled is null or { Suffices: false, IsUndecided: false })
+        {
+            return Refined(coarse, context);
+        }
+
+        var proved = Certify(coarse.Tree, Optimum, context, Options.Confidence is null ? 4 * Work.ForRandomPlay : Work.ForRandomPlay / 4);
+        return sampled.Suffices && !proved.Suffices && Tolerance.Attainable().MayBeMetBy(proved.Chain) ? judge.Verdict(proved, sampled) : proved;
     }
 
     /// <summary>Random play with the full precision, where its coarse bounds say that it passes or nearly does.</summary>

@@ -18,10 +18,15 @@ public static class TreeSearch
         ArgumentNullException.ThrowIfNull(importance);
         context ??= new();
         var certifier = new TreeCertifier(problem, progress, context);
+        if (problem.RandomPlay.NeedsConfidence)
+        {
+            certifier.Consider(problem.RandomPlay);
+        }
+
         var front = problem.IsTwoSided
             ? new CertifiedImitation(problem, importance, certifier, context).Run()
             : SearchByRegret(problem, importance, certifier, context);
-        return new SearchResult(certifier.Best ?? certifier.Submit(problem.RandomPlay.Tree), front, certifier.Optimum);
+        return new SearchResult(certifier.Best ?? certifier.Submit(problem.RandomPlay.Tree), front, certifier.Optimum) { Unproved = certifier.Unproved };
     }
 
     private static List<DecisionTree> SearchByRegret(TreeProblem problem, StateImportance importance, TreeCertifier certifier, StageContext context)
@@ -35,7 +40,9 @@ public static class TreeSearch
         var features = new FeatureTable(mdp, problem.Guide.Space, options, budget);
         var search = new SearchContext(mdp, features, problem.AllowedLoss(mdp), budget);
         var learnt = new C45Start(problem, importance, search, context).Run(certifier);
-        if (options.OnlyImitates || budget.IsSpent)
+
+        // Estimates cannot see why a tree passes by simulation, so a search by them would only look for a larger one.
+        if (options.OnlyImitates || budget.IsSpent || certifier.Unproved is not null || certifier.Best is { RestsOnSimulation: true })
         {
             return [.. learnt.OrderBy(item => item.Estimate.Loss).Select(item => item.Tree).DistinctBy(tree => tree.Size)];
         }
@@ -56,6 +63,9 @@ public sealed class SearchResult
 
     /// <summary>The tree that seemed best of each smaller size, but for random play, smallest first. These are not certified.</summary>
     public IReadOnlyList<DecisionTree> Smaller { get; }
+
+    /// <summary>The smallest tree that was met and <see cref="CertifiedTree.NeedsConfidence"/>, if any.</summary>
+    public CertifiedTree? Unproved { get; internal init; }
 
     /// <summary>The problem's optimum, with the further states that the trees reached.</summary>
     public Solution Optimum { get; }

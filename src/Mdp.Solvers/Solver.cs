@@ -43,6 +43,17 @@ public static class Solver
         return new ChainEvaluator(optimum.Space, strategy, options ?? new(), context ?? new()) { Optimum = optimum }.Evaluate();
     }
 
+    /// <summary>
+    /// Narrows the bounds of a tree's chain that was too large to solve, by simulation. They then hold only with a
+    /// <see cref="InducedChain.Confidence"/>. A chain that is closed, a reward, and a strategy that is no tree are returned as they are.
+    /// </summary>
+    public static InducedChain Simulate(InducedChain chain, SimulationOptions? options = null, StageContext? context = null)
+    {
+        ArgumentNullException.ThrowIfNull(chain);
+        var canHelp = !chain.IsClosed && !chain.Space.Goal.IsReward && chain.Strategy.Tree is not null;
+        return canHelp ? new Simulator(chain, options ?? new(), context ?? new()).Run() : chain;
+    }
+
     private static Optimiser Start(IModel model, Objective objective, SolverOptions options, StageContext context) =>
         new(model, Direct(model, objective, null, options, context), options, context);
 

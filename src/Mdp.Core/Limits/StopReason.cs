@@ -23,4 +23,7 @@ public enum StopReason
 
     /// <summary>The learner ended without a tree that passes.</summary>
     NoTreePasses,
+
+    /// <summary>A tree seems to pass, but its chain is too large to solve, and no confidence was given for judging it by simulation.</summary>
+    NeedsConfidence,
 }

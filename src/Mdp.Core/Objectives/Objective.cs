@@ -138,6 +138,14 @@ public sealed partial class Objective
         return copy;
     }
 
+    /// <summary>For a solver that keeps the memory itself.</summary>
+    internal Objective WithoutMemory()
+    {
+        var copy = Copy();
+        copy.Memories = [];
+        return copy;
+    }
+
     internal Objective WithLayers(int steps)
     {
         var copy = Copy();

@@ -27,11 +27,13 @@ internal sealed class StateExpander(StateSpace space, Budget budget)
     private readonly bool earnsOnlyAtEnd = space.Goal.Payoff.EarnsOnlyAtEnd && space.Objective.Layers is null;
 
     /// <summary>Expands consecutive states; fewer, if the budget runs out.</summary>
+    /// <remarks>The space's fields share cache lines with counters that another thread is writing, so they are read once for a batch.</remarks>
+    public void Expand(int first, int count, Expansions into) => Expand(space.KeysOf(first, count), first, into);
+
+    /// <summary>Expands states by their keys, whether they are stored or not.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Expand(int first, int count, Expansions into)
+    public void Expand(ReadOnlySpan<ulong> keys, int first, Expansions into)
     {
-        // The space's fields share cache lines with counters that another thread is writing, so they are read once for a whole batch.
-        var keys = space.KeysOf(first, count);
         into.Clear(first);
         for (var at = 0; at < keys.Length && ((into.StateCount & 15) != 15 || !budget.IsSpent); at += key.Length)
         {

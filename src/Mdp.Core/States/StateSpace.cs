@@ -116,9 +116,10 @@ public class StateSpace
     internal int? Find(ReadOnlySpan<int> state)
     {
         RequireStates();
-        var key = Layout.Pack(WithMemory(state, Model, Objective), message => new ArgumentOutOfRangeException(nameof(state), message));
-        return Table.Find(key, StateTable.Hash(key)) is >= 0 and var number ? number : null;
+        return NumberOf(Layout.Pack(WithMemory(state, Model, Objective), message => new ArgumentOutOfRangeException(nameof(state), message)));
     }
+
+    internal int? NumberOf(ReadOnlySpan<ulong> key) => Table.Find(key, StateTable.Hash(key)) is >= 0 and var number ? number : null;
 
     /// <summary>The step counter of a caller's state; 0 if it has none.</summary>
     internal int StepsTaken(ReadOnlySpan<int> state) => Objective.Horizon is not null && state.Length > Model.Variables.Count ? state[^1] : 0;

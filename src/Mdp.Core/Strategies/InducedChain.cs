@@ -3,17 +3,28 @@ namespace Mdp.Core;
 /// <summary>The Markov chain that a strategy induces, as far as it was explored, with bounds on what the strategy achieves. Immutable.</summary>
 public sealed class InducedChain
 {
+    private Interval? sampled;
+
     internal InducedChain(StateSpace space, Strategy strategy, SparseMdp graph, int[] origin, Interval[] values) =>
         (Space, Strategy, Graph, Origin, Values) = (space, strategy, graph, origin, values);
 
-    /// <summary>Bounds on the strategy's value in the initial state.</summary>
-    public Interval Value => Space.Goal.Report(Values[0]);
+    /// <summary>Bounds on the strategy's value in the initial state. They are proved, unless there is a <see cref="Confidence"/>.</summary>
+    public Interval Value => sampled ?? ProvedValue;
+
+    /// <summary>The bounds that owe nothing to simulation.</summary>
+    public Interval ProvedValue => Space.Goal.Report(Values[0]);
+
+    /// <summary>Where <see cref="Value"/> comes from simulation, the least chance that it is true; otherwise <see langword="null"/>.</summary>
+    public double? Confidence { get; private set; }
+
+    /// <summary>The simulated runs that <see cref="Value"/> rests on; 0 if it is proved.</summary>
+    public int Runs { get; private set; }
 
     /// <summary>Whether the strategy keeps the objective's bound; <see langword="null"/> if that is undecided, or there is none.</summary>
     public bool? Holds => Space.Objective.Bound?.IsKeptBy(Value, Space.Goal, IsClosed);
 
     /// <summary><see cref="StopReason.Done"/> if the interval has the precision, or the bound is decided.</summary>
-    public StopReason Stop { get; internal init; }
+    public StopReason Stop { get => Runs > 0 && (Holds is not null || Space.Objective.Bound is null) ? StopReason.Done : field; internal init; }
 
     /// <summary>The states of the model that were stored, which may be more than the strategy reaches.</summary>
     public StateSpace Space { get; }
@@ -38,4 +49,12 @@ public sealed class InducedChain
 
     /// <summary>The states with a decision that the strategy reached and said nothing about.</summary>
     internal int SilentStates { get; init; }
+
+    /// <summary>This chain with bounds from simulation, unless they add nothing to what is proved, or contradict it.</summary>
+    internal InducedChain Sampled(Interval value, double confidence, int runs)
+    {
+        var (both, copy) = (value.Meet(ProvedValue), (InducedChain)MemberwiseClone());
+        (copy.sampled, copy.Confidence, copy.Runs) = (both, confidence, runs);
+        return both.Lower <= both.Upper && both != ProvedValue ? copy : this;
+    }
 }

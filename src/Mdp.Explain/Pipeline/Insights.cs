@@ -15,7 +15,10 @@ internal sealed class Insights(Settings settings, TreeProblem problem, SearchRes
     private readonly CertifiedTree best = found.Best;
     private readonly StateSpace space = found.Best.Chain.Space;
     private readonly TreePolicy policy = (TreePolicy)found.Best.Tree.ToStrategy().PolicyOn(found.Best.Chain.Space);
-    private readonly TreeSurvey survey = new(found.Optimum, context);
+    private readonly TreeSurvey survey = new(found.Optimum, context) { IsBrief = found.Best.NeedsConfidence || found.Best.Chain.Runs > 0 };
+
+    /// <summary>Only the chosen tree's bounds may come from simulation, since the result speaks of no other's.</summary>
+    private Interval RandomValue => best == problem.RandomPlay ? best.Chain.Value : problem.RandomPlay.Chain.ProvedValue;
 
     /// <param name="toGiven">The importance of states to the given strategy, if there is one.</param>
     public Explanation Assemble(StateImportance? toGiven) => new(settings, best, found.Optimum.Space.ModelStates)
@@ -24,7 +27,8 @@ internal sealed class Insights(Settings settings, TreeProblem problem, SearchRes
         Optimum = settings.Answer is { Filter.IsBoolean: false } among ? problem.Reference.Join(among.Value) : problem.Reference,
         Holds = settings.Answer is { Holds: null } ? null : problem.Holds,
         AllowedError = problem.AllowedError,
-        Random = problem.RandomPlay.Chain.Value,
+        Random = RandomValue,
+        UnprovedSize = found.Unproved is { } unproved && unproved.Tree.Size < best.Tree.Size ? unproved.Tree.Size : null,
         RandomPlayHolds = problem.RandomPlay.Chain.Holds,
         Stop = settings.Answer is { Stop: not StopReason.Done and var stop } ? stop : Stop(toGiven?.Chain.Space),
         Strategy = toGiven is null ? null : Compare(toGiven),
@@ -45,7 +49,9 @@ internal sealed class Insights(Settings settings, TreeProblem problem, SearchRes
         var isAnswered = space.Objective.Bound is null ? space.Goal.WidthOf(problem.Reference) <= settings.Precision : problem.Holds is not null;
         var succeeded = isAnswered && (best.Passes || settings.Search.MaxNodes is not null) && !context.Budget.WasSpent;
         var limited = ofGiven is { Limit: not StopReason.Done } ? ofGiven : found.Optimum.Space;
-        return context.StopOf(succeeded, limited, isAnswered ? StopReason.NoTreePasses : StopReason.NumericLimit);
+        return isAnswered && !succeeded && best.NeedsConfidence && !context.Budget.WasSpent
+            ? StopReason.NeedsConfidence
+            : context.StopOf(succeeded, limited, isAnswered ? StopReason.NoTreePasses : StopReason.NumericLimit);
     }
 
     private StrategyComparison Compare(StateImportance toGiven)
@@ -62,7 +68,7 @@ internal sealed class Insights(Settings settings, TreeProblem problem, SearchRes
         var (curve, goal) = (new List<CurvePoint>(), space.Goal);
         if (best.Tree is not { IsLeaf: true, Takes: null })
         {
-            curve.Add(new CurvePoint(problem.RandomPlay.Tree, problem.RandomPlay.Chain.Value, problem.RandomPlay.Error));
+            curve.Add(new CurvePoint(problem.RandomPlay.Tree, RandomValue, problem.ErrorOf(RandomValue)));
         }
 
         foreach (var (tree, value) in spread.Zip(survey.Of(spread, tree => tree, CurvePrecision)).OrderBy(point => point.First.Size))
@@ -82,7 +88,7 @@ internal sealed class Insights(Settings settings, TreeProblem problem, SearchRes
     {
         var (nodes, shares) = (best.Tree.Preorder(), Shares());
         var leaves = Enumerable.Range(0, nodes.Count).Where(number => nodes[number].IsLeaf).OrderByDescending(leaf => shares[leaf]).ToList();
-        var flipped = best.Tree.IsLeaf ? [problem.RandomPlay.Chain.Value] : survey.Of(leaves, Flipped, FlipPrecision);
+        var flipped = best.Tree.IsLeaf ? [RandomValue] : survey.Of(leaves, Flipped, FlipPrecision);
         return [.. leaves.Zip(flipped, (leaf, value) => new LeafInsight(leaf, nodes[leaf].IsGood, context.Budget.WasSpent ? null : shares[leaf], value))
             .OrderBy(leaf => leaf.Node)];
 

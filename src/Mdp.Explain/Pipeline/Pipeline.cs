@@ -11,6 +11,7 @@ namespace Mdp.Explain;
 internal sealed class Pipeline
 {
     private const long MostProductStates = 100_000_000;
+    private const int StatesBeforeSimulating = 500_000;
 
     private readonly Settings settings;
     private readonly StageContext context;
@@ -104,7 +105,19 @@ internal sealed class Pipeline
         var step = Objective.Horizon is null ? null : StateSpace.VariablesOf(settings.Model, Objective)[^1].Name;
         var seesStep = step is not null && tree.Preorder().Any(node => node.Test is ExpressionTest test ? test.Expression.Contains(step, StringComparison.Ordinal)
             : (node.Test as VariableTest)?.Variable == step);
-        return new(settings, tree, Evaluate(tree.ToStrategy(), ForAnswer with { MayOmitStep = !seesStep }));
+        var options = ForAnswer with { MayOmitStep = !seesStep };
+        if (settings.Search.Confidence is not { } confidence || Objective.Goal.IsReward)
+        {
+            return new(settings, tree, Evaluate(tree.ToStrategy(), options));
+        }
+
+        var chain = Evaluate(tree.ToStrategy(), options with { MaxNewStates = StatesBeforeSimulating });
+        var simulation = new SimulationOptions
+        {
+            Confidence = confidence,
+            IsEnough = sampled => Objective.Bound is null ? sampled.Value.RelativeWidth <= settings.Precision : sampled.Holds is not null,
+        };
+        return new(settings, tree, chain.Stop == StopReason.Done ? chain : Solver.Simulate(chain, simulation, context));
     }
 
     public StateImportance Importance() => Weigh(settings.Strategy is { } strategy

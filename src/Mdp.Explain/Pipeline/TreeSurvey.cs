@@ -13,10 +13,13 @@ internal sealed class TreeSurvey(Solution optimum, StageContext context)
     private const long WorkPerNode = 1500;
     private const int AtOnce = 4;
 
+    /// <summary>Whether to look only at each tree's likeliest states, as where even the chosen tree's chain is far beyond the stored ones.</summary>
+    public bool IsBrief { get; init; }
+
     /// <summary>The trees are evaluated in order until the work is used up. The rest get the bounds that hold for any tree.</summary>
     public Interval[] Of<T>(IReadOnlyList<T> items, Func<T, DecisionTree> treeOf, double precision)
     {
-        var options = new SolverOptions { Precision = precision, DecidesBound = false, MaxNewStates = 0, MaxWork = 2 * MostWork / AtOnce };
+        var options = new SolverOptions { Precision = precision, DecidesBound = false, MaxNewStates = 0, MaxWork = IsBrief ? 1 : 2 * MostWork / AtOnce };
         var (found, work) = (Enumerable.Repeat(optimum.Space.Goal.Report(optimum.Space.Goal.NoBetterThan(optimum.Values[0])), items.Count).ToArray(), 0L);
         var threads = Vocabulary.Of(optimum.Space).IsThreadSafe ? context.Budget : new Budget { Parallelism = 1 };
         for (var first = 0; first < items.Count && work < MostWork && !context.Budget.IsSpent; first += AtOnce)

@@ -14,12 +14,19 @@ public sealed class Evaluation
     {
         (this.settings, this.tree, growth) = (settings, tree, chain.Space.Growth);
         (Achieved, States) = (chain.Value, chain.Space.ExploredCount - (chain.Space.EndState is null ? 0 : 1));
+        (Confidence, Runs) = (chain.Confidence, chain.Runs);
         Holds = settings.Answer is { Holds: null } ? null : chain.Holds;
         Stop = settings.Answer is { Stop: not StopReason.Done and var stop } ? stop : chain.Stop;
     }
 
-    /// <summary>Bounds on the value of the tree's strategy.</summary>
+    /// <summary>Bounds on the value of the tree's strategy. They are proved, unless there is a <see cref="Confidence"/>.</summary>
     public Interval Achieved { get; }
+
+    /// <summary>Where the tree was judged by simulation, the least chance that its bounds are true; <see langword="null"/> if they are proved.</summary>
+    public double? Confidence { get; }
+
+    /// <summary>The simulated runs that <see cref="Achieved"/> rests on; 0 if it is proved.</summary>
+    public int Runs { get; }
 
     /// <summary>The states that were explored.</summary>
     public int States { get; }
@@ -38,6 +45,7 @@ public sealed class Evaluation
     {
         writer.WriteInterval("achieved", Achieved);
         writer.WriteNumber("nodes", tree.Size);
+        ResultJson.WriteGuarantee(writer, Confidence, Runs);
     });
 
     /// <summary>The result in words.</summary>
@@ -52,7 +60,8 @@ public sealed class Evaluation
         };
         var lead = $"{PlainText.Of(settings.Asked!.ToString())}: {(Start is { } start ? $"starting in {start}, " : "")}";
         return Sentences.Join(
-            $"{lead}the {Sentences.Sized(tree)} achieves {Achieved}, from {Numbers.Count(States, "state")}{verdict}.",
-            new Advice(settings, usesEngine: false).After(Stop, growth));
+            $"{lead}the {Sentences.Sized(tree)} achieves {Achieved}, from {Numbers.Count(States, "state")}{verdict}."
+                + Sentences.Guarantee(settings, Confidence, Runs),
+            new Advice(settings, usesEngine: false) { JudgesTree = true }.After(Stop, growth));
     }
 }

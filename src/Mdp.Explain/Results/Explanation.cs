@@ -23,8 +23,14 @@ public sealed class Explanation
     /// <summary>Bounds on the optimum, or, where a strategy was given, on that strategy's value.</summary>
     public Interval Optimum { get; internal init; }
 
-    /// <summary>Bounds on the value of the tree's strategy.</summary>
+    /// <summary>Bounds on the value of the tree's strategy. They are proved, unless there is a <see cref="Confidence"/>.</summary>
     public Interval Achieved => Chain.Value;
+
+    /// <summary>Where the tree was judged by simulation, the least chance that its bounds are true; <see langword="null"/> if they are proved.</summary>
+    public double? Confidence => Chain.Confidence;
+
+    /// <summary>The simulated runs that <see cref="Achieved"/> rests on; 0 if it is proved.</summary>
+    public int Runs => Chain.Runs;
 
     /// <summary>Bounds on what random play achieves. They are wide where they are costly.</summary>
     public Interval Random { get; internal init; }
@@ -102,6 +108,11 @@ public sealed class Explanation
 
     /// <summary>The error that passes.</summary>
     internal double AllowedError { get; init; }
+
+    /// <summary>The size of a smaller tree that passes only by simulation, if one was met.</summary>
+    internal int? UnprovedSize { get; init; }
+
+    internal bool IsUndecided => certified.IsUndecided;
 
     internal StateSpace Space => Chain.Space;
 

@@ -38,6 +38,7 @@ internal static class ResultJson
         writer.WriteInterval("optimum", result.Optimum);
         WriteScore(writer, result.Curve[^1]);
         writer.WriteBoolean("passes", result.Passes);
+        WriteGuarantee(writer, result.Confidence, result.Runs);
         WriteProof(writer, result.Proof);
         writer.WriteInterval("random", result.Random);
     }, writer =>
@@ -92,6 +93,16 @@ internal static class ResultJson
             WriteTree(writer, result, point.Tree);
         });
     });
+
+    public static void WriteGuarantee(Utf8JsonWriter writer, double? confidence, int runs)
+    {
+        writer.WriteString("guarantee", confidence is null ? "proved" : "statistical");
+        if (confidence is { } given)
+        {
+            writer.WriteNumber("confidence", given);
+            writer.WriteNumber("runs", runs);
+        }
+    }
 
     private static void WriteProof(Utf8JsonWriter writer, Search.SizeProof? proof)
     {

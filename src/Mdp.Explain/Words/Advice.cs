@@ -7,7 +7,15 @@ namespace Mdp.Explain;
 /// <param name="usesEngine">Whether the analysis solved for the optimum.</param>
 internal sealed class Advice(Settings settings, bool usesEngine)
 {
+    public const string SeemsToPass = $"seems to pass, but its chain is too large to solve. To have it judged by simulation, give {AConfidence}.";
+
+    private const string AConfidence = "a confidence (--confidence 0.999, or WithConfidence)";
     private const string BestSoFar = "This is the best result so far, and its bounds are true.";
+
+    /// <summary>Whether what is left open is a tree's value, which simulation could bound.</summary>
+    public bool JudgesTree { get; init; }
+
+    private string? Simulation => JudgesTree && !IsReward && settings.Search.Confidence is null ? AConfidence : null;
 
     private bool IsReward => settings.Objective!.Goal.IsReward || settings.Answer?.Filter is not null;
 
@@ -29,13 +37,14 @@ internal sealed class Advice(Settings settings, bool usesEngine)
     private string? Reason(StopReason stop) => stop switch
     {
         StopReason.Cancelled => $"Stopped on request. {BestSoFar}",
-        StopReason.TimeLimit => $"Stopped at the time limit. {BestSoFar} {Try("more time", "a coarser precision")}",
-        StopReason.StateLimit => $"Stopped at the limit on states. {BestSoFar} {Try("a higher limit", Brtdp, FewerStates)}",
-        StopReason.MemoryLimit => $"Stopped before memory ran out. {BestSoFar} {Try(Brtdp, FewerStates, "a smaller instance of the model")}",
+        StopReason.TimeLimit => $"Stopped at the time limit. {BestSoFar} {Try("more time", "a coarser precision", Simulation)}",
+        StopReason.StateLimit => $"Stopped at the limit on states. {BestSoFar} {Try("a higher limit", Brtdp, FewerStates, Simulation)}",
+        StopReason.MemoryLimit => $"Stopped before memory ran out. {BestSoFar} {Try(Brtdp, FewerStates, Simulation, "a smaller instance of the model")}",
+        StopReason.NeedsConfidence => $"This tree {SeemsToPass}",
         StopReason.NumericLimit => "The range and rounding of floating-point numbers keep the interval from getting narrower. "
             + Try(!settings.Objective!.IsClaim ? "a coarser precision" : "a bound that lies outside it"),
         StopReason.NoTreePasses => "No tree that passes was found, and this is the best that was. "
-            + Try("a larger error", settings.Search.RichTests ? null : "rich tests", settings.Search.OnlyImitates ? "the learner search" : null),
+            + Try(Simulation, "a larger error", settings.Search.RichTests ? null : "rich tests", settings.Search.OnlyImitates ? "the learner search" : null),
         _ => null,
     };
 

@@ -38,10 +38,19 @@ internal static class Sentences
         var lead = FilterSentences.Lead(result.Settings);
         var isRepeated = lead.Length > 0 && (result.Settings.Asked!.Filter is null || result.Settings.Answer!.Filter!.Values.IsOneQuery);
         var subject = isRepeated ? Subject(result.Settings) : Answer(result.Settings, result.Holds);
-        return $"{lead}{subject} {values[0]}, and a {Sized(result.Tree)} achieves {values[1]}, {Judgement(result)}.";
+        return $"{lead}{subject} {values[0]}, and a {Sized(result.Tree)} achieves {values[1]}, {Judgement(result)}."
+            + Guarantee(result.Settings, result.Confidence, result.Runs);
     }
 
     public static string Sized(DecisionTree tree) => $"{(tree.IsController ? "controller" : "tree")} of {Numbers.Count(tree.Size, "node")}";
+
+    /// <summary>Which kind a tree's bounds are, as a sentence to append. Unless simulation was allowed they are proved, as all others are.</summary>
+    public static string Guarantee(Settings settings, double? confidence, int runs) => (settings.Search.Confidence, confidence) switch
+    {
+        (_, { } given) => $" The tree's bounds are statistical, from {Numbers.Count(runs, "run")}, with a confidence of {Numbers.Exact(given)}.",
+        (not null, _) => " The tree's bounds are proved.",
+        _ => "",
+    };
 
     public static string Score(CurvePoint point, ErrorMeasure measure) =>
         $"{Numbers.Count(point.Tree.Size, "node")}: achieves {ValueText.Of(point.Achieved)}, {Error(point.Error, measure)}"
@@ -57,8 +66,9 @@ internal static class Sentences
             FilterSentences.Approach(result.Start),
             Unseen(result),
             ProofSentences.Of(result),
+            result.UnprovedSize is { } size ? $"A tree of {Numbers.Count(size, "node")} {Advice.SeemsToPass}" : null,
             result.Strategy is { } strategy ? Comparison(result, strategy) : null,
-            new Advice(result.Settings, usesEngine: true).After(result.Stop, result.Space.Growth),
+            new Advice(result.Settings, usesEngine: true) { JudgesTree = result.IsUndecided }.After(result.Stop, result.Space.Growth),
         }.OfType<string>();
 
     private static string? Unseen(Explanation result) => result.Space.Objective.Layers is null

@@ -49,6 +49,16 @@ internal sealed record Tolerance(Goal Goal, Interval Reference, double Error)
 
     public bool IsMetBy(InducedChain chain) => AgreesOnBound(chain) && (!AimsAtError || ErrorOf(chain.Value) <= Error);
 
+    /// <summary>Whether any value within a chain's bounds would meet the tolerance.</summary>
+    public bool MayBeMetBy(InducedChain chain)
+    {
+        var (value, objective) = (chain.Value, chain.Space.Objective);
+        bool? keeps = Broken is not null ? objective.IsWitness : MustKeepBound;
+        var nearest = BetterIsFree ? Goal.Hoped(value) : Math.Clamp(Goal.Hoped(Reference), value.Lower, value.Upper);
+        var isOnWrongSide = (Broken is not null || MustKeepBound) && chain.Holds == !keeps;
+        return !isOnWrongSide && (!AimsAtError || ErrorOf(Interval.Point(nearest)) <= Error);
+    }
+
     public bool AgreesOnBound(InducedChain chain) => Broken is not null ? chain.Holds == chain.Space.Objective.IsWitness : !MustKeepBound || chain.Holds == true;
 
     /// <summary>

@@ -6,10 +6,18 @@ namespace Mdp.Search;
 /// <summary>Evaluates trees with the sound solver and keeps the best. No tree is returned that has not come through here.</summary>
 internal sealed class TreeCertifier(TreeProblem problem, IProgress<CertifiedTree>? progress, StageContext context)
 {
+    private readonly SimulationJudge judge = problem.JudgeIn(context);
+
+    /// <summary>The trees that were judged, of which random play is the first.</summary>
+    private int attempts = 1;
+
     /// <summary>The optimum, on all the states that the trees so far have made it explore.</summary>
     public Solution Optimum { get; private set; } = problem.Optimum;
 
     public CertifiedTree? Best { get; private set; }
+
+    /// <summary>The smallest tree that passes only by simulation.</summary>
+    public CertifiedTree? Unproved { get; private set; }
 
     /// <summary>About what the last evaluation cost.</summary>
     public long LastWork { get; private set; }
@@ -22,14 +30,27 @@ internal sealed class TreeCertifier(TreeProblem problem, IProgress<CertifiedTree
         }
 
         var certified = problem.Certify(tree, Optimum, context);
+        if (certified.IsUndecided)
+        {
+            certified = judge.Verdict(certified, judge.Sample(certified, ++attempts));
+        }
         Optimum = Optimum.On(certified.Chain.Space);
         LastWork = Work.Certifying(certified.Chain.Graph.StateCount, certified.Chain.Work, Optimum.Space.Count);
         Consider(certified);
         return certified;
     }
 
+    /// <summary>
+    /// Estimates count all that lies past the stored states as lost. So a tree that they call hopeless gets a few runs, and is submitted if those go
+    /// far better. True if it then passes by simulation.
+    /// </summary>
+    public bool Rescues(DecisionTree tree, double estimatedLoss, double allowedLoss) =>
+        problem.Guide == problem.Optimum && !problem.Optimum.IsClosed && problem.Given is null && problem.MostNodes is null
+        && estimatedLoss > 10 * allowedLoss && judge.IsPromising(tree, Optimum, estimatedLoss / 2) && Submit(tree).RestsOnSimulation;
+
     public void Consider(CertifiedTree certified)
     {
+        Unproved = certified.NeedsConfidence && !(Unproved?.Tree.Size <= certified.Tree.Size) ? certified : Unproved;
         if (Best is null || Prefers(certified, Best))
         {
             Best = certified;
@@ -40,7 +61,7 @@ internal sealed class TreeCertifier(TreeProblem problem, IProgress<CertifiedTree
 
     /// <summary>What a tree truly loses in a regret MDP. Where that has another goal than the objective, only that it loses much is known.</summary>
     public double LossOf(CertifiedTree certified, RegretMdp mdp) =>
-        problem.Guide == problem.Optimum ? Math.Min(mdp.InfiniteLoss, Math.Abs(mdp.Goal.Sure(certified.Chain.Values[0]) - mdp.Optimum)) : mdp.Optimum;
+        problem.Guide == problem.Optimum ? Math.Min(mdp.InfiniteLoss, Math.Abs(mdp.Goal.Sure(certified.Chain.Runs > 0 ? certified.Chain.Value : certified.Chain.Values[0]) - mdp.Optimum)) : mdp.Optimum;
 
     /// <summary>Of trees that suffice, the smaller, and of equals the later, which is the more polished. Otherwise the one that comes nearer.</summary>
     private bool Prefers(CertifiedTree a, CertifiedTree b)
@@ -49,6 +70,11 @@ internal sealed class TreeCertifier(TreeProblem problem, IProgress<CertifiedTree
         if (problem.Options.MaxNodes is null && (a.Suffices || b.Suffices))
         {
             return a.Suffices && (!b.Suffices || a.Tree.Size <= b.Tree.Size);
+        }
+
+        if (problem.Options.MaxNodes is null && (a.NeedsConfidence || b.NeedsConfidence))
+        {
+            return a.NeedsConfidence && (!b.NeedsConfidence || a.Tree.Size <= b.Tree.Size);
         }
 
         if (tolerance.AgreesOnBound(a.Chain) != tolerance.AgreesOnBound(b.Chain))

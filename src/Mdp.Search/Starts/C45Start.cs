@@ -18,7 +18,7 @@ internal sealed class C45Start(TreeProblem problem, StateImportance importance, 
     /// <summary>Hands the trees that seem to pass to the certifier, smallest first, and returns all that were learnt.</summary>
     public List<LearntTree> Run(TreeCertifier certifier)
     {
-        Learn();
+        Learn(certifier);
         var fitting = learnt.Where(item => item.Tree.Size <= (problem.MostNodes ?? int.MaxValue)).DistinctBy(item => item.Tree.ToJson()).ToList();
         var passing = fitting.Where(item => SeemsToPass(item, Doubt)).OrderBy(item => item.Tree.Size).ThenBy(item => item.Estimate.Loss);
         if (!passing.TakeWhile(_ => !search.MustStop).Any(item => certifier.Submit(item.Tree).Suffices) && problem.Options.OnlyImitates
@@ -30,7 +30,7 @@ internal sealed class C45Start(TreeProblem problem, StateImportance importance, 
         return learnt;
     }
 
-    private void Learn()
+    private void Learn(TreeCertifier certifier)
     {
         // The search brings in rich tests by itself, and does better from plain starts.
         var sampling = new SampleOptions { ForController = problem.Options.Controller, Conditions = problem.Options.OnlyImitates ? [.. search.Features.Conditions] : [] };
@@ -44,14 +44,17 @@ internal sealed class C45Start(TreeProblem problem, StateImportance importance, 
         {
             C45.LearnSmallest(all, Judge, context);
         }
+
+        List<bool> Judge(IReadOnlyList<DecisionTree> trees) =>
+            Estimate(trees).ConvertAll(item => SeemsToPass(item, 1) || certifier.Rescues(item.Tree, item.Estimate.Loss, search.AllowedLoss));
     }
 
-    private List<bool> Judge(IReadOnlyList<DecisionTree> trees)
+    private List<LearntTree> Estimate(IReadOnlyList<DecisionTree> trees)
     {
         var trials = trees.Where(_ => !search.MustStop).Select(tree => new Trial(search.Features.Compile(tree))).ToList();
         var batch = search.Estimate(trials).Select((loss, i) => new LearntTree(trees[i], new Candidate(trials[i].Tree, loss))).ToList();
         learnt.AddRange(batch);
-        return batch.ConvertAll(item => SeemsToPass(item, 1));
+        return batch;
     }
 
     private bool SeemsToPass(LearntTree item, double doubt) => item.Estimate.Loss <= search.AllowedLoss * doubt

@@ -12,7 +12,9 @@ namespace Mdp.Solvers;
 internal sealed class Brtdp(Exploration space, Accuracy accuracy, int seed, Budget budget)
 {
     private const int LeastGrowth = 64;
+    private const int LeastStarvedStates = 1000;
     private const double Tie = 1e-9;
+    private const double Closing = 0.05;
 
     private readonly SparseMdp graph = space.Graph;
     private readonly Goal goal = accuracy.Goal;
@@ -21,6 +23,7 @@ internal sealed class Brtdp(Exploration space, Accuracy accuracy, int seed, Budg
     private readonly EndComponents components = new();
     private readonly List<int> path = [];
     private readonly List<int> hopeful = [];
+    private readonly List<(long Work, double Width)> history = [];
     private Interval[] values = [accuracy.Goal.Unknown];
     private Interval[] solved = [accuracy.Goal.Unknown];
     private List<int>[] exits = [];
@@ -31,6 +34,20 @@ internal sealed class Brtdp(Exploration space, Accuracy accuracy, int seed, Budg
 
     /// <summary>The bounds after the last round.</summary>
     public Interval Value => solved[0];
+
+    /// <summary>Whether the bounds are near. A bound at the top is decided only once all states are known, however near they are.</summary>
+    public bool IsClosing => Value.RelativeWidth < Closing && accuracy.Bound?.Value != goal.Top;
+
+    /// <summary>The work by which the precision is reached, if the width goes on falling as the power of the work that it has of late.</summary>
+    public double ExpectedWork
+    {
+        get
+        {
+            var (work, width) = history.FindLast(round => round.Work <= Work / 3);
+            var power = Math.Log(width / Value.RelativeWidth) / Math.Log((double)Work / work);
+            return power > 0 ? Work * Math.Pow(Value.RelativeWidth / accuracy.Precision, 1 / power) : double.PositiveInfinity;
+        }
+    }
 
     public StopReason Limit => space.Limit;
 
@@ -45,6 +62,12 @@ internal sealed class Brtdp(Exploration space, Accuracy accuracy, int seed, Budg
     {
         var before = space.ExploredCount;
         var wanted = before + Math.Max(LeastGrowth, before / 3);
+        if (before > LeastStarvedStates && Value.Width > 0.999)
+        {
+            // Paths keep to the choices that are surest so far, and might never try one near the start that settles all.
+            Widen(before + (before / 48));
+        }
+
         for (var end = steps + 256 + (2L * before); steps < end && space.ExploredCount < wanted && values[0].Width > 0 && !budget.IsSpent;)
         {
             SamplePath(end, wanted);
@@ -65,6 +88,7 @@ internal sealed class Brtdp(Exploration space, Accuracy accuracy, int seed, Budg
         solved = last ? accuracy.Solve(solver, graph) : solver.Solve(graph, coarse);
         solved[0] = solved[0].Meet(values[0]);
         budget.Observer?.Invoke(space.Count, Value);
+        history.Add((Work, Value.RelativeWidth));
         if (last || budget.IsSpent || accuracy.IsMetBy(Value, isClosed: false))
         {
             return true;

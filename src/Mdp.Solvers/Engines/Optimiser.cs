@@ -10,7 +10,7 @@ internal sealed class Optimiser(IModel model, Objective objective, SolverOptions
 
     private const int SmallModel = 25_000;
     private const long EvenWork = 250_000;
-    private const double Closing = 0.05;
+    private const long Hope = 100;
     private const int ModestStates = 3_000_000;
     private const int ModestBranches = 15_000_000;
     private const int RandomPlayStates = 150_000;
@@ -61,8 +61,8 @@ internal sealed class Optimiser(IModel model, Objective objective, SolverOptions
 
     /// <summary>
     /// A small model is simply built. On a larger one the two engines take turns, by counted work, and the first to finish wins:
-    /// with even shares at first, and then a fifth for BRTDP, or three quarters once its bounds are closing. If the whole model does not fit, BRTDP
-    /// goes on alone.
+    /// with even shares at first, and then a fifth for BRTDP, or three quarters while its bounds are closing fast enough.
+    /// If the whole model does not fit, BRTDP goes on alone.
     /// </summary>
     private Solution TakeTurns()
     {
@@ -81,7 +81,7 @@ internal sealed class Optimiser(IModel model, Objective objective, SolverOptions
             return Solve(space);
         }
 
-        var brtdp = NewBrtdp();
+        var (brtdp, rounds) = (NewBrtdp(), IsValueOnly ? RewardRounds.For(model, objective, budget) : null);
         for (long turn = 4 * SmallModel; ; turn += turn / 2)
         {
             explorer.Run((int)Math.Min(turn, int.MaxValue));
@@ -95,6 +95,11 @@ internal sealed class Optimiser(IModel model, Objective objective, SolverOptions
                 return Narrower(Solve(space), brtdp.Finish());
             }
 
+            if (rounds?.Advance(space, accuracy) is { } byRounds)
+            {
+                return byRounds;
+            }
+
             if (space.Limit != StopReason.Done)
             {
                 (space, explorer) = (null, null);
@@ -103,7 +108,7 @@ internal sealed class Optimiser(IModel model, Objective objective, SolverOptions
 
             // Building the whole model is sure to cost this much, since every stored state has to be explored.
             var work = (long)((double)space.ExplorationWork * space.Count / space.ExploredCount);
-            while (brtdp.Work < (brtdp.Value.RelativeWidth < Closing ? 3 * work : Math.Min(work, EvenWork + (work / 4))))
+            while (brtdp.Work < (brtdp.IsClosing && brtdp.ExpectedWork < Hope * work ? 3 * work : Math.Min(work, EvenWork + (work / 4))))
             {
                 if (brtdp.Advance())
                 {

@@ -23,11 +23,11 @@ internal sealed class ComponentSolver
     private Ends ends;
     private bool hasPredecessors;
 
-    public ComponentSolver(SparseMdp graph, Interval[] values, Goal goal, Budget budget, long mostSweeps)
+    public ComponentSolver(SparseMdp graph, Interval[] values, Goal goal, Budget budget, long mostSweeps, Predicate<double>? handsOver = null)
     {
         (this.graph, this.values, this.goal, this.budget) = (graph, values, goal, budget);
         block = new Block(goal);
-        iteration = new IntervalIteration(block, goal, budget, mostSweeps);
+        iteration = new IntervalIteration(block, goal, budget, mostSweeps, handsOver);
         nodeOf = LargePages.Filled(graph.StateCount, -1);
     }
 

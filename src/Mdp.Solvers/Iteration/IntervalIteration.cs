@@ -7,13 +7,15 @@ namespace Mdp.Solvers;
 
 /// <summary>
 /// Interval iteration (Haddad and Monmege, 2014) on a block without end components to stay in for free: Gauss-Seidel sweeps
-/// from below and from above at once. The bounds hold after every sweep. Where it crawls, it hands over to <see cref="PolicyIteration"/>.
+/// from below and from above at once. The bounds hold after every sweep. Where it crawls, it hands over to <see cref="PolicyIteration"/>,
+/// unless <c>handsOver</c>, which is told how many sweeps are still to come, has found a shorter way.
 /// </summary>
-internal sealed class IntervalIteration(Block block, Goal goal, Budget budget, long mostSweeps)
+internal sealed class IntervalIteration(Block block, Goal goal, Budget budget, long mostSweeps, Predicate<double>? handsOver)
 {
     /// <summary>About what one elimination costs. A chain needs one, and a block with choices one for each round of policy iteration.</summary>
     private const int SweepsPerElimination = 400;
     private const long LeastGivingUpWork = 20_000_000_000;
+    private const int LeastHandedStates = 100;
 
     private Vector128<double>[] values = [];
 
@@ -62,6 +64,11 @@ internal sealed class IntervalIteration(Block block, Goal goal, Budget budget, l
             var rate = Math.Log(lastWidth / width) / (sweeps - lastSweeps);
             var remaining = double.IsFinite(lastWidth) ? (rate > 0 ? excess / rate : double.PositiveInfinity) : bounded ? 0 : sweeps * 8;
             (lastWidth, lastSweeps) = (width, sweeps);
+            if (block.StateCount >= LeastHandedStates && handsOver?.Invoke(remaining) == true)
+            {
+                break;
+            }
+
             var eliminations = block.ChoiceCount == block.StateCount ? 1 : 16;
             if (sweeps >= nextAttempt && remaining > (eliminations * SweepsPerElimination) + (block.StateCount / 20))
             {

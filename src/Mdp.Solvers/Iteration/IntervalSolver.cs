@@ -9,6 +9,8 @@ namespace Mdp.Solvers;
 internal sealed class IntervalSolver(Goal goal, Budget budget)
 {
     private const double LeastShare = 1e-13;
+    private const int LeastMergedStates = 30_000;
+    private const int SweepsPerMerge = 100;
     private const int SalvagedStates = 150_000;
     private const int SalvageSweeps = 32;
     private static readonly TimeSpan SalvageTime = TimeSpan.FromSeconds(0.3);
@@ -21,6 +23,9 @@ internal sealed class IntervalSolver(Goal goal, Budget budget)
 
     /// <summary>About the most branches that all solves together may visit. Where that is too few, intervals stay wider.</summary>
     public long MostWork { get; init; } = long.MaxValue;
+
+    /// <summary>Whether a large graph on which sweeps crawl is solved as its <see cref="Quotient"/>, where that is much smaller.</summary>
+    public bool Merges { get; init; } = true;
 
     /// <summary>Whether another solve is of no use, because half of <see cref="MostWork"/> is gone.</summary>
     public bool IsWornOut => Work > MostWork / 2;
@@ -36,8 +41,17 @@ internal sealed class IntervalSolver(Goal goal, Budget budget)
     {
         Interval[] values = [goal.Unknown];
         var mostSweeps = Math.Max(SalvageSweeps, (MostWork - Work) / (graph.BranchCount + 1));
-        if (!budget.IsSpent && Run(graph, precision, budget, mostSweeps, Frontier, out values))
+        var quotient = Merges && graph.StateCount >= LeastMergedStates ? new Lazy<Quotient?>(() => Quotient.Of(graph, budget)) : null;
+        if (!budget.IsSpent && Run(graph, precision, budget, mostSweeps, Frontier, quotient, out values))
         {
+            return values;
+        }
+
+        if (quotient is { IsValueCreated: true, Value: { } merged } && !budget.IsSpent)
+        {
+            var solver = new IntervalSolver(goal, budget) { SolvesAllStates = SolvesAllStates, MostWork = MostWork - Work, Merges = false };
+            values = merged.Lift(solver.Solve(merged.Graph, precision), goal.Unknown);
+            (Work, IsClosed) = (Work + solver.Work + ((long)SweepsPerMerge * graph.BranchCount), solver.IsClosed);
             return values;
         }
 
@@ -46,8 +60,10 @@ internal sealed class IntervalSolver(Goal goal, Budget budget)
         return values;
     }
 
+    /// <summary>False if the limit was reached, or if a component asked for the quotient and there is one.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private bool Run(SparseMdp graph, double precision, Budget limit, long mostSweeps, Func<int, Interval>? frontier, out Interval[] values)
+    private bool Run(
+        SparseMdp graph, double precision, Budget limit, long mostSweeps, Func<int, Interval>? frontier, Lazy<Quotient?>? quotient, out Interval[] values)
     {
         values = LargePages.Filled(graph.StateCount, goal.Unknown);
         var components = new StrongComponents();
@@ -98,7 +114,7 @@ internal sealed class IntervalSolver(Goal goal, Budget budget)
                 }
 
                 unpolled = unpolled > 4096 ? 0 : unpolled + (states.Length > 1 ? 256 + states.Length : 1);
-                if (unpolled > 4096 && limit.IsSpent)
+                if (unpolled > 4096 && (limit.IsSpent || IsMerged()))
                 {
                     return false;
                 }
@@ -107,15 +123,25 @@ internal sealed class IntervalSolver(Goal goal, Budget budget)
             limit.ForEach(deferred.Count, (i, worker) => SolveCyclic(deferred[i], worker));
         }
 
+        if (IsMerged())
+        {
+            return false;
+        }
+
         Work += solvers.Sum(solver => solver?.Work ?? 0) + (4L * graph.BranchCount) + (20L * cyclic);
         IsClosed = closed;
         return !limit.WasSpent;
 
+        bool IsMerged() => quotient is { IsValueCreated: true, Value: not null };
+
+        // One component is taken to speak for all that are cyclic.
+        bool HandsOver(double sweeps) => sweeps * cyclic > 3.0 * SweepsPerMerge * graph.StateCount && quotient?.Value is not null;
+
         void SolveCyclic(int component, int worker)
         {
-            if (!limit.WasSpent)
+            if (!limit.WasSpent && !IsMerged())
             {
-                (solvers[worker] ??= new ComponentSolver(graph, known, goal, limit, mostSweeps))
+                (solvers[worker] ??= new ComponentSolver(graph, known, goal, limit, mostSweeps, HandsOver))
                     .Solve(components[component], Math.Max(LeastShare, precision / 2 * components[component].Length / cyclic), precision);
             }
         }
@@ -153,7 +179,7 @@ internal sealed class IntervalSolver(Goal goal, Budget budget)
             near.GrowStates(origin.Count);
         }
 
-        Run(near, precision, new Budget(SalvageTime), SalvageSweeps, state => Known(origin[state]), out var values);
+        Run(near, precision, new Budget(SalvageTime), SalvageSweeps, state => Known(origin[state]), quotient: null, out var values);
         return values[0];
 
         Interval Known(int state) => graph.Status[state] switch

@@ -10,6 +10,10 @@ namespace Mdp.Solvers;
 internal sealed class ChainEvaluator
 {
     private const int FirstRound = 20_000;
+    private const long SlowSweeps = 30;
+
+    /// <summary>Where states have more branches than this, fewer new ones are explored.</summary>
+    private const long BranchesPerState = 12;
 
     private readonly SparseMdp chain;
     private readonly LikeliestFirst queue = new();
@@ -17,6 +21,7 @@ internal sealed class ChainEvaluator
     private readonly StageContext context;
     private readonly Goal goal;
     private readonly long mostExplored;
+    private readonly long mostBranches;
     private StateSpace space;
     private Strategy strategy;
     private IPolicy policy = null!;
@@ -33,6 +38,7 @@ internal sealed class ChainEvaluator
         space.RequireStates();
         (this.space, this.strategy, this.options, this.context, goal) = (space, strategy, options, context, space.Goal);
         (chain, mostExplored) = (new SparseMdp(space.Graph.HasRewards), (long)space.ExploredCount + options.MaxNewStates);
+        mostBranches = space.Graph.BranchCount + ChoiceWriter.MostBranches + (BranchesPerState * options.MaxNewStates);
     }
 
     /// <summary>The most states to follow.</summary>
@@ -76,6 +82,10 @@ internal sealed class ChainEvaluator
                     Stop = context.StopOf(accuracy.IsAnsweredBy(values[0], isClosed), space),
                 };
             }
+
+            // Where runs wander and sweeps are slow, each larger part would cost much and tell little. The whole may have a quotient.
+            var wanders = space.IsComplete && values[0].RelativeWidth > 1 && solver.Work > SlowSweeps * chain.BranchCount;
+            round = wanders ? int.MaxValue : round;
         }
     }
 
@@ -135,7 +145,8 @@ internal sealed class ChainEvaluator
         return growing;
     }
 
-    private bool TryExplore(int state) => space.ExploredCount < mostExplored && space.Limit == StopReason.Done && Growing().Explore(state);
+    private bool TryExplore(int state) =>
+        space.ExploredCount < mostExplored && space.Graph.BranchCount < mostBranches && space.Limit == StopReason.Done && Growing().Explore(state);
 
     /// <summary>False once nothing is left that can be followed.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

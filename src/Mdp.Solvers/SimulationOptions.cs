@@ -1,0 +1,25 @@
+using Mdp.Core;
+
+namespace Mdp.Solvers;
+
+/// <summary>How sure a simulation must be, and when it may end.</summary>
+public sealed record SimulationOptions
+{
+    /// <summary>The least chance that the interval holds the true value, above 0 and below 1; 0.99 by default.</summary>
+    public double Confidence
+    {
+        get;
+        init => field = value is > 0 and < 1
+            ? value
+            : throw new ArgumentOutOfRangeException(nameof(Confidence), "The value must be above 0 and below 1.");
+    } = 0.99;
+
+    /// <summary>
+    /// Where the best of several simulations is to be picked, the number of this one, from 1. Each has runs of its own, and the confidence
+    /// is that all their intervals hold at once. By default there is only one.
+    /// </summary>
+    public int? Attempt { get; init => field = value is null or >= 1 ? value : throw new ArgumentOutOfRangeException(nameof(Attempt)); }
+
+    /// <summary>Asked after each batch of runs whether the result is good enough. Batches double, up to a few seconds of work.</summary>
+    public Predicate<InducedChain> IsEnough { get; init => field = value ?? throw new ArgumentNullException(nameof(IsEnough)); } = _ => false;
+}

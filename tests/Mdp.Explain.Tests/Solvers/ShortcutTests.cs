@@ -1,0 +1,81 @@
+using FsCheck.Fluent;
+using Mdp.Solvers;
+
+namespace Mdp.Explain.Tests;
+
+/// <summary>The ways in which a large model is solved as a smaller one.</summary>
+public class ShortcutTests
+{
+    [Test]
+    public void Copies_of_a_model_merge_and_keep_their_values([Values] bool maximise, [Values] bool isReward) =>
+        ForAll(SmallMdp.Any(stiff: false, 6), 40, mdp =>
+    {
+        var model = PrismModel.Parse(Text(mdp, "copy : [0..5]; [] true -> 0.5:(copy'=mod(copy+1, 6)) + 0.5:true;"));
+        var objective = model.Property($"{(isReward ? "R" : "P")}{(maximise ? "max" : "min")}=? [ F s=1 ]");
+        var whole = Solver.ValueIteration(model, objective);
+        var quotient = Quotient.Of(whole.Space.Graph, new Budget())!;
+        var solver = new IntervalSolver(objective.Goal, new Budget()) { SolvesAllStates = true };
+        var values = quotient.Lift(solver.Solve(quotient.Graph, 1e-9), objective.Goal.Unknown);
+        Assert.That(quotient.Graph.StateCount, Is.LessThanOrEqualTo(mdp.States.Length));
+        Assert.That(values.Zip(whole.Values, (own, other) => own.Meet(other)).All(both => both.Lower <= both.Upper));
+        Assert.That(values[0].RelativeWidth, Is.LessThan(1e-6));
+    });
+
+    [Test]
+    public void A_slow_walk_of_like_processes_is_solved_in_its_quotient()
+    {
+        var others = string.Concat(Enumerable.Range(2, 8).Select(i => $"module p{i} = p1[b1=b{i}] endmodule\n"));
+        var model = PrismModel.Parse($"""
+            mdp
+            global x : [0..100] init 50;
+            module p1 b1 : bool; [] x>0 & x<100 -> 0.5:(x'=x+1)&(b1'=!b1) + 0.25:(x'=x-1) + 0.25:(x'=x-1)&(b1'=true); endmodule
+            {others}
+            rewards true : 1; endrewards
+            """);
+        var solution = Solver.ValueIteration(model, model.Property("Rmin=? [ F x=0 | x=100 ]"));
+        Assert.That(solution.Value, Near(2500));
+        Assert.That(solution.Work, Is.LessThan(300L * solution.Space.Graph.BranchCount));
+    }
+
+    [Test]
+    public void A_reward_bound_has_the_same_value_by_rounds_as_in_the_product([Values("F", "G")] string path, [Values] bool maximise) =>
+        ForAll(SmallMdp.Any(stiff: false, 6).Zip(Gen.Choose(0, 9)), 60, input =>
+    {
+        var model = PrismModel.Parse(Text(input.Item1, "[] false -> true;"));
+        var objective = model.Property($$"""P{{(maximise ? "max" : "min")}}=? [ {{path}}^{rew{"r"}<={{input.Item2}}} s{{(path == "F" ? "" : "!")}}=1 ]""");
+        var (product, bare) = (Solver.ValueIteration(model, objective).Value, Solver.ValueIteration(model, objective.WithoutMemory()).Space);
+        var value = new RewardBoundedSolver(bare, (RewardCounter)objective.Memories[0], new Budget()).Solve(1e-6);
+        Assert.That(value.Lower <= product.Upper && product.Lower <= value.Upper && value.RelativeWidth <= 1e-6, $"{value} against {product}");
+    });
+
+    [Test]
+    public void A_large_reward_bound_stores_no_product()
+    {
+        var result = Ask("""
+            mdp
+            module m
+              x : [0..999]; done : bool;
+              [work] !done -> 0.001:(done'=true) + 0.4995:(x'=mod(2*x, 1000)) + 0.4995:(x'=mod(2*x+1, 1000));
+            endmodule
+            rewards "time" [work] true : 2; endrewards
+            """, """Pmax=? [ F^{rew{"time"}<=4001} done ]""").Check();
+        Assert.That(result.Optimum, Near(1 - Math.Pow(0.999, 2000)));
+        Assert.That(result.States, Is.EqualTo(2000));
+    }
+
+    /// <summary>A small model beside a second module.</summary>
+    private static string Text(SmallMdp mdp, string beside)
+    {
+        var choices = mdp.States.SelectMany((own, state) => own.Select((choice, i) => (Head: $"[c{state}_{i}] s={state}", choice))).ToList();
+        return $"""
+            mdp
+            module m s : [0..9];
+            {string.Concat(choices.Select(item => $"{item.Head} -> {Branches(item.choice)};\n"))} endmodule
+            module other {beside} endmodule
+            rewards "r" {string.Concat(choices.Select(item => $"{item.Head} : {item.choice.Reward};"))} endrewards
+            """;
+
+        static string Branches(SmallChoice choice) => string.Join(
+            " + ", choice.Branches.Select(branch => $"{branch.Weight}/{choice.Branches.Sum(other => other.Weight)}:(s'={branch.Target})"));
+    }
+}
