@@ -38,13 +38,14 @@ public sealed class RecordModel<TState, TAction> : HostModel<TState>, IRecordMod
         return RewardOver(target, (state, kind) => reward(Decode(state), ActionOf(system.Describe(kind))), text);
     }
 
-    /// <summary>A reward for choices by their action, and for states; see <see cref="Core.Reward.Of"/>.</summary>
-    public Reward Reward(Func<TState, TAction, double> ofChoice, Func<TState, double>? ofState = null, string name = "reward",
+    /// <summary>A reward for states, and for choices by their action; see <see cref="Core.Reward.Of"/>.</summary>
+    public Reward Reward(Func<TState, double>? ofState = null, Func<TState, TAction, double>? ofChoice = null, string name = "reward",
         double least = double.NegativeInfinity)
     {
-        ArgumentNullException.ThrowIfNull(ofChoice);
-        var reward = Core.Reward.Of(ofState is null ? null : state => ofState(Decode(state)),
-            (state, kind) => ofChoice(Decode(state), ActionOf(system.Describe(kind))), name, least);
+        var reward = Core.Reward.Of(
+            ofState is null ? null : state => ofState(Decode(state)),
+            ofChoice is null ? null : (state, kind) => ofChoice(Decode(state), ActionOf(system.Describe(kind))),
+            name, least);
         return new Reward(reward.Structure with { Owner = this });
     }
 

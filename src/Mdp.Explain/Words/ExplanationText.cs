@@ -44,7 +44,7 @@ internal static class ExplanationText
 
     private static IEnumerable<string> RunLines(Narration words)
     {
-        if (words.RunIn(MostRunLines) is not [_, ..] lines)
+        if (words.RunLines(MostRunLines) is not [_, ..] lines)
         {
             return ["", words.RunTitle];
         }

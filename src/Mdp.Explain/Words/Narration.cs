@@ -109,5 +109,5 @@ public sealed class Narration
         (tree == result.Tree ? rules : new RuleText(tree, Wording, result.Space, mayRunHost: false)).Sentences;
 
     /// <summary>The most probable run, folded to about this many lines.</summary>
-    public IReadOnlyList<RunLine> RunIn(int lines) => FoldedRun.Of(result.Run ?? [], Math.Max(2, lines));
+    public IReadOnlyList<RunLine> RunLines(int most) => FoldedRun.Of(result.Run ?? [], Math.Max(2, most));
 }

@@ -14,8 +14,8 @@ public static class Id3
         return tree;
     }
 
-    /// <summary>As above, but a node whose minority weighs at most <paramref name="tolerated"/> stays a leaf. A stop gives the tree so far.</summary>
-    public static DecisionTree Learn(SampleTable samples, double tolerated, StageContext context)
+    /// <summary>A tree in which a node whose minority weighs at most <paramref name="toleratedWeight"/> stays a leaf. A stop gives the tree so far.</summary>
+    public static DecisionTree Learn(SampleTable samples, double toleratedWeight, StageContext context)
     {
         var (splitter, budget) = (new Splitter(samples.Ranked), context.Budget);
         var tree = samples.Ranked.ToTree(Grow(splitter.AllRows(), 0));
@@ -25,7 +25,7 @@ public static class Id3
         CompiledTree Grow(Span<int> rows, int depth)
         {
             var all = splitter.Count(rows);
-            if (all.Errors <= tolerated || depth == CompiledTree.MostDepth || budget.IsSpent
+            if (all.Errors <= toleratedWeight || depth == CompiledTree.MostDepth || budget.IsSpent
                 || splitter.Candidates(rows, 0) is not [_, ..] splits)
             {
                 return CompiledTree.Taking(all.Majority);

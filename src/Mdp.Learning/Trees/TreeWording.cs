@@ -21,25 +21,25 @@ public sealed class TreeWording(IReadOnlyList<Variable> variables, IReadOnlyList
     /// <summary>A test as a statement that is true or false.</summary>
     public string Describe(TreeTest test) => PlainText.Of(test switch
     {
-        VariableTest variable => Range(variable.Variable, long.MinValue, variable.AtMost),
+        VariableTest variable => DescribeRange(variable.Variable, long.MinValue, variable.AtMost),
         ExpressionTest expression => expression.Expression,
         ActionTest action => $"action is {action.Action}",
         ModuleTest module => $"{module.Module} takes part",
-        _ => Name((CommandTest)test, ""),
+        _ => DescribeCommand((CommandTest)test, ""),
     });
 
     /// <summary>What a leaf says: good, bad, or what to take.</summary>
-    public string Verdict(DecisionTree leaf) => PlainText.Of(leaf switch
+    public string DescribeLeaf(DecisionTree leaf) => PlainText.Of(leaf switch
     {
         { Takes: ActionTest action } => $"take {action.Action}",
         { Takes: ModuleTest module } => $"take a move of {module.Module}",
-        { Takes: CommandTest command } => $"take {Name(command, "")}",
+        { Takes: CommandTest command } => $"take {DescribeCommand(command, "")}",
         { IsController: true } => "take any",
         _ => leaf.IsGood ? "good" : "bad",
     });
 
     /// <summary>A command's text, between <paramref name="quote"/> marks, and its place.</summary>
-    public string Name(CommandTest test, string quote)
+    public string DescribeCommand(CommandTest test, string quote)
     {
         var module = test.Copies ? $"{test.Module} or a copy" : test.Module;
         return CommandOf(test) switch
@@ -51,7 +51,7 @@ public sealed class TreeWording(IReadOnlyList<Variable> variables, IReadOnlyList
     }
 
     /// <summary>That a variable is above one number and at most another.</summary>
-    public string Range(string name, long above, long atMost)
+    public string DescribeRange(string name, long above, long atMost)
     {
         var variable = variables.FirstOrDefault(other => other.Name == name) ?? new Variable(name);
         var (low, high) = (Math.Max(above + 1, variable.Min), Math.Min(atMost, variable.Max));
@@ -80,7 +80,7 @@ public sealed class TreeWording(IReadOnlyList<Variable> variables, IReadOnlyList
 
         void Write(DecisionTree node, string lead, string indent)
         {
-            var words = describe?.Invoke(node) ?? (node.IsLeaf ? Verdict(node) : Describe(node.Test));
+            var words = describe?.Invoke(node) ?? (node.IsLeaf ? DescribeLeaf(node) : Describe(node.Test));
             text.Append(lead).Append(words).Append(node.IsLeaf ? note?.Invoke(number) : " ?").Append('\n');
             number++;
             if (!node.IsLeaf)

@@ -9,8 +9,7 @@ public static class CSharpExport
 {
     /// <summary>
     /// The tree as a static class with one method: <c>IsGood</c>, or for a controller <c>Choose</c>. For a model in C# it takes the state and the
-    /// action in their own types;
-    /// for any other, a named parameter for each thing that the tree tests.
+    /// action in their own types; for any other, a named parameter for each thing that the tree tests.
     /// </summary>
     /// <param name="explanation">The explanation.</param>
     /// <param name="className">The class's name, with its namespace if it is to have one: <c>Shop.Scheduling.RetryTree</c>.</param>

@@ -123,7 +123,7 @@ internal sealed class HtmlReport(Explanation result)
 
     private string Leaf(DecisionTree node, LeafInsight? insight)
     {
-        var (verdict, id) = (Escape(result.Words.Wording.Verdict(node)), insight is null ? "" : $" id=\"leaf-{insight.Node}\"");
+        var (verdict, id) = (Escape(result.Words.Wording.DescribeLeaf(node)), insight is null ? "" : $" id=\"leaf-{insight.Node}\"");
         var hint = insight?.Share is null || result.Tree.IsLeaf ? "" : $"<span class=\"hint\">{Escape(result.Words.OfLeaf(insight.Node))}</span>";
         return $"<span class=\"leaf {StyleOf(node)}\"{id}>{verdict}</span>{hint}";
     }
@@ -148,7 +148,7 @@ internal sealed class HtmlReport(Explanation result)
 
     private string Run()
     {
-        var steps = result.Words.RunIn(MostRunLines).Select(Step).ToList();
+        var steps = result.Words.RunLines(MostRunLines).Select(Step).ToList();
         return $"""
             <section id="run" aria-labelledby="run-title">
             <h2 id="run-title">What happens</h2>

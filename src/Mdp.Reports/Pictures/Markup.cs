@@ -31,7 +31,7 @@ internal static class Markup
 
     /// <summary>The run in a few lines, for the caption of a picture.</summary>
     public static IEnumerable<string> RunInBrief(Narration words) =>
-        [words.RunTitle, .. words.RunIn(12).Select(line => $"  {line.Steps}. {line.Choice}{(line.Changes.Length > 0 ? ": " : "")}{line.Changes}")];
+        [words.RunTitle, .. words.RunLines(12).Select(line => $"  {line.Steps}. {line.Choice}{(line.Changes.Length > 0 ? ": " : "")}{line.Changes}")];
 
     /// <summary>Breaks text at spaces, and within a word that is longer than a line.</summary>
     public static List<string> Wrap(string text, int width)

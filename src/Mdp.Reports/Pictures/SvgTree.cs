@@ -68,7 +68,7 @@ internal sealed class SvgTree
 
     private void Node(DecisionTree node, int number, int x)
     {
-        var lines = Markup.Wrap(node.IsLeaf ? result.Words.Wording.Verdict(node) : result.Words.Wording.Describe(node.Test) + " ?", Columns);
+        var lines = Markup.Wrap(node.IsLeaf ? result.Words.Wording.DescribeLeaf(node) : result.Words.Wording.Describe(node.Test) + " ?", Columns);
         var (width, height) = (lines.Max(WidthOf) + 20, (lines.Count * LineHeight) + 10);
         var style = node.IsLeaf ? Markup.StyleOf(node) : "test";
         Add($"""<rect class="{style}" x="{x}" y="{top}" width="{Markup.Number(width)}" height="{height}" rx="6"/>""");

@@ -25,7 +25,7 @@ internal sealed class MendedModels
     public MendedModels(StateSpace space, StageContext context)
     {
         (Space, this.context) = (space, context.Quiet);
-        allowance = Work.ForPreventions(space.Graph.BranchCount);
+        allowance = PreventionWork.Allowance(space);
         if (!space.IsComplete && space.Limit == StopReason.Done)
         {
             Space = growing = new Exploration(space, context.Budget);

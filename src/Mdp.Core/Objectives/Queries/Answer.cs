@@ -18,7 +18,7 @@ public sealed class Answer
     public StopReason Stop { get; }
 
     /// <summary>The query behind the answer, from the state that attains the value or decides the claim; <see langword="null"/> if there is no one such.</summary>
-    public Objective? Focus { get; internal init; }
+    internal Objective? Focus { get; init; }
 
     /// <summary>The filter that was applied; null if there was one state to ask about, and no need of one.</summary>
     internal Filter? Filter { get; init; }

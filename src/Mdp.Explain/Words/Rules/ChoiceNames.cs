@@ -22,7 +22,7 @@ internal sealed class ChoiceNames(TreeWording wording)
     {
         if (wording.CommandOf(test) is not { Line: > 0 } command)
         {
-            return wording.Name(test, "`");
+            return wording.DescribeCommand(test, "`");
         }
 
         var hasCopies = test.Copies && wording.Commands.Any(other => other != command && test.HoldsFor(new ChoiceKind(null, other)));

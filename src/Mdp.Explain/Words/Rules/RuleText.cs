@@ -72,7 +72,7 @@ internal sealed class RuleText
         .GroupBy(literal => literal.Test is VariableTest number ? number with { AtMost = 0 } : literal.Test)
         .Select(own => own.Key is VariableTest number ? Range(number.Variable, [.. own]) : Condition(own.First(), rule)));
 
-    private string Range(string variable, List<Literal> bounds) => wording.Range(variable,
+    private string Range(string variable, List<Literal> bounds) => wording.DescribeRange(variable,
         bounds.Max(bound => bound.Holds ? long.MinValue : ((VariableTest)bound.Test).AtMost),
         bounds.Min(bound => bound.Holds ? ((VariableTest)bound.Test).AtMost : long.MaxValue));
 
