@@ -31,6 +31,7 @@ internal static partial class Highlighter
         : match.Groups["code"].Success ? new Style(Color.Teal) : new Style(decoration: Decoration.Dim);
 
     [GeneratedRegex(
-        @"(?<good>(?<=─ (yes|no): )good(?=  \(|$)|(?<=\] )holds(?=:))|(?<bad>(?<=─ (yes|no): )bad(?=  \(|$)|is broken(?=:))|(?<code>`[^`]*`)|^[ │]*[├└]─ (yes|no):|  \((in |p=)[^()]*\)$")]
+        @"(?<good>(?<=─ (yes|no): )good(?=  \(|$)|(?<=\] )holds(?=:))"
+        + @"|(?<bad>(?<=─ (yes|no): )bad(?=  \(|$)|is broken(?=:))|(?<code>`[^`]*`)|^[ │]*[├└]─ (yes|no):|  \((in |p=)[^()]*\)$")]
     private static partial Regex Parts();
 }

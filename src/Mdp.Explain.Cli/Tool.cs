@@ -53,7 +53,8 @@ internal sealed class Tool(Terminal terminal)
         }
         catch (Exception error) when (error.GetBaseException() is OutOfMemoryException)
         {
-            terminal.Errors.WriteLine($"mdp-explain: there is not enough memory: the process may use {GC.GetGCMemoryInfo().TotalAvailableMemoryBytes >> 20} MB. "
+            terminal.Errors.WriteLine(
+                $"mdp-explain: there is not enough memory: the process may use {GC.GetGCMemoryInfo().TotalAvailableMemoryBytes >> 20} MB. "
                 + "Try --max-states, --engine brtdp or a smaller instance.");
             return Stopped;
         }

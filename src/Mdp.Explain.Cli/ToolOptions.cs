@@ -22,11 +22,13 @@ internal sealed class ToolOptions
     private readonly Option<string> error =
         Text("--error", "NUMBER", "The relative error that the tree may have; 0 is as little as the precision can tell [default: 0.01]");
     private readonly Option<string> maxNodes = Text("--max-nodes", "COUNT", "The best tree of at most this size, whatever its error");
-    private readonly Option<string> absoluteError = Text("--absolute-error", "NUMBER", "In place of --error: the distance from the optimum that the tree may have");
+    private readonly Option<string> absoluteError = Text("--absolute-error", "NUMBER",
+        "In place of --error: the distance from the optimum that the tree may have");
     private readonly Option<string> normalisedError =
         Text("--normalised-error", "NUMBER", "In place of --error: the share of the gap between the optimum and random play that the tree may lose");
 
-    private readonly Option<bool> controller = new("--controller") { Description = "Ask for a tree that tests only the state, with an action at each leaf" };
+    private readonly Option<bool> controller =
+        new("--controller") { Description = "Ask for a tree that tests only the state, with an action at each leaf" };
     private readonly Option<bool> richTests = new("--rich-tests") { Description = "Let the tree test the model's own guards, formulas and labels" };
     private readonly Option<bool> prove = new("--prove") { Description = "Go on to prove that no smaller tree passes" };
     private readonly Option<string> strategy = Text("--strategy", "FILE", "Explain this strategy, from Storm or PRISM, in place of the optimum");
@@ -89,7 +91,9 @@ internal sealed class ToolOptions
             throw new InputException($"--class {name}: expected the name of a class, such as Shop.RetryTree");
         }
 
-        return (parsed.GetValue(Outputs) ?? []).Any(IsCSharp) ? Save : throw new InputException("--class names the class in a .cs file; add --out FILE.cs");
+        return (parsed.GetValue(Outputs) ?? []).Any(IsCSharp)
+            ? Save
+            : throw new InputException("--class names the class in a .cs file; add --out FILE.cs");
 
         void Save(Explanation result, string path)
         {
@@ -125,7 +129,7 @@ internal sealed class ToolOptions
             "exportstrat" or "exportscheduler" or "exportresults" or "exportresult" => "use --out with explain, or --json",
             "epsilon" or "e" or "eps" => "use --precision",
             "normalized-error" => "use --normalised-error",
-"timeout" or "t" => "use --time-limit",
+            "timeout" or "t" => "use --time-limit",
             "janiproperty" or "jprop" => "use --property",
             "explicit" or "ex" or "sparse" or "hybrid" or "mtbdd" => "use --engine, or leave it out",
             var name when parsed.CommandResult.Command.Options.Any(option => option.Name == $"--{name}") => $"use --{name}",

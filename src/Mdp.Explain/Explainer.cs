@@ -43,7 +43,8 @@ public sealed class Explainer
 
     /// <summary>The relative width of the intervals, from 1e-12 to below 1; 1e-6 by default.</summary>
     public Explainer WithPrecision(double precision) =>
-        With(precision is >= Interval.FinestWidth and < 1, nameof(precision), "at least 1e-12 and below 1", () => settings.Search with { Precision = precision });
+        With(precision is >= Interval.FinestWidth and < 1, nameof(precision), "at least 1e-12 and below 1",
+            () => settings.Search with { Precision = precision });
 
     /// <summary>
     /// Lets a tree be judged by simulation where its chain is too large to solve, with this confidence, such as 0.999. For probabilities only.
@@ -58,7 +59,8 @@ public sealed class Explainer
 
     /// <summary>Picks the learner; <see cref="Learner.Search"/> by default.</summary>
     public Explainer WithLearner(Learner learner) =>
-        With(Enum.IsDefined(learner), nameof(learner), "one of the named values", () => settings.Search with { OnlyImitates = learner == Learner.C45 });
+        With(Enum.IsDefined(learner), nameof(learner), "one of the named values",
+            () => settings.Search with { OnlyImitates = learner == Learner.C45 });
 
     /// <summary>Asks for the best tree of at most this many nodes, whatever its error.</summary>
     public Explainer WithMaxNodes(int nodes) => With(nodes >= 1, nameof(nodes), "at least 1", () => settings.Search with { MaxNodes = nodes });
@@ -112,9 +114,13 @@ public sealed class Explainer
     /// <summary>Bounds the optimum, or the given strategy's value, and decides the property's bound if it has one.</summary>
     public CheckResult Check(CancellationToken cancellation = default) => Run(() => Start(cancellation).Check());
 
-    /// <summary>Checks every property of a <see cref="ModelFile"/>, on one state space where it can. One that is refused does not stop the others.</summary>
+    /// <summary>
+    /// Checks every property of a <see cref="ModelFile"/>, on one state space where it can. One that is refused does not stop the others.
+    /// </summary>
     public CheckResults CheckAll(CancellationToken cancellation = default) => Run(() => Pipeline.CheckAll(
-        settings, settings.Model as ModelFile ?? throw new InvalidOperationException("Only a model read from a file has properties of its own."), cancellation));
+        settings,
+        settings.Model as ModelFile ?? throw new InvalidOperationException("Only a model read from a file has properties of its own."),
+        cancellation));
 
     /// <summary>Finds a small tree, and certifies what it achieves.</summary>
     public Explanation Explain(CancellationToken cancellation = default) => Run(() => Start(cancellation).Explain());
@@ -139,7 +145,8 @@ public sealed class Explainer
         var pipeline = Start(cancellation);
         if (!pipeline.Objective.IsClaim)
         {
-            throw new InvalidOperationException($"The property {pipeline.Objective} has no bound to assert. Give it one, as in P<=0.01 or AtMost(0.01).");
+            throw new InvalidOperationException(
+                $"The property {pipeline.Objective} has no bound to assert. Give it one, as in P<=0.01 or AtMost(0.01).");
         }
 
         var check = Run(pipeline.Check);
@@ -156,7 +163,9 @@ public sealed class Explainer
         }
     }
 
-    /// <summary>Exploring stops before its share of memory is used up, but a later stage, or another part of the process, may need more than is left.</summary>
+    /// <summary>
+    /// Exploring stops before its share of memory is used up, but a later stage, or another part of the process, may need more than is left.
+    /// </summary>
     private static T Run<T>(Func<T> analysis)
     {
         try
@@ -166,7 +175,8 @@ public sealed class Explainer
         catch (OutOfMemoryException error) when (error is not InsufficientMemoryException)
         {
             throw new InsufficientMemoryException($"There is not enough memory for this analysis: the process may use "
-                + $"{Numbers.Count(GC.GetGCMemoryInfo().TotalAvailableMemoryBytes >> 20)} MB. Limit the states with WithMaxStates, or try a smaller instance.", error);
+                + $"{Numbers.Count(GC.GetGCMemoryInfo().TotalAvailableMemoryBytes >> 20)} MB. Limit the states with WithMaxStates, "
+                + "or try a smaller instance.", error);
         }
     }
 
@@ -177,7 +187,8 @@ public sealed class Explainer
         With(isValid, name, rule, isValid ? settings with { Search = changed() } : settings);
 
     private Explainer Within(double error, ErrorMeasure measure) =>
-        With(error >= 0 && double.IsFinite(error), nameof(error), "finite and at least 0", () => settings.Search with { Error = error, Measure = measure });
+        With(error >= 0 && double.IsFinite(error), nameof(error), "finite and at least 0",
+            () => settings.Search with { Error = error, Measure = measure });
 
     private Explainer With(SearchOptions changed) => new(settings with { Search = changed });
 

@@ -21,7 +21,8 @@ public sealed class ModelFile : IModel, ISourceModel, IModelOrigin, IStartSet, I
         (text, hasSeveralStarts) = (contents.Network is null ? null : source.Text, contents.InitialStates.Skip(1).Any());
         properties = propertiesFile is null
             ? [.. contents.Properties]
-            : [.. propertiesFile.Properties.Select(property => new ModelProperty(property.Name, property.Text, Binding(propertiesFile, property.Text, property.Body)))];
+            : [.. propertiesFile.Properties.Select(property =>
+                new ModelProperty(property.Name, property.Text, Binding(propertiesFile, property.Text, property.Body)))];
         Commands = contents.Model is ExplicitModel matrix
             ? [.. matrix.Kinds.SelectMany(kind => kind.Commands)]
             : [.. contents.Rules.Select(rule => rule.Command)];
@@ -145,7 +146,8 @@ public sealed class ModelFile : IModel, ISourceModel, IModelOrigin, IStartSet, I
         }
     }
 
-    internal static ModelFile Read(string path, Func<InputFiles, string> readText, string? propertiesPath, IEnumerable<Constant> given, ModelReader reader)
+    internal static ModelFile Read(string path, Func<InputFiles, string> readText, string? propertiesPath,
+        IEnumerable<Constant> given, ModelReader reader)
     {
         var files = new InputFiles();
         return files.Reading(path, () => Read(new ModelSource(path, readText(files), files, new OpenConstants(given)), propertiesPath, reader));

@@ -1,6 +1,8 @@
 namespace Mdp.Importance;
 
-/// <summary>The six ways to weigh a state in Table 2 of Brázdil et al. "Given success" means among the runs that end as the strategy wants.</summary>
+/// <summary>
+/// The six ways to weigh a state in Table 2 of Brázdil et al. "Given success" means among the runs that end as the strategy wants.
+/// </summary>
 public enum ImportanceKind
 {
     /// <summary>The probability of a visit, given success: the paper's choice.</summary>

@@ -59,7 +59,7 @@ internal sealed partial class ChainFiles
         legend.AddRange(sorted.Select((stored, number) => $"# {Identifier(variable)}={number} stands for {texts[stored]}"));
     }
 
-/// <summary>The state in which runs end needs values of its own.</summary>
+    /// <summary>The state in which runs end needs values of its own.</summary>
     private int[] ValuesOf(int state) => space.EndState is { } end ? [.. space.ValuesOf(state), state == end ? 1 : 0] : space.ValuesOf(state);
 
     private IEnumerable<(int Target, double Probability)> Row(int state) => graph.First[state] == graph.End[state] ? [(numberOf[state], 1)]
@@ -113,7 +113,9 @@ internal sealed partial class ChainFiles
     private void WriteRewards(TextWriter writer)
     {
         var earning = Array.FindAll(order, state => graph.End[state] > graph.First[state] && graph.Reward[graph.First[state]] > 0);
-        var note = space.Goal.Offset > 0 ? $"# Each reward is raised so that none is negative. Subtract {Numbers.Exact(space.Goal.Offset)} from the value.\n" : "";
+        var note = space.Goal.Offset > 0
+            ? $"# Each reward is raised so that none is negative. Subtract {Numbers.Exact(space.Goal.Offset)} from the value.\n"
+            : "";
         writer.WriteLine($"# Reward structure\n# State rewards\n{note}{order.Length} {earning.Length}");
         Array.ForEach(earning, state => writer.WriteLine($"{numberOf[state]} {Numbers.Exact(graph.Reward[graph.First[state]])}"));
     }

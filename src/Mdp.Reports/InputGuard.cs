@@ -2,7 +2,9 @@ using System.Text.RegularExpressions;
 
 namespace Mdp.Reports;
 
-/// <summary>Knows the files that are read, however a path spells them: through links, or in the other letter case that Windows and macOS take.</summary>
+/// <summary>
+/// Knows the files that are read, however a path spells them: through links, or in the other letter case that Windows and macOS take.
+/// </summary>
 internal sealed partial class InputGuard(IEnumerable<string> inputs)
 {
     /// <summary>Halved at each link, which ends a loop of links soon and leaves room for a chain of ten.</summary>
@@ -14,7 +16,8 @@ internal sealed partial class InputGuard(IEnumerable<string> inputs)
     public bool Protects(string path) => read.Contains(Resolve(path, MostLinks));
 
     /// <summary>A file of an explicit model: its name, a number if it is one of several rewards, and its kind.</summary>
-    [GeneratedRegex(@"^(\.(tra|sta|lab)|(?<number>\d*)\.(srew|trew|state\.rew|trans\.rew))(\.gz|\.xz)?$", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
+    [GeneratedRegex(@"^(\.(tra|sta|lab)|(?<number>\d*)\.(srew|trew|state\.rew|trans\.rew))(\.gz|\.xz)?$",
+        RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]
     private static partial Regex Ending();
 
     [GeneratedRegex(@"\.tra(\.gz|\.xz)?$", RegexOptions.IgnoreCase | RegexOptions.CultureInvariant)]

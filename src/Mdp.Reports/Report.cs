@@ -56,7 +56,9 @@ public static class Report
             : new ChainFiles(explanation).Beside(path));
     }
 
-    /// <summary>Refuses, before any long work, a path that <see cref="Save"/> could not write, or that would overwrite one of <paramref name="inputs"/>.</summary>
+    /// <summary>
+    /// Refuses, before any long work, a path that <see cref="Save"/> could not write, or that would overwrite one of <paramref name="inputs"/>.
+    /// </summary>
     /// <exception cref="InputException">The extension is unknown, or the folder is missing or cannot be written to.</exception>
     public static void CheckPath(string path, params IEnumerable<string> inputs)
     {

@@ -28,7 +28,9 @@ public sealed class CertifiedTree
     /// <summary>Whether simulation says that it passes, which its proved bounds do not show, and no confidence was given to go by that.</summary>
     public bool NeedsConfidence { get; internal init; }
 
-    /// <summary>Whether it may pass for all that is known, and only the size of its chain keeps that from being decided. For probabilities only.</summary>
+    /// <summary>
+    /// Whether it may pass for all that is known, and only the size of its chain keeps that from being decided. For probabilities only.
+    /// </summary>
     public bool IsUndecided { get; }
 
     /// <summary>Whether it suffices by simulation alone, with a confidence or without.</summary>

@@ -14,14 +14,20 @@ public sealed record SearchOptions
     public double Error
     {
         get;
-        init => field = value >= 0 && double.IsFinite(value) ? value : throw new ArgumentOutOfRangeException(nameof(Error), "The value must be finite and at least 0.");
+        init => field = value >= 0 && double.IsFinite(value)
+            ? value
+            : throw new ArgumentOutOfRangeException(nameof(Error), "The value must be finite and at least 0.");
     } = 0.01;
 
     /// <summary>The relative width of the intervals, from 1e-12 to below 1; 1e-6 by default.</summary>
     public double Precision { get; init => field = new SolverOptions { Precision = value }.Precision; } = 1e-6;
 
     /// <summary>If set, the best tree of at most this many nodes is wanted, whatever its error.</summary>
-    public int? MaxNodes { get; init => field = value is null or >= 1 ? value : throw new ArgumentOutOfRangeException(nameof(MaxNodes), "The value must be at least 1."); }
+    public int? MaxNodes
+    {
+        get;
+        init => field = value is null or >= 1 ? value : throw new ArgumentOutOfRangeException(nameof(MaxNodes), "The value must be at least 1.");
+    }
 
     /// <summary>If set, a tree whose chain is too large to solve is judged by simulation, with this confidence. For probabilities only.</summary>
     public double? Confidence { get; init => field = value is { } given ? new SimulationOptions { Confidence = given }.Confidence : null; }
@@ -38,11 +44,14 @@ public sealed record SearchOptions
     /// <summary>If set, C4.5 runs once with these, instead of looking for the largest least leaf weight that passes.</summary>
     public C45Options? C45 { get; init; }
 
-    /// <summary>How to solve for the optimum. Where an error that is not relative proves to need more, <see cref="TreeProblem"/> solves again.</summary>
+    /// <summary>
+    /// How to solve for the optimum. Where an error that is not relative proves to need more, <see cref="TreeProblem"/> solves again.
+    /// </summary>
     public SolverOptions ForSolver => ForRelativeError(Error > 0 ? Error : Precision);
 
     /// <summary>
-    /// The intervals must leave most of the error to the tree, and since losses add up along a run, ties between choices must be told far more finely still.
+    /// The intervals must leave most of the error to the tree, and since losses add up along a run, ties between choices must be told far more finely
+    /// still.
     /// </summary>
     internal SolverOptions ForRelativeError(double error)
     {

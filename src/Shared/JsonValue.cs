@@ -90,7 +90,8 @@ internal sealed class JsonValue
             var isComma = at >= 2 && at < source.Bytes.Length && source.Bytes[at - 1] == ','
                 && char.IsAsciiDigit((char)source.Bytes[at]) && char.IsAsciiDigit((char)source.Bytes[at - 2]);
             throw new InputException(
-                $"this is not valid JSON: {(isComma ? "a number has a decimal comma; write a point" : error.Message.Split(" LineNumber:")[0])}", place);
+                $"this is not valid JSON: {(isComma ? "a number has a decimal comma; write a point" : error.Message.Split(" LineNumber:")[0])}",
+                    place);
         }
     }
 

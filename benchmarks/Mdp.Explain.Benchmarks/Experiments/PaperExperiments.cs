@@ -23,7 +23,9 @@ internal static class PaperExperiments
         {
             var model = subject.Row.Load();
             var objective = model.Property(subject.Row.Property);
-            var optimum = engine == Engine.Brtdp ? Solver.Brtdp(model, objective) : Solver.ValueIteration(model, objective, new() { Coverage = Coverage.LikelyStates });
+            var optimum = engine == Engine.Brtdp
+                ? Solver.Brtdp(model, objective)
+                : Solver.ValueIteration(model, objective, new() { Coverage = Coverage.LikelyStates });
             var (listed, nodes) = StrategyDiagram.SizesOf(optimum, LiberalStrategy.From(optimum).Strategy.PolicyOn(optimum.Space));
             var (tree, paper) = (subject.WithC45(engine).Explain(), (engine == Engine.Brtdp ? subject.ByBrtdp : subject.ByIteration!).Split(' '));
             Table.Row(subject.Name, engine == Engine.Brtdp ? "brtdp" : "vi", $"{optimum.Space.Count:N0}",

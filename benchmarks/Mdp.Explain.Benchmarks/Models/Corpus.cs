@@ -45,7 +45,7 @@ public sealed record Row(IReadOnlyDictionary<string, string> Cells)
     public bool Mentions(string filter) =>
         filter.Split(' ').All(word => Cells.Values.Any(cell => cell.Contains(word, StringComparison.Ordinal)));
 
-public ModelFile Load() => ModelFile.Load(Path, Constant.ParseList(Constants));
+    public ModelFile Load() => ModelFile.Load(Path, Constant.ParseList(Constants));
 
     public Explainer Explainer() => Explain.Explainer.For(Load()).Property(Property);
 

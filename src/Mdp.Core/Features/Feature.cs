@@ -32,7 +32,9 @@ internal sealed record Feature(Variable Column, FeatureReader Read)
 /// <summary>A model that has features beyond its visible variables.</summary>
 internal interface IFeatureSource
 {
-    /// <summary>The further features that are worth testing, given the states and kinds that were met, in an order that does not depend on theirs.</summary>
+    /// <summary>
+    /// The further features that are worth testing, given the states and kinds that were met, in an order that does not depend on theirs.
+    /// </summary>
     IEnumerable<Feature> Offer(IEnumerable<int[]> states, IReadOnlyList<ChoiceKind> kinds);
 
     /// <summary>The feature that a stored tree names, or null.</summary>

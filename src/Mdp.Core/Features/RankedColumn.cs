@@ -8,7 +8,9 @@ namespace Mdp.Core;
 /// <param name="Ranks">For each row, the place of its level.</param>
 internal sealed record RankedColumn(Feature Feature, int[] Levels, int[] Ranks)
 {
-    /// <summary>Ranks the cells in place. With more levels than <paramref name="mostRanks"/>, neighbours share a rank, which stands for the greatest of them.</summary>
+    /// <summary>
+    /// Ranks the cells in place. With more levels than <paramref name="mostRanks"/>, neighbours share a rank, which stands for the greatest of them.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static RankedColumn Of(Feature feature, int[] cells, int mostRanks = int.MaxValue)
     {

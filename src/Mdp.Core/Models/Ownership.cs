@@ -13,7 +13,9 @@ internal static class Ownership
     }
 }
 
-/// <summary>A model whose states and choices can mean the same as another's, so that the other's objectives and strategies are right for it too.</summary>
+/// <summary>
+/// A model whose states and choices can mean the same as another's, so that the other's objectives and strategies are right for it too.
+/// </summary>
 internal interface IStandIn
 {
     /// <param name="owner">The other model.</param>

@@ -12,7 +12,9 @@ internal static class RoundingResidue
     /// <summary>What is left of subtractions from 1 has only a few bits.</summary>
     public static bool MayBe(double weight) => weight is > 0 and <= Greatest && double.IsInteger(Math.ScaleB(weight, 70));
 
-    /// <summary>Whether the other weights of a choice are short decimals, not all exact in binary, that sum to exactly 1 as they are written.</summary>
+    /// <summary>
+    /// Whether the other weights of a choice are short decimals, not all exact in binary, that sum to exactly 1 as they are written.
+    /// </summary>
     public static bool IsLeftBy(ReadOnlySpan<double> weights)
     {
         var (sum, isRounded) = (0m, false);

@@ -42,7 +42,9 @@ internal readonly record struct Goal(Direction Direction, Payoff Payoff)
         return new Interval((solved.Lower * (1 - Margin)) - (offset * (1 + Margin)), (solved.Upper * (1 + Margin)) - (offset * (1 - Margin)));
     }
 
-    /// <summary>The relative width of reported bounds. Where rewards of both signs cancel, it is measured against a small share of the offset.</summary>
+    /// <summary>
+    /// The relative width of reported bounds. Where rewards of both signs cancel, it is measured against a small share of the offset.
+    /// </summary>
     public double WidthOf(Interval reported) =>
         reported.Lower < 0 && reported.Upper > 0 && double.IsFinite(Offset) ? reported.Width / (1e-4 * Offset) : reported.RelativeWidth;
 

@@ -6,8 +6,8 @@ namespace Mdp.Core;
 public static class HostObjectives
 {
     /// <summary>A reward for states, and for choices by their label; see <see cref="Core.Reward.Of"/>.</summary>
-    public static Reward Reward<TState>(this HostModel<TState> model, Func<TState, double>? ofState = null, Func<TState, string, double>? ofChoice = null,
-        string name = "reward", double least = double.NegativeInfinity)
+    public static Reward Reward<TState>(this HostModel<TState> model, Func<TState, double>? ofState = null,
+        Func<TState, string, double>? ofChoice = null, string name = "reward", double least = double.NegativeInfinity)
     {
         ArgumentNullException.ThrowIfNull(model);
         var reward = Core.Reward.Of(
@@ -21,7 +21,9 @@ public static class HostObjectives
     public static PathFormula Now<TState>(this HostModel<TState> model, Func<TState, bool> condition,
         [CallerArgumentExpression(nameof(condition))] string text = "condition") => PathFormula.Of(Over(model, condition, text));
 
-    /// <summary>Asks an objective in each reachable state that satisfies a condition; see <see cref="Objective.Over(FilterKind, StatePredicate, string)"/>.</summary>
+    /// <summary>
+    /// Asks an objective in each reachable state that satisfies a condition; see <see cref="Objective.Over(FilterKind, StatePredicate, string)"/>.
+    /// </summary>
     public static Objective Filter<TState>(this HostModel<TState> model, FilterKind kind, Objective objective, Func<TState, bool> states,
         [CallerArgumentExpression(nameof(states))] string text = "states") => objective.Over(kind, Over(model, states, text));
 

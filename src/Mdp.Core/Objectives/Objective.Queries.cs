@@ -30,11 +30,15 @@ public sealed partial class Objective
     public Objective From(params IEnumerable<int[]> states)
     {
         var copy = Copy();
-        copy.Starts = states.Select(state => state.ToArray()).ToList() is [_, ..] all ? all : throw new ArgumentException("There must be a state.", nameof(states));
+        copy.Starts = states.Select(state => state.ToArray()).ToList() is [_, ..] all
+            ? all
+            : throw new ArgumentException("There must be a state.", nameof(states));
         return copy;
     }
 
-    /// <summary>Asks this in each reachable state that satisfies a condition, and makes one answer of theirs, as PRISM's <c>filter</c> does.</summary>
+    /// <summary>
+    /// Asks this in each reachable state that satisfies a condition, and makes one answer of theirs, as PRISM's <c>filter</c> does.
+    /// </summary>
     /// <exception cref="ArgumentException">The kind needs a bound and there is none, or the other way round.</exception>
     public Objective Over(FilterKind kind, StatePredicate states, [CallerArgumentExpression(nameof(states))] string text = "states") =>
         Over(kind, StateFormula.Of(states, text));
@@ -42,12 +46,12 @@ public sealed partial class Objective
     internal static Objective Of(PathFormula formula) =>
         Over(formula.Node, PathCondition.IsSafety(formula.Node) ? new SafetyProbability() : new ReachProbability(), null);
 
-internal static Objective Of(Filter filter) =>
-        new($"filter({KindName(filter.Kind)}, {filter.Values.Text}, {filter.States?.Text ?? "\"init\""})", _ => false, new ReachProbability())
-        {
-            Filter = filter,
-            Owner = filter.Values.Owner ?? filter.States?.Owner,
-        };
+    internal static Objective Of(Filter filter) =>
+            new($"filter({KindName(filter.Kind)}, {filter.Values.Text}, {filter.States?.Text ?? "\"init\""})", _ => false, new ReachProbability())
+            {
+                Filter = filter,
+                Owner = filter.Values.Owner ?? filter.States?.Owner,
+            };
 
     internal static Objective Over(PathNode formula, Payoff payoff, IModel? owner)
     {
@@ -81,7 +85,8 @@ internal static Objective Of(Filter filter) =>
     }
 
     /// <summary>Whether a solver can start on it as it is: it speaks of one state, and needs no other query's answer.</summary>
-    internal bool IsDirect(IModel model) => Filter is null && Nested is null && (Starts is null ? model is not IStartSet { HasSeveral: true } : Starts.Count == 1);
+    internal bool IsDirect(IModel model) =>
+        Filter is null && Nested is null && (Starts is null ? model is not IStartSet { HasSeveral: true } : Starts.Count == 1);
 
     internal IEnumerable<int[]> InitialStatesOf(IModel model)
     {

@@ -76,7 +76,8 @@ public sealed partial class Objective
         };
 
     /// <summary>The expected reward until a target: <c>R [ F target ]</c>. It is infinite if the target may be missed.</summary>
-    public static Objective RewardUntil(StatePredicate target, ChoiceReward reward, [CallerArgumentExpression(nameof(target))] string text = "target") =>
+    public static Objective RewardUntil(StatePredicate target, ChoiceReward reward,
+        [CallerArgumentExpression(nameof(target))] string text = "target") =>
         new($"F {Body(text)}", target, new RewardUntilTarget(reward ?? throw new ArgumentNullException(nameof(reward))));
 
     /// <summary>Asks for the greatest value that a strategy achieves.</summary>
@@ -162,7 +163,8 @@ public sealed partial class Objective
     }
 
     /// <summary>Refuses a model other than the one that the objective was made for. Its delegates would read the wrong variables.</summary>
-    internal void RequireFit(IModel model) => Ownership.Require(Owner, model, $"the property {this}", readsChoices: Goal.IsReward || Filter is not null || Nested is not null || Memories.Any(memory => memory is RewardCounter));
+    internal void RequireFit(IModel model) => Ownership.Require(Owner, model, $"the property {this}",
+        readsChoices: Goal.IsReward || Filter is not null || Nested is not null || Memories.Any(memory => memory is RewardCounter));
 
     internal Objective OwnedBy(IModel model)
     {
@@ -184,7 +186,8 @@ public sealed partial class Objective
 
         if (bound is { Value: var value } && !Goal.Payoff.MayBe(value))
         {
-            throw new ArgumentOutOfRangeException(nameof(bound), value, "A bound is finite, at most 1 for a probability, and negative only where the value may be.");
+            throw new ArgumentOutOfRangeException(nameof(bound), value,
+                "A bound is finite, at most 1 for a probability, and negative only where the value may be.");
         }
 
         var copy = Copy();

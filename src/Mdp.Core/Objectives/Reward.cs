@@ -16,14 +16,21 @@ public sealed class Reward
     /// <param name="ofState">What a state earns.</param>
     /// <param name="ofChoice">What a choice adds to that.</param>
     /// <param name="name">The name of the variable that a bound on this reward adds to the state.</param>
-    /// <param name="least">No state or step earns less. Without it, the model is explored once more to find out, where negative rewards are allowed.</param>
+    /// <param name="least">
+    /// No state or step earns less. Without it, the model is explored once more to find out, where negative rewards are allowed.
+    /// </param>
     public static Reward Of(StateValue? ofState = null, ChoiceReward? ofChoice = null, string name = "reward", double least = double.NegativeInfinity)
     {
         ArgumentException.ThrowIfNullOrEmpty(name);
-        return least < double.PositiveInfinity ? new(new Given(name, ofState, ofChoice, least)) : throw new ArgumentOutOfRangeException(nameof(least));
+        return least < double.PositiveInfinity
+            ? new(new Given(name, ofState, ofChoice, least))
+            : throw new ArgumentOutOfRangeException(nameof(least));
     }
 
-    /// <summary>The expected sum in which each step counts <paramref name="discount"/> times the one before: <c>R [ Cdiscount=0.99 ]</c>. Rewards may be negative.</summary>
+    /// <summary>
+    /// The expected sum in which each step counts <paramref name="discount"/> times the one before: <c>R [ Cdiscount=0.99 ]</c>. Rewards may be
+    /// negative.
+    /// </summary>
     public Quantity Discounted(double discount) => discount is > 0 and < 1
         ? Ask($"Cdiscount={Numbers.Exact(discount)}", new DiscountedReward(Signed, discount), null)
         : throw new ArgumentOutOfRangeException(nameof(discount), discount, "A discount is above 0 and below 1.");

@@ -54,7 +54,8 @@ internal sealed class BreadthFirstExplorer(Exploration space, Budget budget)
     /// <summary>Explores all that runs can reach, which under a step bound that a solver counts may not be all.</summary>
     public void RunAsFarAsNeeded()
     {
-        for (var depth = 0L; depth <= (space.Objective.Layers ?? 0) && !space.IsComplete && space.Limit == StopReason.Done && !budget.IsSpent; depth++)
+        for (var depth = 0L; depth <= (space.Objective.Layers ?? 0) && !space.IsComplete && space.Limit == StopReason.Done
+            && !budget.IsSpent; depth++)
         {
             Run(space.Objective.Layers is null ? int.MaxValue : space.Count);
         }

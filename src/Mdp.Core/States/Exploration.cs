@@ -2,7 +2,9 @@ using System.Runtime.CompilerServices;
 
 namespace Mdp.Core;
 
-/// <summary>A state space while it grows. One thread grows it, and it never leaves the stage that made it: <see cref="Freeze"/> gives what does.</summary>
+/// <summary>
+/// A state space while it grows. One thread grows it, and it never leaves the stage that made it: <see cref="Freeze"/> gives what does.
+/// </summary>
 internal sealed class Exploration : StateSpace
 {
     private const int MostItems = 1 << 30;
@@ -94,7 +96,8 @@ internal sealed class Exploration : StateSpace
     public bool Commit(Expansions batch)
     {
         var (graph, record) = (Graph, Model as IRecordModel);
-        if (Bytes + (record?.Bytes ?? 0) > budget.MaxBytes || graph.BranchCount > MostItems || ((long)Count + batch.BranchCount) * Layout.Words > MostItems / 2)
+        if (Bytes + (record?.Bytes ?? 0) > budget.MaxBytes || graph.BranchCount > MostItems
+            || ((long)Count + batch.BranchCount) * Layout.Words > MostItems / 2)
         {
             Limit = StopReason.MemoryLimit;
             return false;

@@ -113,7 +113,8 @@ internal sealed class StateExpander(StateSpace space, Budget budget)
             }
         }
 
-        (into.Reward[firstChoice], into.BranchEnd[firstChoice], into.ChoiceCount, into.IsMixed) = (earned / total, into.BranchCount, firstChoice + 1, true);
+        (into.Reward[firstChoice], into.BranchEnd[firstChoice]) = (earned / total, into.BranchCount);
+        (into.ChoiceCount, into.IsMixed) = (firstChoice + 1, true);
     }
 
     /// <summary>Gives each choice a last branch to the state in which runs end. The others move up to make room.</summary>
@@ -208,8 +209,12 @@ internal sealed class StateExpander(StateSpace space, Budget budget)
             var earned = into.Reward[choice] = reward(values.AsSpan(0, width), into.Kind[choice]);
             if (!Rewards.IsValid(earned))
             {
-                var complaint = earned < 0 && space.Goal.Payoff is FiniteReward ? "a reward is below the least that was given for it" : Rewards.Complaint(earned);
-                throw writer.Fault(into.Kind[choice] == RewardStructure.Staying ? complaint : $"{complaint}, for the choice '{space.Model.Describe(into.Kind[choice])}'");
+                var complaint = earned < 0 && space.Goal.Payoff is FiniteReward
+                    ? "a reward is below the least that was given for it"
+                    : Rewards.Complaint(earned);
+                throw writer.Fault(into.Kind[choice] == RewardStructure.Staying
+                    ? complaint
+                    : $"{complaint}, for the choice '{space.Model.Describe(into.Kind[choice])}'");
             }
         }
     }

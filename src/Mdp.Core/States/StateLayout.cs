@@ -82,7 +82,8 @@ internal sealed class StateLayout
         end is { } bit ? [.. real.ToArray().Select((word, at) => at == bit.Word ? word | bit.Mask : word)] : null;
 
     public string RangeMessage(int variable, int value) =>
-        $"{Variables[variable].Name}={Numbers.Whole(value)} is outside the range [{Numbers.Whole(Variables[variable].Min)}..{Numbers.Whole(Variables[variable].Max)}]";
+        $"{Variables[variable].Name}={Numbers.Whole(value)} is outside the range "
+            + $"[{Numbers.Whole(Variables[variable].Min)}..{Numbers.Whole(Variables[variable].Max)}]";
 
     private readonly record struct Field(ulong Mask, int Word, int Shift, int Min, uint Span);
 }

@@ -103,7 +103,8 @@ public class StateSpace
     /// <summary>An index into <see cref="Kinds"/>.</summary>
     internal int KindOf(int choice) => ChoiceKinds[choice];
 
-    internal ChoiceKind[] KindsIn(int state) => [.. Enumerable.Range(Graph.First[state], Graph.ChoicesOf(state)).Select(choice => Kinds[KindOf(choice)])];
+    internal ChoiceKind[] KindsIn(int state) =>
+        [.. Enumerable.Range(Graph.First[state], Graph.ChoicesOf(state)).Select(choice => Kinds[KindOf(choice)])];
 
     internal int[] ValuesOf(int state)
     {
@@ -135,10 +136,13 @@ public class StateSpace
 
         return own.Length == model.Variables.Count + memories.Count
             ? own
-            : throw new ArgumentOutOfRangeException(nameof(state), $"The state has {own.Length} values, and the model {model.Variables.Count} variables.");
+            : throw new ArgumentOutOfRangeException(nameof(state),
+                $"The state has {own.Length} values, and the model {model.Variables.Count} variables.");
     }
 
-    /// <summary>Whether a state has the same number here as in <paramref name="other"/>. Two spaces that grew apart may differ beyond their common start.</summary>
+    /// <summary>
+    /// Whether a state has the same number here as in <paramref name="other"/>. Two spaces that grew apart may differ beyond their common start.
+    /// </summary>
     internal bool NumbersAlike(StateSpace other, int state) =>
         Numbering == other.Numbering && state < other.Count && (Table == other.Table || KeyOf(state).SequenceEqual(other.KeyOf(state)));
 

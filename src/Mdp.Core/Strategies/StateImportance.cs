@@ -14,7 +14,8 @@ public sealed class StateImportance
     {
         (Chain, Entries, Runs) = (chain, entries, runs);
         byValues = new(() => States
-            .SelectMany(entry => new[] { entry.State, entry.State[..chain.Space.Model.Variables.Count] }, (entry, key) => (Key: string.Join(',', key), entry.Importance))
+            .SelectMany(entry => new[] { entry.State, entry.State[..chain.Space.Model.Variables.Count] },
+                (entry, key) => (Key: string.Join(',', key), entry.Importance))
             .DistinctBy(entry => entry.Key).ToDictionary());
     }
 
@@ -26,7 +27,8 @@ public sealed class StateImportance
 
     /// <summary>The states above the threshold, the most important first, each as the values of its variables.</summary>
     public IEnumerable<(int[] State, double Importance)> States =>
-        Entries.Where(entry => entry.State != Chain.Space.EndState).OrderByDescending(entry => entry.Weight).Select(entry => (Chain.Space.ValuesOf(entry.State), entry.Weight));
+        Entries.Where(entry => entry.State != Chain.Space.EndState).OrderByDescending(entry => entry.Weight)
+            .Select(entry => (Chain.Space.ValuesOf(entry.State), entry.Weight));
 
     internal InducedChain Chain { get; }
 

@@ -16,7 +16,8 @@ internal static class Numbers
     public static string Count(long value, string noun) => $"{Count(value)} {noun}{(value == 1 ? "" : "s")}";
 
     public static double Round(double value, int digits) =>
-        double.Parse(value.ToString("G" + Whole(digits), CultureInfo.InvariantCulture), CultureInfo.InvariantCulture) is var rounded && double.IsFinite(rounded)
+        double.Parse(value.ToString("G" + Whole(digits), CultureInfo.InvariantCulture), CultureInfo.InvariantCulture) is var rounded
+            && double.IsFinite(rounded)
             ? rounded
             : value;
 

@@ -15,15 +15,17 @@ public sealed class CheckResult
         Start = StartState.Of(this.settings);
 
     /// <summary>
-    /// Bounds on the optimum, or on the given strategy's value. For a property with a bound, the optimum is the value that comes nearest to breaking it,
-    /// or breaks it most. For a filter it is the filter's value, and for a claim that no one query decides, 1 or 0 for true or false.
+    /// Bounds on the optimum, or on the given strategy's value. For a property with a bound, the optimum is the value that comes nearest to breaking
+    /// it, or breaks it most. For a filter it is the filter's value, and for a claim that no one query decides, 1 or 0 for true or false.
     /// </summary>
     public Interval Optimum { get; }
 
     /// <summary>The states that were stored. Under <see cref="Engine.ValueIteration"/>, all reachable ones.</summary>
     public int States { get; }
 
-    /// <summary>Whether every strategy, or the given one, keeps the bound; <see langword="null"/> if that is undecided, or there is no bound.</summary>
+    /// <summary>
+    /// Whether every strategy, or the given one, keeps the bound; <see langword="null"/> if that is undecided, or there is no bound.
+    /// </summary>
     public bool? Holds { get; }
 
     /// <summary><see cref="StopReason.Done"/> if the interval has the precision, or the bound is decided.</summary>

@@ -60,7 +60,8 @@ public sealed class CheckResults : IReadOnlyList<PropertyAnswer>
 
     /// <summary>The results in words, one after another.</summary>
     public override string ToString() =>
-        string.Join('\n', answers.Select(answer => answer.Result?.ToString() ?? $"{PlainText.Of(answer.Property)} is refused: {answer.Refusal!.Message}"));
+        string.Join('\n',
+            answers.Select(answer => answer.Result?.ToString() ?? $"{PlainText.Of(answer.Property)} is refused: {answer.Refusal!.Message}"));
 
     private static void Write(PropertyAnswer answer, Utf8JsonWriter writer)
     {

@@ -22,7 +22,9 @@ public sealed class Evaluation
     /// <summary>Bounds on the value of the tree's strategy. They are proved, unless there is a <see cref="Confidence"/>.</summary>
     public Interval Achieved { get; }
 
-    /// <summary>Where the tree was judged by simulation, the least chance that its bounds are true; <see langword="null"/> if they are proved.</summary>
+    /// <summary>
+    /// Where the tree was judged by simulation, the least chance that its bounds are true; <see langword="null"/> if they are proved.
+    /// </summary>
     public double? Confidence { get; }
 
     /// <summary>The simulated runs that <see cref="Achieved"/> rests on; 0 if it is proved.</summary>
@@ -37,7 +39,9 @@ public sealed class Evaluation
     /// <summary><see cref="StopReason.Done"/> if the interval has the precision, or the bound is decided.</summary>
     public StopReason Stop { get; }
 
-    /// <summary>Where the property speaks of several states: for a value, the one that attains the optimum's, and for a bound, the worst for this tree.</summary>
+    /// <summary>
+    /// Where the property speaks of several states: for a value, the one that attains the optimum's, and for a bound, the worst for this tree.
+    /// </summary>
     public StartState? Start => StartState.Of(settings);
 
     /// <summary>The result as the JSON object of the command line.</summary>

@@ -24,5 +24,7 @@ public sealed class StartState
 
     /// <summary>Null where no one state stands out, or there was only the initial one to ask about.</summary>
     internal static StartState? Of(Settings settings) =>
-        settings.Answer is { Approach.Count: > 0 } answer && (answer.Selected > 1 || settings.Asked!.Filter is not null) ? new(settings.Model.Variables, answer.Approach) : null;
+        settings.Answer is { Approach.Count: > 0 } answer && (answer.Selected > 1 || settings.Asked!.Filter is not null)
+            ? new(settings.Model.Variables, answer.Approach)
+            : null;
 }

@@ -39,12 +39,14 @@ internal sealed class Advice(Settings settings, bool usesEngine)
         StopReason.Cancelled => $"Stopped on request. {BestSoFar}",
         StopReason.TimeLimit => $"Stopped at the time limit. {BestSoFar} {Try("more time", "a coarser precision", Simulation)}",
         StopReason.StateLimit => $"Stopped at the limit on states. {BestSoFar} {Try("a higher limit", Brtdp, FewerStates, Simulation)}",
-        StopReason.MemoryLimit => $"Stopped before memory ran out. {BestSoFar} {Try(Brtdp, FewerStates, Simulation, "a smaller instance of the model")}",
+        StopReason.MemoryLimit =>
+            $"Stopped before memory ran out. {BestSoFar} {Try(Brtdp, FewerStates, Simulation, "a smaller instance of the model")}",
         StopReason.NeedsConfidence => $"This tree {SeemsToPass}",
         StopReason.NumericLimit => "The range and rounding of floating-point numbers keep the interval from getting narrower. "
             + Try(!settings.Objective!.IsClaim ? "a coarser precision" : "a bound that lies outside it"),
         StopReason.NoTreePasses => "No tree that passes was found, and this is the best that was. "
-            + Try(Simulation, "a larger error", settings.Search.RichTests ? null : "rich tests", settings.Search.OnlyImitates ? "the learner search" : null),
+            + Try(Simulation, "a larger error", settings.Search.RichTests ? null : "rich tests",
+                settings.Search.OnlyImitates ? "the learner search" : null),
         _ => null,
     };
 

@@ -12,7 +12,8 @@ internal static class FilterSentences
     {
         var value = answer.Filter switch
         {
-            { Values.IsOneQuery: true } when answer.Focus is { } focus => $": {Sentences.Subject(settings with { Objective = focus })} {answer.Value}",
+            { Values.IsOneQuery: true } when answer.Focus is { } focus =>
+                $": {Sentences.Subject(settings with { Objective = focus })} {answer.Value}",
             { IsBoolean: false } => $": the value is {answer.Value}",
             _ => "",
         };
@@ -22,7 +23,8 @@ internal static class FilterSentences
 
     /// <summary>What comes before the sentence on the query that is explained; nothing if there was only one state to start from.</summary>
     public static string Lead(Settings settings) => settings.Answer is { } answer && (answer.Selected > 1 || settings.Asked!.Filter is not null)
-        ? $"{Sentences.Verdict(settings.Asked!, answer.Holds)}{(settings.Asked!.IsClaim ? "" : " takes its value")}{Place(settings, answer)}. From there, "
+        ? $"{Sentences.Verdict(settings.Asked!, answer.Holds)}{(settings.Asked!.IsClaim ? "" : " takes its value")}{Place(settings, answer)}. "
+            + "From there, "
         : "";
 
     public static string? Approach(StartState? start)
@@ -33,7 +35,8 @@ internal static class FilterSentences
         }
 
         var steps = FoldedRun.Of(run, MostRunLines).Select(line => line.Changes.Length == 0 ? line.Choice : $"{line.Choice} ({line.Changes})");
-        return $"A shortest run to that state takes {Numbers.Count(run.Count, "step")} from {PlainText.Of(Variable.Describe(start.Variables, first.Before))}: {string.Join("; ", steps)}.";
+        return $"A shortest run to that state takes {Numbers.Count(run.Count, "step")} from "
+            + $"{PlainText.Of(Variable.Describe(start.Variables, first.Before))}: {string.Join("; ", steps)}.";
     }
 
     private static string Place(Settings settings, Answer answer)

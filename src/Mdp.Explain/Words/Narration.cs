@@ -42,19 +42,20 @@ public sealed class Narration
         null when !result.Space.Goal.Payoff.HasTarget => "Runs head for no target here, so no one run stands for the value.",
         null when result.Leaves[0].Share is null => "No run to the target was found before the stop.",
         null => "No explored run reaches the target under this tree.",
-        [] => $"The {(result.Start is null ? "initial" : "first")} state {(result.Space.Goal.Payoff is SafetyProbability ? "breaks the condition" : "is a target")} already.",
+        [] => $"The {(result.Start is null ? "initial" : "first")} state "
+            + $"{(result.Space.Goal.Payoff is SafetyProbability ? "breaks the condition" : "is a target")} already.",
         var run => $"Most probable run to {RunEnd}, "
             + $"in {Numbers.Count(run.Count, "step")}:",
     };
 
     private string RunEnd =>
         (result.Space.Goal.Payoff is SafetyProbability, result.Space.Objective.Memories.Any(memory => memory is PhaseMemory)) switch
-    {
-        (true, true) => "where the formula is broken",
-        (false, true) => "where the formula is satisfied",
-        (true, false) => "a state that breaks the condition",
-        _ => "the target",
-    };
+        {
+            (true, true) => "where the formula is broken",
+            (false, true) => "where the formula is satisfied",
+            (true, false) => "a state that breaks the condition",
+            _ => "the target",
+        };
 
     /// <summary>The state that the run starts from.</summary>
     public string Start => PlainText.Of(Variable.Describe(result.Space.Model.Variables, result.Space.ValuesOf(0))[1..^1]);

@@ -38,7 +38,8 @@ internal static class ValueText
     };
 
     private static int? CommonDigits(Interval[] values, int most) => Enumerable.Range(most - 2, 3).Reverse().Cast<int?>()
-        .FirstOrDefault(digits => Array.TrueForAll(values, value => Numbers.Round(value.Lower, digits!.Value) == Numbers.Round(value.Upper, digits.Value)));
+        .FirstOrDefault(digits =>
+            Array.TrueForAll(values, value => Numbers.Round(value.Lower, digits!.Value) == Numbers.Round(value.Upper, digits.Value)));
 
     private static string Of(Interval value, Bound? bound, int digits)
     {

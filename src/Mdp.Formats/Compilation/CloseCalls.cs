@@ -70,7 +70,8 @@ internal sealed class CloseCalls
 
         public Value Evaluate(ref int state)
         {
-            var (read, known) = memo ??= new Memo([.. node.Nodes().Where(leaf => leaf.Operator == Operator.Variable).Select(leaf => leaf.Index).Distinct().Order()], []);
+            var (read, known) = memo ??= new Memo(
+                [.. node.Nodes().Where(leaf => leaf.Operator == Operator.Variable).Select(leaf => leaf.Index).Distinct().Order()], []);
             var values = MemoryMarshal.CreateReadOnlySpan(ref state, read.Length == 0 ? 0 : read[^1] + 1);
             var (key, isKeyed) = (UInt128.Zero, read.Length <= 16);
             var bits = Math.Min(32, 128 / Math.Max(1, read.Length));

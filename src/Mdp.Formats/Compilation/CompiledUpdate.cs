@@ -79,7 +79,8 @@ internal sealed class CompiledUpdate
                 {
                     throw new InputException(
                         FormattableString.Invariant(
-                            $"this update sets {variable.Name} to {value}, outside its range [{variable.Min}..{variable.Max}], in the state {Variable.Describe(variables, state)}"),
+                            $"this update sets {variable.Name} to {value}, outside its range [{variable.Min}..{variable.Max}], ")
+                            + $"in the state {Variable.Describe(variables, state)}",
                         assignment.Place);
                 }
             }

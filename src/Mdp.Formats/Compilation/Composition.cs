@@ -32,7 +32,8 @@ internal static class Composition
     public static Assignment? Conflict(IReadOnlyList<Rule> rules)
     {
         var written = new HashSet<(Operator, int, int)>();
-        return rules.SelectMany(rule => rule.Outcomes.SelectMany(outcome => outcome.Assignments).Where(assignment => assignment.When is null).DistinctBy(Key))
+        return rules.SelectMany(rule =>
+            rule.Outcomes.SelectMany(outcome => outcome.Assignments).Where(assignment => assignment.When is null).DistinctBy(Key))
             .FirstOrDefault(assignment => !written.Add(Key(assignment)));
 
         static (Operator, int, int) Key(Assignment assignment) => (assignment.Target.Operator, assignment.Target.Index, assignment.Order);
@@ -64,7 +65,8 @@ internal static class Composition
         {
             var (when, place) = (assignment.When ?? Expression.Of(true), assignment.Place);
             var twice = Typing.Fail(target.Sort, $"one step assigns to '{target.Name}' twice", Expression.Of(0), place);
-            value = Typing.Make(Operator.Conditional, place, when, Typing.Make(Operator.Conditional, place, isAssigned, twice, assignment.Value), value);
+            value = Typing.Make(Operator.Conditional, place, when,
+                Typing.Make(Operator.Conditional, place, isAssigned, twice, assignment.Value), value);
             isAssigned = Typing.Make(Operator.Or, place, isAssigned, when);
         }
 

@@ -2,7 +2,9 @@ using Mdp.Core;
 
 namespace Mdp.Formats;
 
-/// <summary>The states that a model starts in. They are found by halving boxes of values, and dropping those where the condition cannot hold.</summary>
+/// <summary>
+/// The states that a model starts in. They are found by halving boxes of values, and dropping those where the condition cannot hold.
+/// </summary>
 /// <param name="condition">What they satisfy.</param>
 /// <param name="variables">The variables.</param>
 /// <param name="given">The values that are already fixed.</param>

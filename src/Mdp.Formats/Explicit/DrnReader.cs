@@ -110,7 +110,8 @@ internal sealed class DrnReader(LineReader reader, string path)
                 promisedChoices = reader.Count("choices");
                 break;
             default:
-                throw reader.Fault($"expected a line of the header, such as @type or @nr_states, but found '{(section.Length > 0 ? section : value)}'");
+                throw reader.Fault(
+                    $"expected a line of the header, such as @type or @nr_states, but found '{(section.Length > 0 ? section : value)}'");
         }
     }
 
@@ -165,7 +166,9 @@ internal sealed class DrnReader(LineReader reader, string path)
             var name = reader.Rest[0] == '"' ? Quoted() : reader.Field().ToString();
             if (!labels.TryGetValue(name, out var marked))
             {
-                labels[name] = marked = (long)labels.Count * States < TextFile.MostBytes ? new bool[States] : throw Refuse("a table of more than a billion labels");
+                labels[name] = marked = (long)labels.Count * States < TextFile.MostBytes
+                    ? new bool[States]
+                    : throw Refuse("a table of more than a billion labels");
             }
 
             marked[state] = true;
@@ -219,7 +222,9 @@ internal sealed class DrnReader(LineReader reader, string path)
 
         if (isListed)
         {
-            reader.Skip(reader.Rest.StartsWith("]") ? 1 : throw reader.Fault($"expected ']' after {rewards.Count} rewards, as many as the header names"));
+            reader.Skip(reader.Rest.StartsWith("]")
+                ? 1
+                : throw reader.Fault($"expected ']' after {rewards.Count} rewards, as many as the header names"));
         }
     }
 

@@ -3,7 +3,9 @@ using Mdp.Core;
 
 namespace Mdp.Formats;
 
-/// <summary>The values that Storm writes under each state of a DRN file, as in <c>//[x=1 &amp; !done]</c>. A variable that is not whole is passed over.</summary>
+/// <summary>
+/// The values that Storm writes under each state of a DRN file, as in <c>//[x=1 &amp; !done]</c>. A variable that is not whole is passed over.
+/// </summary>
 internal sealed class DrnValues
 {
     private readonly List<Column> columns = [];

@@ -45,5 +45,6 @@ internal sealed record ExplicitReward(RewardTable Table, ExplicitModel Model, Ma
         return OfState(state) + Read(Table.OnChoices, choice, state) + Read(Table.OnBranches, at, state);
     }
 
-    private double Read(double[]? values, int index, ReadOnlySpan<int> state) => values is null ? 0 : Checked(values[index], Model.Variables, state, Table.Place);
+    private double Read(double[]? values, int index, ReadOnlySpan<int> state) =>
+        values is null ? 0 : Checked(values[index], Model.Variables, state, Table.Place);
 }

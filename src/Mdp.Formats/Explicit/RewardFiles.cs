@@ -16,7 +16,8 @@ internal sealed class RewardFiles(Matrix matrix, bool isChain, IReadOnlyList<str
     {
         var first = (onStates ?? onBranches)!;
         var title = first.Comments.Find(comment => comment.StartsWith("# Reward structure", StringComparison.Ordinal));
-        return new RewardTable(title?.Split('"', '“', '”') is [_, var quoted, _] ? quoted : null, new SourcePlace((onBranches ?? first).Place.File))
+        var name = title?.Split('"', '“', '”') is [_, var quoted, _] ? quoted : null;
+        return new RewardTable(name, new SourcePlace((onBranches ?? first).Place.File))
         {
             OnStates = onStates is null ? null : ReadStates(onStates),
             OnBranches = onBranches is null ? null : ReadBranches(onBranches),
@@ -65,7 +66,8 @@ internal sealed class RewardFiles(Matrix matrix, bool isChain, IReadOnlyList<str
             var isOneForAll = !isListed[branches[1]] && branches.DistinctBy(branch => branchLabels.ElementAtOrDefault(branch)).Count() == 1;
             var shared = isOneForAll
                 ? rewards[branches[0]]
-                : throw new UnsupportedInputException($"there are {branches.Count} transitions {text} and fewer rewards, so the file cannot say which "
+                : throw new UnsupportedInputException(
+                    $"there are {branches.Count} transitions {text} and fewer rewards, so the file cannot say which "
                     + "action earns what; read the model itself, or export it as .umb", place);
             branches.ForEach(branch => rewards[branch] = shared);
         }
@@ -91,7 +93,8 @@ internal sealed class RewardFiles(Matrix matrix, bool isChain, IReadOnlyList<str
         {
             reader.Rewind();
         }
-        else if (reader.Index("the number of states", int.MaxValue) == states && (!countsChoices || reader.Index("the number of choices", int.MaxValue) == choices))
+        else if (reader.Index("the number of states", int.MaxValue) == states
+            && (!countsChoices || reader.Index("the number of choices", int.MaxValue) == choices))
         {
             promised = reader.Count("rewards");
         }

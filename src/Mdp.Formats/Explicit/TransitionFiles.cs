@@ -112,7 +112,8 @@ internal sealed class TransitionFiles(string path, InputFiles files)
         if (!isStorms && (rows.Count != promised || (!isChain && labels.Count != choices)))
         {
             throw new InputException(
-                $"the header promises {promised} transitions{(isChain ? "" : $" in {choices} choices")}, but the file has {rows.Count} in {labels.Count}", header);
+                $"the header promises {promised} transitions{(isChain ? "" : $" in {choices} choices")}, "
+                    + $"but the file has {rows.Count} in {labels.Count}", header);
         }
 
         for (var state = 0; state < states; state++)
@@ -120,7 +121,8 @@ internal sealed class TransitionFiles(string path, InputFiles files)
             choiceStarts[state + 1] += choiceStarts[state];
         }
 
-        var matrix = new Matrix(choiceStarts, [.. branchStarts, rows.Count], [.. rows.Select(row => row.Target)], [.. rows.Select(row => row.Probability)]);
+        var matrix = new Matrix(choiceStarts, [.. branchStarts, rows.Count], [.. rows.Select(row => row.Target)],
+            [.. rows.Select(row => row.Probability)]);
         branchLabels.AddRange(isChain && names.Count > 0 ? rows.Select(row => row.Label) : []);
         return matrix with { Labels = [.. labels], Place = new SourcePlace(path) };
     }

@@ -10,7 +10,8 @@ internal static class ArrayExpressions
 {
     public const int MostElements = 100_000;
 
-    public static Expression Named(string name, Expression array) => new(Operator.Array, array.Place, ElementsOf(array)) { Sort = Sort.Array, Name = name };
+    public static Expression Named(string name, Expression array) =>
+        new(Operator.Array, array.Place, ElementsOf(array)) { Sort = Sort.Array, Name = name };
 
     public static Expression[] ElementsOf(Expression array)
     {
@@ -33,7 +34,8 @@ internal static class ArrayExpressions
         name ??= array.Name;
         if (Typing.As(array, Sort.Array, "what is indexed", place).Operator == Operator.Conditional)
         {
-            return Typing.Make(Operator.Conditional, place, array.Operands[0], At(array.Operands[1], index, place), At(array.Operands[2], index, place));
+            return Typing.Make(Operator.Conditional, place, array.Operands[0], At(array.Operands[1], index, place),
+                At(array.Operands[2], index, place));
         }
 
         var elements = array.Operands;
@@ -51,7 +53,8 @@ internal static class ArrayExpressions
     /// <summary>The index, which is a fault where it is out of range.</summary>
     public static Expression Checked(Expression index, int length, string name, SourcePlace? place) => Typing.Within(
         Typing.As(index, Sort.Int, "an index", place), Expression.Of(0), Expression.Of(length - 1),
-        $"the index {Typing.OffendingValue} is outside {(name.Length > 0 ? $"the array '{name}'" : "its array")}, whose range is [0..{length - 1}]", place);
+        $"the index {Typing.OffendingValue} is outside {(name.Length > 0 ? $"the array '{name}'" : "its array")}, whose range is [0..{length - 1}]",
+            place);
 
     public static Expression AreEqual(Expression a, Expression b, SourcePlace? place)
     {
@@ -67,7 +70,8 @@ internal static class ArrayExpressions
         var length = scope.BindInteger(syntax.Operands[0], "the length of an array");
         if (length is < 1 or > MostElements)
         {
-            throw new UnsupportedInputException($"an array of {length} elements is not supported: the limits are 1 and {Numbers.Count(MostElements)}", syntax.Place);
+            throw new UnsupportedInputException($"an array of {length} elements is not supported: the limits are 1 and {Numbers.Count(MostElements)}",
+                syntax.Place);
         }
 
         return Typing.Make(Operator.Array, syntax.Place, [.. Enumerable.Range(0, length).Select(index =>

@@ -35,7 +35,8 @@ internal static class Interpreter
             case Operator.Conditional:
                 return Evaluate(operands[a.IsTrue ? 1 : 2], state);
             case Operator.Fail:
-                throw new InputException(operands[1].Name.Replace(Typing.OffendingValue, Numbers.Exact(a.Real), StringComparison.Ordinal), node.Place);
+                throw new InputException(operands[1].Name.Replace(Typing.OffendingValue, Numbers.Exact(a.Real), StringComparison.Ordinal),
+                    node.Place);
         }
 
         var b = operands.Length > 1 ? Evaluate(operands[1], state) : default;

@@ -76,7 +76,8 @@ internal sealed class OpenConstants
             Sort.Real when double.IsFinite(real) => ExactValue(text, real),
             Sort.Array => throw new UnsupportedInputException($"an open constant that is an array, as '{name}' is, is not supported", place),
             _ => throw new InputException(
-                $"the constant '{name}' needs {(sort == Sort.Bool ? "true or false" : sort == Sort.Int ? "an integer" : "a number")}, but is given '{text}'"
+                $"the constant '{name}' needs {sort switch { Sort.Bool => "true or false", Sort.Int => "an integer", _ => "a number" }}, "
+                + $"but is given '{text}'"
                     + (text.Contains(':', StringComparison.Ordinal) ? "; a range of values is not supported" : ""),
                 place),
         };
@@ -99,6 +100,7 @@ internal sealed class OpenConstants
     {
         var names = open.Where(name => !given.ContainsKey(name)).ToList();
         return new InputException(
-            $"no value is given for the constant{(names.Count > 1 ? "s" : "")} {string.Join(", ", names)}; give {string.Join(",", names.Select(name => name + "=..."))}", place);
+            $"no value is given for the constant{(names.Count > 1 ? "s" : "")} {string.Join(", ", names)}; "
+                + $"give {string.Join(",", names.Select(name => name + "=..."))}", place);
     }
 }

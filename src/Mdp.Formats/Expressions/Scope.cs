@@ -51,13 +51,19 @@ internal sealed class Scope(Scope? parent = null)
     public Expression BindConstant(Expression syntax, Sort sort, string role)
     {
         var bound = Bind(syntax, sort, role);
-        return bound.Nodes().FirstOrDefault(node => node.Operator is Operator.Variable or Operator.Transient or Operator.InSet or Operator.Query) is { } variable
+        return bound.Nodes()
+            .FirstOrDefault(node => node.Operator is Operator.Variable or Operator.Transient or Operator.InSet or Operator.Query) is { } variable
             ? throw new InputException($"{role} must be constant, but depends on '{variable.Name}'", syntax.Place)
             : Evaluated(bound);
 
         Expression Evaluated(Expression value) => value.Sort == Sort.Array
             ? Typing.Make(Operator.Array, syntax.Place, Array.ConvertAll(ArrayExpressions.ElementsOf(value), Evaluated))
-            : new Expression(Operator.Literal, syntax.Place) { Sort = value.Sort, Value = Interpreter.Evaluate(value, []), MayBeWhole = value.MayBeWhole };
+            : new Expression(Operator.Literal, syntax.Place)
+            {
+                Sort = value.Sort,
+                Value = Interpreter.Evaluate(value, []),
+                MayBeWhole = value.MayBeWhole,
+            };
     }
 
     public int BindInteger(Expression syntax, string role) =>
@@ -97,8 +103,10 @@ internal sealed class Scope(Scope? parent = null)
             Operator.Call => Call(syntax, operands),
             Operator.Element => ArrayExpressions.At(operands[0], operands[1], syntax.Place),
             Operator.Query when syntax.Part is not null => syntax,
-            Operator.Query => throw new UnsupportedInputException($"the operator {syntax.Name} is not supported in a definition or a bound", syntax.Place),
-            Operator.Temporal => throw new InputException($"the path operator {syntax.Name} cannot stand here; it needs a P or an R round it", syntax.Place),
+            Operator.Query =>
+                throw new UnsupportedInputException($"the operator {syntax.Name} is not supported in a definition or a bound", syntax.Place),
+            Operator.Temporal =>
+                throw new InputException($"the path operator {syntax.Name} cannot stand here; it needs a P or an R round it", syntax.Place),
             _ => Typing.Make(syntax.Operator, syntax.Place, operands),
         };
     }

@@ -26,7 +26,8 @@ internal static class Typing
         if (made.Size > Expression.MostNodes)
         {
             throw new UnsupportedInputException(
-                $"with its formulas and functions written out, this expression passes the limit of {Numbers.Count(Expression.MostNodes)} nodes", place);
+                $"with its formulas and functions written out, this expression passes the limit of {Numbers.Count(Expression.MostNodes)} nodes",
+                    place);
         }
 
         if (op is Operator.And or Operator.Or && Array.FindIndex(operands, operand => operand.IsLiteral) is >= 0 and var known)
@@ -42,7 +43,13 @@ internal static class Typing
         try
         {
             return Array.TrueForAll(operands, operand => operand.IsLiteral) && op is not (Operator.Array or Operator.Fail)
-                ? new Expression(Operator.Literal, place) { Sort = sort, Value = Interpreter.Evaluate(made, []), Origin = made, MayBeWhole = made.MayBeWhole }
+                ? new Expression(Operator.Literal, place)
+                {
+                    Sort = sort,
+                    Value = Interpreter.Evaluate(made, []),
+                    Origin = made,
+                    MayBeWhole = made.MayBeWhole,
+                }
                 : made;
         }
         catch (InputException)
@@ -135,6 +142,7 @@ internal static class Typing
             _ => (booleans == 0, "numbers", widest),
         };
         return fits && (arrays == 0 || (op == Operator.Conditional && arrays == 2)) ? sort : throw new InputException(
-            $"type error: '{ExpressionPrinter.SymbolOf(op)}' takes {wanted}, but is given {string.Join(" and ", operands.Select(operand => Describe(operand.Sort)))}", place);
+            $"type error: '{ExpressionPrinter.SymbolOf(op)}' takes {wanted}, "
+                + $"but is given {string.Join(" and ", operands.Select(operand => Describe(operand.Sort)))}", place);
     }
 }

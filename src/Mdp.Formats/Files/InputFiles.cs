@@ -78,7 +78,8 @@ internal sealed class InputFiles
                 var isOnLine = error.Place?.File == path && lines.Contains(error.Place.Line);
                 if (isOnLine || quotesLetter)
                 {
-                    return $"; the encoding may be the cause: line {(isOnLine ? error.Place!.Line : lines.Min)} of {path} is not valid UTF-8, and was read as "
+                    return "; the encoding may be the cause: "
+                        + $"line {(isOnLine ? error.Place!.Line : lines.Min)} of {path} is not valid UTF-8, and was read as "
                         + "Windows-1252. If the file is in another code page, such as Shift-JIS, GBK, Big5 or EUC-KR, save it as UTF-8";
                 }
             }

@@ -62,7 +62,9 @@ internal static class Packing
             {
                 using var data = new MemoryStream();
                 entry.DataStream?.CopyTo(data);
-                files[entry.Name.TrimStart('.', '/')] = data.Length == entry.Length ? data.ToArray() : throw new InputException($"{entry.Name} is cut short", place);
+                files[entry.Name.TrimStart('.', '/')] = data.Length == entry.Length
+                    ? data.ToArray()
+                    : throw new InputException($"{entry.Name} is cut short", place);
             }
         }
         catch (Exception error) when (error is not (InputException or OutOfMemoryException))
@@ -75,7 +77,8 @@ internal static class Packing
 
     /// <summary>Storm packs even a single file as an archive.</summary>
     public static ArraySegment<byte> OnlyFileIn(ArraySegment<byte> bytes, SourcePlace place) =>
-        bytes.Count > 512 && bytes.AsSpan(257) is [(byte)'u', (byte)'s', (byte)'t', (byte)'a', (byte)'r', 0 or (byte)' ', ..] && bytes.AsSpan(0, 257).Contains((byte)0)
+        bytes.Count > 512 && bytes.AsSpan(257) is [(byte)'u', (byte)'s', (byte)'t', (byte)'a', (byte)'r', 0 or (byte)' ', ..]
+            && bytes.AsSpan(0, 257).Contains((byte)0)
         && Untar(bytes, place).Values.ToList() is [var only]
             ? only
             : bytes;

@@ -2,7 +2,9 @@ using Mdp.Core;
 
 namespace Mdp.Formats;
 
-/// <summary>Binds one JANI assignment. One to an array, or to an element at a computed index, becomes one for each variable that it may change.</summary>
+/// <summary>
+/// Binds one JANI assignment. One to an array, or to an element at a computed index, becomes one for each variable that it may change.
+/// </summary>
 internal sealed class JaniAssignments
 {
     private readonly Scope scope;
@@ -40,12 +42,14 @@ internal sealed class JaniAssignments
             var index = ArrayExpressions.Checked(scope.Bind(indices[0]), elements.Length, target.Name, place);
             foreach (var i in index.IsLiteral ? [(int)index.Value.Whole] : Enumerable.Range(0, elements.Length))
             {
-                Descend(elements[i], indices[1..], value, Typing.Make(Operator.And, place, when, Typing.Make(Operator.Equal, place, index, Expression.Of(i))));
+                Descend(elements[i], indices[1..], value,
+                    Typing.Make(Operator.And, place, when, Typing.Make(Operator.Equal, place, index, Expression.Of(i))));
             }
         }
         else if (target.Sort == Sort.Array)
         {
-            var (elements, values) = (target.Operands, ArrayExpressions.ElementsOf(Typing.As(value, Sort.Array, $"the new value of '{target.Name}'", place)));
+            var (elements, values) = (target.Operands,
+                ArrayExpressions.ElementsOf(Typing.As(value, Sort.Array, $"the new value of '{target.Name}'", place)));
             if (elements.Length != values.Length)
             {
                 throw new InputException($"'{target.Name}' has {elements.Length} elements, but is assigned {values.Length}", place);
@@ -59,8 +63,12 @@ internal sealed class JaniAssignments
         else
         {
             Parts.Add(target.Operator is Operator.Variable or Operator.Transient
-                ? new Assignment(target, Typing.As(value, target.Sort, $"the new value of '{target.Name}'", place), place, order) { When = when.IsLiteral ? null : when }
-                : throw new InputException($"{(target.Name.Length > 0 ? $"'{target.Name}'" : "this")} is not a variable, so it cannot be assigned", place));
+                ? new Assignment(target, Typing.As(value, target.Sort, $"the new value of '{target.Name}'", place), place, order)
+                {
+                    When = when.IsLiteral ? null : when,
+                }
+                : throw new InputException($"{(target.Name.Length > 0 ? $"'{target.Name}'" : "this")} is not a variable, so it cannot be assigned",
+                    place));
         }
     }
 }

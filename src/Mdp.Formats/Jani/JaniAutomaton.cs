@@ -81,7 +81,8 @@ internal sealed class JaniAutomaton
     /// <summary>Binds an edge. Without <paramref name="actions"/> it is one that Storm quotes, with the name of its automaton.</summary>
     public Rule BindEdge(JsonValue edge, int number, IReadOnlySet<string>? actions)
     {
-        var source = IndexOf(edge.Only("location", "action", "guard", "destinations", "assignments", "rate", actions is null ? "automaton" : "location")["location"]);
+        var source = IndexOf(
+            edge.Only("location", "action", "guard", "destinations", "assignments", "rate", actions is null ? "automaton" : "location")["location"]);
         var action = actions is not null && edge.Find("action") is { } named ? JaniBinder.ActionOf(named, actions) : edge.Find("action")?.Text;
         var guard = edge.Find("guard") is { } wrapped ? JaniExpressions.Parse(wrapped.Only("exp")["exp"]) : Expression.Of(true);
         var (outcomes, texts) = (new List<Outcome>(), new List<string>());
@@ -94,7 +95,8 @@ internal sealed class JaniAutomaton
             var written = edge.List("assignments").Concat(destination.List("assignments"))
                 .Select(item => new JaniAssignments(item.Only("ref", "value", "index"), scope)).ToList();
             var assignments = written.SelectMany(item => item.Parts).Select(variables.Checked).ToList();
-            if (assignments.Where(item => item.When is null).GroupBy(item => (item.Target, item.Order)).FirstOrDefault(group => group.Count() > 1) is { } twice)
+            if (assignments.Where(item => item.When is null).GroupBy(item => (item.Target, item.Order))
+                .FirstOrDefault(group => group.Count() > 1) is { } twice)
             {
                 throw destination.Fault($"one destination assigns to '{twice.Key.Target.Name}' twice");
             }
@@ -111,10 +113,13 @@ internal sealed class JaniAutomaton
             texts.Add((weight is null ? "" : ExpressionPrinter.Print(weight) + ":") + (parts.Count == 0 ? "true" : string.Join(" & ", parts)));
         }
 
-        var text = $"[{action}] {(location is null ? "" : $"at {edge["location"].Text}: ")}{ExpressionPrinter.Print(guard)} -> {string.Join(" + ", texts)}";
+        var text = $"[{action}] {(location is null ? "" : $"at {edge["location"].Text}: ")}{ExpressionPrinter.Print(guard)} "
+            + $"-> {string.Join(" + ", texts)}";
         var command = new ModuleCommand(Name, number, text) { Line = edge.Place.Line, LastLine = edge.LastLine, Label = action };
         var enabled = Typing.Make(Operator.And, edge.Place, IsAt(source), scope.Bind(guard, Sort.Bool, "a guard").Substitute(variables.InState));
-        return outcomes.Count > 0 ? new Rule(command, edge.Place, enabled, outcomes) { Rate = RateOf(edge) } : throw edge.Fault("an edge needs a destination");
+        return outcomes.Count > 0
+            ? new Rule(command, edge.Place, enabled, outcomes) { Rate = RateOf(edge) }
+            : throw edge.Fault("an edge needs a destination");
     }
 
     private Expression? RateOf(JsonValue edge) => edge.Find("rate") is { } rate
@@ -141,7 +146,9 @@ internal sealed class JaniAutomaton
                     }
 
                     var values = byTarget.GetValueOrDefault(assignment.Target) ?? (byTarget[assignment.Target] = new Assignment?[locations.Count]);
-                    values[index] = values[index] is null ? variables.Checked(assignment) : throw item.Fault($"one location sets '{assignment.Target.Name}' twice");
+                    values[index] = values[index] is null
+                        ? variables.Checked(assignment)
+                        : throw item.Fault($"one location sets '{assignment.Target.Name}' twice");
                 }
             }
         }

@@ -75,10 +75,12 @@ internal sealed class JaniBinder
         globals.ForEach(variable => DefineElements(variable, scope, root["variables"].Place));
         var automata = Instantiate();
         var actions = root.List("actions").Select(action => action["name"].Text).ToHashSet();
-        var rules = JaniCopies.Mark([.. automata.Zip(root["system"]["elements"].Items, (automaton, element) => RulesOf(automaton, element, actions))]);
+        var rules = JaniCopies.Mark(
+            [.. automata.Zip(root["system"]["elements"].Items, (automaton, element) => RulesOf(automaton, element, actions))]);
         var restriction =
             Typing.Join(Operator.And, Expression.Of(true), [RestrictionOf(root, scope), .. automata.Select(automaton => automaton.Restriction)]);
-        var initial = new InitialStates(restriction.Substitute(variables.InState), variables.State, variables.Initial, (root.Find("restrict-initial") ?? root).Place);
+        var initial = new InitialStates(restriction.Substitute(variables.InState), variables.State, variables.Initial,
+            (root.Find("restrict-initial") ?? root).Place);
         var network = new Network(variables.State, initial, Synchronise(rules, actions)) { InState = variables.InState, InStep = variables.InStep };
         scope.Define(JaniExpressions.Initial, null, () => initial.Condition);
         scope.Define(JaniExpressions.Deadlock, null, () => network.IsDeadlock);
@@ -119,7 +121,8 @@ internal sealed class JaniBinder
             Typing.Join(Operator.Multiply, Expression.Of(1.0), model.RulesOf(kind).Select(rule => rule.Rate).OfType<Expression>()), model.Variables));
         return root["type"].Text != "dtmc" ? throw new InputException("an edge of an MDP cannot have a \"rate\"", rated.Place) : (state, kind) =>
             rates[kind].Evaluate(state) is var rate && rate is > 0 and < 1e300 ? rate : throw new InputException(
-                $"a rate must be positive, but this is {Numbers.Exact(rate)} in the state {Variable.Describe(model.Variables, state)}", model.RulesOf(kind)[0].Place);
+                $"a rate must be positive, but this is {Numbers.Exact(rate)} in the state {Variable.Describe(model.Variables, state)}",
+                    model.RulesOf(kind)[0].Place);
     }
 
     private static List<Rule> RulesOf(JaniAutomaton automaton, JsonValue element, HashSet<string> actions)

@@ -50,7 +50,8 @@ internal static class JaniExpressions
             "ite" => Node(Operator.Conditional, Part(json["if"]), Part(json["then"]), Part(json["else"])),
             "call" => new Expression(Operator.Call, place, [.. json["args"].Items.Select(Part)]) { Name = json["function"].Text },
             "aa" => Node(Operator.Element, Part(json["exp"]), Part(json["index"])),
-            "av" => Node(Operator.Array, json["elements"].Items.Select(Part).ToArray() is [_, ..] items ? items : throw json.Fault("an array needs an element")),
+            "av" => Node(Operator.Array,
+                json["elements"].Items.Select(Part).ToArray() is [_, ..] items ? items : throw json.Fault("an array needs an element")),
             "ac" => new Expression(Operator.Comprehension, place, Part(json["length"]), Part(json["exp"])) { Name = json["var"].Text },
             "initial" or "deadlock" => new Expression(Operator.Name, place) { Name = op == "initial" ? Initial : Deadlock },
             "¬" => Node(Operator.Not, Part(json["exp"])),
@@ -77,7 +78,9 @@ internal static class JaniExpressions
         });
     }
 
-    /// <summary>Refuses any key of an object that is not listed, since it may change what the model means. One with <c>x-</c> is a tool's own note.</summary>
+    /// <summary>
+    /// Refuses any key of an object that is not listed, since it may change what the model means. One with <c>x-</c> is a tool's own note.
+    /// </summary>
     public static JsonValue Only(this JsonValue json, params string[] keys) =>
         json.Members.FirstOrDefault(member => member.Key is not ("comment" or ['x', '-', ..]) && !keys.Contains(member.Key)
             && member.Value.Kind != JsonValueKind.Null) is { Key: { } key } other

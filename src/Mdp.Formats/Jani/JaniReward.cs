@@ -93,7 +93,8 @@ internal sealed record JaniReward : RewardStructure
     private List<Outcome> Outcomes(IReadOnlyList<Rule> rules)
     {
         var read = reward.Nodes().Where(node => node.Operands.Length == 0).Select(node => (node.Operator, node.Index)).ToHashSet();
-        if (!rules.SelectMany(rule => rule.Outcomes).SelectMany(outcome => outcome.Assignments).Any(item => read.Contains((item.Target.Operator, item.Target.Index))))
+        if (!rules.SelectMany(rule => rule.Outcomes).SelectMany(outcome => outcome.Assignments)
+            .Any(item => read.Contains((item.Target.Operator, item.Target.Index))))
         {
             return [new Outcome(Expression.Of(1.0), [])];
         }
@@ -106,7 +107,8 @@ internal sealed record JaniReward : RewardStructure
     }
 
     private Expression After(Outcome outcome) => reward.Substitute(leaf =>
-        outcome.Assignments.FirstOrDefault(item => item.Target.Operator == leaf.Operator && item.Target.Index == leaf.Index)?.Value ?? network.InStep(leaf));
+        outcome.Assignments.FirstOrDefault(item => item.Target.Operator == leaf.Operator && item.Target.Index == leaf.Index)?.Value
+            ?? network.InStep(leaf));
 
     private sealed record Branch(CompiledExpression Weight, CompiledExpression Value);
 }

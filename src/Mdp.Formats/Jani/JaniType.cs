@@ -29,7 +29,8 @@ internal sealed class JaniType(JsonValue json)
     public Expression Map(Expression value, string name, Func<Expression, string, Expression> change) => Sort != Sort.Array
         ? change(Typing.As(value, Sort, $"the value of '{name}'"), name)
         : ArrayExpressions.Named(name, Typing.Make(Operator.Array, value.Place,
-            [.. ArrayExpressions.ElementsOf(Typing.As(value, Sort, $"the value of '{name}'")).Select((item, i) => Element.Map(item, $"{name}[{i}]", change))]));
+            [.. ArrayExpressions.ElementsOf(Typing.As(value, Sort, $"the value of '{name}'"))
+                .Select((item, i) => Element.Map(item, $"{name}[{i}]", change))]));
 
     /// <summary>The value as one of this type. It is a fault where it leaves the bounds.</summary>
     public Expression Fit(Expression value, string name, Scope scope, SourcePlace place)

@@ -34,7 +34,9 @@ internal sealed class JaniVariables
         }
         else
         {
-            read = type.Sort == Sort.Array ? throw json.Refuse("an array without an initial value, which would give its length,") : DeclareState(null, shown);
+            read = type.Sort == Sort.Array
+                ? throw json.Refuse("an array without an initial value, which would give its length,")
+                : DeclareState(null, shown);
         }
 
         scope.Define(name, json.Place, () => read);
@@ -78,7 +80,8 @@ internal sealed class JaniVariables
         var isSet = Typing.Select(location, Array.ConvertAll(byLocation, item => item is null ? never : item.When ?? always));
         var value = Typing.Select(location, Array.ConvertAll(byLocation, item => item?.Value ?? transient.Default));
         var twice = Typing.Fail(target.Sort, $"the locations of two automata both give a value to '{target.Name}'", Expression.Of(0), place);
-        transient.InState = Typing.Make(Operator.Conditional, place, isSet, Typing.Make(Operator.Conditional, place, transient.IsSet, twice, value), transient.InState);
+        transient.InState = Typing.Make(Operator.Conditional, place, isSet,
+            Typing.Make(Operator.Conditional, place, transient.IsSet, twice, value), transient.InState);
         transient.IsSet = Typing.Make(Operator.Or, place, transient.IsSet, isSet);
     }
 

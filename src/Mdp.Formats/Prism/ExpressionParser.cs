@@ -41,7 +41,8 @@ internal sealed class ExpressionParser(TokenReader reader, bool inProperty)
         }
 
         var left = Unary();
-        while (Infix(reader.Current.Text) is { } op && LevelOf(op) is var level && level >= least && !(inProperty && reader.Is("|") && reader.Is("|", 1)))
+        while (Infix(reader.Current.Text) is { } op && LevelOf(op) is var level && level >= least
+            && !(inProperty && reader.Is("|") && reader.Is("|", 1)))
         {
             var place = reader.Place;
             reader.Take();
@@ -131,7 +132,8 @@ internal sealed class ExpressionParser(TokenReader reader, bool inProperty)
     {
         "P" or "Pmin" or "Pmax" or "R" or "Rmin" or "Rmax" or "S" or "E" or "A" or "filter" or "multi" => true,
         "Rminmin" or "Rmaxmax" or "Rminmax" or "Rmaxmin" or "Pminmin" or "Pmaxmax" or "Pminmax" or "Pmaxmin" => true,
-        "T" or "Tmin" or "Tmax" or "Smin" or "Smax" or "LRA" or "LRAmin" or "LRAmax" => reader.Peek(1).Text is "=" or "<" or "<=" or ">" or ">=" && reader.Is("[", 3),
+        "T" or "Tmin" or "Tmax" or "Smin" or "Smax" or "LRA" or "LRAmin" or "LRAmax" =>
+            reader.Peek(1).Text is "=" or "<" or "<=" or ">" or ">=" && reader.Is("[", 3),
         _ => word is "<" or "[" && reader.Is(word, 1),
     };
 

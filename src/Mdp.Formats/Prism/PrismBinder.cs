@@ -110,7 +110,8 @@ internal sealed class PrismBinder(PrismSyntax syntax, Scope scope)
         {
             return declared.Find(variable => variable.Syntax.Initial is not null) is { Syntax: { } clash }
                 ? throw new InputException($"'{clash.Name}' has an initial value, which a model with an init block may not give", clash.Place)
-                : new InitialStates(scope.Bind(condition, Sort.Bool, "the init block"), variables, new int?[variables.Count], condition.Place ?? file);
+                : new InitialStates(scope.Bind(condition, Sort.Bool, "the init block"), variables, new int?[variables.Count],
+                    condition.Place ?? file);
         }
 
         return new InitialStates(Expression.Of(true), variables, [.. declared.Zip(variables, (own, variable) => own.Syntax switch

@@ -89,7 +89,8 @@ internal sealed class PrismParser
                     ? keyword is "dtmc" or "probabilistic"
                     : throw new InputException("the model's type is given twice", place);
                 break;
-            case "ctmc" or "stochastic" or "ctmdp" or "pta" or "pomdp" or "popta" or "smg" or "csg" or "tptg" or "lts" or "ma" or "imdp" or "idtmc" or "ipomdp":
+            case "ctmc" or "stochastic" or "ctmdp" or "pta" or "pomdp" or "popta":
+            case "smg" or "csg" or "tptg" or "lts" or "ma" or "imdp" or "idtmc" or "ipomdp":
                 throw reader.Refuse($"the model type {keyword}");
             case "system":
                 throw reader.Refuse("a system ... endsystem block");
@@ -196,7 +197,8 @@ internal sealed class PrismParser
     {
         var (start, place, label) = (reader.Position, reader.Place, ActionLabel());
         var (guardStart, guard) = (reader.Place, expressions.Parse());
-        var source = new GuardSource(guardStart, reader.Place, guard.Operator is Operator.Or or Operator.Implies or Operator.Iff or Operator.Conditional);
+        var source = new GuardSource(guardStart, reader.Place,
+            guard.Operator is Operator.Or or Operator.Implies or Operator.Iff or Operator.Conditional);
         reader.Expect("->");
         var updates = new List<(Expression, List<DefinitionSyntax>)>();
         do

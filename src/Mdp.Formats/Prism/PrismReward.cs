@@ -29,7 +29,8 @@ internal sealed record PrismReward : RewardStructure
         get
         {
             var ranges = ValueRange.Of(model.Variables);
-            var sums = items.GroupBy(item => item.Action, (action, own) => (action, Sum: own.Sum(item => Math.Min(0, ValueRange.Of(item.Value, ranges).Least))));
+            var sums = items.GroupBy(item => item.Action,
+                (action, own) => (action, Sum: own.Sum(item => Math.Min(0, ValueRange.Of(item.Value, ranges).Least))));
             return sums.GroupBy(sum => sum.action is null).Sum(group => group.Min(sum => sum.Sum));
         }
     }

@@ -2,15 +2,20 @@ using Mdp.Core;
 
 namespace Mdp.Formats;
 
-/// <summary>Evaluates an expression with queries in it, each as one more variable: exactly where their answers are whole, and else on intervals.</summary>
+/// <summary>
+/// Evaluates an expression with queries in it, each as one more variable: exactly where their answers are whole, and else on intervals.
+/// </summary>
 internal sealed class FormulaReader
 {
     private readonly Expression expression;
 
     public FormulaReader(Expression bound, List<Expression> queries, IReadOnlyList<Variable> variables)
     {
-        Variable[] all = [.. variables, .. queries.Select(query => query.Sort == Sort.Bool ? Variable.Boolean(query.Name) : new Variable(query.Name))];
-        expression = bound.Substitute(leaf => leaf.Part is null ? null : Typing.As(Read(variables.Count + queries.IndexOf(leaf)), leaf.Sort, "a query"));
+        Variable[] all = [.. variables,
+            .. queries.Select(query => query.Sort == Sort.Bool ? Variable.Boolean(query.Name) : new Variable(query.Name))];
+        expression = bound.Substitute(leaf => leaf.Part is null
+            ? null
+            : Typing.As(Read(variables.Count + queries.IndexOf(leaf)), leaf.Sort, "a query"));
         Compiled = new CompiledExpression(expression, all);
 
         Expression Read(int index) => Expression.Read(all[index], index);
@@ -33,7 +38,8 @@ internal sealed class FormulaReader
         }
 
         var (least, most) = ValueRange.Of(expression,
-            [.. state.ToArray().Select(value => new ValueRange(value, value)), .. answers.Select(answer => new ValueRange(answer.Lower, answer.Upper))]);
+            [.. state.ToArray().Select(value => new ValueRange(value, value)),
+                .. answers.Select(answer => new ValueRange(answer.Lower, answer.Upper))]);
         return new Interval(least, most);
     }
 }

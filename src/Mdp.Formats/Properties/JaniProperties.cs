@@ -62,7 +62,9 @@ internal sealed class JaniProperties(ModelContents contents, CompiledModel model
 
         // Over one initial state, these give that state's value. The values of several are joined as those of a property without a filter are.
         var isPlain = isInitial && depth == 1 && (kind == FilterKind.Only || (kind != FilterKind.Count && !contents.InitialStates.Skip(1).Any()));
-        return isPlain ? values : QueryBinder.Leaf(binder.Filter(kind, values, isInitial ? null : Parse(json["states"], depth), json.Place), json.Place);
+        return isPlain
+            ? values
+            : QueryBinder.Leaf(binder.Filter(kind, values, isInitial ? null : Parse(json["states"], depth), json.Place), json.Place);
     }
 
     /// <summary>A query that is compared with a constant has a bound. A probability that equals 0 or 1 has one too.</summary>
@@ -93,7 +95,8 @@ internal sealed class JaniProperties(ModelContents contents, CompiledModel model
     private Expression Temporal(JsonValue json, int depth)
     {
         var op = json["op"].Text;
-        return new Expression(Operator.Temporal, json.Place, op is "F" or "G" ? [Parse(json["exp"], depth)] : [Parse(json["left"], depth), Parse(json["right"], depth)])
+        return new Expression(Operator.Temporal, json.Place,
+            op is "F" or "G" ? [Parse(json["exp"], depth)] : [Parse(json["left"], depth), Parse(json["right"], depth)])
         {
             Name = op,
             Bounds =
@@ -113,7 +116,8 @@ internal sealed class JaniProperties(ModelContents contents, CompiledModel model
             (true, null, null) => new Reward(Accumulated(json)).Total().Undirected,
             (true, null, { } count) => new Reward(Accumulated(json)).Cumulative(count).Undirected,
             (false, null, { } count) => new Reward(RewardOf(json["exp"], onSteps: false, onExit: true)).Instantaneous(count).Undirected,
-            (true, _, null) => binder.RewardUntil(Accumulated(json), new Expression(Operator.Temporal, reach.Place, Parse(reach, depth)) { Name = "F" }),
+            (true, _, null) =>
+                binder.RewardUntil(Accumulated(json), new Expression(Operator.Temporal, reach.Place, Parse(reach, depth)) { Name = "F" }),
             (_, not null, not null) => throw json.Refuse("a reward with both \"reach\" and \"step-instant\""),
             _ => throw json.Refuse("a reward that neither accumulates nor has a \"step-instant\""),
         };
@@ -122,7 +126,9 @@ internal sealed class JaniProperties(ModelContents contents, CompiledModel model
     /// <summary>No time passes in these models, so to accumulate over it adds nothing. That alone is most likely a mistake.</summary>
     private JaniReward Accumulated(JsonValue json)
     {
-        var kinds = json["accumulate"].Items.Select(kind => kind.Text is "steps" or "exit" or "time" ? kind.Text : throw kind.Refuse($"accumulating over '{kind.Text}'")).ToList();
+        var kinds = json["accumulate"].Items.Select(kind => kind.Text is "steps" or "exit" or "time"
+            ? kind.Text
+            : throw kind.Refuse($"accumulating over '{kind.Text}'")).ToList();
         return kinds.Exists(kind => kind != "time")
             ? RewardOf(json["exp"], kinds.Contains("steps"), kinds.Contains("exit"))
             : throw json["accumulate"].Refuse("accumulating over neither steps nor exits");

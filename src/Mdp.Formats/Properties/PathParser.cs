@@ -16,7 +16,9 @@ internal sealed record PathBoundSyntax(RewardStructure? Reward, SourcePlace Plac
     public bool ExcludesUpper { get; init; }
 }
 
-/// <summary>PRISM's path formulas, with Storm's spelling of reward bounds. A temporal operator becomes a node that has its letter as its name.</summary>
+/// <summary>
+/// PRISM's path formulas, with Storm's spelling of reward bounds. A temporal operator becomes a node that has its letter as its name.
+/// </summary>
 internal sealed class PathParser
 {
     public const int MostOperators = 200;
@@ -31,7 +33,8 @@ internal sealed class PathParser
     public PathParser(TokenReader reader, Func<RewardStructure> readReward) =>
         (this.reader, this.readReward, expressions) = (reader, readReward, new ExpressionParser(reader, inProperty: true) { ParsePath = Parse });
 
-    public static UnsupportedInputException TooLong(SourcePlace? place) => new($"this path formula passes the limit of {MostOperators} operators", place);
+    public static UnsupportedInputException TooLong(SourcePlace? place) =>
+        new($"this path formula passes the limit of {MostOperators} operators", place);
 
     public Expression Parse()
     {
@@ -116,7 +119,9 @@ internal sealed class PathParser
 
     private PathBoundSyntax Ends(PathBoundSyntax bound)
     {
-        var relation = reader.Current.Text is "<" or "<=" or ">" or ">=" or "=" or "[" ? reader.Take().Text : throw reader.Unexpected("a bound such as <=10");
+        var relation = reader.Current.Text is "<" or "<=" or ">" or ">=" or "=" or "["
+            ? reader.Take().Text
+            : throw reader.Unexpected("a bound such as <=10");
         var first = Limit();
         if (relation != "[")
         {

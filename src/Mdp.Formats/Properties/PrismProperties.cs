@@ -33,7 +33,11 @@ internal sealed class PrismProperties(TokenReader reader, Scope scope, ModelCont
         if (syntax.Operator != Operator.Query)
         {
             return syntax.Operands.Length == 0 ? syntax
-                : new Expression(syntax.Operator, syntax.Place, Array.ConvertAll(syntax.Operands, WithQueries)) { Name = syntax.Name, Bounds = syntax.Bounds };
+                : new Expression(syntax.Operator, syntax.Place, Array.ConvertAll(syntax.Operands, WithQueries))
+                {
+                    Name = syntax.Name,
+                    Bounds = syntax.Bounds,
+                };
         }
 
         if (++depth > MostNesting)
@@ -100,7 +104,9 @@ internal sealed class PrismProperties(TokenReader reader, Scope scope, ModelCont
             case "Cdiscount":
                 reader.Expect("=");
                 var discount = scope.BindConstant(paths.Limit(), Sort.Real, "a discount").Value.Real;
-                return discount is > 0 and < 1 ? reward.Discounted(discount).Undirected : throw new InputException("a discount must be above 0 and below 1", place);
+                return discount is > 0 and < 1
+                    ? reward.Discounted(discount).Undirected
+                    : throw new InputException("a discount must be above 0 and below 1", place);
             case null:
                 return binder.RewardUntil(structure, WithQueries(paths.Parse()));
             default:
@@ -124,7 +130,8 @@ internal sealed class PrismProperties(TokenReader reader, Scope scope, ModelCont
             "exists" or "|" => FilterKind.Exists,
             "first" => FilterKind.First,
             "state" => FilterKind.Only,
-            "range" or "argmin" or "argmax" or "print" or "printall" or "store" => throw reader.Refuse($"the filter {reader.Current.Text}, whose answer is no one value,"),
+            "range" or "argmin" or "argmax" or "print" or "printall" or "store" =>
+                throw reader.Refuse($"the filter {reader.Current.Text}, whose answer is no one value,"),
             _ => throw reader.Unexpected("a filter such as min, max, forall or exists"),
         };
         reader.Take();
@@ -148,11 +155,14 @@ internal sealed class PrismProperties(TokenReader reader, Scope scope, ModelCont
             reader.Expect("}");
         }
 
-        return reader.Is("{") ? throw reader.Refuse("a filter for both the least and the greatest value") : binder.Filter(kind, QueryBinder.Leaf(query, place), states, place);
+        return reader.Is("{")
+            ? throw reader.Refuse("a filter for both the least and the greatest value")
+            : binder.Filter(kind, QueryBinder.Leaf(query, place), states, place);
     }
 
     /// <summary>Null for the initial states, which can be listed without exploring the rest.</summary>
-    private Expression? States() => expressions.Parse() is var states && states is { Operator: Operator.Label, Name: "\"init\"" } && !model.HasOwnInitLabel
+    private Expression? States() =>
+        expressions.Parse() is var states && states is { Operator: Operator.Label, Name: "\"init\"" } && !model.HasOwnInitLabel
         ? null
         : WithQueries(states);
 

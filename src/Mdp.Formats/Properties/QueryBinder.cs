@@ -25,7 +25,8 @@ internal sealed class QueryBinder(ModelContents model, Scope scope)
     }
 
     /// <summary>A whole property: one query, or any expression, which speaks of the initial states.</summary>
-    public Objective Property(Expression syntax) => syntax.Part ?? Compiled(Objective.Of(Core.Filter.OverInitialStates(Formula(syntax)) with { Place = syntax.Place }));
+    public Objective Property(Expression syntax) =>
+        syntax.Part ?? Compiled(Objective.Of(Core.Filter.OverInitialStates(Formula(syntax)) with { Place = syntax.Place }));
 
     /// <summary>Without <paramref name="states"/>, the filter is over the initial ones.</summary>
     public Objective Filter(FilterKind kind, Expression values, Expression? states, SourcePlace place)
@@ -33,14 +34,16 @@ internal sealed class QueryBinder(ModelContents model, Scope scope)
         var filter = new Filter(kind, Formula(values), states is null ? null : Formula(states, isCondition: true)) { Place = place };
         return filter.Fits
             ? Compiled(Objective.Of(filter))
-            : throw new InputException($"type error: the filter {Objective.KindName(kind)} takes {(filter.Values.IsBoolean ? "numbers" : "Booleans")}", place);
+            : throw new InputException(
+                $"type error: the filter {Objective.KindName(kind)} takes {(filter.Values.IsBoolean ? "numbers" : "Booleans")}", place);
     }
 
     public Objective Probability(Expression path) => At(path.Place, () => Objective.Of(Path(path)));
 
     public Objective RewardUntil(RewardStructure reward, Expression path) => At(path.Place, () => new Reward(reward).Until(Path(path)).Undirected);
 
-    public int Steps(Expression syntax, bool isExcluded = false) => Window(new PathBoundSyntax(null, syntax.Place!) { Upper = syntax, ExcludesUpper = isExcluded }).Most!.Value;
+    public int Steps(Expression syntax, bool isExcluded = false) =>
+        Window(new PathBoundSyntax(null, syntax.Place!) { Upper = syntax, ExcludesUpper = isExcluded }).Most!.Value;
 
     /// <summary>Gives an objective its direction and, unless <paramref name="relation"/> is "=", its bound.</summary>
     public Objective Ask(Objective path, bool? maximise, string relation, double bound, SourcePlace place)
@@ -48,13 +51,15 @@ internal sealed class QueryBinder(ModelContents model, Scope scope)
         var letter = Compiled(path).Goal.Payoff.Letter;
         if (relation == "=")
         {
-            return maximise is null && !model.IsChain ? throw new InputException($"an MDP needs {letter}max=? or {letter}min=?, not {letter}=?", place)
+            return maximise is null && !model.IsChain
+                ? throw new InputException($"an MDP needs {letter}max=? or {letter}min=?, not {letter}=?", place)
                 : maximise == false ? path.Min() : path.Max();
         }
 
         if (!path.Goal.Payoff.MayBe(bound))
         {
-            throw new InputException($"the bound {Numbers.Exact(bound)} must be {(path.Reward is null ? "between 0 and 1" : "finite and not negative")}", place);
+            throw new InputException(
+                $"the bound {Numbers.Exact(bound)} must be {(path.Reward is null ? "between 0 and 1" : "finite and not negative")}", place);
         }
 
         var claim = relation switch { "<" => path.Below(bound), "<=" => path.AtMost(bound), ">" => path.Above(bound), _ => path.AtLeast(bound) };
@@ -74,7 +79,8 @@ internal sealed class QueryBinder(ModelContents model, Scope scope)
             return DeepStack.Continue(Path, syntax);
         }
 
-        if (syntax.Nodes().Count(node => node.Operator == Operator.Temporal) is var temporal && (temporal == 0 || temporal > PathParser.MostOperators))
+        if (syntax.Nodes().Count(node => node.Operator == Operator.Temporal) is var temporal
+            && (temporal == 0 || temporal > PathParser.MostOperators))
         {
             return temporal == 0 ? Atom(syntax) : throw PathParser.TooLong(syntax.Place);
         }
@@ -95,7 +101,9 @@ internal sealed class QueryBinder(ModelContents model, Scope scope)
             (Operator.Temporal, _) => parts[0].Releases(parts[1]),
             _ => throw new InputException("type error: only !, &, |, => and <=> can join path formulas", syntax.Place),
         };
-        return formula.Node.Nodes().Skip(5 * PathParser.MostOperators).Any() ? throw PathParser.TooLong(syntax.Place) : (syntax.Bounds ?? []).Aggregate(formula, Bounded);
+        return formula.Node.Nodes().Skip(5 * PathParser.MostOperators).Any()
+            ? throw PathParser.TooLong(syntax.Place)
+            : (syntax.Bounds ?? []).Aggregate(formula, Bounded);
     }
 
     private PathFormula Atom(Expression syntax)
@@ -109,7 +117,9 @@ internal sealed class QueryBinder(ModelContents model, Scope scope)
         var formula = Formula(plain, isCondition: true);
 
         // One condition that is written twice is one atom, unless its text was cut short.
-        var atom = PathFormula.Of(formula.Text.Contains('…', StringComparison.Ordinal) || atoms.TryAdd(formula.Text, formula) ? formula : atoms[formula.Text]);
+        var atom = PathFormula.Of(formula.Text.Contains('…', StringComparison.Ordinal) || atoms.TryAdd(formula.Text, formula)
+            ? formula
+            : atoms[formula.Text]);
         return plain == syntax ? atom : !atom;
     }
 
@@ -121,7 +131,9 @@ internal sealed class QueryBinder(ModelContents model, Scope scope)
             return formula.Gathering(new Reward(reward), least, most);
         }
 
-        return formula.Node.Steps.IsEverything ? formula.AtSteps(least, most) : throw new InputException("this operator has two bounds on its steps", bound.Place);
+        return formula.Node.Steps.IsEverything
+            ? formula.AtSteps(least, most)
+            : throw new InputException("this operator has two bounds on its steps", bound.Place);
     }
 
     private CounterWindow Window(PathBoundSyntax bound)
@@ -136,10 +148,13 @@ internal sealed class QueryBinder(ModelContents model, Scope scope)
 
         return least <= most
             ? new CounterWindow((int)least, upper is null ? null : (int)most)
-            : throw new InputException(bound.Reward is null ? "this step bound leaves no step at all" : "no amount of the reward lies within this bound", bound.Place);
+            : throw new InputException(bound.Reward is null
+                ? "this step bound leaves no step at all"
+                : "no amount of the reward lies within this bound", bound.Place);
 
         double? Limit(Expression? end) =>
-            end is null ? null : scope.BindConstant(end, bound.Reward is null ? Sort.Int : Sort.Real, bound.Reward is null ? "a step bound" : "a reward bound").Value.Real;
+            end is null ? null : scope.BindConstant(end, bound.Reward is null ? Sort.Int : Sort.Real,
+                bound.Reward is null ? "a step bound" : "a reward bound").Value.Real;
     }
 
     private StateFormula Formula(Expression syntax, bool isCondition = false)

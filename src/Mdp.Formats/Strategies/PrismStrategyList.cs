@@ -15,7 +15,8 @@ internal static class PrismStrategyList
         while (reader.NextLine())
         {
             var place = reader.Place;
-            if (reader.Rest.StartsWith("digraph") || (char.IsAsciiDigit(reader.Rest[0]) && reader.Rest.ContainsAny(' ', '\t') && !reader.Rest.ContainsAny('=', ':')))
+            if (reader.Rest.StartsWith("digraph")
+                || (char.IsAsciiDigit(reader.Rest[0]) && reader.Rest.ContainsAny(' ', '\t') && !reader.Rest.ContainsAny('=', ':')))
             {
                 throw reader.Fault("this is the chain that a strategy induces, which does not list its choices; "
                     + "in PRISM, export the strategy with type=actions or type=indices");

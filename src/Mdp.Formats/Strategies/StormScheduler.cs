@@ -62,7 +62,8 @@ internal sealed partial class StormScheduler(ModelContents model, StrategyTable 
         var named = choice.List("labels").FirstOrDefault() ?? (model.Automata.Count == 0 ? origin?.Find("action-label") : null);
         var label = named?.Text is { Length: > 0 } text ? text : null;
         var knowsLabel = named is not null || choice.Find("labels") is not null;
-        var hasUpdates = parts.Count > 0 && parts.All(part => ModuleOf(part) is not null && (part.Find("updates") ?? part.Find("destinations")) is not null);
+        var hasUpdates = parts.Count > 0
+            && parts.All(part => ModuleOf(part) is not null && (part.Find("updates") ?? part.Find("destinations")) is not null);
         var description = (knowsLabel, label) switch
         {
             (true, null) => "without a label",
@@ -75,7 +76,8 @@ internal sealed partial class StormScheduler(ModelContents model, StrategyTable 
             (_, _, kind) => !knowsLabel || kind.Label == label,
             (_, _, kind) => (!hasUpdates || kind.Commands.Count == parts.Count)
                 && parts.All(part => ModuleOf(part) is not { } module || kind.Commands.Any(command => command.Module == module)),
-            (state, _, kind) => !hasUpdates || parts.All(part => Matches(part, rules[kind.Commands.First(command => command.Module == ModuleOf(part))], state)))
+            (state, _, kind) =>
+                !hasUpdates || parts.All(part => Matches(part, rules[kind.Commands.First(command => command.Module == ModuleOf(part))], state)))
         {
             IsExact = hasUpdates,
             Remedy = Remedy,

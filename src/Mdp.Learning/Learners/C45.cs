@@ -31,7 +31,8 @@ public static class C45
     /// <param name="samples">The samples.</param>
     /// <param name="passes">Says of each of a few trees whether it is good enough. It sees every tree that is learnt, on the calling thread.</param>
     /// <param name="context">A stop gives the best so far.</param>
-    public static DecisionTree? LearnSmallest(SampleTable samples, Func<IReadOnlyList<DecisionTree>, IEnumerable<bool>> passes, StageContext? context = null) =>
+    public static DecisionTree? LearnSmallest(SampleTable samples, Func<IReadOnlyList<DecisionTree>, IEnumerable<bool>> passes,
+        StageContext? context = null) =>
         new LeafWeightSearch(samples, passes, context ?? new()).Run();
 
     /// <summary>A subtree, the weight of the rows that come to it, and its errors on them.</summary>
@@ -85,7 +86,9 @@ public static class C45
 
         private object AttributeOf(int feature) => feature < table.Columns.Length ? feature : table.TestOf(feature, 0).GetType();
 
-        /// <summary>Of a leaf, the heavier child raised, and the subtree as it is, the simplest whose pessimistic errors are about the least.</summary>
+        /// <summary>
+        /// Of a leaf, the heavier child raised, and the subtree as it is, the simplest whose pessimistic errors are about the least.
+        /// </summary>
         private Fit Prune(CompiledTree node, Span<int> rows)
         {
             var all = splitter.Count(rows);
@@ -104,7 +107,9 @@ public static class C45
                 return leaf;
             }
 
-            return raised <= asIs + 0.1 ? Prune(heavier, rows) : new Fit(CompiledTree.Node(node.Feature, node.Threshold, yes.Tree, no.Tree), all.Total, asIs);
+            return raised <= asIs + 0.1
+                ? Prune(heavier, rows)
+                : new Fit(CompiledTree.Node(node.Feature, node.Threshold, yes.Tree, no.Tree), all.Total, asIs);
         }
 
         private double ErrorsOn(CompiledTree node, Span<int> rows)

@@ -14,7 +14,9 @@ public static class Id3
         return tree;
     }
 
-    /// <summary>A tree in which a node whose minority weighs at most <paramref name="toleratedWeight"/> stays a leaf. A stop gives the tree so far.</summary>
+    /// <summary>
+    /// A tree in which a node whose minority weighs at most <paramref name="toleratedWeight"/> stays a leaf. A stop gives the tree so far.
+    /// </summary>
     public static DecisionTree Learn(SampleTable samples, double toleratedWeight, StageContext context)
     {
         var (splitter, budget) = (new Splitter(samples.Ranked), context.Budget);

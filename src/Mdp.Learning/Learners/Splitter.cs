@@ -105,7 +105,8 @@ internal sealed class Splitter
         return count;
     }
 
-    private static bool Fits(double yes, double total, double least) => yes > 0 && yes >= least && total - yes >= Math.Max(least * (1 - 1e-12), total * 1e-12);
+    private static bool Fits(double yes, double total, double least) =>
+        yes > 0 && yes >= least && total - yes >= Math.Max(least * (1 - 1e-12), total * 1e-12);
 
     private static double Term(double weight) => weight > 0 ? weight * Math.Log2(weight) : 0;
 

@@ -21,7 +21,8 @@ internal static class ControllerLabels
             tests.ForEach(test => weights[test] += decision.Weight);
         }
 
-        return decisions.Zip(fitting, (decision, tests) => (decision, tests.Count == 0 ? null : table.Tests[tests.Order().MaxBy(test => weights[test])]));
+        return decisions.Zip(fitting,
+            (decision, tests) => (decision, tests.Count == 0 ? null : table.Tests[tests.Order().MaxBy(test => weights[test])]));
     }
 
     /// <summary>The tests that pick the greatest share of played choices, where that beats picking any.</summary>

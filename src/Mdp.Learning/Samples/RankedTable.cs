@@ -9,7 +9,8 @@ internal sealed class RankedTable
     {
         Leaves = leaves;
         (Weight, Class, Kind) = ([.. rows.Select(row => row.Weight)], [.. rows.Select(row => row.Class)], new int[rows.Count]);
-        Columns = [.. columns.Index().Where(column => !column.Item.Column.IsHidden).Select(column => RankedColumn.Of(column.Item, CellsOf(column.Index)))];
+        Columns = [.. columns.Index().Where(column => !column.Item.Column.IsHidden)
+            .Select(column => RankedColumn.Of(column.Item, CellsOf(column.Index)))];
         var (kinds, none) = (new OrderedDictionary<ChoiceKind, int>(), new ChoiceKind(null));
         for (var row = 0; row < rows.Count; row++)
         {

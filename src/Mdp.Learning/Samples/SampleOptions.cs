@@ -7,7 +7,8 @@ public sealed record SampleOptions
     public bool ForController { get; init; }
 
     /// <summary>
-    /// Whether states in which every choice is good give rows. They only blur the samples, unless a tree then picks just the choices that wait for ever.
+    /// Whether states in which every choice is good give rows. They only blur the samples, unless a tree then picks just the choices that wait for
+    /// ever.
     /// </summary>
     public bool WithIndifferentStates { get; init; }
 

@@ -4,7 +4,8 @@ using Mdp.Importance;
 namespace Mdp.Learning;
 
 /// <summary>
-/// Weighted rows of integers, each called good or bad, or else each with what to take: what the learners learn from. Not thread-safe while rows are added.
+/// Weighted rows of integers, each called good or bad, or else each with what to take: what the learners learn from. Not thread-safe while rows are
+/// added.
 /// </summary>
 public sealed class SampleTable
 {
@@ -90,7 +91,8 @@ public sealed class SampleTable
         AddRow(values, new Sample(weight, number, null));
     }
 
-    private static double WeightOf(WeightedState decision, StateImportance importance) => importance.IsWeighted ? decision.Weight * importance.Runs : 1;
+    private static double WeightOf(WeightedState decision, StateImportance importance) =>
+        importance.IsWeighted ? decision.Weight * importance.Runs : 1;
 
     private void SetForm(bool isController)
     {
@@ -108,7 +110,9 @@ public sealed class SampleTable
         ranked = null;
 
         Sample Checked(double weight) =>
-            weight > 0 && double.IsFinite(weight) ? row : throw new ArgumentOutOfRangeException(nameof(weight), weight, "A weight must be finite and above 0.");
+            weight > 0 && double.IsFinite(weight)
+                ? row
+                : throw new ArgumentOutOfRangeException(nameof(weight), weight, "A weight must be finite and above 0.");
     }
 
     private int[] LevelsOf(int[] state, ChoiceKind? kind) => Array.ConvertAll(features, feature => feature.Level(state, kind));

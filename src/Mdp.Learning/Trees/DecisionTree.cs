@@ -3,8 +3,8 @@ using Mdp.Core;
 namespace Mdp.Learning;
 
 /// <summary>
-/// A binary tree that calls each pair of a state and a choice good or bad, or a controller, whose tests look at the state and whose leaves say what to take.
-/// Immutable; every node is itself a tree.
+/// A binary tree that calls each pair of a state and a choice good or bad, or a controller, whose tests look at the state and whose leaves say what
+/// to take. Immutable; every node is itself a tree.
 /// </summary>
 public sealed class DecisionTree
 {

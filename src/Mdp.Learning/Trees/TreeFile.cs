@@ -3,7 +3,10 @@ using Mdp.Core;
 
 namespace Mdp.Learning;
 
-/// <summary>The tree file: version 1 for a tree of good and bad leaves, so that every release opens it, and 2 for a controller. A reader ignores the keys that it does not know.</summary>
+/// <summary>
+/// The tree file: version 1 for a tree of good and bad leaves, so that every release opens it, and 2 for a controller. A reader ignores the keys that
+/// it does not know.
+/// </summary>
 internal static class TreeFile
 {
     private const string Format = "mdp-explain-tree";
@@ -20,7 +23,8 @@ internal static class TreeFile
         var version = file["version"];
         if (version.Integer is not (1 or 2))
         {
-            throw new UnsupportedInputException($"this tree file has version {version.RawText}, and this release reads versions 1 and 2", version.Place);
+            throw new UnsupportedInputException($"this tree file has version {version.RawText}, and this release reads versions 1 and 2",
+                version.Place);
         }
 
         return ReadNode(file["root"], 0, mayTake: version.Integer == 2);
@@ -105,16 +109,17 @@ internal static class TreeFile
         writer.WriteEndObject();
     }
 
-    private static DecisionTree ReadNode(JsonValue node, int depth, bool mayTake) => (node.Find("test"), node.Find("good"), mayTake ? node.Find("take") : null) switch
-    {
-        (null, { } good, null) => DecisionTree.Leaf(good.Boolean),
-        (null, null, { } take) => ReadTake(take),
-        ({ } test, null, null) when depth < DecisionTree.MostDepth =>
-            ReadSplit(test, ReadNode(node["yes"], depth + 1, mayTake), ReadNode(node["no"], depth + 1, mayTake)),
-        ({ }, null, null) => throw node.Refuse($"a tree that passes the limit of {DecisionTree.MostDepth} tests on a path"),
-        (null, null, null) when node.Find("take") is not null => throw node.Fault("a leaf with \"take\" needs \"version\": 2"),
-        _ => throw node.Fault($"a node needs either \"{(mayTake ? "take" : "good")}\", or \"test\", \"yes\" and \"no\""),
-    };
+    private static DecisionTree ReadNode(JsonValue node, int depth, bool mayTake) =>
+        (node.Find("test"), node.Find("good"), mayTake ? node.Find("take") : null) switch
+        {
+            (null, { } good, null) => DecisionTree.Leaf(good.Boolean),
+            (null, null, { } take) => ReadTake(take),
+            ({ } test, null, null) when depth < DecisionTree.MostDepth =>
+                ReadSplit(test, ReadNode(node["yes"], depth + 1, mayTake), ReadNode(node["no"], depth + 1, mayTake)),
+            ({ }, null, null) => throw node.Refuse($"a tree that passes the limit of {DecisionTree.MostDepth} tests on a path"),
+            (null, null, null) when node.Find("take") is not null => throw node.Fault("a leaf with \"take\" needs \"version\": 2"),
+            _ => throw node.Fault($"a node needs either \"{(mayTake ? "take" : "good")}\", or \"test\", \"yes\" and \"no\""),
+        };
 
     private static DecisionTree ReadTake(JsonValue take)
     {
@@ -137,22 +142,25 @@ internal static class TreeFile
             throw json.Fault("below this test, some leaves have \"take\" and some \"good\"; a tree has one form");
         }
 
-        return yes.IsController && test.IsOfChoice ? throw json.Fault("a controller tests only the state") : DecisionTree.Split(test, yes, no, json.Place);
+        return yes.IsController && test.IsOfChoice
+            ? throw json.Fault("a controller tests only the state")
+            : DecisionTree.Split(test, yes, no, json.Place);
     }
 
-    private static TreeTest ReadTest(JsonValue test) => (test.Find("variable"), test.Find("action"), test.Find("module"), test.Find("expression")) switch
-    {
-        (_, _, { }, _) when test.Find("command") is null && test.Members.Any(member => member.Key is "command" or "copies") =>
-            throw test.Fault("\"command\" needs a number"),
-        ({ } variable, null, null, null) => new VariableTest(variable.Text, test["atMost"].Integer)
+    private static TreeTest ReadTest(JsonValue test) =>
+        (test.Find("variable"), test.Find("action"), test.Find("module"), test.Find("expression")) switch
         {
-            Members = test.Find("members")?.Items.Select(member => member.Text).ToList(),
-        },
-        (null, { } action, null, null) => new ActionTest(action.Text),
-        (null, null, { } module, null) => test.Find("command") is { } command
-            ? new CommandTest(module.Text, command.Integer, test.Find("copies")?.Boolean ?? false)
-            : new ModuleTest(module.Text),
-        (null, null, null, { } expression) => new ExpressionTest(expression.Text),
-        _ => throw test.Fault("a test needs exactly one of \"variable\", \"action\", \"module\" and \"expression\""),
-    };
+            (_, _, { }, _) when test.Find("command") is null && test.Members.Any(member => member.Key is "command" or "copies") =>
+                throw test.Fault("\"command\" needs a number"),
+            ({ } variable, null, null, null) => new VariableTest(variable.Text, test["atMost"].Integer)
+            {
+                Members = test.Find("members")?.Items.Select(member => member.Text).ToList(),
+            },
+            (null, { } action, null, null) => new ActionTest(action.Text),
+            (null, null, { } module, null) => test.Find("command") is { } command
+                ? new CommandTest(module.Text, command.Integer, test.Find("copies")?.Boolean ?? false)
+                : new ModuleTest(module.Text),
+            (null, null, null, { } expression) => new ExpressionTest(expression.Text),
+            _ => throw test.Fault("a test needs exactly one of \"variable\", \"action\", \"module\" and \"expression\""),
+        };
 }

@@ -71,7 +71,10 @@ public sealed class TreeWording(IReadOnlyList<Variable> variables, IReadOnlyList
         };
     }
 
-    /// <summary>The tree as indented lines. <paramref name="note"/> adds to the line of the leaf with that number, and <paramref name="describe"/> may word a node.</summary>
+    /// <summary>
+    /// The tree as indented lines. <paramref name="note"/> adds to the line of the leaf with that number, and <paramref name="describe"/> may word a
+    /// node.
+    /// </summary>
     public string Outline(DecisionTree tree, Func<int, string>? note = null, Func<DecisionTree, string?>? describe = null)
     {
         var (text, number) = (new StringBuilder(), 0);

@@ -59,7 +59,8 @@ internal sealed class ActionMap
             <div class="map" tabindex="0" role="group" aria-label="Map of actions"><table>
             <caption class="hint">What it takes, by {Escape(columns.Variable.Name)} across and {Escape(rows.Variable.Name)} down the side</caption>
             <tr><th></th>{head}</tr>{body}</table>
-            <ul>{string.Concat(keys)}<li><span class="key">?</span>several, at random</li><li><span class="key settled">&nbsp;</span>nothing to decide</li>
+            <ul>{string.Concat(keys)}<li><span class="key">?</span>several, at random</li>
+            <li><span class="key settled">&nbsp;</span>nothing to decide</li>
             <li><span class="key first">&nbsp;</span>start</li></ul></div>
             """;
 

@@ -29,7 +29,8 @@ internal static class CurveChart
         var sizes = Enumerable.Range(0, 6).Select(i => 1 + (2 * (largest / 2 * i / 5))).Distinct()
             .Select(size => $"""<text x="{X(size)}" y="{Bottom + 22}" text-anchor="middle">{size}</text>""");
         var points = curve.Select((point, i) => $"""
-            <circle role="button" tabindex="{tabIndex}" data-nodes="{point.Tree.Size}" cx="{X(point.Tree.Size)}" cy="{Y(point.Error)}" r="{radius}"{(point.IsProvedBest ? " class=\"proved\"" : "")}
+            <circle role="button" tabindex="{tabIndex}" data-nodes="{point.Tree.Size}"
+             cx="{X(point.Tree.Size)}" cy="{Y(point.Error)}" r="{radius}"{(point.IsProvedBest ? " class=\"proved\"" : "")}
              aria-label="{result.Words.OfCurvePoint(i)}"><title>{result.Words.OfCurvePoint(i)}</title></circle>
             """);
         var limitLine = allowed is not { } limit ? ""

@@ -82,12 +82,13 @@ internal sealed class HtmlReport(Explanation result)
         Write(point.Tree, 0, "");
         var rules = result.Words.RulesOf(point.Tree);
         var items = isChosen || rules.Count <= 12 ? string.Concat(rules.Select(rule => $"<li>{Code(rule)}</li>")) : "";
+        var asRules = $"<details{(rules.Count <= 12 ? " open" : "")}><summary>As rules</summary><ul class=\"rules\">{items}</ul></details>";
         return $"""
             <div class="panel" data-nodes="{point.Tree.Size}"{(isChosen ? " id=\"chosen\"" : " hidden")}>
             <p class="score">{result.Words.OfCurvePoint(index)}{(isChosen ? "" : ". A smaller tree than the one of the verdict")}</p>
             {(isChosen || map?.IsSmall == true ? map?.Render(point.Tree) : "")}
             <div class="scroll" tabindex="0" role="group" aria-label="Tree"><ul class="tree">{html}</ul></div>
-            {(items.Length == 0 ? "" : $"<details{(rules.Count <= 12 ? " open" : "")}><summary>As rules</summary><ul class=\"rules\">{items}</ul></details>")}
+            {(items.Length == 0 ? "" : asRules)}
             </div>
 
             """;
@@ -95,7 +96,9 @@ internal sealed class HtmlReport(Explanation result)
         void Write(DecisionTree node, int number, string answer)
         {
             html.Append("<li><div class=\"row\">").Append(answer.Length > 0 ? $"<span class=\"answer\">{answer}</span>" : "");
-            html.Append(node.IsLeaf ? Leaf(node, isChosen ? result.Leaves.First(leaf => leaf.Node == number) : null) : Test(node.Test)).Append("</div>");
+            html.Append(node.IsLeaf
+                ? Leaf(node, isChosen ? result.Leaves.First(leaf => leaf.Node == number) : null)
+                : Test(node.Test)).Append("</div>");
             if (!node.IsLeaf)
             {
                 html.Append("<ul>");
@@ -119,7 +122,8 @@ internal sealed class HtmlReport(Explanation result)
     }
 
     private static string SourceLine(int number, string text, bool isTested) =>
-        $"<div id=\"line-{number}\"{(isTested ? " class=\"tested\"" : "")}><span class=\"number\">{number}</span><code>{EscapeLine(text)}</code></div>";
+        $"<div id=\"line-{number}\"{(isTested ? " class=\"tested\"" : "")}>"
+        + $"<span class=\"number\">{number}</span><code>{EscapeLine(text)}</code></div>";
 
     private string Leaf(DecisionTree node, LeafInsight? insight)
     {
@@ -133,13 +137,15 @@ internal sealed class HtmlReport(Explanation result)
         : $"<span class=\"test\">{Escape(result.Words.Wording.Describe(test))} ?</span>";
 
     private IEnumerable<ModuleCommand> CommandsOf(TreeTest? test) => result.Words.Wording.Commands.Where(command =>
-        command.Line > 0 && (test is CommandTest own ? own.HoldsFor(new ChoiceKind(null, command)) : test is ActionTest action && command.Label == action.Action));
+        command.Line > 0
+            && (test is CommandTest own ? own.HoldsFor(new ChoiceKind(null, command)) : test is ActionTest action && command.Label == action.Action));
 
     private string Curve() => result.Curve.Count < 2 ? "" : $"""
         <section id="curve" aria-labelledby="curve-title">
         <h2 id="curve-title">Size against error</h2>
         {CurveChart.Render(result)}
-        <p class="controls"><label>Show the tree of <select id="size">{string.Concat(result.Curve.Select(point => Option(point.Tree)))}</select></label></p>
+        <p class="controls"><label>Show the tree of
+        <select id="size">{string.Concat(result.Curve.Select(point => Option(point.Tree)))}</select></label></p>
         </section>
         """;
 

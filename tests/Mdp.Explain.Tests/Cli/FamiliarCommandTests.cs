@@ -63,7 +63,8 @@ public class FamiliarCommandTests
     public void A_file_that_memory_is_too_small_for_is_refused_in_words()
     {
         using var scratch = new Scratch();
-        var path = scratch.Write("m.tra", "1000000 1000000\n" + string.Concat(Enumerable.Range(0, 1_000_000).Select(state => $"{state} {state} 1\n")));
+        var path = scratch.Write("m.tra",
+            "1000000 1000000\n" + string.Concat(Enumerable.Range(0, 1_000_000).Select(state => $"{state} {state} 1\n")));
         var start = new ProcessStartInfo(Program("dotnet"), [typeof(Tool).Assembly.Location, "check", path, "--property", "P=? [ F false ]"])
         {
             RedirectStandardError = true,
@@ -72,6 +73,7 @@ public class FamiliarCommandTests
         using var process = Process.Start(start)!;
         var errors = process.StandardError.ReadToEnd();
         process.WaitForExit();
-        Assert.That((process.ExitCode, errors.Contains("m.tra: there is not enough memory", StringComparison.Ordinal)), Is.EqualTo((2, true)), errors);
+        Assert.That((process.ExitCode, errors.Contains("m.tra: there is not enough memory", StringComparison.Ordinal)),
+            Is.EqualTo((2, true)), errors);
     }
 }

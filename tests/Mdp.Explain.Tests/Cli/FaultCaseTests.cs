@@ -14,8 +14,10 @@ public class FaultCaseTests
     [TestCaseSource(nameof(Rows))]
     public void The_tool_gives_what_the_table_expects(Row row)
     {
-        string[] words = [row.Cells["verb"], row.Model, "--property", row.Property, "--json", .. row.Constants.Split(' ', StringSplitOptions.RemoveEmptyEntries)];
-        var (code, output, errors) = ToolTests.Run([.. words.Select(word => File.Exists(InCorpus($"faults/{word}")) ? InCorpus($"faults/{word}") : word)]);
+        string[] words = [row.Cells["verb"], row.Model, "--property", row.Property, "--json",
+            .. row.Constants.Split(' ', StringSplitOptions.RemoveEmptyEntries)];
+        var (code, output, errors) =
+            ToolTests.Run([.. words.Select(word => File.Exists(InCorpus($"faults/{word}")) ? InCorpus($"faults/{word}") : word)]);
         Assert.That(row.Cells["expected"].Split(" or ").Any(expected => expected.StartsWith("refused:", StringComparison.Ordinal)
             ? code == 2 && Regex.IsMatch(errors, expected["refused:".Length..])
             : code != 2 && Has(output, expected.Split('=')[0], expected.Split('=')[1])), output + errors);

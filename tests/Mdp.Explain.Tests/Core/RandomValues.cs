@@ -80,7 +80,8 @@ internal sealed class RandomValues(int seed)
         IEnumerable items when value.GetType().GetInterfaces().Any(face => Is(face, typeof(ISet<>)) || Is(face, typeof(IDictionary<,>))) =>
             $"{{{string.Join(',', items.Cast<object?>().Select(Describe).Order(StringComparer.Ordinal))}}}",
         IEnumerable items => $"[{string.Join(',', items.Cast<object?>().Select(Describe))}]",
-        _ => $"{value.GetType().Name}({string.Join(',', value.GetType().GetFields(BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic).Select(field => Describe(field.GetValue(value))))})",
+        _ => value.GetType().Name + "(" + string.Join(',', value.GetType()
+            .GetFields(BindingFlags.Instance | BindingFlags.Public | BindingFlags.NonPublic).Select(field => Describe(field.GetValue(value)))) + ")",
     };
 
     private static bool Is(Type type, Type definition) => type.IsGenericType && type.GetGenericTypeDefinition() == definition;

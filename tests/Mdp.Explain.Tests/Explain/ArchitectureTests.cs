@@ -12,7 +12,8 @@ public class ArchitectureTests
 
     [Test]
     public void Only_the_core_shows_its_internals_to_other_shipped_assemblies() => Assert.That(
-        Shipped.Where(name => Assembly.Load(name).GetCustomAttributes<InternalsVisibleToAttribute>().Any(friend => Shipped.Contains(friend.AssemblyName))),
+        Shipped.Where(name =>
+            Assembly.Load(name).GetCustomAttributes<InternalsVisibleToAttribute>().Any(friend => Shipped.Contains(friend.AssemblyName))),
         Is.EqualTo(["Mdp.Core"]));
 
     [TestCase("Mdp.Core", "")]
@@ -33,7 +34,8 @@ public class ArchitectureTests
                 && !field.IsDefined(typeof(CompilerGeneratedAttribute)));
         using (Assert.EnterMultipleScope())
         {
-            Assert.That(references.Where(reference => !reference.StartsWith("System", StringComparison.Ordinal)), Is.SubsetOf((allowed + Logging).Split(' ')));
+            Assert.That(references.Where(reference => !reference.StartsWith("System", StringComparison.Ordinal)),
+                Is.SubsetOf((allowed + Logging).Split(' ')));
             Assert.That(references, Does.Not.Contain("System.Console"));
             Assert.That(statics, Is.Empty);
         }

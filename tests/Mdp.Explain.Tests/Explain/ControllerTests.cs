@@ -57,8 +57,8 @@ public class ControllerTests
     {
         var tree = DecisionTree.Split(new VariableTest("floor", 1), DecisionTree.Take(new ActionTest("down")), DecisionTree.Take(null));
         var policy = new Policy(PrismModel.Parse(Lift), tree);
-        Assert.That(Enumerable.Range(0, 3).Select(floor => string.Join(' ', policy.GoodChoices(floor, 0).Select(choice => choice.Kind.Label ?? "door"))
-            .Split(' ').Order()), Is.EqualTo(new string[][] { ["door", "up"], ["down"], ["door", "down", "up"] }));
+        var played = Enumerable.Range(0, 3).Select(floor => policy.GoodChoices(floor, 0).Select(choice => choice.Kind.Label ?? "door").Order());
+        Assert.That(played, Is.EqualTo(new string[][] { ["door", "up"], ["down"], ["door", "down", "up"] }));
     }
 
     [Test]

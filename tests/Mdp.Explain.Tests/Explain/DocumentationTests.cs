@@ -56,7 +56,8 @@ public partial class DocumentationTests
         {
             Assert.That(page, Does.Contain(Ask(text, Bound).Explain().ToString()));
             Assert.That(page,
-                Does.Contain(Ask(text.Replace("[write1] ", "[write1] !(left<=1) & ", StringComparison.Ordinal), Bound).Check().ToString()).And.Contain("holds"));
+                Does.Contain(Ask(text.Replace("[write1] ", "[write1] !(left<=1) & ", StringComparison.Ordinal), Bound).Check()
+                    .ToString()).And.Contain("holds"));
         }
     }
 

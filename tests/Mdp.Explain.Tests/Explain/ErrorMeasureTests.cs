@@ -51,7 +51,7 @@ public class ErrorMeasureTests
         }
     });
 
-    /// <summary>Only the last round may be lost: a test for each of the first two boundaries, and three leaves.</summary>
+    /// <summary>Only the last round may be lost, so a tree has to tell the first three apart.</summary>
     [Test]
     public void An_optimum_of_0_or_below_has_a_useful_error(
         [Values(LeastFine, GreatestPay)] string property, [Values(ErrorMeasure.Absolute, ErrorMeasure.Normalised)] ErrorMeasure measure,

@@ -9,7 +9,8 @@ namespace Mdp.Explain.Tests;
 internal sealed class RulePlayer(IReadOnlyList<string> rules, Func<string, int[], ChoiceKind, bool> holds)
 {
     private const string Name =
-        @"a move of (?<module>\w+)|`(?<pseudo>\w+) #(?<number>\d+)`|(?:the command on |`(?<label>\w+)` \()line (?<line>\d+)(?: of (?<module>\w+)|(?:, | \()in \w+ or a copy)?\)?|`(?<label>\w+)`";
+        @"a move of (?<module>\w+)|`(?<pseudo>\w+) #(?<number>\d+)`"
+        + @"|(?:the command on |`(?<label>\w+)` \()line (?<line>\d+)(?: of (?<module>\w+)|(?:, | \()in \w+ or a copy)?\)?|`(?<label>\w+)`";
 
     private readonly List<Match> parsed = [.. rules.SkipLast(1).Select(rule =>
         Regex.Match(rule,

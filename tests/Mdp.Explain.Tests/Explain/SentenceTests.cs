@@ -7,7 +7,8 @@ namespace Mdp.Explain.Tests;
 /// <summary>Every sentence is true, and reads well.</summary>
 public partial class SentenceTests
 {
-    private const string Number = @"(?:about |just above |just below )?([0-9][0-9.e-]*[0-9]|[0-9]|Infinity)(?: to ([0-9][0-9.e-]*[0-9]|[0-9]|Infinity))?";
+    private const string Number =
+        @"(?:about |just above |just below )?([0-9][0-9.e-]*[0-9]|[0-9]|Infinity)(?: to ([0-9][0-9.e-]*[0-9]|[0-9]|Infinity))?";
 
     private static IEnumerable<Question> Questions => Question.All;
 
@@ -16,7 +17,8 @@ public partial class SentenceTests
     [TestCase(0.00012345, 3, "0.000123")]
     [TestCase(1.5e-7, 3, "1.5e-7")]
     [TestCase(2e20, 6, "2e20")]
-    public void A_number_has_an_exponent_only_where_it_needs_one(double value, int digits, string text) => Assert.That(Numbers.Short(value, digits), Is.EqualTo(text));
+    public void A_number_has_an_exponent_only_where_it_needs_one(double value, int digits, string text) =>
+        Assert.That(Numbers.Short(value, digits), Is.EqualTo(text));
 
     [Test]
     public void An_error_of_exactly_seven_percent_reads_so()
@@ -48,7 +50,8 @@ public partial class SentenceTests
     [TestCase("Pmax=? [ F done ]", Engine.Brtdp, false)]
     [TestCase("Pmax=? [ F done ]", Engine.ValueIteration, true)]
     public void Brtdp_is_advised_only_where_it_can_help(string property, Engine engine, bool isAdvised) =>
-        Assert.That(Ask(Samples.Prism, property).WithEngine(engine).WithMaxStates(1).Check().ToString().Contains("brtdp", StringComparison.Ordinal), Is.EqualTo(isAdvised));
+        Assert.That(Ask(Samples.Prism, property).WithEngine(engine).WithMaxStates(1).Check().ToString().Contains("brtdp", StringComparison.Ordinal),
+            Is.EqualTo(isAdvised));
 
     [Test]
     public void The_likeliest_run_adds_up_the_branches_to_one_state([Values(8, 66, 500)] int branches)
@@ -61,7 +64,8 @@ public partial class SentenceTests
     [TestCase("0.1", 400, "(p=1e-400)")]
     [TestCase("0.99999", 1, "(p=0.99999)")]
     public void A_runs_probability_is_neither_0_nor_1_unless_it_is(string chance, int steps, string text) => Assert.That(
-        Ask($"mdp module m k : [0..{steps}]; [try] k<{steps} -> {chance}:(k'=k+1) + 1-{chance}:true; endmodule", $"Pmax=? [ F k={steps} ]").Explain().ToString(),
+        Ask($"mdp module m k : [0..{steps}]; [try] k<{steps} -> {chance}:(k'=k+1) + 1-{chance}:true; endmodule", $"Pmax=? [ F k={steps} ]")
+            .Explain().ToString(),
         Does.Contain(text));
 
     [Test]
@@ -86,7 +90,8 @@ public partial class SentenceTests
         AssertCovers(summary.Groups[4], summary.Groups[5], json.GetProperty("achieved"), 4, text);
         var (error, shown) = (Read(json.GetProperty("error")), Error().Match(text));
         Assert.That(text.Contains("with no loss", StringComparison.Ordinal), Is.EqualTo(error == 0), text);
-        Assert.That(!shown.Success || (Parse(shown.Groups[1].Value) / 100 is var bound && bound >= error * 0.9995 && bound <= Math.Max(error * 1.011, 1e-6)), text);
+        Assert.That(!shown.Success
+            || (Parse(shown.Groups[1].Value) / 100 is var bound && bound >= error * 0.9995 && bound <= Math.Max(error * 1.011, 1e-6)), text);
         if (RandomPlay().Match(text) is { Success: true } random)
         {
             AssertCovers(random.Groups[1], random.Groups[2], json.GetProperty("random"), 2, text);
@@ -98,9 +103,12 @@ public partial class SentenceTests
             AssertCovers(note.Groups[2], note.Groups[3], leaf.GetProperty("ifFlipped"), 2, text);
         }
 
-        var run = json.TryGetProperty("run", out var steps) ? steps.EnumerateArray().Select(step => step.GetProperty("probability").GetDouble()).ToList() : [];
+        var run = json.TryGetProperty("run", out var steps)
+            ? steps.EnumerateArray().Select(step => step.GetProperty("probability").GetDouble()).ToList()
+            : [];
         Assert.That(run.Count == 0 || text.Contains($"in {run.Count} step", StringComparison.Ordinal), text);
-        Assert.That(Chances().Matches(text).Sum(chance => Math.Log(Parse(chance.Groups[1].Value))), Is.EqualTo(run.Sum(Math.Log)).Within(0.005 * run.Count), text);
+        Assert.That(Chances().Matches(text).Sum(chance => Math.Log(Parse(chance.Groups[1].Value))),
+            Is.EqualTo(run.Sum(Math.Log)).Within(0.005 * run.Count), text);
     }
 
     /// <summary>One number is both ends, to at least some digits. Two numbers enclose the interval.</summary>
@@ -108,7 +116,9 @@ public partial class SentenceTests
     {
         var (lower, upper, shown) = (Read(interval.GetProperty("lower")), Read(interval.GetProperty("upper")), Parse(first.Value));
         var slack = 5.01 * Math.Pow(10, -digits);
-        Assert.That(second.Success ? shown <= lower && Parse(second.Value) >= upper : lower >= shown * (1 - slack) && upper <= shown * (1 + slack), text);
+        Assert.That(second.Success
+            ? shown <= lower && Parse(second.Value) >= upper
+            : lower >= shown * (1 - slack) && upper <= shown * (1 + slack), text);
     }
 
     private static double Read(JsonElement number) => number.ValueKind == JsonValueKind.String ? Parse(number.GetString()!) : number.GetDouble();

@@ -27,7 +27,8 @@ public class SettingTests
         ForAll(SmallMdp.Any(stiff: false), 25, mdp =>
         {
             var (model, question) = (mdp.ToModel(), new Question(path, upper));
-            var given = Explainer.For(model).WithStrategy(Strategy.From((state, choice) => choice.Index == state[0] % 2)).WithImportance(new() { Runs = 250 });
+            var given = Explainer.For(model).WithStrategy(Strategy.From((state, choice) => choice.Index == state[0] % 2))
+                .WithImportance(new() { Runs = 250 });
             var value = given.Property(question.On(mdp, model)).Check().Optimum;
             if (double.IsFinite(value.Upper))
             {
@@ -111,10 +112,12 @@ public class SettingTests
     [Test]
     public void A_policy_takes_a_state_with_or_without_its_step()
     {
-        var model = new RecordModel<int>(0, s => s != 0 ? [] : [Choice.Random("slow", (0.3, 1), (0.7, 0)), Choice.Random("rash", (0.6, 1), (0.4, 2))]);
+        var model = new RecordModel<int>(0,
+            s => s != 0 ? [] : [Choice.Random("slow", (0.3, 1), (0.7, 0)), Choice.Random("rash", (0.6, 1), (0.4, 2))]);
         var explainer = Explainer.For(model).Property(model.Eventually(s => s == 1).WithinSteps(4));
         var policy = explainer.Explain().Policy;
-        Assert.That(new[] { policy.GoodChoices(model.Encode(0)), policy.GoodChoices(0, 3) }.Select(choices => choices.Single().Label), Is.EqualTo(["slow", "rash"]));
+        Assert.That(new[] { policy.GoodChoices(model.Encode(0)), policy.GoodChoices(0, 3) }.Select(choices => choices.Single().Label),
+            Is.EqualTo(["slow", "rash"]));
         Assert.That(explainer.EstimateImportance().Of(model.Encode(0)), Is.EqualTo(1));
     }
 }

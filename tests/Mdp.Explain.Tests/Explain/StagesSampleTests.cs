@@ -16,8 +16,10 @@ public class StagesSampleTests
     [Test]
     public void The_sample_uses_four_layers_and_the_manual_shows_it()
     {
-        Assert.That(typeof(Rover).Assembly.GetReferencedAssemblies().Select(name => name.Name).Where(name => name!.StartsWith("Mdp", StringComparison.Ordinal)),
+        Assert.That(typeof(Rover).Assembly.GetReferencedAssemblies().Select(name => name.Name)
+            .Where(name => name!.StartsWith("Mdp", StringComparison.Ordinal)),
             Is.EquivalentTo(["Mdp.Core", "Mdp.Solvers", "Mdp.Importance", "Mdp.Learning"]));
-        Assert.That(File.ReadAllText(Path.Combine(Corpus.Repository, "docs", "embedding.md")), Does.Contain(File.ReadAllText(Path.Combine(Folder, "Program.cs"))));
+        Assert.That(File.ReadAllText(Path.Combine(Corpus.Repository, "docs", "embedding.md")),
+            Does.Contain(File.ReadAllText(Path.Combine(Folder, "Program.cs"))));
     }
 }

@@ -16,8 +16,10 @@ public class ExactArithmeticTests
     public void What_is_left_of_a_distribution_is_no_edge_and_no_reward() => ForAll(Gen.Choose(1, 98).Zip(Gen.Elements("1", "(s+1)")), 60, pair =>
     {
         var (p, q, one) = ($"0.{pair.Item1:00}*{pair.Item2}", $"0.{100 - pair.Item1:00}", pair.Item2);
-        var model = $"mdp module m s : [0..2]; [] s=0 -> {p}:true + {q}:(s'=1) + ({one}-{p}-{q}):(s'=2); endmodule rewards true : 1-{p}-{q}; endrewards";
-        Assert.That((Ask(model, "P>=1 [ F s=1 ]").Check().Holds, Ask(model, "Rmax=? [ F s=1 ]").Check().Optimum), Is.EqualTo((true, new Interval(0, 0))));
+        var model = $"mdp module m s : [0..2]; [] s=0 -> {p}:true + {q}:(s'=1) + ({one}-{p}-{q}):(s'=2); "
+            + $"endmodule rewards true : 1-{p}-{q}; endrewards";
+        Assert.That((Ask(model, "P>=1 [ F s=1 ]").Check().Holds, Ask(model, "Rmax=? [ F s=1 ]").Check().Optimum),
+            Is.EqualTo((true, new Interval(0, 0))));
     });
 
     [TestCase("1e-30")]
@@ -38,14 +40,16 @@ public class ExactArithmeticTests
     {
         var record = new RecordModel<int>(0, state => state > 0 ? [] : [Choice.Random("go", (rest, 2), (first, 1), (second, 1))]);
         var sparse = new SparseModel([0, 1, 1, 1], [0, 3], [2, 1, 1], [rest, first, second], [], []);
-        Assert.That(new HostModel<int>[] { record, sparse }.Select(model => Explainer.For(model).Property(model.Eventually(state => state == 1).AtLeast(1)).Check().Holds),
+        Assert.That(new HostModel<int>[] { record, sparse }.Select(model =>
+            Explainer.For(model).Property(model.Eventually(state => state == 1).AtLeast(1)).Check().Holds),
             Is.All.EqualTo(!isEdge));
     }
 
     [Test]
-    public void A_fraction_rounds_as_the_runtime_reads_its_decimal() => ForAll(Gen.Choose(1, int.MaxValue).Three().Zip(Gen.Choose(-300, 250)), 300, parts =>
+    public void A_fraction_rounds_as_the_runtime_reads_its_decimal() =>
+        ForAll(Gen.Choose(1, int.MaxValue).Three().Zip(Gen.Choose(-300, 250)), 300, parts =>
     {
-        var text = $"{parts.Item1.Item1}{parts.Item1.Item2}.{parts.Item1.Item3}e{parts.Item2.ToString(System.Globalization.CultureInfo.InvariantCulture)}";
+        var text = $"{parts.Item1.Item1}{parts.Item1.Item2}.{parts.Item1.Item3}e{Numbers.Whole(parts.Item2)}";
         Assert.That(Ratio.Parse(text)!.ToDouble(), Is.EqualTo(double.Parse(text, System.Globalization.CultureInfo.InvariantCulture)));
     });
 }

@@ -25,12 +25,14 @@ public class GeneratedModelTests
         var (index, found) = (new GuardIndex(guards, variables), new int[guards.Count]);
         foreach (var state in Enumerable.Range(0, 200).Select(i => new[] { i % 10, i / 10 % 10, i / 100 }))
         {
-            Assert.That(found[..index.List(state, found)], Is.EqualTo(Enumerable.Range(0, guards.Count).Where(i => Interpreter.Evaluate(guards[i], state).IsTrue)));
+            Assert.That(found[..index.List(state, found)],
+                Is.EqualTo(Enumerable.Range(0, guards.Count).Where(i => Interpreter.Evaluate(guards[i], state).IsTrue)));
         }
 
         foreach (var guard in guards.Take(40))
         {
-            Assert.That(new InitialStates(guard, variables, new int?[3], new SourcePlace("init")).All().Select(state => state[0] + (10 * state[1]) + (100 * state[2])).Order(),
+            Assert.That(new InitialStates(guard, variables, new int?[3], new SourcePlace("init")).All()
+                .Select(state => state[0] + (10 * state[1]) + (100 * state[2])).Order(),
                 Is.EqualTo(Enumerable.Range(0, 200).Where(i => Interpreter.Evaluate(guard, [i % 10, i / 10 % 10, i / 100]).IsTrue)));
         }
     });
@@ -45,7 +47,8 @@ public class GeneratedModelTests
     [TestCase("x=y & y=z & z=777", "x=777")]
     [TestCase("x*x=49 & y=2*x & z=x+y", "z=21")]
     public void An_init_block_with_one_solution_is_solved(string condition, string holds) => Assert.That(
-        Ask($"mdp module m x : [0..1000000]; y : [0..1000000]; z : [0..1000000]; endmodule init {condition} endinit", $"Pmax=? [ F {holds} ]").Check().Optimum, Near(1));
+        Ask($"mdp module m x : [0..1000000]; y : [0..1000000]; z : [0..1000000]; endmodule init {condition} endinit", $"Pmax=? [ F {holds} ]")
+            .Check().Optimum, Near(1));
 
     private static string Guard(Random random, int depth) => random.Next(depth == 0 ? 4 : 9) switch
     {

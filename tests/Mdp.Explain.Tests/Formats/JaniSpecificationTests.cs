@@ -16,7 +16,8 @@ public class JaniSpecificationTests
 
     [Test]
     public void A_guard_sees_a_transients_value_in_the_state_and_an_assignment_its_initial_one() => Assert.That(
-        Jani.Ask(Model(Automaton("A", Edge(Op("∧", Start, Op("=", "t", 5)), null, Branch(1, Set("x", "t"))), Set("t", 5)), Var("t", "int", 3, isTransient: true)),
+        Jani.Ask(Model(Automaton("A", Edge(Op("∧", Start, Op("=", "t", 5)), null, Branch(1, Set("x", "t"))), Set("t", 5)),
+            Var("t", "int", 3, isTransient: true)),
             "Pmax=? [ F x=3 ]").Check().Optimum, Near(1));
 
     [Test]
@@ -27,7 +28,8 @@ public class JaniSpecificationTests
         using (Assert.EnterMultipleScope())
         {
             Assert.That(Jani.Ask(model, "Pmax=? [ F x=3 ]").Check().Optimum, Near(0.25));
-            Assert.That(() => Jani.Ask(model.Replace("3.0", "-1", StringComparison.Ordinal), "Pmax=? [ F x=3 ]").Check(), Refusal("the value is 0.5, in the state (x=0)"));
+            Assert.That(() => Jani.Ask(model.Replace("3.0", "-1", StringComparison.Ordinal), "Pmax=? [ F x=3 ]").Check(),
+                Refusal("the value is 0.5, in the state (x=0)"));
         }
     }
 
@@ -53,7 +55,8 @@ public class JaniSpecificationTests
         using (Assert.EnterMultipleScope())
         {
             Assert.That(Jani.Ask(model, "Pmax=? [ F t=1 ]").Check().Optimum, Near(1));
-            Assert.That(() => Jani.Ask(model.Replace("[\"k\"]", "[\"l\"]", StringComparison.Ordinal), "Pmax=? [ F t=1 ]").Check(), Refusal("both give a value to 't'"));
+            Assert.That(() => Jani.Ask(model.Replace("[\"k\"]", "[\"l\"]", StringComparison.Ordinal), "Pmax=? [ F t=1 ]").Check(),
+                Refusal("both give a value to 't'"));
         }
     }
 
@@ -66,7 +69,8 @@ public class JaniSpecificationTests
 
     [Test]
     public void A_property_may_ask_for_a_deadlock() => Assert.That(
-        Jani.Ask(Model(Automaton("A", Edge(Op("<", "x", 2), null, Branch(0.5, Set("x", 2)), Branch(0.5, Set("x", 3))) + "," + Edge(Op("=", "x", 3), null, Branch(1))),
+        Jani.Ask(Model(Automaton("A",
+            Edge(Op("<", "x", 2), null, Branch(0.5, Set("x", 2)), Branch(0.5, Set("x", 3))) + "," + Edge(Op("=", "x", 3), null, Branch(1))),
             property: """{"op":"Pmax","exp":{"op":"F","exp":{"op":"deadlock"}}}""")).Check().Optimum, Near(0.5));
 
     [TestCase("grid[0][0]=4 & grid[0][1]=1 & grid[1][0]=2 & grid[1][1]=7 & row[0]=2 & row[1]=7")]
@@ -77,26 +81,30 @@ public class JaniSpecificationTests
         var edge = Edge(Op("<", "x", 2), null, Branch(1,
             Set(At(At("grid", "x"), "x"), At("table", "x")), Set("row", At("grid", "x"), index: 1), Set("x", Op("+", "x", 1), index: 1)));
         var table = $$""" "constants":[{"name":"table","type":{{ArrayOf("int")}},"value":{{Jani.Array(4, 7)}} }], """;
-        Assert.That(Jani.Ask(Model(Automaton("A", edge), grid + "," + Var("row", ArrayOf("int"), Jani.Array(0, 0)), more: table), $"Pmin=? [ F {target} ]")
+        Assert.That(
+            Jani.Ask(Model(Automaton("A", edge), grid + "," + Var("row", ArrayOf("int"), Jani.Array(0, 0)), more: table), $"Pmin=? [ F {target} ]")
             .Check().Optimum, Near(1));
     }
 
     [TestCase(true)]
     [TestCase(false)]
     public void An_index_out_of_range_names_its_place_and_the_state(bool isWritten) => Assert.That(
-        () => Jani.Ask(Model(Automaton("A", Edge(true, null, Branch(1, Set("x", Op("+", "x", 1)), isWritten ? Set(At("a", "x"), true) : Set(At("a", 0), At("a", "x"))))),
+        () => Jani.Ask(Model(Automaton("A",
+            Edge(true, null, Branch(1, Set("x", Op("+", "x", 1)), isWritten ? Set(At("a", "x"), true) : Set(At("a", 0), At("a", "x"))))),
             Var("a", ArrayOf("bool"), Jani.Array(true, true))), "Pmax=? [ F x=9 ]").Check(),
         Refusal("the index 2 is outside the array 'a', whose range is [0..1], in the state (x=2, a[0]=true").And.Message.StartsWith("model:3:"));
 
     [Test]
     public void Two_assignments_to_one_element_are_a_fault_only_where_they_meet()
     {
-        var model = Model(Automaton("A", Edge(Op("<", "x", "N"), null, Branch(1, Set("x", Op("+", "x", 1)), Set(At("a", "x"), 1), Set(At("a", 2), 2)))),
+        var model = Model(
+            Automaton("A", Edge(Op("<", "x", "N"), null, Branch(1, Set("x", Op("+", "x", 1)), Set(At("a", "x"), 1), Set(At("a", 2), 2)))),
             Var("a", ArrayOf("int"), Jani.Array(0, 0, 0)), more: """ "constants":[{"name":"N","type":"int"}], """);
         using (Assert.EnterMultipleScope())
         {
             Assert.That(Explainer.For(JaniModel.Parse(model, ("N", 2))).Property("Pmax=? [ F a[1]=1 & a[2]=2 ]").Check().Optimum, Near(1));
-            Assert.That(() => Explainer.For(JaniModel.Parse(model, ("N", 3))).Property("Pmax=? [ F x=3 ]").Check(), Refusal("assigns to 'a[2]' twice"));
+            Assert.That(() => Explainer.For(JaniModel.Parse(model, ("N", 3))).Property("Pmax=? [ F x=3 ]").Check(),
+                Refusal("assigns to 'a[2]' twice"));
         }
     }
 
@@ -111,8 +119,10 @@ public class JaniSpecificationTests
     public void Storms_scheduler_names_locals_transients_and_edges_in_its_own_way()
     {
         using var scratch = new Scratch();
-        var (first, second) = (Edge(Start, null, Branch(1, Set("x", 1))), Edge(Start, null, Branch(0.5, Set("x", 1)), Branch(0.5, Set("x", 2), Set("y", true))));
-        var model = JaniModel.Parse(Model(Automaton("A", first + "," + second, variables: Var("y", "bool", false)), Var("t", "real", 0.5, isTransient: true)));
+        var (first, second) = (Edge(Start, null, Branch(1, Set("x", 1))),
+            Edge(Start, null, Branch(0.5, Set("x", 1)), Branch(0.5, Set("x", 2), Set("y", true))));
+        var model = JaniModel.Parse(
+            Model(Automaton("A", first + "," + second, variables: Var("y", "bool", false)), Var("t", "real", 0.5, isTransient: true)));
         var strategy = model.LoadStrategy(scratch.Write("s.json", $$"""
             [{"s":{"_loc_A":0,"A_y":false,"t":0.5,"x":0},"c":[{"index":1,"prob":1.0,"origin":{"action-label":"","transitions":[{"automaton":"A",{{second[1..]}}] } }]}]
             """));

@@ -15,8 +15,10 @@ public class PeerFileTests
         using (Assert.EnterMultipleScope())
         {
             Assert.That(new[] { scratch["m.tra.gz"], scratch.Write("m.prism.GZ", twoMembers), scratch.Write("m.drn.gz", Gzip(Samples.Drn)) }
-                .Select(path => Explainer.For(ModelFile.Load(path)).Property("R{\"cost\"}max=? [ F done ]").Check().Optimum), Has.All.Matches(Near(3)));
-            Assert.That(Enumerable.Range(1, 30).Select(cut => Assert.Catch<InputException>(() => ModelFile.Load(scratch.Write("cut.gz", twoMembers[..^cut])))!.Message),
+                .Select(path => Explainer.For(ModelFile.Load(path)).Property("R{\"cost\"}max=? [ F done ]").Check().Optimum),
+                    Has.All.Matches(Near(3)));
+            Assert.That(Enumerable.Range(1, 30)
+                .Select(cut => Assert.Catch<InputException>(() => ModelFile.Load(scratch.Write("cut.gz", twoMembers[..^cut])))!.Message),
                 Is.All.Contains("damaged or cut short"));
         }
     }
@@ -25,7 +27,8 @@ public class PeerFileTests
     public void A_stray_byte_leaves_the_rest_of_a_file_as_it_is()
     {
         using var scratch = new Scratch();
-        var path = scratch.Write("m.jani", [.. "{\"comment\":\"caf"u8, 0xE9, .. "\","u8, .. Encoding.UTF8.GetBytes(File.ReadAllText(Fixture("relay.jani")).TrimStart()[1..])]);
+        var path = scratch.Write("m.jani",
+            [.. "{\"comment\":\"caf"u8, 0xE9, .. "\","u8, .. Encoding.UTF8.GetBytes(File.ReadAllText(Fixture("relay.jani")).TrimStart()[1..])]);
         Assert.That(Explainer.For(ModelFile.Load(path)).Property("steps").Check().Optimum, Near(2));
     }
 

@@ -16,7 +16,8 @@ public class PrismLanguageTests
     [TestCase("dtmc module m s : [0..3]; [] s=0 -> (s'=1); [] s=0 -> 0.5:(s'=2) + 0.5:(s'=3); endmodule", "P=? [ F s=2 ]", 0.25)]
     [TestCase("dtmc module m s : [0..2]; [a] s=0 -> (s'=1); [] s=0 -> (s'=2); endmodule rewards [a] true : 4; [] true : 1; s=0 : 10; endrewards",
         "R=? [ F s>0 ]", 12.5)]
-    [TestCase("mdp module a x : bool; [go] !x -> 0.5:(x'=true) + 0.5:true; endmodule module b y : [0..2]; [go] y=0 -> 0.2:(y'=1) + 0.8:(y'=2); endmodule",
+    [TestCase("mdp module a x : bool; [go] !x -> 0.5:(x'=true) + 0.5:true; endmodule module b y : [0..2]; "
+        + "[go] y=0 -> 0.2:(y'=1) + 0.8:(y'=2); endmodule",
         "Pmax=? [ F x & y=1 ]", 0.1)]
     [TestCase("mdp module a x : [0..1]; y : [0..1] init 1; [] x=0 -> (x'=y) & (y'=x); endmodule", "Pmin=? [ F x=1 & y=0 ]", 1)]
     [TestCase("global g : [0..2]; module a x : bool; [] !x -> (g'=g+1) & (x'=true); endmodule module b = a [x=y] endmodule", "Pmin=? [ F g=2 ]", 1)]

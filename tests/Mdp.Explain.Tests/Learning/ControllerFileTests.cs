@@ -10,7 +10,8 @@ public class ControllerFileTests
     [Test]
     public void Every_kind_of_leaf_survives_the_file()
     {
-        TreeTest?[] takes = [new ActionTest("tick"), new ModuleTest("server"), new CommandTest("worker1", 2, true), new CommandTest("server", 3), null];
+        TreeTest?[] takes = [new ActionTest("tick"), new ModuleTest("server"), new CommandTest("worker1", 2, true),
+            new CommandTest("server", 3), null];
         var tree = takes.Select(DecisionTree.Take).Index().Aggregate(DecisionTree.Take(null), (rest, leaf) =>
             DecisionTree.Split(leaf.Index == 0 ? new ExpressionTest("w1=w2") : new VariableTest("left", 4 - leaf.Index), leaf.Item, rest));
         var read = DecisionTree.Parse(tree.ToJson());

@@ -27,11 +27,13 @@ public class TreeFileTests
     [TestCase("""{"variable":"left","atMost":1.5}""", "$.root.test.atMost")]
     [TestCase("""{"variable":"left","atMost":1,"action":"tick"}""", "exactly one of")]
     public void A_test_that_does_not_fit_the_model_is_named(string test, string message) => Assert.That(
-        () => Lease.Evaluate(DecisionTree.Parse($$$"""{"format":"mdp-explain-tree","version":1,"root":{"test":{{{test}}},"yes":{"good":true},"no":{"good":false} }}""")),
+        () => Lease.Evaluate(DecisionTree.Parse(
+            $$$"""{"format":"mdp-explain-tree","version":1,"root":{"test":{{{test}}},"yes":{"good":true},"no":{"good":false} }}""")),
         Refusal(message).And.Message.StartsWith("tree:1:"));
 
     [Test]
-    public void A_later_version_is_named() => Assert.That(() => DecisionTree.Parse("""{"format":"mdp-explain-tree","version":3,"root":7}"""), Refusal("has version 3"));
+    public void A_later_version_is_named() =>
+        Assert.That(() => DecisionTree.Parse("""{"format":"mdp-explain-tree","version":3,"root":7}"""), Refusal("has version 3"));
 
     [Test]
     public void The_json_of_an_explanation_opens_as_its_tree()

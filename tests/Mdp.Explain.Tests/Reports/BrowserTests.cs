@@ -16,7 +16,11 @@ public sealed class BrowserTests
         var path = Program("chromium");
         playwright = await Playwright.CreateAsync();
         browser = await playwright.Chromium.LaunchAsync(
-            new() { ExecutablePath = path, Args = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update", "--disable-sync"] });
+            new()
+            {
+                ExecutablePath = path,
+                Args = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update", "--disable-sync"],
+            });
     }
 
     [OneTimeTearDown]

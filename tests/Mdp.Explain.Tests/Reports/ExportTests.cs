@@ -66,7 +66,9 @@ public class ExportTests
         Explanations[name].Value.Save(scratch["tree.c"]);
         var choices = ChoicesOf(Explanations[name].Value);
         var calls = choices.Select(choice =>
-            $"putchar('0' + is_good((int[]){{{List(choice.State)}}}, (char[]){{{List(System.Text.Encoding.UTF8.GetBytes(choice.Action).Select(unit => (int)(sbyte)unit))}}}, (int[]){{{List(choice.Commands)}}}));");
+            $"putchar('0' + is_good((int[]){{{List(choice.State)}}}, "
+                + $"(char[]){{{List(System.Text.Encoding.UTF8.GetBytes(choice.Action).Select(unit => (int)(sbyte)unit))}}}, "
+                + $"(int[]){{{List(choice.Commands)}}}));");
         scratch.Write("main.c", $"#include <stdio.h>\n#include \"tree.c\"\nint main(void) {{\n{string.Join('\n', calls)}\n}}\n");
         Output(Program("cc"), "-std=c99", "-Wall", "-Wextra", "-Werror", "-fsigned-char", "-o", scratch["main"], scratch["main.c"]);
         Assert.That(Output(scratch["main"]), Is.EqualTo(string.Concat(choices.Select(choice => choice.IsGood ? '1' : '0'))));

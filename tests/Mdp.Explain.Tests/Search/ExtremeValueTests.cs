@@ -7,7 +7,8 @@ public class ExtremeValueTests
     [TestCase("1e-200:(s'=2) + (1-1e-200):(s'=3)")]
     public void An_overflow_on_the_way_is_no_infinite_answer(string loop)
     {
-        var model = $"mdp module m s : [0..3]; [] s=0 -> 1e-300:(s'=1) + (1-1e-300):(s'=2); [] s=1 -> {loop}; [] s=3 -> (s'=1); endmodule rewards s=1 : 1e120; endrewards";
+        var model = $"mdp module m s : [0..3]; [] s=0 -> 1e-300:(s'=1) + (1-1e-300):(s'=2); [] s=1 -> {loop}; [] s=3 -> (s'=1); "
+            + "endmodule rewards s=1 : 1e120; endrewards";
         Assert.That(new[] { "Rmax", "Rmin" }.All(letters => Ask(model, letters + "=? [ F s=2 ]").Check().Optimum.Contains(1e20)));
         Assert.That(Ask(model, "R<=1e30 [ F s=2 ]").Check().Holds, Is.Not.False);
     }
@@ -28,7 +29,8 @@ public class ExtremeValueTests
     }
 
     [Test]
-    public void On_random_models_a_broken_bound_of_0_or_1_gets_a_tree_that_breaks_it([Values('F', 'G')] char path) => ForAll(SmallMdp.Any(stiff: true), 40, mdp =>
+    public void On_random_models_a_broken_bound_of_0_or_1_gets_a_tree_that_breaks_it([Values('F', 'G')] char path) =>
+        ForAll(SmallMdp.Any(stiff: true), 40, mdp =>
     {
         var (model, question) = (mdp.ToModel(), new Question(path, true));
         var objective = question.On(mdp, model);

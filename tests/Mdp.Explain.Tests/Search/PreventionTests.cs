@@ -96,7 +96,8 @@ public class PreventionTests
     public void A_model_without_end_is_mended_as_far_as_it_is_explored()
     {
         const string Text =
-            "mdp module m x : int init 0; y : int init 0;\n[push] true -> (x'=x+1);\n[pop] x>0 -> (x'=x-1);\n[spill] x>5 -> 0.5:(y'=y+1) + 0.5:(x'=x+2);\nendmodule";
+            "mdp module m x : int init 0; y : int init 0;\n"
+            + "[push] true -> (x'=x+1);\n[pop] x>0 -> (x'=x-1);\n[spill] x>5 -> 0.5:(y'=y+1) + 0.5:(x'=x+2);\nendmodule";
         var result = Ask(Text, "P<=0 [ F y>=2 ]").WithMaxStates(20_000).Explain();
         Assert.That(result.Preventions.Select(prevention => (prevention.When, prevention.Holds)), Does.Contain(("x=5", true)));
         Assert.That(result.ToString(), Does.Contain("of the choices that were explored"));
@@ -108,7 +109,8 @@ public class PreventionTests
         var model = new SparseModel([0, 2, 2, 2], [0, 1, 2], [1, 2], [1, 1], [new Variable("x", 0, 2)], [0, 1, 2], ["safe", "risky"]);
         var explainer = Explainer.For(model).Property(model.ProbabilityOf(state => state == 2).AtMost(0));
         using var stop = new CancellationTokenSource();
-        var stopped = explainer.WithProgress(new Listener(progress => (progress.Stage >= Stage.Importance ? stop : null)?.Cancel())).Explain(stop.Token);
+        var stopped =
+            explainer.WithProgress(new Listener(progress => (progress.Stage >= Stage.Importance ? stop : null)?.Cancel())).Explain(stop.Token);
         using (Assert.EnterMultipleScope())
         {
             Assert.That(explainer.Explain().ToString(), Does.Contain("Prevention: never `risky`: the greatest probability falls from 1 to 0."));

@@ -5,7 +5,9 @@ internal static class ProofBruteForce
 {
     /// <param name="states">Each state's variables.</param>
     /// <param name="names">The variables' names.</param>
-    /// <param name="isController">If so, a leaf that takes an action stands as a test of that action, which plays the same and is not counted.</param>
+    /// <param name="isController">
+    /// If so, a leaf that takes an action stands as a test of that action, which plays the same and is not counted.
+    /// </param>
     /// <param name="mostNodes">The largest size.</param>
     public static List<(int Nodes, DecisionTree Tree)> Trees(IReadOnlyList<int[]> states, string[] names, bool isController, int mostNodes)
     {

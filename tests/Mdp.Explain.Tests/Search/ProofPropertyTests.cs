@@ -22,11 +22,13 @@ public class ProofPropertyTests
     });
 
     [Test]
-    public void So_it_is_for_rewards_without_a_target([ValueSource(nameof(Rewards))] string kind, [Values] bool maximise, [Values] bool isController) =>
+    public void So_it_is_for_rewards_without_a_target([ValueSource(nameof(Rewards))] string kind, [Values] bool maximise,
+        [Values] bool isController) =>
         ForAll(Models(4, 5).Zip(Gen.Choose(0, 999)), 5, input =>
     {
         var (mdp, model, lowering) = (input.Item1, input.Item1.ToModel(), kind == "total" ? 0 : 3);
-        var reward = model.Reward(state => ProductOracle.OwnReward(state) - lowering, (state, label) => mdp.States[state][label[1] - '0'].Reward, "cost");
+        var reward = model.Reward(state => ProductOracle.OwnReward(state) - lowering,
+            (state, label) => mdp.States[state][label[1] - '0'].Reward, "cost");
         var objective = kind switch { "discounted" => reward.Discounted(0.875), "total" => reward.Total(), _ => reward.Cumulative(3) };
         var trial = new Trial(Explainer.For(model), maximise ? objective.Max() : objective.Min(), maximise, isController, input.Item2);
         trial.Compare(TreesFor(mdp, kind == "cumulative" ? 3 : null, isController, 5), Exact, Exact(null));
@@ -34,7 +36,8 @@ public class ProofPropertyTests
         double Exact(DecisionTree? tree)
         {
             var oracle = new ProductOracle(mdp, maximise, tree) { Lowering = lowering };
-            return (kind switch { "discounted" => oracle.Discounted(new Rational(7, 8)), "total" => oracle.Total(), _ => oracle.AfterSteps(3, true) }).ToDouble();
+            return (kind switch { "discounted" => oracle.Discounted(new Rational(7, 8)), "total" => oracle.Total(), _ => oracle.AfterSteps(3, true) })
+                .ToDouble();
         }
     });
 
@@ -52,19 +55,23 @@ public class ProofPropertyTests
 
     /// <summary>Larger trees, and more states than the first core has. Here each tree's value comes from the solver.</summary>
     [Test]
-    public void So_it_is_on_larger_models([Values('F', 'G', 'R')] char path, [Values] bool maximise, [Values] bool isController, [Values(9, 200)] int count) =>
+    public void So_it_is_on_larger_models([Values('F', 'G', 'R')] char path, [Values] bool maximise, [Values] bool isController,
+        [Values(9, 200)] int count) =>
         ForAll(Models(count, count).Zip(Gen.Choose(0, 999)), count > 9 ? 2 : 1, input =>
     {
         var (mdp, question) = (input.Item1, new Question(path, maximise));
         var states = Enumerable.Range(0, count).Select(state => new[] { state % 3, state * 3 / count }).ToList();
-        var model = new SparseModel(Starts(mdp.States.Select(own => own.Length)), Starts(mdp.States.SelectMany(own => own).Select(own => own.Branches.Length)),
+        var model = new SparseModel(Starts(mdp.States.Select(own => own.Length)),
+            Starts(mdp.States.SelectMany(own => own).Select(own => own.Branches.Length)),
             [.. mdp.States.SelectMany(own => own).SelectMany(own => own.Branches.Select(branch => branch.Target))],
-            [.. mdp.States.SelectMany(own => own).SelectMany(own => own.Branches.Select(branch => (double)branch.Weight / own.Branches.Sum(all => all.Weight)))],
+            [.. mdp.States.SelectMany(own => own)
+                .SelectMany(own => own.Branches.Select(branch => (double)branch.Weight / own.Branches.Sum(all => all.Weight)))],
             [new Variable("x", 0, 2), new Variable("y", 0, 2)], [.. states.SelectMany(state => state)],
             mdp.States.SelectMany(own => own.Select((_, index) => $"a{index}")));
         var asked = Explainer.For(model).Property(question.On(mdp, model)).WithPrecision(1e-9);
         var values = new Dictionary<DecisionTree, double>();
-        var trees = ProofBruteForce.Trees([.. states.DistinctBy(state => (state[0], state[1]))], ["x", "y"], isController, count > 9 || isController ? 5 : 7);
+        var trees = ProofBruteForce.Trees([.. states.DistinctBy(state => (state[0], state[1]))], ["x", "y"], isController,
+            count > 9 || isController ? 5 : 7);
         new Trial(Explainer.For(model), question.On(mdp, model), maximise, isController, input.Item2)
             .Compare(trees, tree => values[tree] = asked.Evaluate(tree).Achieved.Lower, asked.Check().Optimum.Lower);
         if (path != 'R')
@@ -89,7 +96,9 @@ public class ProofPropertyTests
         return new SmallMdp([.. Enumerable.Range(0, count).Select(state => hasDeadEnd && state == count - 2 ? [] : Many(random.Next(1, 4), () =>
             new SmallChoice(random.Next(3) * random.Next(4), Many(random.Next(1, 4), () => (Successor(state), (long)random.Next(1, 8))))))]);
 
-        int Successor(int state) => random.Next(8) == 0 ? count - 1 - random.Next(2) : Math.Clamp(state + random.Next(-2 - (count / 50), 4 + (count / 10)), 0, count - 1);
+        int Successor(int state) => random.Next(8) == 0
+            ? count - 1 - random.Next(2)
+            : Math.Clamp(state + random.Next(-2 - (count / 50), 4 + (count / 10)), 0, count - 1);
 
         static T[] Many<T>(int length, Func<T> next) => [.. Enumerable.Range(0, length).Select(_ => next())];
     });
@@ -113,7 +122,8 @@ public class ProofPropertyTests
             var (ofRandomPlay, asked) = (all[0].Value, plain.Property(objective));
             if (double.IsInfinity(optimum) || Math.Abs(optimum) < 1e-9)
             {
-                Check(double.IsInfinity(optimum) ? asked : asked.WithinAbsoluteError(1e-6), value => value == optimum || Math.Abs(value - optimum) < 1e-6);
+                Check(double.IsInfinity(optimum) ? asked : asked.WithinAbsoluteError(1e-6),
+                    value => value == optimum || Math.Abs(value - optimum) < 1e-6);
                 return;
             }
 
@@ -146,7 +156,8 @@ public class ProofPropertyTests
                 Check(asked.Property(objective), value => Sign * (reference - value) < 0.0123);
                 if (optimum - (0.1 * Sign) is > 0.3 and < 0.7)
                 {
-                    Check(asked.Property(maximise ? objective.AtMost(optimum + 0.1) : objective.AtLeast(optimum - 0.1)), value => Math.Abs(reference - value) < 0.0123);
+                    Check(asked.Property(maximise ? objective.AtMost(optimum + 0.1) : objective.AtLeast(optimum - 0.1)),
+                        value => Math.Abs(reference - value) < 0.0123);
                 }
             }
         }
@@ -174,7 +185,8 @@ public class ProofPropertyTests
                 Assert.That(valueOf(ProofBruteForce.Plain(point.Tree)), Is.EqualTo(best).Within(1e-4), $"{point.Tree.Size} nodes in {result}");
             }
 
-            Assert.That(result.Curve[0].IsProvedBest || farEnough.IsCancellationRequested || result.Tree.Size == 1 || result is { Strategy: not null, Holds: true }, result.ToString());
+            Assert.That(result.Curve[0].IsProvedBest || farEnough.IsCancellationRequested || result.Tree.Size == 1
+                || result is { Strategy: not null, Holds: true }, result.ToString());
         }
     }
 }

@@ -89,7 +89,8 @@ public class ProofTests
     [TestCase("Pmax>=0.6 [ F s=2 ]", 5, "No controller of fewer than 5 nodes meets the bound.")]
     [TestCase("P<1 [ F s=2 ]", 7, "No controller of fewer than 7 nodes breaks the bound.")]
     [TestCase("P>0 [ F s=2 ]", 7, "No controller of fewer than 7 nodes breaks the bound.")]
-    [TestCase("P<=0.1 [ F s=2 ]", 1, "Random play breaks the bound already. No controller of fewer than 7 nodes does so and comes within 1% of the worst case.")]
+    [TestCase("P<=0.1 [ F s=2 ]", 1,
+        "Random play breaks the bound already. No controller of fewer than 7 nodes does so and comes within 1% of the worst case.")]
     [TestCase("Pmax=? [ F s>1 ]", 1, "No controller is smaller.")]
     public void The_sentence_says_what_was_ruled_out(string property, int fewest, string sentence)
     {
@@ -100,7 +101,8 @@ public class ProofTests
     [Test]
     public void A_tree_that_lies_on_the_bound_is_not_ruled_out()
     {
-        var result = Ask(Doors.Replace("1/4 : (s'=1) + 1/4", "1/3 : (s'=1) + 1/6", StringComparison.Ordinal), "P<=5/6 [ F s=2 ]").AsController().WithProof().Explain();
+        var result = Ask(Doors.Replace("1/4 : (s'=1) + 1/4", "1/3 : (s'=1) + 1/6", StringComparison.Ordinal), "P<=5/6 [ F s=2 ]").AsController()
+            .WithProof().Explain();
         Assert.That((result.Tree.Size, result.FewestNodes, result.Proof!.Stop), Is.EqualTo((7, 5, ProofStop.TooClose)));
         Assert.That(result.ToString(), Does.Contain("One controller of 5 nodes cannot be ruled out"));
     }
@@ -116,7 +118,8 @@ public class ProofTests
     public void A_cancelled_proof_keeps_its_bound_and_the_whole_explanation()
     {
         using var cancellation = new CancellationTokenSource();
-        var result = Best.WithProgress(new Listener(progress => (progress is { Stage: Stage.Proving, FewestNodes: 5 } ? cancellation : null)?.Cancel()))
+        var result =
+            Best.WithProgress(new Listener(progress => (progress is { Stage: Stage.Proving, FewestNodes: 5 } ? cancellation : null)?.Cancel()))
             .Explain(cancellation.Token);
         Assert.That((result.FewestNodes, result.Proof!.Stop, result.Stop), Is.EqualTo((5, ProofStop.Interrupted, StopReason.Done)));
         Assert.That(result.Run is not null && result.Leaves.All(leaf => leaf.Share is not null));
@@ -132,7 +135,8 @@ public class ProofTests
         Assert.That(bounds.Select(bound => bound.One), Is.EqualTo(bounds.Select(bound => bound.Several)).And.Ordered);
         Assert.That((bounds[0].One, bounds[^1].One), Is.EqualTo((1, found.Best.Tree.Size)));
 
-        int Prove(long work, int threads) => SizeProof.Find(problem, found, new() { MaxWork = work }, null, new() { Parallelism = threads }).FewestNodes;
+        int Prove(long work, int threads) =>
+            SizeProof.Find(problem, found, new() { MaxWork = work }, null, new() { Parallelism = threads }).FewestNodes;
     }
 
     [Test]

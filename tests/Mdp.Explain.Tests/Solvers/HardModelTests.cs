@@ -17,7 +17,8 @@ public class HardModelTests
             "Rmax=? [ F x=10000000 ]").WithEngine(Engine.ValueIteration).Check().Optimum, Near(1e7));
 
     [Test]
-    public void A_choice_in_a_chain_that_is_left_once_in_2_to_the_n_steps_is_solved([Values(20, 60, 1200)] int n, [Values] bool maximise) => Assert.That(
+    public void A_choice_in_a_chain_that_is_left_once_in_2_to_the_n_steps_is_solved([Values(20, 60, 1200)] int n, [Values] bool maximise) =>
+        Assert.That(
         Ask($"""
             mdp
             module m

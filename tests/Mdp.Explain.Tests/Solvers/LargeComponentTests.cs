@@ -34,7 +34,9 @@ public class LargeComponentTests
         var model = new SparseModel(
             Starts(states.Select(own => own.Length)), Starts(moves.Select(move => move.Targets.Length)), [.. moves.SelectMany(move => move.Targets)],
             [.. moves.SelectMany(move => move.Chances)], [], [], initialState: states.Length - 1);
-        var objective = reward ? model.RewardUntil(state => state <= Failure, (_, row) => moves[row].Reward) : model.Eventually(state => state == Success);
+        var objective = reward
+            ? model.RewardUntil(state => state <= Failure, (_, row) => moves[row].Reward)
+            : model.Eventually(state => state == Success);
         var solution = Solver.ValueIteration(model, maximise ? objective.Max() : objective.Min(), context: new() { Parallelism = 2 });
         foreach (var state in Enumerable.Range(0, states.Length))
         {
@@ -53,15 +55,19 @@ public class LargeComponentTests
     /// <summary>Rings with chords, and a last state that leads into each. Every move may end the run, or fall into the first ring.</summary>
     private static Move[][] RandomStates(Random random, int components, int size, double leak)
     {
-        var rings = Enumerable.Range(0, components * size).Select(i => Enumerable.Range(0, random.Next(1, 4)).Select(_ => MoveOf(i / size, i % size)).ToArray());
-        var entry = new Move(0, [.. Enumerable.Range(0, components).Select(ring => 2 + (ring * size))], [.. Enumerable.Repeat(1.0 / components, components)]);
+        var rings = Enumerable.Range(0, components * size)
+            .Select(i => Enumerable.Range(0, random.Next(1, 4)).Select(_ => MoveOf(i / size, i % size)).ToArray());
+        var entry = new Move(0, [.. Enumerable.Range(0, components).Select(ring => 2 + (ring * size))],
+            [.. Enumerable.Repeat(1.0 / components, components)]);
         return [[], [], .. rings, [entry]];
 
         Move MoveOf(int ring, int place)
         {
             var (onwards, wins) = (0.1 + (0.8 * random.NextDouble()), random.NextDouble());
-            int[] targets = [2 + (ring * size) + ((place + 1) % size), 2 + (ring * size) + random.Next(size), Success, Failure, 2 + random.Next(size)];
-            return new Move(random.Next(5), targets, [(1 - leak) * onwards, (1 - leak) * (1 - onwards), leak * wins / 2, leak * (1 - wins) / 2, leak / 2]);
+            int[] targets = [2 + (ring * size) + ((place + 1) % size), 2 + (ring * size) + random.Next(size), Success, Failure,
+                2 + random.Next(size)];
+            return new Move(random.Next(5), targets,
+                [(1 - leak) * onwards, (1 - leak) * (1 - onwards), leak * wins / 2, leak * (1 - wins) / 2, leak / 2]);
         }
     }
 

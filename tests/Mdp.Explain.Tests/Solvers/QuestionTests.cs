@@ -26,7 +26,9 @@ public class QuestionTests
     {
         var check = row.Explainer().Check();
         Assert.That(check.Stop, Is.EqualTo(StopReason.Done));
-        Assert.That(bool.TryParse(row.Cells["value"], out var holds) ? check.Holds == holds : Holds(check.Optimum, row.Number("value")), check.ToString());
+        Assert.That(bool.TryParse(row.Cells["value"], out var holds)
+            ? check.Holds == holds
+            : Holds(check.Optimum, row.Number("value")), check.ToString());
         if (IsThorough || (check.States < 300 && !row.Property.Contains("F<=", StringComparison.Ordinal)))
         {
             Assert.That(row.Explainer().WithinError(0.05).Explain().Passes);
@@ -97,7 +99,8 @@ public class QuestionTests
     [Test]
     public void A_million_steps_need_no_state_for_each()
     {
-        var explainer = Ask("mdp module m x : [0..4]; [up] true -> 0.5:(x'=mod(x+1,5)) + 0.5:true; [wait] true -> true; endmodule rewards x=3 : 2; endrewards", "Rmax=? [ C<=1000000 ]");
+        var explainer = Ask("mdp module m x : [0..4]; [up] true -> 0.5:(x'=mod(x+1,5)) + 0.5:true; [wait] true -> true; endmodule rewards x=3 : 2; "
+            + "endrewards", "Rmax=? [ C<=1000000 ]");
         var result = explainer.Explain();
         using (Assert.EnterMultipleScope())
         {
@@ -110,7 +113,8 @@ public class QuestionTests
     [Test]
     public void A_janis_reward_bound_follows_each_branch_and_a_chains_rates_weigh_its_edges()
     {
-        var edges = Jani.Edge(Jani.Op("=", "x", 0), null, Jani.Branch(0.25, Jani.Set("x", 1), Jani.Set("t", 1)), Jani.Branch(0.75, Jani.Set("x", 1), Jani.Set("t", 3)))
+        var edges = Jani.Edge(Jani.Op("=", "x", 0), null, Jani.Branch(0.25, Jani.Set("x", 1), Jani.Set("t", 1)),
+            Jani.Branch(0.75, Jani.Set("x", 1), Jani.Set("t", 3)))
             + ",{\"rate\":{\"exp\":3}," + Jani.Edge(Jani.Op("=", "x", 0), null, Jani.Branch(1, Jani.Set("x", 2)))[1..];
         var model = Jani.Model(Jani.Automaton("A", edges), Jani.Var("t", "int", 0, isTransient: true), $$"""
             {"op":"Pmax","exp":{"op":"F","exp":{{Jani.Op("=", "x", 1)}},"reward-bounds":[{"exp":"t","accumulate":["steps"],"bounds":{"upper":3,"upper-exclusive":true} }]} }
@@ -122,8 +126,10 @@ public class QuestionTests
     public void All_properties_of_a_file_get_the_answers_that_each_gets_alone()
     {
         using var scratch = new Scratch();
-        var file = ModelFile.LoadWithProperties(scratch.Write("m.prism", Walk.Replace("x<2 endinit", "x=0 endinit", StringComparison.Ordinal)), scratch.Write("m.props",
-            "\"a\": Pmin=? [ F x=4 ]; Tmin=? [ F x=4 ]; Pmax=? [ x<3 U<=9 x=3 ]; R{2}max=? [ I=2 ]; \"b\": P>0 [ F x=2 ]; filter(count, \"b\"); 2*\"a\""));
+        var file = ModelFile.LoadWithProperties(scratch.Write("m.prism", Walk.Replace("x<2 endinit", "x=0 endinit", StringComparison.Ordinal)),
+            scratch.Write("m.props",
+            "\"a\": Pmin=? [ F x=4 ]; Tmin=? [ F x=4 ]; Pmax=? [ x<3 U<=9 x=3 ]; R{2}max=? [ I=2 ]; \"b\": P>0 [ F x=2 ]; "
+                + "filter(count, \"b\"); 2*\"a\""));
         var explainer = Explainer.For(file);
         Assert.That(explainer.CheckAll().Select(answer => answer.Result!.Optimum.ToString()),
             Is.EqualTo(file.PropertyNames.Select(name => explainer.Property(name).Check().Optimum.ToString())));

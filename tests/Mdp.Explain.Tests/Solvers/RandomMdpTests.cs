@@ -7,7 +7,8 @@ public class RandomMdpTests
     private static IEnumerable<Question> Questions => Question.All;
 
     [Test]
-    public void Every_engine_encloses_the_exact_optimum([ValueSource(nameof(Questions))] Question question, [Values] bool stiff) => ForAll(SmallMdp.Any(stiff), 120, mdp =>
+    public void Every_engine_encloses_the_exact_optimum([ValueSource(nameof(Questions))] Question question, [Values] bool stiff) =>
+        ForAll(SmallMdp.Any(stiff), 120, mdp =>
     {
         var (model, exact) = (mdp.ToModel(), new Oracle(mdp, question).Optimum());
         foreach (var engine in Enum.GetValues<Engine>().Where(engine => engine != Engine.Brtdp || question.Path != 'R'))
@@ -19,7 +20,8 @@ public class RandomMdpTests
     });
 
     [Test]
-    public void Bounds_of_0_and_1_are_always_decided([Values('F', 'G', 'U')] char path, [Values] Engine engine) => ForAll(SmallMdp.Any(stiff: true), 80, mdp =>
+    public void Bounds_of_0_and_1_are_always_decided([Values('F', 'G', 'U')] char path, [Values] Engine engine) =>
+        ForAll(SmallMdp.Any(stiff: true), 80, mdp =>
     {
         var (model, most, least) = (mdp.ToModel(), new Oracle(mdp, new(path, true)).Optimum(), new Oracle(mdp, new(path, false)).Optimum());
         var objective = new Question(path, true).On(mdp, model);
@@ -29,7 +31,8 @@ public class RandomMdpTests
     });
 
     [Test]
-    public void A_limit_on_states_leaves_the_bounds_true([ValueSource(nameof(Questions))] Question question) => ForAll(SmallMdp.Any(stiff: false), 60, mdp =>
+    public void A_limit_on_states_leaves_the_bounds_true([ValueSource(nameof(Questions))] Question question) =>
+        ForAll(SmallMdp.Any(stiff: false), 60, mdp =>
     {
         var (model, exact) = (mdp.ToModel(), new Oracle(mdp, question).Optimum());
         foreach (var (engine, states) in Enum.GetValues<Engine>().Where(engine => engine != Engine.Brtdp || question.Path != 'R')
@@ -41,7 +44,8 @@ public class RandomMdpTests
     });
 
     [Test]
-    public void The_liberal_strategy_achieves_the_optimum([ValueSource(nameof(Questions))] Question question) => ForAll(SmallMdp.Any(stiff: false), 120, mdp =>
+    public void The_liberal_strategy_achieves_the_optimum([ValueSource(nameof(Questions))] Question question) =>
+        ForAll(SmallMdp.Any(stiff: false), 120, mdp =>
     {
         var (model, options) = (mdp.ToModel(), new SolverOptions { Precision = 1e-9 });
         Assert.That(LiberalStrategy.From(Solver.ValueIteration(model, question.On(mdp, model), options), options).Chain.Value,
@@ -49,7 +53,8 @@ public class RandomMdpTests
     });
 
     [Test]
-    public void A_trees_certified_error_holds([ValueSource(nameof(Questions))] Question question, [Values] Learner learner, [Values] bool stiff) => ForAll(SmallMdp.Any(stiff), 30, mdp =>
+    public void A_trees_certified_error_holds([ValueSource(nameof(Questions))] Question question, [Values] Learner learner, [Values] bool stiff) =>
+        ForAll(SmallMdp.Any(stiff), 30, mdp =>
     {
         var (model, oracle) = (mdp.ToModel(), new Oracle(mdp, question));
         var engine = question.Path != 'R' && mdp.States.Length % 2 == 0 ? Engine.Brtdp : Engine.Automatic;
@@ -68,7 +73,8 @@ public class RandomMdpTests
     });
 
     [Test]
-    public void Explanations_stay_true_under_each_option([ValueSource(nameof(Questions))] Question question, [Values] bool stiff) => ForAll(SmallMdp.Any(stiff), 10, mdp =>
+    public void Explanations_stay_true_under_each_option([ValueSource(nameof(Questions))] Question question, [Values] bool stiff) =>
+        ForAll(SmallMdp.Any(stiff), 10, mdp =>
     {
         var (model, oracle) = (mdp.ToModel(), new Oracle(mdp, question));
         var (objective, optimum) = (question.On(mdp, model), oracle.Optimum());

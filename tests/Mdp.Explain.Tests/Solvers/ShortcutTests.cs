@@ -42,7 +42,8 @@ public class ShortcutTests
         ForAll(SmallMdp.Any(stiff: false, 6).Zip(Gen.Choose(0, 9)), 60, input =>
     {
         var model = PrismModel.Parse(Text(input.Item1, "[] false -> true;"));
-        var objective = model.Property($$"""P{{(maximise ? "max" : "min")}}=? [ {{path}}^{rew{"r"}<={{input.Item2}}} s{{(path == "F" ? "" : "!")}}=1 ]""");
+        var objective =
+            model.Property($$"""P{{(maximise ? "max" : "min")}}=? [ {{path}}^{rew{"r"}<={{input.Item2}}} s{{(path == "F" ? "" : "!")}}=1 ]""");
         var (product, bare) = (Solver.ValueIteration(model, objective).Value, Solver.ValueIteration(model, objective.WithoutMemory()).Space);
         var value = new RewardBoundedSolver(bare, (RewardCounter)objective.Memories[0], new Budget()).Solve(1e-6);
         Assert.That(value.Lower <= product.Upper && product.Lower <= value.Upper && value.RelativeWidth <= 1e-6, $"{value} against {product}");

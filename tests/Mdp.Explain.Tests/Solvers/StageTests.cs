@@ -64,6 +64,7 @@ public class StageTests
         ];
         var samples = SampleTable.From(ImportanceSampler.Estimate(chain));
         Assert.That(stops, Is.All.EqualTo(StopReason.Cancelled));
-        Assert.That(new[] { C45.Learn(samples, new(), stopped), Id3.Learn(samples, 0, stopped) }.All(tree => tree.IsLeaf) && !Id3.Learn(samples).IsLeaf);
+        Assert.That(new[] { C45.Learn(samples, new(), stopped), Id3.Learn(samples, 0, stopped) }.All(tree => tree.IsLeaf)
+            && !Id3.Learn(samples).IsLeaf);
     }
 }

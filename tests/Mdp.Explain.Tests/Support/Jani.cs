@@ -18,7 +18,8 @@ internal static class Jani
     public static string Var(string name, string type, object initial, bool isTransient = false) =>
         $$"""{"name":"{{name}}","type":{{Json(type)}},"initial-value":{{Json(initial)}},"transient":{{Json(isTransient)}}}""";
 
-    public static string Set(object target, object value, int? index = null) => $$"""{"ref":{{Json(target)}},"value":{{Json(value)}},"index":{{Json(index)}}}""";
+    public static string Set(object target, object value, int? index = null) =>
+        $$"""{"ref":{{Json(target)}},"value":{{Json(value)}},"index":{{Json(index)}}}""";
 
     public static string Branch(object probability, params string[] assignments) =>
         $$"""{"location":"l","probability":{"exp":{{Json(probability)}}},"assignments":[{{string.Join(',', assignments)}}]}""";
@@ -30,7 +31,8 @@ internal static class Jani
         $$"""{"name":"{{name}}","variables":[{{variables}}],"locations":[{"name":"l","transient-values":[{{transientValues}}]}],"initial-locations":["l"],"edges":[{{edges}}]}""";
 
     /// <summary>A model with a variable x from 0 to 9, the action a, and one property, p.</summary>
-    public static string Model(string automata, string variables = "", string property = "true", string system = """{"elements":[{"automaton":"A"}]}""", string more = "") => $$"""
+    public static string Model(string automata, string variables = "", string property = "true",
+        string system = """{"elements":[{"automaton":"A"}]}""", string more = "") => $$"""
         {"jani-version":1,"name":"m","type":"mdp","actions":[{"name":"a"}],{{more}}
          "variables":[{{Var("x", Range(0, 9), 0)}}{{(variables.Length > 0 ? "," : "")}}{{variables}}],
          "automata":[{{automata}}],"system":{{system}},
@@ -39,5 +41,7 @@ internal static class Jani
 
     public static Explainer Ask(string model, string property = "p") => Explainer.For(JaniModel.Parse(model)).Property(property);
 
-    private static string Json(object? value) => value is string text && text is ['{' or (>= '0' and <= '9'), ..] ? text : JsonSerializer.Serialize(value);
+    private static string Json(object? value) => value is string text && text is ['{' or (>= '0' and <= '9'), ..]
+        ? text
+        : JsonSerializer.Serialize(value);
 }

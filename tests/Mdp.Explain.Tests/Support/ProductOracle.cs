@@ -43,7 +43,9 @@ internal sealed class ProductOracle(SmallMdp mdp, bool maximise, DecisionTree? t
         }
 
         var decisive = watcher.IsWonByWaiting ? Watcher.Lost : Watcher.Won;
-        return Best(rows, chain => Sum(chain, node => nodes[node].Memory == decisive ? 1 : 0, 1) is var reach && watcher.IsWonByWaiting ? 1 - reach : reach);
+        return Best(rows, chain => Sum(chain, node => nodes[node].Memory == decisive ? 1 : 0, 1) is var reach && watcher.IsWonByWaiting
+            ? 1 - reach
+            : reach);
 
         int NumberOf((int, int) node)
         {
@@ -105,7 +107,8 @@ internal sealed class ProductOracle(SmallMdp mdp, bool maximise, DecisionTree? t
     private Rational Pick(IEnumerable<Rational> values) => maximise ? values.Max() : values.Min();
 
     private Rational Best(List<Move[]> rows, Func<Move?[], Rational> valueOf) =>
-        Pick(rows.Aggregate((IEnumerable<Move?[]>)[[]], (chains, moves) => chains.SelectMany(_ => moves.DefaultIfEmpty(), (chain, move) => (Move?[])[.. chain, move]))
+        Pick(rows.Aggregate((IEnumerable<Move?[]>)[[]],
+            (chains, moves) => chains.SelectMany(_ => moves.DefaultIfEmpty(), (chain, move) => (Move?[])[.. chain, move]))
             .Select(valueOf));
 
     private List<Move[]> AllMoves() => [.. mdp.States.Select((_, state) => Moves(state, 0))];

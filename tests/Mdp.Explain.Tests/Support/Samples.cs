@@ -32,7 +32,8 @@ internal static class Samples
 
     public const string Drn = "// Exported by hand\n@type: MDP\n@parameters\n\n@reward_models\nidle cost \n@nr_states\n3\n@nr_choices\n4\n@model\n"
         + "state 0 [0, 0]\n//[s=-1\t& done\t& r=1/2]\n\taction __NOLABEL__ [0, 0]\n\t\t0 : 1\n"
-        + "state 1 [0, 1] init\n//[s=0\t& !done\t& r=0]\n\taction safe [0, 0]\n\t\t2 : 0.25\n\t\t0 : 0.75\n\taction bold [0, 2]\n\t\t2 : 3/4\n\t\t0 : 0.25\n"
+        + "state 1 [0, 1] init\n//[s=0\t& !done\t& r=0]\n\taction safe [0, 0]\n\t\t2 : 0.25\n\t\t0 : 0.75\n"
+        + "\taction bold [0, 2]\n\t\t2 : 3/4\n\t\t0 : 0.25\n"
         + "state 2 [0, 0] \"at last\" goal\n//[s=2\t& done\t& r=1]\n\taction 0 [0, 0]\n\t\t2 : 1\n";
 
     public static Dictionary<string, string> Explicit => new()

@@ -1,6 +1,8 @@
 namespace Mdp.Core;
 
-/// <summary>The values of a counter at which a temporal operator looks, both ends included. Without <paramref name="Most"/> there is no last one.</summary>
+/// <summary>
+/// The values of a counter at which a temporal operator looks, both ends included. Without <paramref name="Most"/> there is no last one.
+/// </summary>
 internal readonly record struct CounterWindow(int Least = 0, int? Most = null)
 {
     public bool IsEverything => Least == 0 && Most is null;

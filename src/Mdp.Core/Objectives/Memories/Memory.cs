@@ -39,7 +39,8 @@ internal abstract class Memory
 }
 
 /// <summary>One branch of one choice, as a memory reads it.</summary>
-internal readonly ref struct Transition(ReadOnlySpan<int> source, int kind, int branch, ReadOnlySpan<ulong> key, StateLayout layout, Span<int> scratch)
+internal readonly ref struct Transition(ReadOnlySpan<int> source, int kind, int branch, ReadOnlySpan<ulong> key,
+    StateLayout layout, Span<int> scratch)
 {
     private readonly ReadOnlySpan<ulong> key = key;
     private readonly Span<int> scratch = scratch;

@@ -1,6 +1,8 @@
 namespace Mdp.Core;
 
-/// <summary>Holds what is still to happen of a co-safe formula, or, for a safety formula, what must still not. Every state counts as a target.</summary>
+/// <summary>
+/// Holds what is still to happen of a co-safe formula, or, for a safety formula, what must still not. Every state counts as a target.
+/// </summary>
 /// <param name="automaton">The formula's automaton.</param>
 /// <param name="tests">Its atoms.</param>
 /// <param name="isSafety">Whether the target is to break the formula.</param>

@@ -35,7 +35,8 @@ internal sealed record PathCondition(StatePredicate Target, StatePredicate? Allo
         }
 
         var automaton = new PhaseAutomaton(formula);
-        return read => new PathCondition(_ => true, null, [new PhaseMemory(automaton, [.. automaton.Atoms.Select(atom => Test(atom, read))], isSafety)]);
+        return read =>
+            new PathCondition(_ => true, null, [new PhaseMemory(automaton, [.. automaton.Atoms.Select(atom => Test(atom, read))], isSafety)]);
     }
 
     /// <summary>The formula as one U between two conditions on a state, if it is one. Counters are then all the memory that it needs.</summary>

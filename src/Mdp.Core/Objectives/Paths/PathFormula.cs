@@ -51,7 +51,9 @@ public sealed class PathFormula
     /// <summary>Lets the outermost F, G, U, W or R look only after this many steps, both ends included.</summary>
     public PathFormula AtSteps(int least = 0, int? most = null) => new(Bounded() with { Steps = CounterWindow.Checked(least, most) });
 
-    /// <summary>Lets the outermost F, G, U, W or R look only while this much of a reward has been gathered. Its values must be whole numbers.</summary>
+    /// <summary>
+    /// Lets the outermost F, G, U, W or R look only while this much of a reward has been gathered. Its values must be whole numbers.
+    /// </summary>
     public PathFormula Gathering(Reward reward, int least = 0, int? most = null) =>
         new(Bounded() with { Gathered = [.. Node.Gathered ?? [], new RewardBound(reward.Structure, CounterWindow.Checked(least, most))] });
 
@@ -60,7 +62,10 @@ public sealed class PathFormula
 
     internal static PathFormula Of(StateFormula atom) => new(new PathNode(PathOperator.Atom) { Atom = atom });
 
-    private PathFormula Join(PathOperator op, PathFormula other) => new(new PathNode(op, Node, (other ?? throw new ArgumentNullException(nameof(other))).Node));
+    private PathFormula Join(PathOperator op, PathFormula other) =>
+        new(new PathNode(op, Node, (other ?? throw new ArgumentNullException(nameof(other))).Node));
 
-    private PathNode Bounded() => Node.Operator >= PathOperator.Until ? Node : throw new InvalidOperationException($"{this} has no outermost F, G, U, W or R to bound.");
+    private PathNode Bounded() => Node.Operator >= PathOperator.Until
+        ? Node
+        : throw new InvalidOperationException($"{this} has no outermost F, G, U, W or R to bound.");
 }

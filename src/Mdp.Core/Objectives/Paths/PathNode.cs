@@ -52,7 +52,9 @@ internal sealed record PathNode(PathOperator Operator, PathNode? Left = null, Pa
         _ => this with { Operator = PathOperator.Until, Left = WaitsIn(), Right = new(PathOperator.And, Left!.Negation(), Right!.Negation()) },
     };
 
-    /// <summary>Whether this plainly implies another, as <c>F&lt;=3 a</c> does <c>F&lt;=5 a</c>, and <c>F (a &amp; (F b))</c> does <c>F b</c>.</summary>
+    /// <summary>
+    /// Whether this plainly implies another, as <c>F&lt;=3 a</c> does <c>F&lt;=5 a</c>, and <c>F (a &amp; (F b))</c> does <c>F b</c>.
+    /// </summary>
     public bool Implies(PathNode other) => this == other || HasTighterWindowThan(other) || Operator switch
     {
         PathOperator.And => Left!.Implies(other) || Right!.Implies(other),
@@ -70,7 +72,9 @@ internal sealed record PathNode(PathOperator Operator, PathNode? Left = null, Pa
         {
             PathOperator.True => "true",
             PathOperator.False => "false",
-            PathOperator.Atom => IsNegated ? $"!{(Atom!.Text.All(letter => char.IsLetterOrDigit(letter) || letter is '"' or '_' or '.') ? Atom.Text : $"({Atom.Text})")}" : Atom!.Text,
+            PathOperator.Atom when !IsNegated => Atom!.Text,
+            PathOperator.Atom when Atom!.Text.All(letter => char.IsLetterOrDigit(letter) || letter is '"' or '_' or '.') => $"!{Atom.Text}",
+            PathOperator.Atom => $"!({Atom!.Text})",
             PathOperator.And => $"{Left!.AsOperand()} & {Right!.AsOperand()}",
             PathOperator.Or => $"{Left!.AsOperand()} | {Right!.AsOperand()}",
             PathOperator.Next => $"X {Right!.AfterPrefix()}",

@@ -60,7 +60,9 @@ internal sealed class PhaseAutomaton
     private static PathNode Canonical(PathNode atom) => atom.Atom!.Parts.Count == 0 ? atom with { IsNegated = false } : atom;
 
     private static string NameOf(List<List<PathNode>> formula) => formula is [[var only]] ? only.ToString() : string.Join(" | ", formula.Select(
-        all => all.Count > 1 && formula.Count > 1 ? $"({string.Join(" & ", all.Select(part => part.AsOperand()))})" : string.Join(" & ", all.Select(part => part.AsOperand()))));
+        all => all.Count > 1 && formula.Count > 1
+            ? $"({string.Join(" & ", all.Select(part => part.AsOperand()))})"
+            : string.Join(" & ", all.Select(part => part.AsOperand()))));
 
     /// <summary>Reads on with the atoms that are known, and branches on the first that is not.</summary>
     private Decision Decide(List<List<PathNode>> formula, bool?[] known)

@@ -24,7 +24,9 @@ internal sealed class Progression(Func<PathNode, bool> holds)
         formula.Aggregate(Never, (any, parts) => Either(any, () => parts.Aggregate(Always, (all, part) => Both(all, () => After(part)))));
 
     private static List<List<PathNode>> Either(List<List<PathNode>> first, Func<List<List<PathNode>>> second) =>
-        first is [[]] ? first : Without([.. first, .. second()], (parts, other) => other.TrueForAll(needed => parts.Exists(part => part.Implies(needed))));
+        first is [[]]
+            ? first
+            : Without([.. first, .. second()], (parts, other) => other.TrueForAll(needed => parts.Exists(part => part.Implies(needed))));
 
     private static List<List<PathNode>> Both(List<List<PathNode>> first, Func<List<List<PathNode>>> second)
     {

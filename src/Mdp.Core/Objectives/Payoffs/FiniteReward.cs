@@ -1,6 +1,8 @@
 namespace Mdp.Core;
 
-/// <summary>A reward whose sum is sure to be finite, so that it may be negative. Every step's reward is raised by one amount, and all runs end.</summary>
+/// <summary>
+/// A reward whose sum is sure to be finite, so that it may be negative. Every step's reward is raised by one amount, and all runs end.
+/// </summary>
 internal abstract record FiniteReward(RewardStructure Structure) : Payoff
 {
     /// <summary>
@@ -40,7 +42,9 @@ internal abstract record FiniteReward(RewardStructure Structure) : Payoff
         Earned(state, kind) + Shift!.Value is var raised && raised < 0 && raised > -1e-15 * Shift ? 0 : raised;
 }
 
-/// <summary>Each step counts <paramref name="Discount"/> times as much as the one before. That is the sum over a run that ends with the rest of the chance.</summary>
+/// <summary>
+/// Each step counts <paramref name="Discount"/> times as much as the one before. That is the sum over a run that ends with the rest of the chance.
+/// </summary>
 internal sealed record DiscountedReward(RewardStructure Structure, double Discount) : FiniteReward(Structure)
 {
     /// <summary>In decimals, where the discount is one, so that 0.999999 keeps its digits.</summary>

@@ -35,7 +35,9 @@ internal abstract record Payoff
     /// <summary>Whether only the last state of a run earns its reward.</summary>
     public virtual bool EarnsOnlyAtEnd => false;
 
-    /// <summary>Solvers take no negative rewards. So rewards are raised, and every value from a state after this many steps is too high by this.</summary>
+    /// <summary>
+    /// Solvers take no negative rewards. So rewards are raised, and every value from a state after this many steps is too high by this.
+    /// </summary>
     public virtual double OffsetAfter(int steps) => 0;
 
     /// <summary>The value, as a sentence calls it.</summary>

@@ -1,6 +1,8 @@
 namespace Mdp.Core;
 
-/// <summary>0 for reaching the target, and 1 otherwise. It is not 1 less a <see cref="ReachProbability"/>, which would lose the digits of a tiny value.</summary>
+/// <summary>
+/// 0 for reaching the target, and 1 otherwise. It is not 1 less a <see cref="ReachProbability"/>, which would lose the digits of a tiny value.
+/// </summary>
 internal sealed record SafetyProbability : Payoff
 {
     public override double Top => 1;

@@ -5,7 +5,9 @@ public sealed class Answer
 {
     internal Answer(Interval value, bool? holds, int states, StopReason stop) => (Value, Holds, States, Stop) = (value, holds, states, stop);
 
-    /// <summary>Bounds on the value. For a claim they are those of the query that decides it, or 0 and 1 for false and true if there is no one such.</summary>
+    /// <summary>
+    /// Bounds on the value. For a claim they are those of the query that decides it, or 0 and 1 for false and true if there is no one such.
+    /// </summary>
     public Interval Value { get; }
 
     /// <summary>Whether the claim holds; <see langword="null"/> if that is undecided, or the objective asks for a number.</summary>
@@ -17,7 +19,9 @@ public sealed class Answer
     /// <summary><see cref="StopReason.Done"/> if the interval has the precision, or the claim is decided.</summary>
     public StopReason Stop { get; }
 
-    /// <summary>The query behind the answer, from the state that attains the value or decides the claim; <see langword="null"/> if there is no one such.</summary>
+    /// <summary>
+    /// The query behind the answer, from the state that attains the value or decides the claim; <see langword="null"/> if there is no one such.
+    /// </summary>
     internal Objective? Focus { get; init; }
 
     /// <summary>The filter that was applied; null if there was one state to ask about, and no need of one.</summary>

@@ -38,6 +38,13 @@ internal sealed class StateFormula
         Owner = owner,
     };
 
-    public static StateFormula Of(Objective query) =>
-        new() { Text = query.ToString(), IsBoolean = query.IsClaim, Parts = [query], Combine = parts => parts[0], IsOneQuery = true, Owner = query.Owner };
+    public static StateFormula Of(Objective query) => new()
+    {
+        Text = query.ToString(),
+        IsBoolean = query.IsClaim,
+        Parts = [query],
+        Combine = parts => parts[0],
+        IsOneQuery = true,
+        Owner = query.Owner,
+    };
 }
