@@ -1,4 +1,3 @@
-using FsCheck;
 using FsCheck.Fluent;
 using MathNet.Numerics.LinearAlgebra;
 using Mdp.Solvers;

@@ -1,3 +1,4 @@
+using System.Globalization;
 using System.Text;
 
 namespace Mdp.Explain.Tests;
@@ -16,7 +17,7 @@ internal static class RandomPrism
         text.Append("endmodule\nmodule one\n  x1 : [0..2];\n");
         Commands(["", "", "go1", "tick", "own1"], ownAtoms, ["(x1'=min(x1+1,2))", "(x1'=0)", "(x1'=me1)", "true"]);
         text.Append("endmodule\nmodule two = one [x1=x2, x2=x1, me1=me2, go1=go2, own1=own2] endmodule\n");
-        text.Append($"label \"goal\" = {Pick(["h>=4", "x1=2 & x2=2", "h=3 & f", "x1+x2>=3 & h>1"])};\n");
+        text.Append(CultureInfo.InvariantCulture, $"label \"goal\" = {Pick(["h>=4", "x1=2 & x2=2", "h=3 & f", "x1+x2>=3 & h>1"])};\n");
         return text.Append("rewards true : 1; endrewards\n").ToString();
 
         string Pick(string[] options) => options[random.Next(options.Length)];
@@ -26,7 +27,7 @@ internal static class RandomPrism
             for (var count = random.Next(3, 6); count > 0; count--)
             {
                 var update = random.Next(2) == 0 ? Pick(updates) : $"0.75:{Pick(updates)} + 0.25:{Pick(updates)}";
-                text.Append($"  [{Pick(labels)}] {Pick(atoms)} {Pick(["&", "&", "|"])} {Pick(atoms)} -> {update};\n");
+                text.Append(CultureInfo.InvariantCulture, $"  [{Pick(labels)}] {Pick(atoms)} {Pick(["&", "&", "|"])} {Pick(atoms)} -> {update};\n");
             }
         }
     }
