@@ -1,3 +1,4 @@
+using System.Runtime.CompilerServices;
 using Mdp.Core;
 
 namespace Mdp.Importance;
@@ -11,6 +12,7 @@ internal sealed class ConditionedChain
     private readonly SparseMdp graph;
     private readonly double[] cumulative;
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public ConditionedChain(InducedChain chain, Goal goal, bool isConditioned)
     {
         graph = chain.Graph;
@@ -41,6 +43,7 @@ internal sealed class ConditionedChain
     public int[] Wander { get; }
 
     /// <summary>The successor for a uniform random number, or -1 where the run ends.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public int Next(int state, double random)
     {
         var (from, to) = (graph.BranchStart[graph.First[state]], graph.BranchStart[graph.End[state]]);
@@ -57,6 +60,7 @@ internal sealed class ConditionedChain
         return graph.Target[from];
     }
 
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void MarkBottomComponents()
     {
         var components = new StrongComponents();

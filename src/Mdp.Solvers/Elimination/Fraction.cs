@@ -16,7 +16,7 @@ internal readonly struct Fraction : IPositiveNumber<Fraction>
 
     public bool IsZero => numerator.IsZero;
 
-    public long Cost => 16 + (16 * Words) + (Words * Words / 2);
+    public long Cost => 16 + (16 * Words) + (2 * Words * Words);
 
     private long Words => Math.Max(numerator.GetBitLength(), denominator.GetBitLength()) / 64;
 

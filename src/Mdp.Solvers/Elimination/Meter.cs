@@ -13,6 +13,9 @@ internal sealed class Meter(long allowance, Budget budget)
 
     public long MostEntries => budget.MaxBytes / 64;
 
+    /// <summary>Lowers what is left of the allowance.</summary>
+    public void AllowAtMost(long work) => allowance = Math.Min(allowance, Work + work);
+
     /// <summary>False once the allowance or the budget is spent.</summary>
     public bool Spend(long work)
     {

@@ -11,11 +11,17 @@ internal sealed class PolicyIteration(Block block, Goal goal, Predecessors prede
 {
     private const int MostRounds = 500;
 
+    /// <summary>A few seconds. Fractions grow with every state that is eliminated, so what does not end by then seldom ends at all.</summary>
+    private const long MostExactWork = 200_000_000;
+
     private readonly int[] policy = new int[block.StateCount];
     private readonly int sureLane = goal.Maximise ? 0 : 1;
 
     /// <summary>The block's probabilities are rounded, which moves a value by at most this share.</summary>
     private double DataError => 2 * block.StateCount * block.Margin;
+
+    /// <summary>No solve of a block gives a smaller relative width than this, even in fractions.</summary>
+    public static double FinestWidthOn(Block block) => 4 * block.StateCount * block.Margin;
 
     /// <summary>Null if the meter runs out.</summary>
     public Vector128<double>[]? Solve(double share) => Attempt(share) is { } values && !meter.HasRunOut ? values : null;
@@ -35,12 +41,13 @@ internal sealed class PolicyIteration(Block block, Goal goal, Predecessors prede
             return Join(sure, error, Values(system, 1 - sureLane), error);
         }
 
-        if (Prove(system, share) is { } hoped)
+        if (Prove(system, Math.Max(share, 4 * FinestWidthOn(block))) is { } hoped)
         {
             return Join(sure, error, hoped, 0);
         }
 
         StartLeaving(keep: true);
+        meter.AllowAtMost(MostExactWork);
         return Optimise<Fraction>(tolerance: 0) is { } exact
             ? Join(Values(exact, sureLane), DataError, Values(exact, 1 - sureLane), DataError)
             : null;

@@ -13,10 +13,13 @@ namespace Mdp.Solvers;
 internal sealed class IntervalIteration(Block block, Goal goal, Budget budget, long mostSweeps, Predicate<double>? handsOver)
 {
     /// <summary>About what one elimination costs. A chain needs one, and a block with choices one for each round of policy iteration.</summary>
-    private const int SweepsPerElimination = 400;
+    private const int SweepsPerElimination = 2000;
+    private const int RoundsOfPolicyIteration = 4;
+    private const int BranchesPerOperation = 64;
     private const long LeastGivingUpWork = 20_000_000_000;
     private const int LeastHandedStates = 100;
 
+    private readonly Extrapolation extrapolation = new();
     private Vector128<double>[] values = [];
 
     private interface IRule
@@ -38,6 +41,7 @@ internal sealed class IntervalIteration(Block block, Goal goal, Budget budget, l
         var (bounded, slack) = (!goal.IsReward, (1 + block.InheritedWidth) * (1 + share));
         var (size, nextAttempt) = (block.BranchCount + block.ChoiceCount + 1L, 64L);
         var (lastWidth, lastSweeps) = (double.PositiveInfinity, 0L);
+        extrapolation.Reset();
         for (long sweeps = 1; sweeps <= mostSweeps; sweeps++)
         {
             Work += size;
@@ -45,9 +49,15 @@ internal sealed class IntervalIteration(Block block, Goal goal, Budget budget, l
             {
                 bounded = TryCeiling(current, sweeps);
             }
-            else if (goal.Maximise ? Sweep<Greatest>(slack) : Sweep<Least>(slack))
+            else if (Narrow(slack))
             {
                 break;
+            }
+            else if (extrapolation.TryLeap(current))
+            {
+                Narrow(slack);
+                extrapolation.Land(current);
+                Work += size;
             }
 
             if ((size > 1000 || (sweeps & 63) == 0) && budget.IsSpent)
@@ -69,12 +79,19 @@ internal sealed class IntervalIteration(Block block, Goal goal, Budget budget, l
                 break;
             }
 
-            var eliminations = block.ChoiceCount == block.StateCount ? 1 : 16;
-            if (sweeps >= nextAttempt && remaining > (eliminations * SweepsPerElimination) + (block.StateCount / 20))
+            var eliminations = block.ChoiceCount == block.StateCount ? 1 : RoundsOfPolicyIteration;
+            var isFinest = bounded && (slack - 1) * Math.Exp(excess) <= PolicyIteration.FinestWidthOn(block);
+            if (isFinest && sweeps >= 256 && remaining > sweeps * 100.0)
+            {
+                // Rounding has stalled the sweeps, and no other way gives more.
+                break;
+            }
+
+            if (!isFinest && sweeps >= nextAttempt && remaining > (eliminations * SweepsPerElimination) + (block.StateCount / 20))
             {
                 nextAttempt = sweeps * 8;
-                var allowance = (long)Math.Min(Math.Min(remaining, sweeps * 256.0) * size / 16, 1e10) + 300_000;
-                var meter = new Meter(allowance, budget);
+                var allowance = Math.Min((sweeps * 16.0 * size) + 300_000, bounded ? remaining * size / BranchesPerOperation : double.MaxValue);
+                var meter = new Meter((long)Math.Min(allowance, 1e10), budget);
                 var solved = new PolicyIteration(block, goal, predecessors, meter).Solve(Math.Max(share, precision / 100));
                 Work += meter.Work * 16;
                 if (solved is not null)
@@ -149,6 +166,8 @@ internal sealed class IntervalIteration(Block block, Goal goal, Budget budget, l
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static Vector128<double> IfNegative(long sign, double weight) => Vector128.Create(weight) & Vector128.Create(sign >> 63).AsDouble();
+
+    private bool Narrow(double slack) => goal.Maximise ? Sweep<Greatest>(slack) : Sweep<Least>(slack);
 
     private bool Sweep<TRule>(double slack)
         where TRule : struct, IRule => Sweep<TRule>(slack, Bellman.Outwards(block.Margin));

@@ -38,6 +38,46 @@ public class ShortcutTests
     }
 
     [Test]
+    public void Sweeps_that_leap_keep_true_bounds_at_every_stage([Values("Pmax", "Pmin", "Rmax", "Rmin")] string question) =>
+        ForAll(Gen.Choose(0, 1000), 8, seed =>
+    {
+        var model = PrismModel.Parse($"""
+            mdp
+            module m
+              x : [0..30] init 15; y : [0..3];
+              [] x>0 & x<30 -> 0.5:(x'=x+1)&(y'=mod(y+x*{seed}, 4)) + 0.5:(x'=x-1);
+              [] x>0 & x<30 & mod(x*y+{seed}, 3)=0 -> 0.45:(x'=x+1) + 0.45:(x'=x-1)&(y'=0) + 0.1:(x'=mod(x*{seed}, 29)+1);
+            endmodule
+            rewards true : 1+y; endrewards
+            """);
+        var objective = model.Property($"{question}=? [ F x=30{(question[0] == 'R' ? " | x=0" : "")} ]");
+        var graph = Solver.ValueIteration(model, objective).Space.Graph;
+
+        // Plain rounds from below, far more than are needed.
+        var plain = Array.ConvertAll(graph.Status[..graph.StateCount], status => Interval.Point(objective.Goal.ValueOf(status).Lower));
+        for (var step = 0; step < 6000 * plain.Length; step++)
+        {
+            var state = step % plain.Length;
+            var isOpen = graph.Status[state] == StateStatus.Open;
+            plain[state] = isOpen ? Bellman.OfState(graph, state, state, plain, objective.Goal) : plain[state];
+        }
+
+        for (var sweeps = 32L; sweeps < 400; sweeps += 7)
+        {
+            var values = new IntervalSolver(objective.Goal, new Budget()) { MostWork = sweeps * graph.BranchCount }.Solve(graph, 1e-8);
+            Assert.That(values.Zip(plain).All(pair => pair.First.Lower <= pair.Second.Upper * (1 + 1e-9) && pair.First.Upper >= pair.Second.Lower));
+        }
+    });
+
+    [Test]
+    public void A_precision_that_rounding_forbids_ends_soon()
+    {
+        var explainer = AskCorpus("control/traffic_intersection.drn", "", "R{\"reward\"}max=? [ Cdiscount=0.99 ]");
+        var result = explainer.WithPrecision(1e-12).WithTimeLimit(TimeSpan.FromSeconds(20)).Check();
+        Assert.That(result.Stop != StopReason.TimeLimit && result.Optimum.RelativeWidth < 1e-6, result.ToString());
+    }
+
+    [Test]
     public void A_reward_bound_has_the_same_value_by_rounds_as_in_the_product([Values("F", "G")] string path, [Values] bool maximise) =>
         ForAll(SmallMdp.Any(stiff: false, 6).Zip(Gen.Choose(0, 9)), 60, input =>
     {
