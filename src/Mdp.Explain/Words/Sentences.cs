@@ -85,7 +85,7 @@ internal static class Sentences
     private static string Distance(double error, ErrorMeasure measure) => measure switch
     {
         ErrorMeasure.Absolute => $"at most {Numbers.Directed(Numbers.Round(error, 12), 3, up: true)}",
-        ErrorMeasure.Normalised => $"{ValueText.Error(error)} of random play's",
+        ErrorMeasure.Normalised => $"{ValueText.Error(error)} of random play's loss",
         _ => ValueText.Error(error),
     };
 

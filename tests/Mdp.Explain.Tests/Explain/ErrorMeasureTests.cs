@@ -111,7 +111,7 @@ public class ErrorMeasureTests
     }
 
     [TestCase("--absolute-error", "1.1", 1.0, "an absolute error of at most 1")]
-    [TestCase("--normalised-error", "0.11", 1 / RandomLoss, "of random play's")]
+    [TestCase("--normalised-error", "0.11", 1 / RandomLoss, "of random play's loss")]
     public void The_tool_gives_the_error_in_the_measure_asked_for(string option, string value, double error, string words)
     {
         using var scratch = new Scratch();
