@@ -37,7 +37,7 @@ internal static class Rivals
 
     /// <summary>An infinite number is a string.</summary>
     private static string Loss(System.Text.Json.JsonElement error) =>
-        error.ValueKind == System.Text.Json.JsonValueKind.Number ? Numbers.Directed(error.GetDouble(), 3, up: true) : error.ToString();
+        error.ValueKind == System.Text.Json.JsonValueKind.Number ? Numbers.Directed(error.GetDouble(), 4, up: true) : error.ToString();
 
     private sealed record Contest(Row Row, string Form, Measured Run)
     {

@@ -41,7 +41,8 @@ public class RuleTests
             .. Enumerable.Range(0, s.Box.Length < 2 ? 2 : 0).Select(size => Choice.Of(new Drop(size), s with { Box = [.. s.Box, size] })),
             .. s.Box.Select((_, place) => Choice.Of(new Fetch(), s with { Box = [.. s.Box[..place], .. s.Box[(place + 1)..]], IsOpen = !s.IsOpen })),
             Choice.Of(new Rest(), s with { Role = (Quiz.Role)(((int)s.Role + 1) % 3) }),
-        ]) { IsThreadSafe = true };
+        ])
+        { IsThreadSafe = true };
         Dictionary<string, Func<Post, Errand, bool>> meanings = new()
         {
             ["Role is Follower"] = (s, _) => s.Role == Quiz.Role.Follower,

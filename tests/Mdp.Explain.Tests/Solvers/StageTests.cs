@@ -59,7 +59,7 @@ public class StageTests
         var chain = LiberalStrategy.From(solution).Chain;
         StopReason[] stops =
         [
-            Solver.ValueIteration(model, objective, context: stopped).Stop, 
+            Solver.ValueIteration(model, objective, context: stopped).Stop,
             ImportanceSampler.Estimate(chain, context: stopped).Stop,
         ];
         var samples = SampleTable.From(ImportanceSampler.Estimate(chain));

@@ -90,11 +90,11 @@ internal sealed class RecordFeatures(TermSource source, IReadOnlyList<Variable> 
 
     private static Feature FeatureOf(Condition condition, string name) =>
         new(Variable.Boolean(name), (state, kind) => condition.Holds(state, kind) ? 1 : 0)
-    {
-        IsCondition = true,
-        ReadsState = condition.ReadsState,
-        ReadsChoice = condition.ReadsChoice,
-    };
+        {
+            IsCondition = true,
+            ReadsState = condition.ReadsState,
+            ReadsChoice = condition.ReadsChoice,
+        };
 
     /// <summary>Where the term has no value, it counts as greater than any threshold.</summary>
     private static Feature NumberOf(Term term, string name)
