@@ -23,7 +23,7 @@ internal sealed class BestTrees(TreeProblem problem, SearchResult found, WorkAcc
         return proved;
     }
 
-    private Beating ToBeat(CertifiedTree tree) => new(found.Optimum.Space.Goal, tree.Chain.Value, problem.Options.Precision);
+    private Beating ToBeat(CertifiedTree tree) => new(found.Optimum.Space.Goal, tree.Chain.ProvedValue, problem.Options.Precision);
 
     private CertifiedTree BestKnown(int nodes, CertifiedTree? smaller)
     {

@@ -6,6 +6,8 @@ namespace Mdp.Search;
 /// <summary>Solves the chain of one tree, for what the cores cannot decide. It explores no new state. Thread-safe if the features are.</summary>
 internal sealed class ChainJudge
 {
+    private const double CoarsePrecision = 0.01;
+
     private readonly Solution optimum;
     private readonly Solution whereItMatters;
     private readonly Feature[] features;
@@ -26,12 +28,13 @@ internal sealed class ChainJudge
     }
 
     /// <summary>
-    /// The chain of a family of one tree, solved until it is ruled out, meets the requirement or can be told no better. The first try leaves out the
-    /// states that do not matter, so that what it shows holds for more trees.
+    /// The chain of a family of one tree, solved until it is ruled out, meets the requirement or can be told no better. The first tries leave out the
+    /// states that do not matter, so that what they show holds for more trees.
     /// </summary>
     public InducedChain Solve(TreeFamily tree, Requirement requirement, ProofMeter meter)
     {
-        var chain = Evaluate(whereItMatters, precision);
+        var chain = Evaluate(whereItMatters, Math.Max(precision, CoarsePrecision));
+        chain = IsRuledOut() ? chain : Evaluate(whereItMatters, precision);
         chain = IsRuledOut() ? chain : Evaluate(optimum, precision);
         return IsRuledOut() || requirement.IsMetBy(chain) || !chain.IsClosed ? chain : Evaluate(optimum, Interval.FinestWidth);
 

@@ -110,7 +110,7 @@ internal sealed class FamilySearch(TestCatalogue catalogue, Cores cores, ChainJu
             (level, cost) = (parts is null ? Math.Min(tried + 1, bounds.Length - 1) : level, Meter.Spent - before);
         }
 
-        return parts ?? JudgeFirstMember(family);
+        return parts ?? (bounds is [.., { } largest] && largest.RulesOutInTheEnd(least) ? [] : JudgeFirstMember(family));
     }
 
     private TreeFamily[] JudgeFirstMember(TreeFamily family)
@@ -133,7 +133,7 @@ internal sealed class FamilySearch(TestCatalogue catalogue, Cores cores, ChainJu
 
     private CoreBound? BoundAt(int level)
     {
-        bounds[level] ??= cores[level] is { } core ? new CoreBound(core, Meter) : null;
+        bounds[level] ??= cores[level] is { } core ? new CoreBound(core, bounds.ElementAtOrDefault(level - 1), Meter) : null;
         if (bounds[level] is null)
         {
             Meter.Stop();

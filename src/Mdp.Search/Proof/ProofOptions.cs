@@ -4,10 +4,13 @@ namespace Mdp.Search;
 public sealed record ProofOptions
 {
     /// <summary>The counted work after which the proof stops; 30 billion units by default. It is the same on any machine.</summary>
-    public long MaxWork { get; init => field = value > 0 ? value : throw new ArgumentOutOfRangeException(nameof(MaxWork)); } = ProofWork.ToProve;
+    public long MaxWork { get; init => field = Positive(value, nameof(MaxWork)); } = ProofWork.ToProve;
 
     /// <summary>The same for <see cref="SizeProof.BestOfEachSize"/>; 2 billion units by default.</summary>
-    public long MaxWorkForCurve { get; init => field = value > 0 ? value : throw new ArgumentOutOfRangeException(nameof(MaxWorkForCurve)); } = ProofWork.ForCurve;
+    public long MaxWorkForCurve { get; init => field = Positive(value, nameof(MaxWorkForCurve)); } = ProofWork.ForCurve;
+
+    private static long Positive(long work, string name) =>
+        work > 0 ? work : throw new ArgumentOutOfRangeException(name, "The value must be at least 1.");
 }
 
 /// <summary>Why a proof of size ended. Whatever the reason, its bound is true.</summary>

@@ -22,5 +22,6 @@ internal static class ProofWork
     public static long Entering(long pass, int nodes, long choicesAsked, int tests, int coreNodes) =>
         100 + pass + (12L * nodes) + (choicesAsked * (4 + (3 * tests))) + (coreNodes / 64);
 
-    public static long Judging(int chainStates, long branchesVisited, int storedStates) => 20_000 + Work.Certifying(chainStates, branchesVisited, storedStates);
+    public static long Judging(int chainStates, long branchesVisited, int storedStates) =>
+        20_000 + Work.Certifying(chainStates, branchesVisited, storedStates);
 }

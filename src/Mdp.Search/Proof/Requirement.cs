@@ -83,7 +83,7 @@ internal sealed class Beating(Goal goal, Interval known, double precision) : Req
 
     public override bool RulesOut(Interval value, bool isClosed) => !Goal.IsBetter(Goal.Hoped(value), limit);
 
-    public override bool IsMetBy(InducedChain chain) => Goal.IsBetter(Goal.Sure(chain.Value), Goal.Hoped(known));
+    public override bool IsMetBy(InducedChain chain) => Goal.IsBetter(Goal.Sure(chain.ProvedValue), Goal.Hoped(known));
 
     private static double Slack(Goal goal, Interval known, double precision) =>
         double.IsFinite(goal.Sure(known)) ? 2 * precision * (Math.Abs(goal.Sure(known)) + goal.Offset) : 0;

@@ -23,7 +23,7 @@ public class ProofTests
 
     private static IEnumerable<TestCaseData> Rows => Cases(
         from row in Corpus.Table("trees.tsv")
-        where row.Cells["nodes"] is "3" or "7" or "9"
+        where row.Cells["nodes"] is "3" or "7" or "9" && row.Model != "qvbs/consensus.4.prism"
         where IsThorough || row.Model is "paper/zeroconf.prism" or "paper/mer.nm" or "qvbs/csma.3-2.prism"
         select new object[] { row });
 

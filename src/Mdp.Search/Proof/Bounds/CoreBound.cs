@@ -7,7 +7,7 @@ namespace Mdp.Search;
 /// <summary>Tries to rule out a family on one core and, failing that, says where to divide it. One thread's own.</summary>
 internal sealed class CoreBound
 {
-    private const int MostSweeps = 1 << 12;
+    private const int MostSweeps = 1 << 10;
     private const int MostTrapRounds = 6;
     private const int LeastPushes = 4;
     private const int MostPushes = 64;
@@ -18,6 +18,9 @@ internal sealed class CoreBound
     /// <summary>A fall that does not slow down is expected to go on for this many times as long.</summary>
     private const double LongestOutlook = 30;
 
+    /// <summary>A fall below this share of the gap is noise, whose slowing down means nothing.</summary>
+    private const double Unnoticed = 1e-3;
+
     private readonly CoreMdp core;
     private readonly CoreScores scores;
     private readonly Traps traps;
@@ -25,10 +28,19 @@ internal sealed class CoreBound
     private readonly Prospect[] prospects;
     private readonly double[] waiting;
     private readonly double[] stakes;
+
+    /// <summary>For each node, its number in the smaller core, or -1.</summary>
+    private readonly int[] inSmaller;
+    private readonly double[] ofSmaller;
     private double totalStake;
 
-    public CoreBound(CoreMdp core, ProofMeter meter)
+    /// <param name="core">The core.</param>
+    /// <param name="smaller">The same thread's bound on the core before it, whose scores are true of the same families.</param>
+    /// <param name="meter">Counts the work.</param>
+    public CoreBound(CoreMdp core, CoreBound? smaller, ProofMeter meter)
     {
+        var nodeOf = (smaller?.core.StateOf ?? []).Index().ToDictionary(node => node.Item, node => node.Index);
+        (inSmaller, ofSmaller) = (Array.ConvertAll(core.StateOf, state => nodeOf.GetValueOrDefault(state, -1)), smaller?.scores.Values ?? []);
         (this.core, this.meter, scores) = (core, meter, new CoreScores(core, meter));
         (traps, prospects, waiting, stakes) = (new Traps(scores, meter), new Prospect[core.Count], new double[core.Count], new double[core.Count]);
     }
@@ -39,6 +51,10 @@ internal sealed class CoreBound
     public bool RulesOut(TreeFamily family, long frame, double least)
     {
         scores.Enter(family, frame);
+        foreach (var node in scores.IsCyclic ? scores.Reached : [])
+        {
+            scores.Values[node] = inSmaller[node] < 0 ? scores.Values[node] : Math.Min(scores.Values[node], ofSmaller[inSmaller[node]]);
+        }
         for (var round = 0; !SweepBelow(least); round++)
         {
             foreach (var node in scores.Reached)
@@ -78,6 +94,18 @@ internal sealed class CoreBound
         return family.Divide(decision, Array.Find(choices, choice => family.IsOpen(decision, choice)));
     }
 
+    /// <summary>Goes on with the family that was just not ruled out, for as long as any score still falls by enough to matter.</summary>
+    public bool RulesOutInTheEnd(double least)
+    {
+        var isFalling = scores.IsCyclic;
+        for (var sweeps = 0; isFalling && sweeps < MostSweeps && scores.AtStart >= least && !meter.MustStop; sweeps++)
+        {
+            isFalling = scores.Sweep() * LongestOutlook > scores.AtStart - least;
+        }
+
+        return scores.AtStart < least;
+    }
+
     private bool SweepBelow(double least)
     {
         var first = scores.AtStart;
@@ -91,7 +119,8 @@ internal sealed class CoreBound
 
             // Until the fall at the start slows down, one elsewhere may still be on its way there.
             var (earlier, fall) = (first - before, before - scores.AtStart);
-            var expected = fall < earlier ? fall * Math.Min(fall / (earlier - fall), LongestOutlook) : Math.Max(fall * LongestOutlook, elsewhere);
+            var slowsDown = fall < earlier && earlier > Unnoticed * (scores.AtStart - least);
+            var expected = slowsDown ? fall * Math.Min(fall / (earlier - fall), LongestOutlook) : Math.Max(fall * LongestOutlook, elsewhere);
             if (scores.AtStart < least || !scores.IsCyclic || (done > 0 && !(Math.Max(fall, expected) * Patience > scores.AtStart - least)))
             {
                 break;

@@ -118,7 +118,8 @@ internal sealed partial class CoreMdp
                 }
                 else if (bypasses[placeOf[target]] is { } next)
                 {
-                    (gain, leaves, roundings) = (gain + (probability * next.Gain), leaves + (probability * next.Leaves), Math.Max(roundings, next.Roundings));
+                    (gain, leaves) = (gain + (probability * next.Gain), leaves + (probability * next.Leaves));
+                    roundings = Math.Max(roundings, next.Roundings);
                     foreach (var (place, onwards) in CollectionsMarshal.AsSpan(stored).Slice(next.Start, next.Length))
                     {
                         Add(place, probability * onwards);

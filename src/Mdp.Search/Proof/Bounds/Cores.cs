@@ -12,7 +12,9 @@ internal sealed class Cores(Solution optimum, StateRanking ranking, Feature[] fe
     private readonly CoreMdp?[] built = new CoreMdp?[32];
     private readonly Lock building = new();
 
-    public int Count { get; } = ranking.Likeliest(1, budget).Count == 0 ? 0 : 1 + (int)Math.Ceiling(Math.Log(Math.Max(1.0, (double)ranking.Count / Smallest), Growth));
+    public int Count { get; } = ranking.Likeliest(1, budget).Count == 0
+        ? 0
+        : 1 + (int)Math.Ceiling(Math.Log(Math.Max(1.0, (double)ranking.Count / Smallest), Growth));
 
     /// <summary>Null if the budget ran out.</summary>
     public CoreMdp? this[int level]

@@ -24,7 +24,7 @@ internal sealed class StateRanking
     private readonly PriorityQueue<int, float> queue = new();
     private readonly List<int> ranked = [];
 
-    /// <summary>Whether a state's value depends on a step that it does not hold. No core can then be built, and no state be left out of a chain.</summary>
+    /// <summary>Whether a state's value depends on a step that it does not hold. There is then no core, and every state matters.</summary>
     private readonly bool lacksStep;
 
     public StateRanking(Solution optimum, Budget budget)
@@ -37,7 +37,8 @@ internal sealed class StateRanking
             components.Reset(graph.StateCount);
         }
 
-        (regrets, visits, costs) = (new Regrets(optimum, components), new double[graph.StateCount], LargePages.Filled(graph.StateCount, float.PositiveInfinity));
+        (regrets, visits) = (new Regrets(optimum, components), new double[graph.StateCount]);
+        costs = LargePages.Filled(graph.StateCount, float.PositiveInfinity);
         CountVisits(components, budget);
         Offer(0, 0);
     }
@@ -76,7 +77,8 @@ internal sealed class StateRanking
         for (var i = components.Count - 1; i >= 0; i--)
         {
             var first = Push(components[i], waiting);
-            for (var (pushes, moved) = (1, first); components[i].Length > 1 && pushes < MostPushes && moved > first / 100 && !budget.IsSpent; pushes++)
+            var moved = components[i].Length > 1 ? first : 0;
+            for (var pushes = 1; pushes < MostPushes && moved > first / 100 && !budget.IsSpent; pushes++)
             {
                 moved = Push(components[i], waiting);
             }

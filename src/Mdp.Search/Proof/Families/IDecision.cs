@@ -23,5 +23,6 @@ internal readonly struct SpaceDecision(StateSpace space, Feature[] features, int
 
     public int KindOf(int choice) => space.KindOf(space.Graph.First[state] + choice);
 
-    public int LevelOf(int feature, int choice) => features[feature].Level(values, features[feature].ReadsChoice ? space.Kinds[KindOf(choice)] : null);
+    public int LevelOf(int feature, int choice) =>
+        features[feature].Level(values, features[feature].ReadsChoice ? space.Kinds[KindOf(choice)] : null);
 }

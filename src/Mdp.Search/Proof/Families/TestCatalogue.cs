@@ -75,7 +75,8 @@ internal sealed class TestCatalogue
     };
 
     private ThresholdRange[] RangesOf(bool readsChoice) =>
-        [.. Features.Index().Where(own => own.Item.ReadsChoice == readsChoice && (own.Item.Index is null || own.Item.Column.Min < own.Item.Column.Max))
+        [.. Features.Index().Where(own => own.Item.ReadsChoice == readsChoice)
+            .Where(own => own.Item.Index is null || own.Item.Column.Min < own.Item.Column.Max)
             .Select(own => RangeOf(own.Item, own.Index))];
 
     /// <summary>Of the tests that hold for the same kinds in all decisions, the most readable stands for all.</summary>

@@ -204,9 +204,13 @@ internal sealed class TreeFamily
             return DecisionTree.Leaf(node.Kind == NodeKind.Good);
         }
 
-        return isController && node.Kind == NodeKind.ChoiceTest
-            ? DecisionTree.Take(sets[number].FirstTest)
-            : DecisionTree.Split(sets[number].FirstTest!, ToTree(node.Yes, number + 1, isController), ToTree(node.No, number + 1 + node.Yes.Tests, isController));
+        if (isController && node.Kind == NodeKind.ChoiceTest)
+        {
+            return DecisionTree.Take(sets[number].FirstTest);
+        }
+
+        var (yes, no) = (ToTree(node.Yes, number + 1, isController), ToTree(node.No, number + 1 + node.Yes.Tests, isController));
+        return DecisionTree.Split(sets[number].FirstTest!, yes, no);
     }
 
     private readonly record struct Verdicts(ulong MaybeGood, ulong MaybeBad)
