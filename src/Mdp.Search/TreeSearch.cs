@@ -26,7 +26,8 @@ public static class TreeSearch
         var front = problem.IsTwoSided
             ? new CertifiedImitation(problem, importance, certifier, context).Run()
             : SearchByRegret(problem, importance, certifier, context);
-        return new SearchResult(certifier.Best ?? certifier.Submit(problem.RandomPlay.Tree), front, certifier.Optimum) { Unproved = certifier.Unproved };
+        var best = certifier.Best ?? (context.Budget.IsSpent ? problem.RandomPlay : certifier.Submit(problem.RandomPlay.Tree));
+        return new SearchResult(best, front, certifier.Optimum) { Unproved = certifier.Unproved };
     }
 
     private static List<DecisionTree> SearchByRegret(TreeProblem problem, StateImportance importance, TreeCertifier certifier, StageContext context)

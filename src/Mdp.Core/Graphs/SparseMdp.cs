@@ -39,6 +39,7 @@ internal class SparseMdp(bool hasRewards)
 
     public Digraph Edges => new(StateCount, First, End, BranchStart, Target);
 
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public double RewardOf(int choice) => HasRewards ? Reward[choice] : 0;
 
     public ReadOnlySpan<int> TargetsOf(int choice) => Target.AsSpan(BranchStart[choice], BranchStart[choice + 1] - BranchStart[choice]);
@@ -64,6 +65,18 @@ internal class SparseMdp(bool hasRewards)
     public int ChoicesOf(int state) => End[state] - First[state];
 
     public void Clear() => StateCount = ChoiceCount = BranchCount = 0;
+
+    /// <summary>Lets the graph grow to this size with no more copying.</summary>
+    public void MakeRoom(int states, int choices, int branches)
+    {
+        Arrays.Grow(ref Status, states);
+        Arrays.Grow(ref First, states);
+        Arrays.Grow(ref End, states);
+        Arrays.Grow(ref BranchStart, choices + 1);
+        Arrays.Grow(ref Reward, HasRewards ? choices : 0);
+        Arrays.Grow(ref Target, branches);
+        Arrays.Grow(ref Probability, branches);
+    }
 
     /// <summary>Adds unexplored states until there are <paramref name="count"/>.</summary>
     public void GrowStates(int count)

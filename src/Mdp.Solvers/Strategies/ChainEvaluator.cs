@@ -29,6 +29,9 @@ internal sealed class ChainEvaluator
     private int[] origin = [];
     private int[] played = [];
     private int followed;
+
+    /// <summary>Once the whole chain is wanted, the next state in the order of their numbers, which is kinder to the cache than the queue's.</summary>
+    private int? nextInOrder;
     private int silentStates;
 
     public ChainEvaluator(StateSpace space, Strategy strategy, SolverOptions options, StageContext context)
@@ -59,13 +62,19 @@ internal sealed class ChainEvaluator
             MostWork = options.MaxWork,
         };
         var initial = Number(0);
-        if (TryMakePolicy())
+        var isKnown = TryMakePolicy();
+        if (isKnown)
         {
             queue.Offer(initial, 0);
         }
 
         for (long round = goal.IsReward || space.Objective.Layers is not null ? int.MaxValue : FirstRound; ; round *= 6)
         {
+            if (isKnown && round >= space.Count && MostFollowed >= space.Count && space.IsComplete)
+            {
+                FollowInOrder();
+            }
+
             var more = Follow((int)Math.Min(round, MostFollowed)) && followed < MostFollowed;
             var layered = space.Objective.Layers is null ? null : new StepBoundedSolver(chain, goal, context.Budget) { MostWork = options.MaxWork };
             var values = layered?.Solve(space.Objective.Layers!.Value) ?? (more ? solver.Solve(chain, accuracy.Precision) : accuracy.Solve(solver, chain));
@@ -148,13 +157,42 @@ internal sealed class ChainEvaluator
     private bool TryExplore(int state) =>
         space.ExploredCount < mostExplored && space.Graph.BranchCount < mostBranches && space.Limit == StopReason.Done && Growing().Explore(state);
 
+    /// <summary>Room for the largest chain is made at once. Pages that are never written cost nothing, while growing touches fresh ones.</summary>
+    private void FollowInOrder()
+    {
+        nextInOrder = 0;
+        if (space.Count > FirstRound)
+        {
+            chain.MakeRoom(space.Count, space.Count, space.Graph.BranchCount);
+            Arrays.Grow(ref origin, space.Count);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private bool TryTake(out int number, out int cost)
+    {
+        if (nextInOrder is not { } next)
+        {
+            return queue.TryTake(out number, out cost);
+        }
+
+        (number, cost) = (next, 0);
+        while (number < chain.StateCount && chain.Status[number] != StateStatus.Unexplored)
+        {
+            number++;
+        }
+
+        nextInOrder = number + 1;
+        return number < chain.StateCount;
+    }
+
     /// <summary>False once nothing is left that can be followed.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private bool Follow(int states)
     {
         while (followed < states)
         {
-            if (!queue.TryTake(out var number, out var cost) || ((followed & 31) == 31 && context.Budget.IsSpent))
+            if (!TryTake(out var number, out var cost) || ((followed & 31) == 31 && context.Budget.IsSpent))
             {
                 return false;
             }
@@ -189,7 +227,10 @@ internal sealed class ChainEvaluator
             {
                 var (target, probability) = (Number(graph.Target[branch]), double.MaxNative(graph.Probability[branch] / choices.Length, double.Epsilon));
                 chain.AddBranch(target, probability);
-                queue.Offer(target, cost + LikeliestFirst.CostOf(probability));
+                if (nextInOrder is null)
+                {
+                    queue.Offer(target, cost + LikeliestFirst.CostOf(probability));
+                }
             }
         }
 

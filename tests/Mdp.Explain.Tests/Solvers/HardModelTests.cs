@@ -96,7 +96,7 @@ public class HardModelTests
     public void Cancelling_in_any_stage_gives_a_true_result([Values] Stage stage)
     {
         using var source = new CancellationTokenSource();
-        var result = Lease.WithProgress(new Listener(progress =>
+        var result = Lease.WithProof(stage == Stage.Proving).WithProgress(new Listener(progress =>
         {
             if (progress.Stage == stage)
             {
