@@ -81,7 +81,9 @@ public sealed class TreeProblem
     /// <summary>Whether the tree must also agree with a given strategy.</summary>
     internal bool Imitates => Given is not null && Options.OnlyImitates;
 
-    /// <summary>Under a bound that a given strategy does not break, doing "better" means coming nearer to breaking it, and so is an error too.</summary>
+    /// <summary>
+    /// Under a bound that a given strategy does not break, doing "better" means coming nearer to breaking it, and so is an error too.
+    /// </summary>
     internal bool IsTwoSided => Given is not null && Optimum.Space.Objective.Bound is not null && Holds != false && !IsWitness;
 
     /// <summary>Whether the bound speaks of some strategy.</summary>
@@ -105,9 +107,11 @@ public sealed class TreeProblem
         ArgumentNullException.ThrowIfNull(optimum);
         (options, context) = (options ?? new(), context ?? new());
         var problem = new TreeProblem(optimum, given, options, options.ForSolver, context);
-        if (options.Measure == ErrorMeasure.Normalised && double.IsInfinity(problem.RandomPlay.Chain.Value.Lower) != double.IsInfinity(problem.Reference.Lower))
+        if (options.Measure == ErrorMeasure.Normalised
+            && double.IsInfinity(problem.RandomPlay.Chain.Value.Lower) != double.IsInfinity(problem.Reference.Lower))
         {
-            throw new InputException("random play is infinitely far from the optimum here, so a normalised error has no scale; use a relative or an absolute one");
+            throw new InputException("random play is infinitely far from the optimum here, so a normalised error has no scale; "
+                + "use a relative or an absolute one");
         }
 
         return problem.FinerOptions() is { } finer && !context.Budget.IsSpent ? problem.SolvedWith(finer, context) : problem;
@@ -151,13 +155,16 @@ public sealed class TreeProblem
     private SolverOptions? FinerOptions()
     {
         var relative = Tolerance.AllowedDistance / Optimum.Values[0].Upper;
-        return (Options.Measure != ErrorMeasure.Relative || Optimum.Space.Goal.Offset > 0) && double.IsFinite(relative) && Options.ForRelativeError(relative) is var needed
+        return (Options.Measure != ErrorMeasure.Relative || Optimum.Space.Goal.Offset > 0) && double.IsFinite(relative)
+            && Options.ForRelativeError(relative) is var needed
             && (needed.Precision < ForSolver.Precision / 2 || needed.StatePrecision < ForSolver.StatePrecision / 20) ? needed : null;
     }
 
     private TreeProblem SolvedWith(SolverOptions finer, StageContext context)
     {
-        var optimum = Optimum.IsClosed ? Solver.Solve(Optimum.Space, finer, context) : Solver.Solve(Optimum.Space.Model, Optimum.Space.Objective, finer, context);
+        var optimum = Optimum.IsClosed
+            ? Solver.Solve(Optimum.Space, finer, context)
+            : Solver.Solve(Optimum.Space.Model, Optimum.Space.Objective, finer, context);
         var given = Given is null ? null : Solver.Evaluate(optimum, Given.Strategy, finer with { StatePrecision = null }, context);
         return context.Budget.WasSpent ? this : new TreeProblem(optimum, given, Options, finer, context);
     }
@@ -166,7 +173,8 @@ public sealed class TreeProblem
     {
         if (Options.Measure == ErrorMeasure.Normalised)
         {
-            return Solver.Evaluate(Optimum, DecisionTree.Leaf(true).ToStrategy(), new SolverOptions { Precision = ForSolver.Precision, MaxNewStates = MostNewStates }, context.Quiet);
+            return Solver.Evaluate(Optimum, DecisionTree.Leaf(true).ToStrategy(),
+                new SolverOptions { Precision = ForSolver.Precision, MaxNewStates = MostNewStates }, context.Quiet);
         }
 
         var fine = ForSolver.Precision;
@@ -197,7 +205,8 @@ public sealed class TreeProblem
     private CertifiedTree Refined(CertifiedTree coarse, StageContext context)
     {
         var width = coarse.Chain.Value.RelativeWidth;
-        var isNear = coarse.Suffices || (width <= CoarsePrecision && coarse.Error <= Tolerance.Error + Tolerance.WithinPrecision(2 * CoarsePrecision).Error);
+        var isNear = coarse.Suffices
+            || (width <= CoarsePrecision && coarse.Error <= Tolerance.Error + Tolerance.WithinPrecision(2 * CoarsePrecision).Error);
         return isNear && width > ForSolver.Precision && !context.Budget.IsSpent ? Certify(coarse.Tree, Optimum, context) : coarse;
     }
 }

@@ -43,6 +43,8 @@ public sealed class LiberalStrategy
     public IReadOnlyList<EnabledChoice> GoodChoices(params ReadOnlySpan<int> state)
     {
         var (space, policy) = (Chain.Space, Strategy.PolicyOn(Chain.Space));
-        return space.Find(state) is { } number ? Play.Among(space.KindsIn(number), index => policy.IsGood(number, space.Graph.First[number] + index)) : [];
+        return space.Find(state) is { } number
+            ? Play.Among(space.KindsIn(number), index => policy.IsGood(number, space.Graph.First[number] + index))
+            : [];
     }
 }

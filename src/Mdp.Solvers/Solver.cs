@@ -28,7 +28,8 @@ public static class Solver
     }
 
     /// <summary>Bounds what a strategy achieves. Only the states that it is likely to reach are explored.</summary>
-    public static InducedChain Evaluate(IModel model, Objective objective, Strategy strategy, SolverOptions? options = null, StageContext? context = null)
+    public static InducedChain Evaluate(IModel model, Objective objective, Strategy strategy, SolverOptions? options = null,
+        StageContext? context = null)
     {
         (options, context) = (options ?? new(), context ?? new());
         objective = Direct(model, objective, strategy, options, context);
@@ -36,7 +37,9 @@ public static class Solver
         return new ChainEvaluator(new Exploration(model, objective, context.Budget), strategy, options, context).Evaluate();
     }
 
-    /// <summary>Bounds what a strategy achieves, starting from a solution's states. No strategy beats the optimum, which narrows the bounds.</summary>
+    /// <summary>
+    /// Bounds what a strategy achieves, starting from a solution's states. No strategy beats the optimum, which narrows the bounds.
+    /// </summary>
     public static InducedChain Evaluate(Solution optimum, Strategy strategy, SolverOptions? options = null, StageContext? context = null)
     {
         ArgumentNullException.ThrowIfNull(optimum);

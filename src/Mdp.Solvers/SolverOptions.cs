@@ -11,7 +11,9 @@ public enum Coverage
     /// <summary>The initial state alone, which takes least memory. The solution then gives no strategy.</summary>
     InitialState,
 
-    /// <summary>Those that an optimal strategy needs, and those that random play is likely to meet, since a small tree plays other strategies too.</summary>
+    /// <summary>
+    /// Those that an optimal strategy needs, and those that random play is likely to meet, since a small tree plays other strategies too.
+    /// </summary>
     LikelyStates,
 }
 
@@ -21,7 +23,9 @@ public sealed record SolverOptions
     /// <summary>The relative width of the answer, from 1e-12 to below 1; 1e-6 by default.</summary>
     public double Precision { get; init => field = Checked(value, nameof(Precision)); } = 1e-6;
 
-    /// <summary>The relative width in the other states, where that must be finer. Losses add up along a run, so ties between choices need it.</summary>
+    /// <summary>
+    /// The relative width in the other states, where that must be finer. Losses add up along a run, so ties between choices need it.
+    /// </summary>
     public double? StatePrecision { get; init => field = value is { } given ? Checked(given, nameof(StatePrecision)) : null; }
 
     /// <summary>Which states get bounds on the optimum; <see cref="Coverage.StoredStates"/> by default.</summary>
@@ -43,5 +47,7 @@ public sealed record SolverOptions
     public long MaxWork { get; init => field = value > 0 ? value : throw new ArgumentOutOfRangeException(nameof(MaxWork)); } = long.MaxValue;
 
     private static double Checked(double precision, string name) =>
-        precision is >= Interval.FinestWidth and < 1 ? precision : throw new ArgumentOutOfRangeException(name, "The value must be at least 1e-12 and below 1.");
+        precision is >= Interval.FinestWidth and < 1
+            ? precision
+            : throw new ArgumentOutOfRangeException(name, "The value must be at least 1e-12 and below 1.");
 }

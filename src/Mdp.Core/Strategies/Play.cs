@@ -9,7 +9,10 @@ internal static class Play
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static ulong Among(ulong good, ulong all) => good != 0 ? good : all;
 
-    /// <summary>The choices that a policy plays, of those from <paramref name="first"/> to before <paramref name="end"/>. They stand in <paramref name="buffer"/>.</summary>
+    /// <summary>
+    /// The choices that a policy plays, of those from <paramref name="first"/> to before <paramref name="end"/>. They stand in
+    /// <paramref name="buffer"/>.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Span<int> Among<TPolicy>(TPolicy policy, int state, int first, int end, ref int[] buffer)
         where TPolicy : IPolicy, allows ref struct

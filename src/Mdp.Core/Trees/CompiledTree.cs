@@ -32,7 +32,9 @@ internal sealed class CompiledTree
 
     public bool IsGood { get; }
 
-    /// <summary>For a controller's leaf, the number of the feature that the choices to take must have. A leaf that takes any choice is a good one.</summary>
+    /// <summary>
+    /// For a controller's leaf, the number of the feature that the choices to take must have. A leaf that takes any choice is a good one.
+    /// </summary>
     public int? Takes { get; }
 
     public bool IsLeaf => Feature < 0;

@@ -42,7 +42,9 @@ internal sealed class Insights(Settings settings, TreeProblem problem, SearchRes
 
     /// <summary>Without a step counter in the states, the likeliest run may be one that comes too late.</summary>
     private IReadOnlyList<RunStep>? Run() =>
-        space.Goal.Payoff.HasTarget && LikeliestRun.Find(space, policy, context.Budget) is { } run && !(run.Count > space.Objective.Layers) ? run : null;
+        space.Goal.Payoff.HasTarget && LikeliestRun.Find(space, policy, context.Budget) is { } run && !(run.Count > space.Objective.Layers)
+            ? run
+            : null;
 
     private StopReason Stop(StateSpace? ofGiven)
     {
@@ -81,7 +83,8 @@ internal sealed class Insights(Settings settings, TreeProblem problem, SearchRes
         }
 
         // A controller of one leaf may beat random play, and then stands for that size.
-        return [.. curve.Append(new CurvePoint(best.Tree, best.Chain.Value, best.Error)).GroupBy(point => point.Tree.Size, (_, points) => points.Last())];
+        return [.. curve.Append(new CurvePoint(best.Tree, best.Chain.Value, best.Error))
+            .GroupBy(point => point.Tree.Size, (_, points) => points.Last())];
     }
 
     private List<LeafInsight> Leaves()
@@ -89,10 +92,12 @@ internal sealed class Insights(Settings settings, TreeProblem problem, SearchRes
         var (nodes, shares) = (best.Tree.Preorder(), Shares());
         var leaves = Enumerable.Range(0, nodes.Count).Where(number => nodes[number].IsLeaf).OrderByDescending(leaf => shares[leaf]).ToList();
         var flipped = best.Tree.IsLeaf ? [RandomValue] : survey.Of(leaves, Flipped, FlipPrecision);
-        return [.. leaves.Zip(flipped, (leaf, value) => new LeafInsight(leaf, nodes[leaf].IsGood, context.Budget.WasSpent ? null : shares[leaf], value))
+        return [.. leaves.Zip(flipped, (leaf, value) =>
+            new LeafInsight(leaf, nodes[leaf].IsGood, context.Budget.WasSpent ? null : shares[leaf], value))
             .OrderBy(leaf => leaf.Node)];
 
-        DecisionTree Flipped(int leaf) => best.Tree.Replace(leaf, best.Tree.IsController ? DecisionTree.Take(null) : DecisionTree.Leaf(!nodes[leaf].IsGood));
+        DecisionTree Flipped(int leaf) =>
+            best.Tree.Replace(leaf, best.Tree.IsController ? DecisionTree.Take(null) : DecisionTree.Leaf(!nodes[leaf].IsGood));
     }
 
     /// <summary>For each node, the part of all decisions in which it is a leaf that judges a choice.</summary>

@@ -31,7 +31,8 @@ internal sealed class Pipeline
     }
 
     /// <summary>Another question within the same limits.</summary>
-    private Pipeline(Pipeline whole, Settings changed) => (settings, Objective, context, progress) = (changed, changed.Objective!, whole.context, whole.progress);
+    private Pipeline(Pipeline whole, Settings changed) =>
+        (settings, Objective, context, progress) = (changed, changed.Objective!, whole.context, whole.progress);
 
     public Objective Objective { get; }
 
@@ -94,7 +95,9 @@ internal sealed class Pipeline
         return new CheckResult(settings, optimum.Value, optimum.Space.ModelStates, optimum.Holds, optimum.Stop) { Growth = optimum.Space.Growth };
     }
 
-    /// <summary>A value is taken from the state that <see cref="Explain()"/> starts in, and a claim from the state that is worst for this tree.</summary>
+    /// <summary>
+    /// A value is taken from the state that <see cref="Explain()"/> starts in, and a claim from the state that is worst for this tree.
+    /// </summary>
     public Evaluation Evaluate(DecisionTree tree)
     {
         if (!IsDirect)
@@ -103,7 +106,8 @@ internal sealed class Pipeline
         }
 
         var step = Objective.Horizon is null ? null : StateSpace.VariablesOf(settings.Model, Objective)[^1].Name;
-        var seesStep = step is not null && tree.Preorder().Any(node => node.Test is ExpressionTest test ? test.Expression.Contains(step, StringComparison.Ordinal)
+        var seesStep = step is not null && tree.Preorder().Any(node => node.Test is ExpressionTest test
+            ? test.Expression.Contains(step, StringComparison.Ordinal)
             : (node.Test as VariableTest)?.Variable == step);
         var options = ForAnswer with { MayOmitStep = !seesStep };
         if (settings.Search.Confidence is not { } confidence || Objective.Goal.IsReward)
@@ -137,7 +141,8 @@ internal sealed class Pipeline
             {
                 progress.Restart();
                 var own = new Pipeline(this, settings with { Objective = file.Property(name) });
-                return new PropertyAnswer(name, text, settings.Engine == Engine.Brtdp ? own.Check() : new(own.settings, checker.Check(own.Objective, settings.Strategy)), null);
+                var result = settings.Engine == Engine.Brtdp ? own.Check() : new(own.settings, checker.Check(own.Objective, settings.Strategy));
+                return new PropertyAnswer(name, text, result, null);
             }
             catch (InputException refusal)
             {
@@ -202,7 +207,8 @@ internal sealed class Pipeline
         if (settings.Model.Variables is [{ IsHidden: true }] && settings.Model is not IFeatureSource)
         {
             throw new InputException(
-                "this model has no state variables for a tree to test. Export them with it: in PRISM, -exportmodel model.all writes a .sta file beside the .tra, "
+                "this model has no state variables for a tree to test. Export them with it: in PRISM, "
+                    + "-exportmodel model.all writes a .sta file beside the .tra, "
                     + "and a .umb file has them by default; in Storm, add --buildstateval",
                 settings.Model is IModelOrigin file ? new SourcePlace(file.Path) : null);
         }

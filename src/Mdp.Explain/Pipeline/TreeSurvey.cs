@@ -19,8 +19,10 @@ internal sealed class TreeSurvey(Solution optimum, StageContext context)
     /// <summary>The trees are evaluated in order until the work is used up. The rest get the bounds that hold for any tree.</summary>
     public Interval[] Of<T>(IReadOnlyList<T> items, Func<T, DecisionTree> treeOf, double precision)
     {
-        var options = new SolverOptions { Precision = precision, DecidesBound = false, MaxNewStates = 0, MaxWork = IsBrief ? 1 : 2 * MostWork / AtOnce };
-        var (found, work) = (Enumerable.Repeat(optimum.Space.Goal.Report(optimum.Space.Goal.NoBetterThan(optimum.Values[0])), items.Count).ToArray(), 0L);
+        var options =
+            new SolverOptions { Precision = precision, DecidesBound = false, MaxNewStates = 0, MaxWork = IsBrief ? 1 : 2 * MostWork / AtOnce };
+        var (found, work) =
+            (Enumerable.Repeat(optimum.Space.Goal.Report(optimum.Space.Goal.NoBetterThan(optimum.Values[0])), items.Count).ToArray(), 0L);
         var threads = Vocabulary.Of(optimum.Space).IsThreadSafe ? context.Budget : new Budget { Parallelism = 1 };
         for (var first = 0; first < items.Count && work < MostWork && !context.Budget.IsSpent; first += AtOnce)
         {

@@ -26,7 +26,9 @@ public sealed class Explanation
     /// <summary>Bounds on the value of the tree's strategy. They are proved, unless there is a <see cref="Confidence"/>.</summary>
     public Interval Achieved => Chain.Value;
 
-    /// <summary>Where the tree was judged by simulation, the least chance that its bounds are true; <see langword="null"/> if they are proved.</summary>
+    /// <summary>
+    /// Where the tree was judged by simulation, the least chance that its bounds are true; <see langword="null"/> if they are proved.
+    /// </summary>
     public double? Confidence => Chain.Confidence;
 
     /// <summary>The simulated runs that <see cref="Achieved"/> rests on; 0 if it is proved.</summary>
@@ -41,10 +43,15 @@ public sealed class Explanation
     /// <summary>The parts of the explanation in words.</summary>
     public Narration Words { get; }
 
-    /// <summary>A bound on the error in the measure that was asked for, by default <c>|optimum - achieved| / |optimum|</c>. Doing better than a given strategy is no error, unless that keeps a bound.</summary>
+    /// <summary>
+    /// A bound on the error in the measure that was asked for, by default <c>|optimum - achieved| / |optimum|</c>. Doing better than a given strategy
+    /// is no error, unless that keeps a bound.
+    /// </summary>
     public double Error => certified.Error;
 
-    /// <summary>Whether the tree is proven to be within the error, or, for a broken bound, to break it, or for one on some strategy, to meet it.</summary>
+    /// <summary>
+    /// Whether the tree is proven to be within the error, or, for a broken bound, to break it, or for one on some strategy, to meet it.
+    /// </summary>
     public bool Passes => certified.Passes;
 
     /// <summary>
@@ -83,7 +90,9 @@ public sealed class Explanation
     /// </summary>
     public IReadOnlyList<RunStep>? Run { get; internal init; }
 
-    /// <summary>Where the property speaks of several states, the one that attains its value or decides it. All else here is about runs from there.</summary>
+    /// <summary>
+    /// Where the property speaks of several states, the one that attains its value or decides it. All else here is about runs from there.
+    /// </summary>
     public StartState? Start => StartState.Of(Settings);
 
     /// <summary>How the tree and the optimum compare with the given strategy, if one was given.</summary>

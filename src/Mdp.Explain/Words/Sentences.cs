@@ -113,7 +113,9 @@ internal static class Sentences
         }
 
         var isSure = result.Stop == StopReason.NoTreePasses && result.Achieved.RelativeWidth <= search.Precision;
-        var asked = search.Measure == ErrorMeasure.Absolute ? Numbers.Short(result.AllowedError, 12) : $"{Numbers.Short(result.AllowedError * 100, 12)}%";
+        var asked = search.Measure == ErrorMeasure.Absolute
+            ? Numbers.Short(result.AllowedError, 12)
+            : $"{Numbers.Short(result.AllowedError * 100, 12)}%";
         return $"{error}, which {(isSure ? "does not" : "is not shown to")} pass the {asked} asked for";
     }
 
@@ -135,7 +137,8 @@ internal static class Sentences
             },
             isWorse ? result.Settings.Strategy?.Caveat : null,
             strategy.StatesLeftOut == 0 ? null
-                : $"It leaves out {(result.Chain.IsClosed ? "" : "at least ")}{Numbers.Count(strategy.StatesLeftOut, "deciding state")} that it reaches, where it plays at random.",
+                : $"It leaves out {(result.Chain.IsClosed ? "" : "at least ")}{Numbers.Count(strategy.StatesLeftOut, "deciding state")} "
+                    + "that it reaches, where it plays at random.",
         ];
         return string.Join(' ', sentences.OfType<string>());
     }

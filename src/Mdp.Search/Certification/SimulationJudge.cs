@@ -4,7 +4,9 @@ using Mdp.Solvers;
 
 namespace Mdp.Search;
 
-/// <summary>Judges trees whose chains are too large to solve. Without a confidence a tree keeps its proved bounds, and only says what it needs.</summary>
+/// <summary>
+/// Judges trees whose chains are too large to solve. Without a confidence a tree keeps its proved bounds, and only says what it needs.
+/// </summary>
 internal sealed class SimulationJudge(Tolerance tolerance, double? confidence, StageContext context)
 {
     private const int MostRuns = 1_000_000;
@@ -37,7 +39,9 @@ internal sealed class SimulationJudge(Tolerance tolerance, double? confidence, S
         ? sampled ?? proved
         : new CertifiedTree(proved.Tree, proved.Chain, tolerance) { NeedsConfidence = sampled is { Suffices: true } };
 
-    /// <summary>Whether a few runs leave a tree a chance to pass, and show it to lose less than <paramref name="loss"/>. This proves nothing.</summary>
+    /// <summary>
+    /// Whether a few runs leave a tree a chance to pass, and show it to lose less than <paramref name="loss"/>. This proves nothing.
+    /// </summary>
     public bool IsPromising(DecisionTree tree, Solution optimum, double loss)
     {
         var brief = new SolverOptions { Precision = 0.1, MaxNewStates = 0, MaxWork = 1 };

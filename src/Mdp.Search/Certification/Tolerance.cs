@@ -19,7 +19,9 @@ internal sealed record Tolerance(Goal Goal, Interval Reference, double Error)
     /// <summary>Whether doing better than the reference is no error.</summary>
     public bool BetterIsFree { get; init; }
 
-    /// <summary>The bound that the reference breaks or, if it speaks of some strategy, meets. A tree passes by doing so too, whatever its error.</summary>
+    /// <summary>
+    /// The bound that the reference breaks or, if it speaks of some strategy, meets. A tree passes by doing so too, whatever its error.
+    /// </summary>
     public Bound? Broken { get; init; }
 
     /// <summary>Whether the tree must keep the objective's bound, as a given strategy does.</summary>
@@ -28,9 +30,12 @@ internal sealed record Tolerance(Goal Goal, Interval Reference, double Error)
     /// <summary>Whether the search aims at the error. Under a broken bound it does only where breaking it is too easy to explain anything.</summary>
     public bool AimsAtError { get; init; } = true;
 
-    /// <summary>A normalised error has no scale where the finest intervals cannot tell random play from the reference. Whatever does as well has none.</summary>
+    /// <summary>
+    /// A normalised error has no scale where the finest intervals cannot tell random play from the reference. Whatever does as well has none.
+    /// </summary>
     private bool IsRandomOptimal =>
-        Measure == ErrorMeasure.Normalised && Overlap(Random, Reference) && Math.Max(Random.RelativeWidth, Reference.RelativeWidth) <= 10 * Interval.FinestWidth;
+        Measure == ErrorMeasure.Normalised && Overlap(Random, Reference)
+            && Math.Max(Random.RelativeWidth, Reference.RelativeWidth) <= 10 * Interval.FinestWidth;
 
     /// <summary>The error at the ends of the intervals that make it largest.</summary>
     public double ErrorOf(Interval value) => IsRandomOptimal && Overlap(value, Reference)
@@ -59,7 +64,8 @@ internal sealed record Tolerance(Goal Goal, Interval Reference, double Error)
         return !isOnWrongSide && (!AimsAtError || ErrorOf(Interval.Point(nearest)) <= Error);
     }
 
-    public bool AgreesOnBound(InducedChain chain) => Broken is not null ? chain.Holds == chain.Space.Objective.IsWitness : !MustKeepBound || chain.Holds == true;
+    public bool AgreesOnBound(InducedChain chain) =>
+        Broken is not null ? chain.Holds == chain.Space.Objective.IsWitness : !MustKeepBound || chain.Holds == true;
 
     /// <summary>
     /// This tolerance, unless a limit left the reference so wide that no tree could be shown to meet it.

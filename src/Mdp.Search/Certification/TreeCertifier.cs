@@ -60,10 +60,15 @@ internal sealed class TreeCertifier(TreeProblem problem, IProgress<CertifiedTree
     }
 
     /// <summary>What a tree truly loses in a regret MDP. Where that has another goal than the objective, only that it loses much is known.</summary>
-    public double LossOf(CertifiedTree certified, RegretMdp mdp) =>
-        problem.Guide == problem.Optimum ? Math.Min(mdp.InfiniteLoss, Math.Abs(mdp.Goal.Sure(certified.Chain.Runs > 0 ? certified.Chain.Value : certified.Chain.Values[0]) - mdp.Optimum)) : mdp.Optimum;
+    public double LossOf(CertifiedTree certified, RegretMdp mdp)
+    {
+        var value = certified.Chain.Runs > 0 ? certified.Chain.Value : certified.Chain.Values[0];
+        return problem.Guide == problem.Optimum ? Math.Min(mdp.InfiniteLoss, Math.Abs(mdp.Goal.Sure(value) - mdp.Optimum)) : mdp.Optimum;
+    }
 
-    /// <summary>Of trees that suffice, the smaller, and of equals the later, which is the more polished. Otherwise the one that comes nearer.</summary>
+    /// <summary>
+    /// Of trees that suffice, the smaller, and of equals the later, which is the more polished. Otherwise the one that comes nearer.
+    /// </summary>
     private bool Prefers(CertifiedTree a, CertifiedTree b)
     {
         var tolerance = problem.Tolerance;

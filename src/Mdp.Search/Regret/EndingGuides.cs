@@ -3,7 +3,9 @@ using Mdp.Solvers;
 
 namespace Mdp.Search;
 
-/// <summary>Guides in which some choices may end the run. That turns a question about staying for ever, or about a deadline, into one about getting somewhere.</summary>
+/// <summary>
+/// Guides in which some choices may end the run. That turns a question about staying for ever, or about a deadline, into one about getting somewhere.
+/// </summary>
 internal sealed class EndingGuides(Solution optimum, SolverOptions options, StageContext context)
 {
     /// <summary>A longer horizon hardly changes which choices earn most, and makes the guide stiff.</summary>
@@ -12,7 +14,10 @@ internal sealed class EndingGuides(Solution optimum, SolverOptions options, Stag
     private readonly StateSpace space = optimum.Space;
     private readonly SparseMdp graph = optimum.Space.Graph;
 
-    /// <summary>A total reward is infinite where a run keeps to an end component that earns. So each earning choice in one may reach the end, and rarely does at once.</summary>
+    /// <summary>
+    /// A total reward is infinite where a run keeps to an end component that earns. So each earning choice in one may reach the end, and rarely does
+    /// at once.
+    /// </summary>
     public Guide ForInfiniteTotal()
     {
         var (isInternal, predecessors) = (Enumerable.Repeat(true, graph.ChoiceCount).ToArray(), new Predecessors());
@@ -25,7 +30,8 @@ internal sealed class EndingGuides(Solution optimum, SolverOptions options, Stag
     /// <summary>The least total reward is the least reward until a run stays for free, which here ends it sooner or later.</summary>
     public Guide ForLeastTotal()
     {
-        var ending = Ending(choice => graph.Reward[choice] == 0 && graph.TargetsOf(choice).ToArray().All(target => optimum.ValueOf(target).Upper == 0), 0.01);
+        var ending =
+            Ending(choice => graph.Reward[choice] == 0 && graph.TargetsOf(choice).ToArray().All(target => optimum.ValueOf(target).Upper == 0), 0.01);
         return new Guide(Solve(ending, new RewardUntilTarget(space.Objective.Reward!)), null);
     }
 
@@ -58,7 +64,8 @@ internal sealed class EndingGuides(Solution optimum, SolverOptions options, Stag
     }
 
     private Solution Solve(SparseMdp ending, Payoff payoff) =>
-        Solver.Solve(space.With(ending, space.Objective.For(new Goal(space.Goal.Direction, payoff))), options with { DecidesBound = false }, context.Quiet);
+        Solver.Solve(space.With(ending, space.Objective.For(new Goal(space.Goal.Direction, payoff))), options with { DecidesBound = false },
+            context.Quiet);
 
     /// <summary>The same states and choices, where each choice that <paramref name="mayEnd"/> does so with a chance.</summary>
     private SparseMdp Ending(Func<int, bool> mayEnd, double chance)

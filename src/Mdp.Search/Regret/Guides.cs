@@ -110,5 +110,7 @@ internal static class Guides
 
 /// <summary>A solution to steer by.</summary>
 /// <param name="Solution">The solution.</param>
-/// <param name="WorstValue">The worst value in it with which a tree seems to pass. Null where it is the optimum itself, and the tolerance says.</param>
+/// <param name="WorstValue">
+/// The worst value in it with which a tree seems to pass. Null where it is the optimum itself, and the tolerance says.
+/// </param>
 internal sealed record Guide(Solution Solution, double? WorstValue);

@@ -27,10 +27,13 @@ internal sealed record Accuracy(double Precision, Goal Goal, Bound? Bound = null
     public Interval[] Solve(IntervalSolver solver, SparseMdp graph, int roots = 1)
     {
         var values = solver.Solve(graph, Finely);
-        for (var finer = Finely; finer > Finest && solver.IsClosed && !solver.IsWornOut && !values.Take(roots).All(value => IsMetBy(value, isClosed: true));)
+        for (var finer = Finely; finer > Finest && solver.IsClosed && !solver.IsWornOut
+            && !values.Take(roots).All(value => IsMetBy(value, isClosed: true));)
         {
             var again = solver.Solve(graph, finer = Math.Max(finer / 1000, Finest));
-            values = again.Take(roots).Sum(value => value.Width) < values.Take(roots).Sum(value => value.Width) && again.Length >= roots ? again : values;
+            values = again.Take(roots).Sum(value => value.Width) < values.Take(roots).Sum(value => value.Width) && again.Length >= roots
+                ? again
+                : values;
         }
 
         return values;

@@ -15,7 +15,9 @@ internal sealed class Optimiser(IModel model, Objective objective, SolverOptions
     private const int ModestBranches = 15_000_000;
     private const int RandomPlayStates = 150_000;
 
-    /// <summary>How many times the states' precision may be left open of random play's value. Ties are told this much finer than a tree's error.</summary>
+    /// <summary>
+    /// How many times the states' precision may be left open of random play's value. Ties are told this much finer than a tree's error.
+    /// </summary>
     private const double OpenShare = 1e4;
 
     private readonly Accuracy accuracy = Accuracy.Of(options, objective ?? throw new ArgumentNullException(nameof(objective)));
@@ -193,7 +195,8 @@ internal sealed class Optimiser(IModel model, Objective objective, SolverOptions
             return new Solution(space, layered.Solve(steps, roots), layered.IsClosed) { Work = layered.Work };
         }
 
-        var solver = new IntervalSolver(objective.Goal, budget) { SolvesAllStates = options.Coverage == Coverage.StoredStates || roots > 1, MostWork = options.MaxWork };
+        var needsAll = options.Coverage == Coverage.StoredStates || roots > 1;
+        var solver = new IntervalSolver(objective.Goal, budget) { SolvesAllStates = needsAll, MostWork = options.MaxWork };
         return new Solution(space, accuracy.Solve(solver, space.Graph, roots), solver.IsClosed) { Work = solver.Work };
     }
 

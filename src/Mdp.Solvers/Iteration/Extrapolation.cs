@@ -102,7 +102,8 @@ internal sealed class Extrapolation
             times = Vector128.ConditionalSelect(counts, Vector128.MinNative(times, step / (olderSteps[node] - step)), times);
         }
 
-        times = (times * Caution) & Vector128.GreaterThan(times, Vector128.Create(LeastLeap)) & Vector128.LessThan(times, Vector128.Create(LongestLeap));
+        times = (times * Caution) & Vector128.GreaterThan(times, Vector128.Create(LeastLeap))
+            & Vector128.LessThan(times, Vector128.Create(LongestLeap));
         if (times == Vector128<double>.Zero)
         {
             return false;

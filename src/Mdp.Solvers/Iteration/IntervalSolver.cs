@@ -63,7 +63,8 @@ internal sealed class IntervalSolver(Goal goal, Budget budget)
     /// <summary>False if the limit was reached, or if a component asked for the quotient and there is one.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private bool Run(
-        SparseMdp graph, double precision, Budget limit, long mostSweeps, Func<int, Interval>? frontier, Lazy<Quotient?>? quotient, out Interval[] values)
+        SparseMdp graph, double precision, Budget limit, long mostSweeps, Func<int, Interval>? frontier, Lazy<Quotient?>? quotient,
+            out Interval[] values)
     {
         values = LargePages.Filled(graph.StateCount, goal.Unknown);
         var components = new StrongComponents();

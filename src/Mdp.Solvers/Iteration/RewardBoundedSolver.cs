@@ -24,7 +24,8 @@ internal sealed class RewardBoundedSolver
     public RewardBoundedSolver(StateSpace bare, RewardCounter counter, Budget budget)
     {
         (graph, goal, this.budget, bound, firstPort) = (bare.Graph.Copy(), bare.Goal, budget, counter.Gathered.Most!.Value, bare.Count);
-        var (numbers, values, scratch) = (new Dictionary<(int, int), int>(), new int[bare.Layout.Variables.Count], new int[bare.Layout.Variables.Count]);
+        var (numbers, values, scratch) =
+            (new Dictionary<(int, int), int>(), new int[bare.Layout.Variables.Count], new int[bare.Layout.Variables.Count]);
         for (var state = 0; state < firstPort; state++)
         {
             bare.Layout.Unpack(bare.KeyOf(state), values);
@@ -66,7 +67,8 @@ internal sealed class RewardBoundedSolver
 
         // Each port has a ring of as many values as it costs: what goes in at the end of a round comes out that many rounds later.
         var values = Array.ConvertAll(graph.Status[..graph.StateCount], goal.ValueOf);
-        var (waiting, cyclic) = (LargePages.Filled(ports.Sum(port => Delay(port.Cost)), miss), new ComponentSolver(graph, values, goal, budget, long.MaxValue));
+        var (waiting, cyclic) =
+            (LargePages.Filled(ports.Sum(port => Delay(port.Cost)), miss), new ComponentSolver(graph, values, goal, budget, long.MaxValue));
         var (share, reached) = (Math.Max(1e-13, precision / 2 / (bound + 1.0) / firstPort), miss);
         for (var left = 0; left <= bound; left++)
         {

@@ -62,7 +62,9 @@ internal sealed class StepBoundedSolver(SparseMdp graph, Goal goal, Budget budge
         int Needed() => reached[Math.Min(steps - round - 1, reached.Count - 1)];
     }
 
-    /// <summary>For each number of steps, a count of first states among which are all that runs can be in. The last holds for all further steps.</summary>
+    /// <summary>
+    /// For each number of steps, a count of first states among which are all that runs can be in. The last holds for all further steps.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private List<int> Reached(int steps, int roots)
     {

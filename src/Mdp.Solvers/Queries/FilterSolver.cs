@@ -32,7 +32,9 @@ internal sealed class FilterSolver
         }
 
         RequireStates();
-        parts = selected.Count == 0 ? [] : [.. filter.Values.Parts.Select(part => queries.Solve(part, selected.Select(candidates.ValuesOf), strategy))];
+        parts = selected.Count == 0
+            ? []
+            : [.. filter.Values.Parts.Select(part => queries.Solve(part, selected.Select(candidates.ValuesOf), strategy))];
         var read = selected.Count == 0 ? null : filter.Values.Combine([.. parts.Select(part => part.Answer)]);
         values = [.. selected.Select(state => read!(candidates.ValuesOf(state)))];
     }
@@ -70,24 +72,28 @@ internal sealed class FilterSolver
             throw new InputException($"the filter {name} needs a state, but no reachable one satisfies {filter.States?.Text}", filter.Place);
         }
 
-        if (filter.Kind == FilterKind.Only && selected.Count > 1 && (filter.States is not null || filter.Values.Parts.Count > 0) && !filter.Values.Parts.Any(part => part.Filter is not null))
+        if (filter.Kind == FilterKind.Only && selected.Count > 1 && (filter.States is not null || filter.Values.Parts.Count > 0)
+            && !filter.Values.Parts.Any(part => part.Filter is not null))
         {
             throw Several();
         }
     }
 
     private InputException Several() => new(
-        $"this asks for one answer, but speaks of {Numbers.Count(selected.Count)} states; say how to join theirs, as in filter(max, ...) or {{...}}{{max}}", filter.Place);
+        $"this asks for one answer, but speaks of {Numbers.Count(selected.Count)} states; "
+            + "say how to join theirs, as in filter(max, ...) or {...}{max}", filter.Place);
 
     private Interval Reduce()
     {
         switch (filter.Kind)
         {
             case FilterKind.Min or FilterKind.ForAll:
-                var least = values.Aggregate(Interval.Point(filter.IsBoolean ? 1 : Anything.Upper), (a, b) => new(Math.Min(a.Lower, b.Lower), Math.Min(a.Upper, b.Upper)));
+                var least = values.Aggregate(Interval.Point(filter.IsBoolean ? 1 : Anything.Upper), (a, b) =>
+                    new(Math.Min(a.Lower, b.Lower), Math.Min(a.Upper, b.Upper)));
                 return isWhole ? least : least with { Lower = Range().Lower };
             case FilterKind.Max or FilterKind.Exists:
-                var most = values.Aggregate(Interval.Point(filter.IsBoolean ? 0 : Anything.Lower), (a, b) => new(Math.Max(a.Lower, b.Lower), Math.Max(a.Upper, b.Upper)));
+                var most = values.Aggregate(Interval.Point(filter.IsBoolean ? 0 : Anything.Lower), (a, b) =>
+                    new(Math.Max(a.Lower, b.Lower), Math.Max(a.Upper, b.Upper)));
                 return isWhole ? most : most with { Upper = Range().Upper };
             case FilterKind.Count:
                 return new(values.Sum(value => value.Lower), isWhole ? values.Sum(value => value.Upper) : Anything.Upper);
@@ -111,7 +117,8 @@ internal sealed class FilterSolver
     private Interval Mean(int divisor)
     {
         var (lower, upper) = (values.Sum(value => value.Lower), values.Sum(value => value.Upper));
-        var size = values.Sum(value => double.IsFinite(value.Lower) ? Math.Abs(value.Lower) : 0) + values.Sum(value => double.IsFinite(value.Width) ? value.Width : 0);
+        var size = values.Sum(value => double.IsFinite(value.Lower) ? Math.Abs(value.Lower) : 0)
+            + values.Sum(value => double.IsFinite(value.Width) ? value.Width : 0);
         var isExact = size < 1L << 53 && Array.TrueForAll(values, value => double.IsInteger(value.Lower) && value.Width == 0) && lower % divisor == 0;
         var margin = isExact ? 0 : size * Bellman.Margin(values.Length);
         return new((lower - margin) / divisor, (upper + margin) / divisor);
@@ -151,12 +158,15 @@ internal sealed class FilterSolver
         return bound.IsUpper ? bound.Value - value.Lower : value.Upper - bound.Value;
     }
 
-    /// <summary>A bounded query that agrees with the formula in a state, and whose opposite would turn it round, or else one that at least fails with it.</summary>
+    /// <summary>
+    /// A bounded query that agrees with the formula in a state, and whose opposite would turn it round, or else one that at least fails with it.
+    /// </summary>
     private QueryValues? Responsible(int place)
     {
         var state = StateAt(place);
         var agreeing = Array.FindAll(parts, part => part.Objective is { Filter: null, Bound: not null } && part.Answer(state) == values[place]);
-        return Array.Find(agreeing, part => filter.Values.IsOneQuery || Turns(part)) ?? (values[place].Lower == 0 && TurnedByAll() ? agreeing.FirstOrDefault() : null);
+        return Array.Find(agreeing, part => filter.Values.IsOneQuery || Turns(part))
+            ?? (values[place].Lower == 0 && TurnedByAll() ? agreeing.FirstOrDefault() : null);
 
         bool Turns(QueryValues turned) => With(part => part == turned) != values[place];
 
@@ -193,20 +203,26 @@ internal sealed class FilterSolver
     /// <summary>The value that comes nearest to breaking a query's bound in all states, or to keeping it in some.</summary>
     private Interval Extreme(QueryValues query)
     {
-        var own = (filter.Kind >= FilterKind.First ? Places.Where(_ => isWhole).Take(1).Select(_ => First()) : Places).Select(place => query.Value(StateAt(place))).ToList();
-        var (isGreatest, unknown) = (query.Objective.Bound!.IsUpper != (filter.Kind == FilterKind.Exists), query.Objective.Goal.Report(query.Objective.Goal.Unknown));
+        var own = (filter.Kind >= FilterKind.First ? Places.Where(_ => isWhole).Take(1).Select(_ => First()) : Places)
+            .Select(place => query.Value(StateAt(place))).ToList();
+        var (isGreatest, unknown) =
+            (query.Objective.Bound!.IsUpper != (filter.Kind == FilterKind.Exists), query.Objective.Goal.Report(query.Objective.Goal.Unknown));
         if (own.Count == 0 || !isWhole)
         {
             return query.Objective.Goal.Payoff is FiniteReward ? Anything : unknown;
         }
 
-        return isGreatest ? new(own.Max(value => value.Lower), own.Max(value => value.Upper)) : new(own.Min(value => value.Lower), own.Min(value => value.Upper));
+        return isGreatest
+            ? new(own.Max(value => value.Lower), own.Max(value => value.Upper))
+            : new(own.Min(value => value.Lower), own.Min(value => value.Upper));
     }
 
     private string Obstacle() => filter switch
     {
-        _ when Array.Exists(parts, part => !part.IsExact) => "a nested bound in this property is undecided in some state, so no one objective stands behind it",
-        { Kind: FilterKind.Sum or FilterKind.Average or FilterKind.Count } => $"no one state stands behind the filter {Objective.KindName(filter.Kind)}",
+        _ when Array.Exists(parts, part => !part.IsExact) =>
+            "a nested bound in this property is undecided in some state, so no one objective stands behind it",
+        { Kind: FilterKind.Sum or FilterKind.Average or FilterKind.Count } =>
+            $"no one state stands behind the filter {Objective.KindName(filter.Kind)}",
         _ when selected.Count == 0 => "the filter speaks of no state that was found",
         _ => "no one query, such as Pmax=? [ ... ] or P>=1 [ ... ], gives this property its answer",
     } + "; check gives the answer, and a query in it can be explained alone";

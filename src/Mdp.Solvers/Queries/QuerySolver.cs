@@ -49,7 +49,9 @@ internal sealed class QuerySolver(IModel model, IEnumerable<int[]> initial, Solv
         // A formula is monotone in its atoms, so taking the undecided ones as false, and then as true, covers every case.
         var isUndecided = false;
         var sure = SolvePlain(query.With(nested((atom, isNegated) => Test(atom, isNegated, otherwise: false))), states, strategy);
-        return isUndecided ? sure.Join(SolvePlain(query.With(nested((atom, isNegated) => Test(atom, isNegated, otherwise: true))), states, strategy)) : sure;
+        return isUndecided
+            ? sure.Join(SolvePlain(query.With(nested((atom, isNegated) => Test(atom, isNegated, otherwise: true))), states, strategy))
+            : sure;
 
         StatePredicate Test(StateFormula atom, bool isNegated, bool otherwise)
         {
@@ -78,15 +80,19 @@ internal sealed class QuerySolver(IModel model, IEnumerable<int[]> initial, Solv
             Note(single.Space);
             var (value, holds) = (single.Value, StateFormula.BoundsOf(single.Holds));
             var (own, unknown) = (states.First(), query.Goal.Report(query.Goal.Unknown));
-            return new QueryValues(query, Value, query.Bound is null ? Value : state => state.SequenceEqual(own) ? holds : StateFormula.BoundsOf(null));
+            return new QueryValues(query, Value,
+                query.Bound is null ? Value : state => state.SequenceEqual(own) ? holds : StateFormula.BoundsOf(null));
 
             Interval Value(ReadOnlySpan<int> state) => state.SequenceEqual(own) ? value : unknown;
         }
 
         var space = Explore(strategy is null ? query.WithoutHorizon() : query, states);
-        var solved = strategy is null ? space : space.With(new ChainEvaluator(space, strategy, options with { MaxNewStates = 0 }, context).FromAllRoots(), query);
+        var solved = strategy is null
+            ? space
+            : space.With(new ChainEvaluator(space, strategy, options with { MaxNewStates = 0 }, context).FromAllRoots(), query);
         var solution = new Optimiser(model, solved.Objective, options, context).InRoots(solved);
-        return QueryValues.Of(new Solution(space, solution.Values[..Math.Min(space.Roots, solution.Values.Length)], solution.IsClosed)) with { Objective = query };
+        return QueryValues.Of(
+            new Solution(space, solution.Values[..Math.Min(space.Roots, solution.Values.Length)], solution.IsClosed)) with { Objective = query };
     }
 
     private StateSpace Explore(Objective query, IEnumerable<int[]> states)
@@ -103,5 +109,6 @@ internal sealed class QuerySolver(IModel model, IEnumerable<int[]> initial, Solv
         return states;
     }
 
-    private void Note(StateSpace space) => (States, Limit) = (Math.Max(States, space.ModelStates), space.Limit == StopReason.Done ? Limit : space.Limit);
+    private void Note(StateSpace space) =>
+        (States, Limit) = (Math.Max(States, space.ModelStates), space.Limit == StopReason.Done ? Limit : space.Limit);
 }

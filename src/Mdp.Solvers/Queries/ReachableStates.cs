@@ -24,7 +24,9 @@ internal sealed class ReachableStates
 
     public IEnumerable<int[]> All => Enumerable.Range(0, Space.Count).Select(Space.ValuesOf);
 
-    /// <summary>A shortest run from an initial state. States are numbered breadth first, so the first that leads to one is nearest to the start.</summary>
+    /// <summary>
+    /// A shortest run from an initial state. States are numbered breadth first, so the first that leads to one is nearest to the start.
+    /// </summary>
     public List<Arrival> RunTo(int[] goal)
     {
         var (graph, run) = (Space.Graph, new List<Arrival>());
@@ -48,7 +50,8 @@ internal sealed class ReachableStates
         {
             var chance = Enumerable.Range(graph.BranchStart[by[end]], graph.TargetsOf(by[end]).Length)
                 .Where(branch => graph.Target[branch] == end).Sum(branch => graph.Probability[branch]);
-            run.Add(new Arrival(Space.ValuesOf(end), Space.Model is ISourceModel { IsChain: true } ? null : Space.Kinds[Space.KindOf(by[end])], Math.Min(chance, 1)));
+            var kind = Space.Model is ISourceModel { IsChain: true } ? null : Space.Kinds[Space.KindOf(by[end])];
+            run.Add(new Arrival(Space.ValuesOf(end), kind, Math.Min(chance, 1)));
         }
 
         run.Add(new Arrival(Space.ValuesOf(end)));

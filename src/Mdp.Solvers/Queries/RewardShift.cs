@@ -2,7 +2,9 @@ using Mdp.Core;
 
 namespace Mdp.Solvers;
 
-/// <summary>Finds by how much the rewards of an objective must be raised for none to be negative. The less, the more digits the answer keeps.</summary>
+/// <summary>
+/// Finds by how much the rewards of an objective must be raised for none to be negative. The less, the more digits the answer keeps.
+/// </summary>
 internal static class RewardShift
 {
     /// <summary>Beyond this many states, a limit that is known beforehand will do.</summary>

@@ -74,7 +74,8 @@ internal sealed class Simulator(InducedChain chain, SimulationOptions options, S
     /// <summary>These shares, from the first on, sum to 1.</summary>
     private static double ShareOf(int number) => 1 / (number * (number + 1.0));
 
-    private int SeedOf(int batch, int chunk) => (int)StateTable.Hash([(ulong)context.Seed, (ulong)(options.Attempt ?? 0), (ulong)batch, (ulong)chunk]);
+    private int SeedOf(int batch, int chunk) =>
+        (int)StateTable.Hash([(ulong)context.Seed, (ulong)(options.Attempt ?? 0), (ulong)batch, (ulong)chunk]);
 
     /// <summary>For each stored state, whether runs from it are proved to be won, or lost. That ends a run that is caught in a loop.</summary>
     private bool?[] KnownValues()

@@ -30,7 +30,9 @@ internal sealed class ChainEvaluator
     private int[] played = [];
     private int followed;
 
-    /// <summary>Once the whole chain is wanted, the next state in the order of their numbers, which is kinder to the cache than the queue's.</summary>
+    /// <summary>
+    /// Once the whole chain is wanted, the next state in the order of their numbers, which is kinder to the cache than the queue's.
+    /// </summary>
     private int? nextInOrder;
     private int silentStates;
 
@@ -77,7 +79,8 @@ internal sealed class ChainEvaluator
 
             var more = Follow((int)Math.Min(round, MostFollowed)) && followed < MostFollowed;
             var layered = space.Objective.Layers is null ? null : new StepBoundedSolver(chain, goal, context.Budget) { MostWork = options.MaxWork };
-            var values = layered?.Solve(space.Objective.Layers!.Value) ?? (more ? solver.Solve(chain, accuracy.Precision) : accuracy.Solve(solver, chain));
+            var values = layered?.Solve(space.Objective.Layers!.Value)
+                ?? (more ? solver.Solve(chain, accuracy.Precision) : accuracy.Solve(solver, chain));
             var isClosed = layered?.IsClosed ?? solver.IsClosed;
             if (!more || context.Budget.IsSpent || solver.IsWornOut || accuracy.IsMetBy(values[0], isClosed))
             {
@@ -225,7 +228,8 @@ internal sealed class ChainEvaluator
             reward += graph.RewardOf(choice) / choices.Length;
             for (var branch = graph.BranchStart[choice]; branch < graph.BranchStart[choice + 1]; branch++)
             {
-                var (target, probability) = (Number(graph.Target[branch]), double.MaxNative(graph.Probability[branch] / choices.Length, double.Epsilon));
+                var (target, probability) =
+                    (Number(graph.Target[branch]), double.MaxNative(graph.Probability[branch] / choices.Length, double.Epsilon));
                 chain.AddBranch(target, probability);
                 if (nextInOrder is null)
                 {

@@ -21,7 +21,8 @@ internal sealed class LiberalChoices(StateSpace space, bool[] isGood)
             var offset = space.Goal.Payoff.OffsetAfter(space.StepsTaken(space.ValuesOf(state)));
             return values(space.ValuesOf(state)) is var value && (value >= 0 || (value < 0 && space.Goal.Payoff.MayBe(value)))
                 ? Interval.Point(Math.Clamp(value + offset, 0, space.Goal.Top))
-                : throw new InputException($"the value given for the state {Variable.Describe(space.Layout.Variables, space.ValuesOf(state))} is negative or NaN");
+                : throw new InputException(
+                    $"the value given for the state {Variable.Describe(space.Layout.Variables, space.ValuesOf(state))} is negative or NaN");
         }
     }
 
