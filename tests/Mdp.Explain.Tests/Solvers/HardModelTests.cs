@@ -105,7 +105,8 @@ public class HardModelTests
         })).Explain(source.Token);
         using (Assert.EnterMultipleScope())
         {
-            Assert.That(result.Stop, Is.EqualTo(StopReason.Cancelled).Or.EqualTo(stage == Stage.Evaluating ? StopReason.Done : StopReason.Cancelled));
+            var mayBeDone = stage is Stage.Evaluating or Stage.Proving;
+            Assert.That(result.Stop, Is.EqualTo(StopReason.Cancelled).Or.EqualTo(mayBeDone ? StopReason.Done : StopReason.Cancelled));
             Assert.That(result.Optimum.Contains(0.1));
             Assert.That(result.Achieved, Near(Lease.WithPrecision(1e-12).Evaluate(result.Tree).Achieved.Lower, double.PositiveInfinity));
             Assert.That(result.ToString(), Is.Not.Empty);
