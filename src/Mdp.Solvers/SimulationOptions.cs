@@ -20,6 +20,9 @@ public sealed record SimulationOptions
     /// </summary>
     public int? Attempt { get; init => field = value is null or >= 1 ? value : throw new ArgumentOutOfRangeException(nameof(Attempt)); }
 
-    /// <summary>Asked after each batch of runs whether the result is good enough. Batches double, up to a few seconds of work.</summary>
+    /// <summary>No batch but the first is begun that is expected to make more branches than this. The default takes some seconds.</summary>
+    public long MaxWork { get; init => field = value > 0 ? value : throw new ArgumentOutOfRangeException(nameof(MaxWork)); } = 100_000_000;
+
+    /// <summary>Asked after each batch of runs whether the result is good enough. Batches double.</summary>
     public Predicate<InducedChain> IsEnough { get; init => field = value ?? throw new ArgumentNullException(nameof(IsEnough)); } = _ => false;
 }

@@ -12,6 +12,7 @@ internal sealed class SimulationJudge(Tolerance tolerance, double? confidence, S
     private const int MostRuns = 1_000_000;
     private const int RunsWithoutConfidence = 2048;
     private const int RunsOfGlance = 256;
+    private const long WorkOfGlance = 2_000_000;
 
     /// <summary>Whether a feasible number of runs can tell the reference from the worst value that passes. For a rare event it cannot.</summary>
     private bool CanTell
@@ -46,7 +47,7 @@ internal sealed class SimulationJudge(Tolerance tolerance, double? confidence, S
     {
         var brief = new SolverOptions { Precision = 0.1, MaxNewStates = 0, MaxWork = 1 };
         var chain = CanTell ? Solver.Evaluate(optimum, tree.ToStrategy(), brief, context.Quiet) : null;
-        return chain is { IsClosed: false } && Sample(tree, chain, new SimulationOptions(), RunsOfGlance) is { } seen
+        return chain is { IsClosed: false } && Sample(tree, chain, new SimulationOptions { MaxWork = WorkOfGlance }, RunsOfGlance) is { } seen
             && (seen.Suffices || seen.IsUndecided) && Math.Abs(tolerance.Goal.Sure(seen.Chain.Value) - tolerance.Goal.Sure(optimum.Value)) < loss;
     }
 

@@ -12,7 +12,7 @@ namespace Mdp.Solvers;
 internal sealed class Brtdp(Exploration space, Accuracy accuracy, int seed, Budget budget)
 {
     private const int LeastGrowth = 64;
-    private const int LeastStarvedStates = 1000;
+    private const int StarvedStates = 1000;
     private const double Tie = 1e-9;
     private const double Closing = 0.05;
 
@@ -62,7 +62,7 @@ internal sealed class Brtdp(Exploration space, Accuracy accuracy, int seed, Budg
     {
         var before = space.ExploredCount;
         var wanted = before + Math.Max(LeastGrowth, before / 3);
-        if (before > LeastStarvedStates && Value.Width > 0.999)
+        if (before is > StarvedStates and < 2 * StarvedStates && Value.Width > 0.999)
         {
             // Paths keep to the choices that are surest so far, and might never try one near the start that settles all.
             Widen(before + (before / 48));

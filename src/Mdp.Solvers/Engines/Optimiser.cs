@@ -52,6 +52,24 @@ internal sealed class Optimiser(IModel model, Objective objective, SolverOptions
 
     private static Solution Narrower(Solution a, Solution b) => a.Value.Width <= b.Value.Width ? a : b;
 
+    /// <summary>
+    /// How much BRTDP may have done by now: as much as building the whole model at first, and then a quarter of that. It gets more while its bounds
+    /// are closing fast enough, or while a wide frontier shows that the whole model is many times larger still.
+    /// </summary>
+    private static double WorkOwed(Brtdp brtdp, Exploration whole)
+    {
+        // Building the whole model is sure to cost this much, since every stored state has to be explored.
+        var growth = (double)whole.Count / whole.ExploredCount;
+        var work = whole.ExplorationWork * growth;
+        if (brtdp.IsClosing && brtdp.ExpectedWork < Hope * work)
+        {
+            return 3 * work;
+        }
+
+        var share = whole.Count < ModestStates ? 0.25 : Math.Clamp(4 * (growth - 1.25), 0.25, 2);
+        return Math.Max(share * work, Math.Min(work, EvenWork + (work / 4)));
+    }
+
     private static Solution Finish(Brtdp brtdp)
     {
         while (!brtdp.Advance())
@@ -62,8 +80,7 @@ internal sealed class Optimiser(IModel model, Objective objective, SolverOptions
     }
 
     /// <summary>
-    /// A small model is simply built. On a larger one the two engines take turns, by counted work, and the first to finish wins:
-    /// with even shares at first, and then a fifth for BRTDP, or three quarters while its bounds are closing fast enough.
+    /// A small model is simply built. On a larger one the two engines take turns, by counted work, and the first to finish wins.
     /// If the whole model does not fit, BRTDP goes on alone.
     /// </summary>
     private Solution TakeTurns()
@@ -108,9 +125,7 @@ internal sealed class Optimiser(IModel model, Objective objective, SolverOptions
                 return Finish(brtdp);
             }
 
-            // Building the whole model is sure to cost this much, since every stored state has to be explored.
-            var work = (long)((double)space.ExplorationWork * space.Count / space.ExploredCount);
-            while (brtdp.Work < (brtdp.IsClosing && brtdp.ExpectedWork < Hope * work ? 3 * work : Math.Min(work, EvenWork + (work / 4))))
+            while (brtdp.Work < WorkOwed(brtdp, space))
             {
                 if (brtdp.Advance())
                 {

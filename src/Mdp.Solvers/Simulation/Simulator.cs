@@ -15,16 +15,13 @@ internal sealed class Simulator(InducedChain chain, SimulationOptions options, S
     private const int FirstSteps = 1024;
     private const int UsualSteps = 16 * FirstSteps;
 
-    /// <summary>No batch is begun that is expected to make more branches than this.</summary>
-    private const long MostWork = 100_000_000;
-
     public InducedChain Run()
     {
         var (space, budget) = (chain.Space, context.Budget);
         var walkers = new Walker?[budget.Parallelism];
         var risk = (1 - options.Confidence) * (options.Attempt is { } attempt ? ShareOf(attempt) : 1);
         var (result, chunks, steps, work, cutBefore, known) = (chain, FirstChunks, FirstSteps, 0L, 1.0, KnownValues());
-        for (var batch = 1; chunks <= MostChunks && work < MostWork; batch++)
+        for (var batch = 1; chunks <= MostChunks && work < options.MaxWork; batch++)
         {
             var tallies = new Tally[chunks];
             var walk = new Action<int, int>((chunk, worker) => tallies[chunk] =
