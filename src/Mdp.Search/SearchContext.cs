@@ -1,3 +1,4 @@
+using MathNet.Numerics.Random;
 using Mdp.Core;
 
 namespace Mdp.Search;
@@ -12,7 +13,7 @@ internal readonly record struct Parent(Candidate Candidate, int Breadth);
 internal sealed class SearchContext(RegretMdp mdp, FeatureTable features, double allowed, Budget budget)
 {
     private readonly LossEstimator?[] estimators = new LossEstimator?[budget.Parallelism];
-    private readonly IEditRanker?[] rankers = new IEditRanker?[budget.Parallelism];
+    private readonly Editor?[] editors = new Editor?[budget.Parallelism];
     private int? only;
 
     public RegretMdp Mdp => mdp;
@@ -21,10 +22,16 @@ internal sealed class SearchContext(RegretMdp mdp, FeatureTable features, double
 
     public bool MustStop => budget.IsSpent;
 
+    /// <summary>Estimates of one tree differ by up to this share, since the way round a cycle depends on the other trees of a batch.</summary>
+    public double Resolution { get; } = mdp.OnCycles > 0 ? CycleVisits.SettledIn(mdp) / 2 : 1e-9;
+
     /// <summary>The greatest loss with which a tree passes.</summary>
     public double AllowedLoss => allowed;
 
-    public long Spent => only is { } worker ? Estimator(worker).Chain.Spent : estimators.Sum(estimator => estimator?.Chain.Spent ?? 0);
+    public long Spent => only is { } worker ? Estimator(worker).Batch.Spent : estimators.Sum(estimator => estimator?.Batch.Spent ?? 0);
+
+    /// <summary>The mean work that goes with one batch of estimates.</summary>
+    public long WorkOfEstimate => Spent / Math.Max(1, estimators.Sum(estimator => estimator?.Batches ?? 0));
 
     /// <summary>The same context, with all work done by one worker, on the calling thread.</summary>
     public SearchContext For(int worker)
@@ -34,32 +41,55 @@ internal sealed class SearchContext(RegretMdp mdp, FeatureTable features, double
         return view;
     }
 
+    /// <summary>New tools for the same problem, with controllers in place of good and bad leaves or the other way round.</summary>
+    public SearchContext InOtherForm(StateSpace space) => new(mdp, features.InOtherForm(mdp, space), allowed, budget);
+
     public LossEstimator Estimator(int worker) => estimators[worker] ??= new LossEstimator(mdp, features, allowed, budget);
 
-    /// <summary>The promising edits of each tree; see <see cref="IEditRanker.Propose"/>.</summary>
-    public List<ScoredTree>[] Propose(IReadOnlyList<Parent> trees, int room, int? banned, double offset)
+    public Editor Editor(int worker) => editors[worker] ??= new Editor(mdp, features, Estimator(worker));
+
+    /// <summary>The most promising edits of each tree. The offset, a number from 0 to 1, picks the sample of decisions.</summary>
+    public List<CompiledTree>[] Edits(IReadOnlyList<Parent> parents, int room, int? banned, double offset) => Propose(parents.Count, (i, editor) =>
     {
-        var proposals = new List<ScoredTree>[trees.Count];
-        ForEach(trees.Count, (i, worker) => proposals[i] = budget.IsSpent ? []
-            : (rankers[worker] ??= NewRanker(worker)).Propose(trees[i].Candidate.Tree, room, trees[i].Breadth, banned, offset));
+        var tree = parents[i].Candidate.Tree;
+        editor.Sample.Draw(tree, DecisionSample.SizeFor(tree), offset);
+        return editor.Ranker.Propose(tree, new EditLimits(room, parents[i].Breadth, banned)).ConvertAll(edit => edit.Tree);
+    });
+
+    /// <summary>Each tree with some part solved anew; see <see cref="PartSearch"/>.</summary>
+    public List<CompiledTree>[] NewParts(IReadOnlyList<Candidate> parents, int seed) => Propose(parents.Count, (i, editor) =>
+        new PartSearch(editor, features, new Xoshiro256StarStar(seed + i, threadSafe: false), budget).Propose(parents[i]));
+
+    /// <summary>Some smaller trees from each, that should lose about what is allowed; see <see cref="PartSearch.Shrink"/>.</summary>
+    public List<CompiledTree>[] Shrunk(IReadOnlyList<Candidate> parents, int seed) => Propose(parents.Count, (i, editor) =>
+        new PartSearch(editor, features, new Xoshiro256StarStar(seed + i, threadSafe: false), budget)
+            .Shrink(parents[i], Math.Max(allowed, parents[i].Loss)));
+
+    private List<CompiledTree>[] Propose(int count, Func<int, Editor, List<CompiledTree>> propose)
+    {
+        var proposals = new List<CompiledTree>[count];
+        ForEach(count, (i, worker) => proposals[i] = budget.IsSpent ? [] : propose(i, Editor(worker)));
         return proposals;
     }
 
     /// <summary>The loss of each tree, or infinity where it is above the tree's cutoff or the budget ran out.</summary>
     public double[] Estimate(IReadOnlyList<Trial> trees)
     {
-        var losses = new double[trees.Count];
-        ForEach(trees.Count, (i, worker) =>
-        {
-            var (tree, cutoff) = trees[i];
-            var loss = budget.IsSpent || tree.Depth >= CompiledTree.MostDepth ? double.NaN : Estimator(worker).Estimate(tree, cutoff);
-            losses[i] = loss <= cutoff && !budget.WasSpent ? loss : double.PositiveInfinity;
-        });
-        return losses;
-    }
+        var (trials, losses) = (trees.ToArray(), new double[trees.Count]);
 
-    private IEditRanker NewRanker(int worker) =>
-        features.IsController ? new ControllerRanker(mdp, features, Estimator(worker)) : new EditRanker(mdp, features, Estimator(worker));
+        // Two threads share even a few trees, but how they are batched must not depend on how many threads there are.
+        var batches = Math.Max((trials.Length + Lanes.Count - 1) / Lanes.Count, only is null ? Math.Min(2, (trials.Length + 1) / 2) : 0);
+        ForEach(batches, (batch, worker) =>
+        {
+            var range = (batch * trials.Length / batches)..((batch + 1) * trials.Length / batches);
+            if (!budget.IsSpent)
+            {
+                Estimator(worker).Estimate(trials.AsSpan(range), losses.AsSpan(range));
+            }
+        });
+        return [.. trials.Zip(losses, (trial, loss) =>
+            loss <= trial.Cutoff && trial.Tree.Depth < CompiledTree.MostDepth && !budget.WasSpent ? loss : double.PositiveInfinity)];
+    }
 
     private void ForEach(int items, Action<int, int> body)
     {

@@ -12,7 +12,8 @@ public static class TreeSearch
     /// <param name="importance">The importance of states to the given strategy, or else to the liberal strategy of the problem's guide.</param>
     /// <param name="progress">Told of each better tree, on the calling thread.</param>
     /// <param name="context">A stop gives the best tree so far.</param>
-    public static SearchResult Find(TreeProblem problem, StateImportance importance, IProgress<CertifiedTree>? progress = null, StageContext? context = null)
+    public static SearchResult Find(TreeProblem problem, StateImportance importance, IProgress<CertifiedTree>? progress = null,
+        StageContext? context = null)
     {
         ArgumentNullException.ThrowIfNull(problem);
         ArgumentNullException.ThrowIfNull(importance);
@@ -27,20 +28,22 @@ public static class TreeSearch
             ? new CertifiedImitation(problem, importance, certifier, context).Run()
             : SearchByRegret(problem, importance, certifier, context);
         var best = certifier.Best ?? (context.Budget.IsSpent ? problem.RandomPlay : certifier.Submit(problem.RandomPlay.Tree));
-        return new SearchResult(best, front, certifier.Optimum) { Unproved = certifier.Unproved };
+        return new SearchResult(best, front, certifier.Optimum) { Unproved = certifier.Unproved, OtherForm = certifier.OtherForm };
     }
 
     private static List<DecisionTree> SearchByRegret(TreeProblem problem, StateImportance importance, TreeCertifier certifier, StageContext context)
     {
         var (options, budget) = (problem.Options, context.Budget);
-        if (RegretMdp.Build(problem.Guide, problem.ForSolver.StatePrecision!.Value / 10, budget) is not { } mdp || (mdp.Count == 0 && !problem.Imitates))
+        if (RegretMdp.Build(problem.Guide, problem.ForSolver.StatePrecision!.Value / 10, budget) is not { } mdp
+            || (mdp.Count == 0 && !problem.Imitates))
         {
             return [];
         }
 
         var features = new FeatureTable(mdp, problem.Guide.Space, options, budget);
         var search = new SearchContext(mdp, features, problem.AllowedLoss(mdp), budget);
-        var learnt = new C45Start(problem, importance, search, context).Run(certifier);
+        // C4.5 takes dozens of estimates. Where those are dear, the search has better use for them.
+        var learnt = !options.OnlyImitates && mdp.IsDear ? [] : new C45Start(problem, importance, search, context).Run(certifier);
 
         // Estimates cannot see why a tree passes by simulation, so a search by them would only look for a larger one.
         if (options.OnlyImitates || budget.IsSpent || certifier.Unproved is not null || certifier.Best is { RestsOnSimulation: true })
@@ -49,7 +52,21 @@ public static class TreeSearch
         }
 
         budget.OnSearching?.Invoke();
-        return new IslandSearch(search, certifier, problem, context).Run(learnt.Select(item => item.Estimate));
+        var islands = new IslandSearch(search, certifier, problem, context);
+        var front = islands.Run(learnt.Select(item => item.Estimate));
+        if (certifier.Best is not { Suffices: true, Tree.Size: > 3 } best || mdp.IsDear || budget.IsSpent)
+        {
+            return front;
+        }
+
+        var mostNodes = OtherForm.MostNodes(best.Tree);
+        var met = !options.Controller && islands.SmallestController?.Size <= mostNodes ? islands.SmallestController : null;
+        if ((met ?? OtherForm.Grow(search, problem.Guide.Space, mostNodes, Work.ForOtherForm(islands.Spent), context)) is { } other)
+        {
+            certifier.SubmitOtherForm(other);
+        }
+
+        return front;
     }
 }
 
@@ -57,7 +74,8 @@ public static class TreeSearch
 public sealed class SearchResult
 {
     internal SearchResult(CertifiedTree best, IEnumerable<DecisionTree> front, Solution optimum) =>
-        (Best, Smaller, Optimum) = (best, [.. front.Where(tree => tree is not { IsLeaf: true, Takes: null } && tree.Size < best.Tree.Size).OrderBy(tree => tree.Size)], optimum);
+        (Best, Smaller, Optimum) = (best,
+            [.. front.Where(tree => tree is not { IsLeaf: true, Takes: null } && tree.Size < best.Tree.Size).OrderBy(tree => tree.Size)], optimum);
 
     /// <summary>The smallest tree that passes or, if none does, the one that comes nearest.</summary>
     public CertifiedTree Best { get; }
@@ -67,6 +85,11 @@ public sealed class SearchResult
 
     /// <summary>The smallest tree that was met and <see cref="CertifiedTree.NeedsConfidence"/>, if any.</summary>
     public CertifiedTree? Unproved { get; internal init; }
+
+    /// <summary>
+    /// A much smaller tree that passes too, if one turned up: a controller where good and bad leaves were asked for, or the other way round.
+    /// </summary>
+    public CertifiedTree? OtherForm { get; internal init; }
 
     /// <summary>The problem's optimum, with the further states that the trees reached.</summary>
     public Solution Optimum { get; }

@@ -10,22 +10,22 @@ namespace Mdp.Search;
 /// </remarks>
 internal static class Work
 {
-    /// <summary>For finding a tree that passes, and again for shrinking it.</summary>
-    public const long ToSearch = 22_000_000_000;
+    /// <summary>For finding a tree that passes.</summary>
+    public const long ToFind = 16_000_000_000;
+
+    /// <summary>For shrinking it.</summary>
+    public const long ToShrink = 7_000_000_000;
 
     /// <summary>For rewriting the final tree, and again for cutting it.</summary>
-    public const long ToSimplify = 3_000_000_000;
+    public const long ToSimplify = 500_000_000;
 
     /// <summary>For bounding what random play achieves, in branches that the solver visits.</summary>
     public const long ForRandomPlay = 1_250_000_000;
 
     public const int SkippingNode = 2;
-    public const int SamplingDecision = 60;
+    public const int SamplingDecision = 25;
     public const int ScoringFlag = 8;
     public const int PairingFlag = 5;
-
-    /// <summary>For proposing preventions, on a model with so many branches. A small model gets a fraction of a second.</summary>
-    public static long ForPreventions(int branches) => Math.Min(100_000_000 + (600L * branches), 800_000_000);
 
     public static long Exploring(int branches) => 120L * branches;
 
@@ -33,13 +33,20 @@ internal static class Work
 
     public static long Probing(int probes, bool areDerived) => probes * (areDerived ? 30L : 3);
 
+    /// <summary>For finding out, after a search, whether the other form of tree is much smaller.</summary>
+    public static long ForOtherForm(long searched) => 5_000_000 + (searched / 32);
+
     public static long Estimate(int nodes) => 50 + (((nodes / 64) + 1) / 2);
 
-    public static long Judging(int choices, int depth) => choices * (2 + (Math.Min(depth, 12) / 2));
+    public static long Merging(int nodes, int cells) => 200 + (30L * nodes) + (cells / 2);
 
-    public static long Pushing(int branches) => 6 + (2 * branches);
+    public static long Judging(int steps) => 2 + (2 * steps);
 
-    public static long BuildingChain(int states, int branches) => (20L * states) + (8L * branches);
+    public static long Pushing(int choices, int branches) => 8 + (2 * choices) + branches;
+
+    public static long Pulling(int choices, int branches) => 3 + choices + (branches / 2);
+
+    public static long BuildingChain(int states, int branches) => (16L * states) + (5L * branches);
 
     public static long CopyingComponent(int states, int branches) => 4L * (states + branches);
 
@@ -51,13 +58,20 @@ internal static class Work
 
     public static long ListingFlags(int flags) => 10L + flags;
 
-    public static long Histograms(int decisions, long cells, int bins, int columns) => decisions + cells + (cells > 0 ? bins + (10L * columns) : bins / 4);
+    public static long Histograms(int decisions, long cells, int bins, int columns) =>
+        decisions + cells + (cells > 0 ? bins + (10L * columns) : bins / 4);
 
-    public static long OptionHistogram(int decisions, int bins, int thresholds, int options) => 20 + ((long)decisions * (2 + (options / 2))) + ((bins + (2L * thresholds)) * options / 2);
+    public static long OptionHistogram(int decisions, int bins, int thresholds, int options) =>
+        20 + ((long)decisions * (2 + (options / 2))) + ((bins + (2L * thresholds)) * options / 2);
 
-    public static long DepthTwo(int decisions, int columns, long bins, int leaves) => ((long)columns * columns * decisions * (2 + (leaves / 2))) + (4 * bins * bins * leaves);
+    public static long DepthTwo(int decisions, int columns, long bins, int leaves) =>
+        ((long)columns * columns * decisions * (2 + (leaves / 2))) + (4 * bins * bins * leaves);
 
-    public static long Imitating(int nodes, int rows, int columns, int depth) => (10L * nodes) + ((long)rows * (4 + columns) * (20 + (2 * Math.Min(depth, 20))));
+    public static long Routing(int branches) => 60L * branches;
 
-    public static long Certifying(int chainStates, long branchesVisited, int storedStates) => (200L * chainStates) + (2 * branchesVisited) + storedStates;
+    public static long Imitating(int nodes, int rows, int columns, int depth) =>
+        (10L * nodes) + ((long)rows * (4 + columns) * (20 + (2 * Math.Min(depth, 20))));
+
+    public static long Certifying(int chainStates, long branchesVisited, int storedStates) =>
+        (200L * chainStates) + (2 * branchesVisited) + storedStates;
 }

@@ -10,6 +10,12 @@ internal static class Play
     public static ulong Among(ulong good, ulong all) => good != 0 ? good : all;
 
     /// <summary>
+    /// The rule for several strategies at once, each a bit: those that play a choice, from those that call it good and those that call any good.
+    /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public static int ByWhom(int good, int anyGood) => good | ~anyGood;
+
+    /// <summary>
     /// The choices that a policy plays, of those from <paramref name="first"/> to before <paramref name="end"/>. They stand in
     /// <paramref name="buffer"/>.
     /// </summary>

@@ -79,6 +79,10 @@ internal sealed class CompiledTree
         return number <= Yes.Size ? With(Yes.Replace(number - 1, subtree), No) : With(Yes, No.Replace(number - 1 - Yes.Size, subtree));
     }
 
+    /// <summary>The tree with other subtrees at the nodes of some numbers. Of two that overlap, the outer one counts.</summary>
+    public CompiledTree Replace(Dictionary<int, CompiledTree> subtrees, int number = 0) =>
+        subtrees.GetValueOrDefault(number) ?? (IsLeaf ? this : With(Yes.Replace(subtrees, number + 1), No.Replace(subtrees, number + 1 + Yes.Size)));
+
     private static ulong Mix(ulong value)
     {
         value = (value ^ (value >> 31)) * 0x9E3779B97F4A7C15;

@@ -35,6 +35,7 @@ internal sealed class Insights(Settings settings, TreeProblem problem, SearchRes
         Run = Run(),
         Leaves = Leaves(),
         Curve = Curve(),
+        OtherForm = found.OtherForm?.Tree,
         Prevention = settings is { Preventions: true, Strategy: null, Answer: null, Objective.IsWitness: false } && found.Optimum.Holds == false
             ? PreventionSearch.Find(found.Optimum, settings.Search, context)
             : null,

@@ -80,7 +80,9 @@ internal static class LikeliestRun
     {
         /// <summary>The step counter changes at every step, and so tells nothing.</summary>
         private readonly Variable[] shown = [.. space.Layout.Variables.Select((variable, i) =>
-            space.Objective.Memories.ElementAtOrDefault(i - space.Model.Variables.Count) is StepCounter ? new Variable(variable.Name) { IsHidden = true } : variable)];
+            space.Objective.Memories.ElementAtOrDefault(i - space.Model.Variables.Count) is StepCounter
+                ? new Variable(variable.Name) { IsHidden = true }
+                : variable)];
 
         public int Count => steps.Count;
 

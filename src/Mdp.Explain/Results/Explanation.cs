@@ -77,6 +77,11 @@ public sealed class Explanation
     /// <summary>The proof of size, if one was asked for, with why it ended.</summary>
     public SizeProof? Proof { get; internal set; }
 
+    /// <summary>
+    /// A much smaller tree that is certified to pass too, if one turned up: a controller where <see cref="Tree"/> is none, or the other way round.
+    /// </summary>
+    public DecisionTree? OtherForm { get; internal init; }
+
     /// <summary>Why each leaf matters, from the first to the last.</summary>
     public IReadOnlyList<LeafInsight> Leaves
     {

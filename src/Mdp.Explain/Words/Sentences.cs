@@ -67,9 +67,17 @@ internal static class Sentences
             Unseen(result),
             ProofSentences.Of(result),
             result.UnprovedSize is { } size ? $"A tree of {Numbers.Count(size, "node")} {Advice.SeemsToPass}" : null,
+            OtherForm(result),
             result.Strategy is { } strategy ? Comparison(result, strategy) : null,
             new Advice(result.Settings, usesEngine: true) { JudgesTree = result.IsUndecided }.After(result.Stop, result.Space.Growth),
         }.OfType<string>();
+
+    private static string? OtherForm(Explanation result) => result.OtherForm switch
+    {
+        null => null,
+        { IsController: true, Size: var size } => $"A controller, whose leaves say what to take, passes with only {Numbers.Count(size, "node")}.",
+        { Size: var size } => $"A tree of good and bad leaves, in place of a controller, passes with only {Numbers.Count(size, "node")}.",
+    };
 
     private static string? Unseen(Explanation result) => result.Space.Objective.Layers is null
         ? null

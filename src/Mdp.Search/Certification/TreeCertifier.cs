@@ -19,6 +19,8 @@ internal sealed class TreeCertifier(TreeProblem problem, IProgress<CertifiedTree
     /// <summary>The smallest tree that passes only by simulation.</summary>
     public CertifiedTree? Unproved { get; private set; }
 
+    public CertifiedTree? OtherForm { get; private set; }
+
     /// <summary>About what the last evaluation cost.</summary>
     public long LastWork { get; private set; }
 
@@ -47,6 +49,10 @@ internal sealed class TreeCertifier(TreeProblem problem, IProgress<CertifiedTree
     public bool Rescues(DecisionTree tree, double estimatedLoss, double allowedLoss) =>
         problem.Guide == problem.Optimum && !problem.Optimum.IsClosed && problem.Given is null && problem.MostNodes is null
         && estimatedLoss > 10 * allowedLoss && judge.IsPromising(tree, Optimum, estimatedLoss / 2) && Submit(tree).RestsOnSimulation;
+
+    /// <summary>Keeps a tree of the form that was not asked for, if it does all that was.</summary>
+    public void SubmitOtherForm(DecisionTree tree) =>
+        OtherForm = problem.Certify(tree, Optimum, context) is { Suffices: true } certified ? certified : null;
 
     public void Consider(CertifiedTree certified)
     {

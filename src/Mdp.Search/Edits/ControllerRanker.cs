@@ -9,26 +9,24 @@ namespace Mdp.Search;
 /// Scores the edits of a controller by their first-order effect on a sample of decisions. At a node, the options for a decision are some leaves
 /// and the subtrees that are there already. One histogram for each column then gives the best option on each side of every threshold at once.
 /// </summary>
-internal sealed class ControllerRanker(RegretMdp mdp, FeatureTable features, LossEstimator estimator) : IEditRanker
+internal sealed class ControllerRanker(DecisionSample sample, FeatureTable features, LossEstimator estimator) : IEditRanker
 {
     private const int MostLeaves = 10;
 
-    private readonly DecisionSample sample = new(mdp, features, estimator);
     private readonly List<int> arrivals = [];
     private readonly List<CompiledTree> options = [];
-    private readonly OptionGains gains = new(features, estimator.Chain);
+    private readonly OptionGains gains = new(features, estimator.Batch);
     private Vector128<double>[] promise = [];
     private Shortlist shortlist = null!;
     private int? banned;
 
-    public List<ScoredTree> Propose(CompiledTree tree, int room, int breadth, int? banned, double offset)
+    public List<ScoredTree> Propose(CompiledTree tree, EditLimits limits)
     {
-        sample.Draw(tree, Math.Min(400 + (40 * tree.Tests), 20_000), offset);
-        (shortlist, this.banned) = (new Shortlist(tree, breadth), banned);
-        estimator.Chain.Spent += Work.Proposing(tree.Tests);
+        (shortlist, banned) = (new Shortlist(tree, limits.Breadth), limits.Banned);
+        estimator.Batch.Spent += Work.Proposing(tree.Tests);
         arrivals.Clear();
         arrivals.AddRange(Enumerable.Range(0, sample.Decisions.Length));
-        Visit(tree, 0, CollectionsMarshal.AsSpan(arrivals), room);
+        Visit(tree, 0, CollectionsMarshal.AsSpan(arrivals), limits.Room);
         return shortlist.Trees();
     }
 
@@ -42,7 +40,7 @@ internal sealed class ControllerRanker(RegretMdp mdp, FeatureTable features, Los
             ScoreTests(node, number, leaves, room);
         }
 
-        if (node.IsLeaf || estimator.Chain.MustStop)
+        if (node.IsLeaf || estimator.Budget.IsSpent)
         {
             return;
         }
@@ -61,7 +59,9 @@ internal sealed class ControllerRanker(RegretMdp mdp, FeatureTable features, Los
         Visit(node.No, number + 1 + node.Yes.Size, here[holding..], room);
     }
 
-    /// <summary>Lists the leaves with most to gain, then the node and its children, and works out their gains. Returns the number of leaves.</summary>
+    /// <summary>
+    /// Lists the leaves with most to gain, then the node and its children, and works out their gains. Returns the number of leaves.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private int ListOptions(CompiledTree node, ReadOnlySpan<int> here)
     {
@@ -82,7 +82,7 @@ internal sealed class ControllerRanker(RegretMdp mdp, FeatureTable features, Los
             }
         }
 
-        estimator.Chain.Spent += Work.Aiming(here.Length * (options.Count / 2), node.Depth / 4);
+        estimator.Batch.Spent += Work.Aiming(here.Length * (options.Count / 2), node.Depth / 4);
         return leaves;
     }
 
@@ -106,10 +106,10 @@ internal sealed class ControllerRanker(RegretMdp mdp, FeatureTable features, Los
                 promise[flag] += Vector128.MaxNative(gain, gain / 4);
             }
 
-            estimator.Chain.Spent += Work.PairingFlag * sample.FlagsOf(decision).Length;
+            estimator.Batch.Spent += Work.PairingFlag * sample.FlagsOf(decision).Length;
         }
 
-        estimator.Chain.Spent += 4 * Work.ListingFlags(features.FlagCount);
+        estimator.Batch.Spent += 4 * Work.ListingFlags(features.FlagCount);
         return Enumerable.Range(0, features.FlagCount).Where(flag => promise[flag] != Vector128<double>.Zero)
             .OrderByDescending(flag => Vector128.Sum(promise[flag])).DistinctBy(flag => promise[flag]).Take(MostLeaves - 1).Order();
     }

@@ -15,13 +15,21 @@ internal sealed class DecisionSample(RegretMdp mdp, FeatureTable features, LossE
     private const int MostChoices = 64;
 
     private readonly List<WeightedState> visits = [];
+    private readonly List<Decision> drawn = [];
     private readonly List<Decision> decisions = [];
     private readonly List<FlagChoices> flags = [];
     private readonly int[] place = new int[Math.Max(mdp.Count, features.FlagCount)];
+    private readonly LossesAhead ahead = new(mdp, estimator);
     private Vector128<double>[] costs = [];
+    private Vector128<double>[] stakes = [];
+    private Vector128<double>[] errors = [];
     private double[] urgency = [];
 
-    public ReadOnlySpan<Decision> Decisions => CollectionsMarshal.AsSpan(decisions);
+    /// <summary>Those that reach the subtree in view, which after a draw is the whole tree.</summary>
+    public Span<Decision> Decisions => CollectionsMarshal.AsSpan(decisions);
+
+    /// <summary>How many decisions it takes to rank the edits of a tree.</summary>
+    public static int SizeFor(CompiledTree tree) => Math.Min(400 + (40 * tree.Tests), 20_000);
 
     /// <summary>The flags that hold for some choice of a decision, with those choices.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -89,36 +97,28 @@ internal sealed class DecisionSample(RegretMdp mdp, FeatureTable features, LossE
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Draw(CompiledTree tree, int size, double offset)
     {
-        var (graph, chain) = (mdp.Graph, estimator.Chain);
+        var (graph, batch) = (mdp.Graph, estimator.Batch);
         MeetDecisions(tree);
         var met = CollectionsMarshal.AsSpan(visits);
-        chain.Clear();
-        foreach (var (node, _) in met)
-        {
-            chain.Add(node);
-            foreach (var target in graph.Target.AsSpan(graph.BranchStart[graph.First[node]]..graph.BranchStart[graph.End[node]]))
-            {
-                chain.Add(target);
-            }
-        }
-
-        var losses = estimator.LossesFrom(tree);
-        var (stakes, errors) = (new Vector128<double>[met.Length], new Vector128<double>[met.Length]);
+        var losses = ahead.From(met);
+        Arrays.Reserve(ref stakes, met.Length);
+        Arrays.Reserve(ref errors, met.Length);
         var (allStakes, allErrors) = (Vector128.Create(1e-300), Vector128.Create(1e-300));
         for (var i = 0; i < met.Length; i++)
         {
             var (node, weight) = met[i];
             var (least, most, played) = (Vector128.Create(double.PositiveInfinity), Vector128<double>.Zero, Vector128<double>.Zero);
-            var choices = chain.Played(tree, node);
-            for (var choice = graph.First[node]; choice < graph.End[node]; choice++)
+            var (first, count) = (graph.First[node], 0);
+            var lanes = batch.Played(node, first, graph.End[node] - first);
+            for (var j = 0; j < lanes.Length; j++)
             {
-                var cost = CostOf(node, choice, losses);
-                (least, most, played) =
-                    (Vector128.MinNative(least, cost), Vector128.MaxNative(most, cost), choices.Contains(choice) ? played + cost : played);
+                var cost = CostOf(node, first + j, losses);
+                (least, most) = (Vector128.MinNative(least, cost), Vector128.MaxNative(most, cost));
+                (played, count) = (played + (cost * lanes[j]), count + lanes[j]);
             }
 
             allStakes += stakes[i] = (most - least) * weight;
-            allErrors += errors[i] = Vector128.MaxNative((played / choices.Length) - least, Vector128<double>.Zero) * weight;
+            allErrors += errors[i] = Vector128.MaxNative((played / count) - least, Vector128<double>.Zero) * weight;
         }
 
         Arrays.Grow(ref urgency, met.Length);
@@ -127,20 +127,82 @@ internal sealed class DecisionSample(RegretMdp mdp, FeatureTable features, LossE
             urgency[i] = Vector128.Sum((stakes[i] / allStakes) + (errors[i] / allErrors));
         }
 
-        decisions.Clear();
+        drawn.Clear();
         flags.Clear();
         foreach (var (i, boost) in Sampling.Systematic(urgency.AsSpan(0, met.Length), size, offset))
         {
             Add(tree, met[i].State, met[i].Weight * boost, losses);
         }
 
-        chain.Spent += (long)Work.SamplingDecision * met.Length;
+        batch.Spent += (long)Work.SamplingDecision * met.Length;
+        View(tree, 0);
     }
 
+    /// <summary>Narrows the sample to the subtree with this number in the tree that it was drawn from.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void View(CompiledTree tree, int number)
+    {
+        decisions.Clear();
+        foreach (var decision in CollectionsMarshal.AsSpan(drawn))
+        {
+            var (node, at, reaching) = (tree, number, decision.All);
+            while (at > 0 && reaching != 0)
+            {
+                var holding = Holding(decision, node.Feature, node.Threshold);
+                (node, at, reaching) = at <= node.Yes.Size
+                    ? (node.Yes, at - 1, reaching & holding)
+                    : (node.No, at - 1 - node.Yes.Size, reaching & ~holding);
+            }
+
+            if (reaching != 0)
+            {
+                decisions.Add(decision with { Reaching = reaching });
+            }
+        }
+
+        estimator.Batch.Spent += Work.Aiming(drawn.Count, 0);
+    }
+
+    /// <summary>Takes another whole tree as the one that the sample was drawn from, and returns what the decisions cost under it.</summary>
+    public Vector128<double> Adopt(CompiledTree tree)
+    {
+        View(tree, 0);
+        var cost = Assume(tree);
+        Decisions.CopyTo(CollectionsMarshal.AsSpan(drawn));
+        return cost;
+    }
+
+    /// <summary>Lets a subtree judge some of a decision's choices from now on.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Rejudge(ref Decision decision, CompiledTree subtree, ulong choices)
+    {
+        var good = (decision.Good & ~choices) | GoodAmong(decision, subtree, choices);
+        if (good != decision.Good)
+        {
+            decision = decision with { Good = good, Cost = Cost(decision, good) };
+        }
+    }
+
+    /// <summary>Puts another subtree in the place of the one in view, and returns what the decisions then cost.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public Vector128<double> Assume(CompiledTree subtree)
+    {
+        var total = Vector128<double>.Zero;
+        foreach (ref var decision in CollectionsMarshal.AsSpan(decisions))
+        {
+            Rejudge(ref decision, subtree, decision.Reaching);
+            total += decision.Cost;
+        }
+
+        estimator.Batch.Spent += Work.Aiming(decisions.Count, subtree.Depth) / 2;
+        return total;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void MeetDecisions(CompiledTree tree)
     {
         visits.Clear();
-        estimator.Estimate(tree, visits: visits);
+        estimator.Visits(tree, visits);
         var met = CollectionsMarshal.AsSpan(visits);
         var count = 0;
         foreach (var (node, weight) in met)
@@ -161,11 +223,11 @@ internal sealed class DecisionSample(RegretMdp mdp, FeatureTable features, LossE
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Vector128<double> CostOf(int node, int choice, double[] losses)
     {
-        var (graph, chain) = (mdp.Graph, estimator.Chain);
-        var after = Math.Max(0, 1 - mdp.LeavesNode[choice]) * losses[chain.StateOf(node)];
+        var graph = mdp.Graph;
+        var after = double.MaxNative(0, 1 - mdp.LeavesNode[choice]) * losses[node];
         for (var branch = graph.BranchStart[choice]; branch < graph.BranchStart[choice + 1]; branch++)
         {
-            after += graph.Probability[branch] * losses[chain.StateOf(graph.Target[branch])];
+            after += graph.Probability[branch] * losses[graph.Target[branch]];
         }
 
         return Vector128.Create(graph.Reward[choice] + after, graph.Reward[choice]);
@@ -175,7 +237,7 @@ internal sealed class DecisionSample(RegretMdp mdp, FeatureTable features, LossE
     private void Add(CompiledTree tree, int node, double weight, double[] losses)
     {
         var (first, count, firstFlag) = (mdp.Graph.First[node], Math.Min(mdp.ChoicesOf(node), MostChoices), flags.Count);
-        var firstCost = decisions.Count == 0 ? 0 : decisions[^1].FirstCost + BitOperations.PopCount(decisions[^1].All);
+        var firstCost = drawn.Count == 0 ? 0 : drawn[^1].FirstCost + BitOperations.PopCount(drawn[^1].All);
         Arrays.Grow(ref costs, firstCost + count);
         for (var i = 0; i < count; i++)
         {
@@ -194,13 +256,13 @@ internal sealed class DecisionSample(RegretMdp mdp, FeatureTable features, LossE
 
         var decision = new Decision(node, ulong.MaxValue >> (64 - count), firstCost, firstFlag, flags.Count);
         var good = GoodAmong(decision, tree, decision.All);
-        decisions.Add(decision with { Good = good, Cost = Cost(decision, good) });
+        drawn.Add(decision with { Good = good, Cost = Cost(decision, good) });
     }
 }
 
 /// <summary>A flag, and the choices of one decision that it holds for.</summary>
 internal record struct FlagChoices(int Flag, ulong Choices);
 
-/// <summary>A sampled node: all its choices, those that the tree calls good, and what that costs.</summary>
-internal readonly record struct Decision(int Node, ulong All, int FirstCost,
-    int FirstFlag, int EndFlag, ulong Good = 0, Vector128<double> Cost = default);
+/// <summary>A sampled node: all its choices, those that reach the subtree in view, those that the tree calls good, and what that costs.</summary>
+internal readonly record struct Decision(
+    int Node, ulong All, int FirstCost, int FirstFlag, int EndFlag, ulong Reaching = 0, ulong Good = 0, Vector128<double> Cost = default);

@@ -9,13 +9,14 @@ namespace Mdp.Search;
 /// Scores every edit of a tree by its first-order effect on a sample of decisions, and lists the most promising. An edit puts a test
 /// at a node, and sends the choices on its two sides to known verdicts, so one histogram for each column scores all thresholds at once.
 /// </summary>
-internal sealed class EditRanker(RegretMdp mdp, FeatureTable features, LossEstimator estimator) : IEditRanker
+internal sealed class EditRanker(DecisionSample sample, FeatureTable features, LossEstimator estimator) : IEditRanker
 {
     private const int PairedFlags = 2;
 
-    private readonly DecisionSample sample = new(mdp, features, estimator);
-    private readonly int[] firstBin = [.. Enumerable.Range(0, features.ColumnCount + 1)
-        .Select(column => Enumerable.Range(0, column).Sum(before => features.LevelsOf(before).Length))];
+    /// <summary>Pairs of tests cost most to score, and above a large subtree they seldom fit.</summary>
+    private const int MostTestsBelowPair = 16;
+
+    private readonly int[] firstBin = features.FirstBin;
     private readonly List<Arrival> arrivals = [];
     private readonly CompiledTree good = CompiledTree.Leaf(true);
     private readonly CompiledTree bad = CompiledTree.Leaf(false);
@@ -25,18 +26,17 @@ internal sealed class EditRanker(RegretMdp mdp, FeatureTable features, LossEstim
     private int number;
     private int? banned;
 
-    public List<ScoredTree> Propose(CompiledTree tree, int room, int breadth, int? banned, double offset)
+    public List<ScoredTree> Propose(CompiledTree tree, EditLimits limits)
     {
-        sample.Draw(tree, Math.Min(400 + (40 * tree.Tests), 20_000), offset);
-        (shortlist, this.banned) = (new Shortlist(tree, breadth), banned);
-        estimator.Chain.Spent += Work.Proposing(tree.Tests);
+        (shortlist, banned) = (new Shortlist(tree, limits.Breadth), limits.Banned);
+        estimator.Batch.Spent += Work.Proposing(tree.Tests);
         arrivals.Clear();
-        foreach (var (i, decision) in sample.Decisions.ToArray().Index())
+        for (var i = 0; i < sample.Decisions.Length; i++)
         {
-            arrivals.Add(new Arrival(i, decision.All));
+            arrivals.Add(new Arrival(i, sample.Decisions[i].Reaching));
         }
 
-        Visit(tree, 0, 0, room);
+        Visit(tree, 0, 0, limits.Room);
         return shortlist.Trees();
     }
 
@@ -46,7 +46,7 @@ internal sealed class EditRanker(RegretMdp mdp, FeatureTable features, LossEstim
     {
         (number, var end) = (at, arrivals.Count);
         Score(node, CollectionsMarshal.AsSpan(arrivals)[from..], room);
-        for (var side = 0; side < 2 && !node.IsLeaf && !estimator.Chain.MustStop; side++)
+        for (var side = 0; side < 2 && !node.IsLeaf && !estimator.Budget.IsSpent; side++)
         {
             for (var i = from; i < end; i++)
             {
@@ -95,7 +95,7 @@ internal sealed class EditRanker(RegretMdp mdp, FeatureTable features, LossEstim
             ScoreTests(here, EditFamily.Grow, leaf, node, changed, same);
         }
 
-        if (room > 1)
+        if (room > 1 && node.Tests <= MostTestsBelowPair)
         {
             ScorePairs(node, here);
         }
@@ -114,7 +114,7 @@ internal sealed class EditRanker(RegretMdp mdp, FeatureTable features, LossEstim
             (allYes, allNo, arrival.OnYes, arrival.OnNo) = (allYes + onYes, allNo + onNo, onYes, onNo);
         }
 
-        estimator.Chain.Spent += Work.Aiming(here.Length, yes == node.Yes ? yes.Depth + no.Depth : 0);
+        estimator.Batch.Spent += Work.Aiming(here.Length, yes == node.Yes ? yes.Depth + no.Depth : 0);
         return (allYes, allNo);
     }
 
@@ -144,7 +144,8 @@ internal sealed class EditRanker(RegretMdp mdp, FeatureTable features, LossEstim
             : decision.Cost - sample.Cost(decision, good);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void ScoreTests(Span<Arrival> here, EditFamily family, CompiledTree yes, CompiledTree no, Vector128<double> allYes, Vector128<double> allNo)
+    private void ScoreTests(Span<Arrival> here, EditFamily family, CompiledTree yes, CompiledTree no, Vector128<double> allYes,
+        Vector128<double> allNo)
     {
         var sums = Arrays.Reset(ref byFlag, 2 * features.FlagCount, Vector128<double>.Zero);
         var work = Work.ListingFlags(features.FlagCount);
@@ -177,8 +178,9 @@ internal sealed class EditRanker(RegretMdp mdp, FeatureTable features, LossEstim
             }
         }
 
-        estimator.Chain.Spent += work;
-        ScoreThresholds(here, family, allYes, allNo, (column, rank, swapped) => CompiledTree.Split(column, rank, swapped ? no : yes, swapped ? yes : no));
+        estimator.Batch.Spent += work;
+        ScoreThresholds(here, family, allYes, allNo,
+            (column, rank, swapped) => CompiledTree.Split(column, rank, swapped ? no : yes, swapped ? yes : no));
     }
 
     /// <summary>Offers the best threshold of each column, for each cost and each way round.</summary>
@@ -202,7 +204,7 @@ internal sealed class EditRanker(RegretMdp mdp, FeatureTable features, LossEstim
             }
         }
 
-        estimator.Chain.Spent += Work.Histograms(here.Length, counted, sums.Length, features.ColumnCount);
+        estimator.Batch.Spent += Work.Histograms(here.Length, counted, sums.Length, features.ColumnCount);
         Span<(Vector128<double> Gain, int Rank)> best = stackalloc (Vector128<double>, int)[4];
         for (var column = 0; column < features.ColumnCount && counted > 0; column++)
         {
@@ -255,7 +257,7 @@ internal sealed class EditRanker(RegretMdp mdp, FeatureTable features, LossEstim
                 }
             }
 
-            estimator.Chain.Spent += Work.PairingFlag * sample.FlagsOf(decision).Length;
+            estimator.Batch.Spent += Work.PairingFlag * sample.FlagsOf(decision).Length;
         }
 
         foreach (var flag in MostPromising(byFlag))

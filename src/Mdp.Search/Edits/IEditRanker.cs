@@ -3,17 +3,18 @@ using Mdp.Core;
 
 namespace Mdp.Search;
 
-/// <summary>A tree or subtree, and what it gains to first order by each of the two costs of a <see cref="DecisionSample"/>.</summary>
+/// <summary>A subtree, and what it gains to first order by each of the two costs of a <see cref="DecisionSample"/>.</summary>
 internal readonly record struct ScoredTree(Vector128<double> Gain, CompiledTree Tree);
 
-/// <summary>Lists the most promising edits of a tree. Each thread has its own.</summary>
+/// <summary>Which edits of a tree are wanted.</summary>
+/// <param name="Room">The most tests that an edit may add.</param>
+/// <param name="Breadth">Scales how many edits are listed.</param>
+/// <param name="Banned">A feature that no edit may bring in.</param>
+internal readonly record struct EditLimits(int Room, int Breadth, int? Banned);
+
+/// <summary>Lists the most promising edits of the tree that its sample assumes. Each thread has its own.</summary>
 internal interface IEditRanker
 {
-    /// <summary>Promising neighbours of a tree.</summary>
-    /// <param name="tree">The tree.</param>
-    /// <param name="room">The most tests that an edit may add.</param>
-    /// <param name="breadth">Scales how many neighbours are listed.</param>
-    /// <param name="banned">A feature that no edit may bring in.</param>
-    /// <param name="offset">A number from 0 to 1, which picks the sample of decisions.</param>
-    List<ScoredTree> Propose(CompiledTree tree, int room, int breadth, int? banned, double offset);
+    /// <summary>The edited trees, with their gains.</summary>
+    List<ScoredTree> Propose(CompiledTree tree, EditLimits limits);
 }

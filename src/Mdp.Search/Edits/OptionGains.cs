@@ -12,7 +12,7 @@ internal readonly record struct Sides(Range Yes, Range No);
 internal readonly record struct OptionSplit(int Threshold, int Yes, int No, Vector128<double> Gain);
 
 /// <summary>What each of some decisions gains under each of some options, and the subtrees that gain most. Scratch memory for one thread.</summary>
-internal sealed class OptionGains(FeatureTable features, TreeChain meter)
+internal sealed class OptionGains(FeatureTable features, TreeBatch meter)
 {
     /// <summary>A subtree of depth two is solved exactly only where that costs at most this much.</summary>
     private const long MostWorkOfDepthTwo = 150_000;
@@ -98,7 +98,8 @@ internal sealed class OptionGains(FeatureTable features, TreeChain meter)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public List<ScoredTree> BestOfDepthTwo(List<CompiledTree> trees, int leaves, int? banned)
     {
-        var columns = Enumerable.Range(0, features.ColumnCount).Where(column => column != banned).Select(column => (Number: column, Ranks: RangeOf(column)))
+        var columns = Enumerable.Range(0, features.ColumnCount).Where(column => column != banned)
+            .Select(column => (Number: column, Ranks: RangeOf(column)))
             .Where(column => column.Ranks.Least < column.Ranks.Most).ToList();
         long allBins = columns.Sum(column => column.Ranks.Most - column.Ranks.Least + 1);
         var work = Work.DepthTwo(decisions, columns.Count, allBins, leaves);
@@ -155,7 +156,8 @@ internal sealed class OptionGains(FeatureTable features, TreeChain meter)
 
     /// <summary>A threshold goes halfway between the ranks that it parts.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Scan(ReadOnlySpan<Vector128<double>> histogram, ReadOnlySpan<bool> met, ReadOnlySpan<Vector128<double>> all, ReadOnlySpan<Sides> shapes, int least)
+    private void Scan(ReadOnlySpan<Vector128<double>> histogram, ReadOnlySpan<bool> met, ReadOnlySpan<Vector128<double>> all,
+        ReadOnlySpan<Sides> shapes, int least)
     {
         var below = Arrays.Reset(ref sides, 2 * options, Vector128<double>.Zero)[..options];
         var above = sides.AsSpan(options, options);

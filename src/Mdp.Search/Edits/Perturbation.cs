@@ -15,7 +15,9 @@ internal sealed class Perturbation(FeatureTable features, Random random)
     {
         if (tree.Tests > Reach)
         {
-            return InOnePart(tree);
+            var feature = AnyTest(tree).Node.Feature;
+            var without = Without(tree, feature);
+            return random.Next(3) > 0 && without.Tests >= tree.Tests - (Reach / 2) ? new PerturbedTree(without, feature) : InOnePart(tree);
         }
 
         if (tree.IsLeaf)
@@ -36,6 +38,27 @@ internal sealed class Perturbation(FeatureTable features, Random random)
         PerturbedTree RestructureAndCut() => new(Hoist(tree) is { IsLeaf: false } other ? CutAnywhere(other) : tree);
     }
 
+    /// <summary>
+    /// Changes a subtree of any size in a way that may make some of its tests needless: its first test changes places with a child's or with
+    /// a deeper one, or a feature is dropped, or it gives way to a copy of another part of the whole tree.
+    /// </summary>
+    public CompiledTree Reshape(CompiledTree node, CompiledTree whole) => random.Next(4) switch
+    {
+        0 => Rotations(node) is { Count: > 0 } forms ? forms[random.Next(forms.Count)] : node,
+        1 => Without(node, AnyTest(node).Node.Feature),
+        2 => Hoist(node, AnyTest(node).Node),
+        _ => AnyTest(whole).Node is var other && other.Tests <= node.Tests + 1 ? other : node,
+    };
+
+    /// <summary>The subtrees of the same size in which a test has changed places with its child's.</summary>
+    public static List<CompiledTree> Rotations(CompiledTree node)
+    {
+        var (yes, no, forms) = (node.Yes, node.No, new List<CompiledTree>());
+        forms.AddRange(yes.IsLeaf ? [] : [yes.With(yes.Yes, node.With(yes.No, no)), yes.With(node.With(yes.Yes, no), yes.No)]);
+        forms.AddRange(no.IsLeaf ? [] : [no.With(no.Yes, node.With(yes, no.No)), no.With(node.With(yes, no.Yes), no.No)]);
+        return forms;
+    }
+
     /// <summary>Perturbs one of the largest subtrees that are within reach, picked by its size.</summary>
     private PerturbedTree InOnePart(CompiledTree tree)
     {
@@ -48,7 +71,8 @@ internal sealed class Perturbation(FeatureTable features, Random random)
         return perturbed with { Tree = tree.Replace(chosen, perturbed.Tree) };
     }
 
-    private (int At, CompiledTree Node) AnyTest(CompiledTree tree) => tree.Nodes().Index().Where(node => !node.Item.IsLeaf).ElementAt(random.Next(tree.Tests));
+    private (int At, CompiledTree Node) AnyTest(CompiledTree tree) =>
+        tree.Nodes().Index().Where(node => !node.Item.IsLeaf).ElementAt(random.Next(tree.Tests));
 
     private CompiledTree CutAnywhere(CompiledTree tree)
     {
@@ -79,9 +103,10 @@ internal sealed class Perturbation(FeatureTable features, Random random)
     private CompiledTree Hoist(CompiledTree tree) => Enumerable.Range(0, tree.IsLeaf ? 0 : 3).Select(_ =>
     {
         var (at, node) = Enumerable.Range(0, 3).Select(_ => AnyTest(tree)).MaxBy(test => Math.Min(test.Node.Tests, 4));
-        var test = AnyTest(node).Node;
-        return tree.Replace(at, test.With(Given(node, test, holds: true), Given(node, test, holds: false)));
+        return tree.Replace(at, Hoist(node, AnyTest(node).Node));
     }).Where(other => other.Hash != tree.Hash).MinBy(other => other.Tests) ?? tree;
+
+    private CompiledTree Hoist(CompiledTree node, CompiledTree test) => test.With(Given(node, test, holds: true), Given(node, test, holds: false));
 
     /// <summary>A tree without the tests that one answer settles.</summary>
     private CompiledTree Given(CompiledTree tree, CompiledTree test, bool holds) => tree.IsLeaf ? tree : features.Implied(tree, test, holds) switch

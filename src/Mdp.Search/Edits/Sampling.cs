@@ -1,3 +1,5 @@
+using System.Runtime.CompilerServices;
+
 namespace Mdp.Search;
 
 /// <summary>An item's place, and the factor that makes up for those passed over.</summary>
@@ -10,6 +12,7 @@ internal static class Sampling
     /// About <paramref name="size"/> items: every heavy one, and light ones at even steps of weight, starting at <paramref name="offset"/>,
     /// a number from 0 to 1.
     /// </summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static List<SampledItem> Systematic(ReadOnlySpan<double> weights, int size, double offset)
     {
         var step = double.PositiveInfinity;

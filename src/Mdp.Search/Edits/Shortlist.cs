@@ -14,6 +14,8 @@ internal enum EditFamily
 /// <summary>The best few edits of one tree in each family, by each of the two costs. Edits of equal gain count as one.</summary>
 internal sealed class Shortlist(CompiledTree tree, int breadth)
 {
+    private const int TestsPerFurtherCut = 8;
+
     private readonly List<Edit>[] lists = [[], [], [], [], [], []];
     private readonly List<Cut> cuts = [];
 
@@ -37,10 +39,14 @@ internal sealed class Shortlist(CompiledTree tree, int breadth)
     public List<ScoredTree> Trees()
     {
         var trees = lists.SelectMany(list => list).Select(Applied).ToList();
-        for (var lane = 0; lane < 2; lane++)
+        // In a large tree, many cuts seem to gain by one cost and do not. Those that change nothing by the exact cost must not be crowded out.
+        Func<Vector128<double>, double>[] merits = [gain => gain[0], gain => gain[1], gain => -Math.Abs(gain[1])];
+        foreach (var merit in merits.Take(Island.IsLarge(tree) ? 3 : 2))
         {
-            var cheapest = cuts.OrderByDescending(cut => cut.Edit.Gain[lane] / cut.Saved).ThenByDescending(cut => cut.Saved).ToList();
-            trees.AddRange(cheapest.Select(cut => Applied(cut.Edit)).DistinctBy(cut => cut.Tree.Hash).Take(breadth + 1));
+            var cheapest = cuts.OrderByDescending(cut => merit(cut.Edit.Gain) / cut.Saved).ThenByDescending(cut => cut.Edit.Gain[0] / cut.Saved)
+                .ThenByDescending(cut => cut.Saved).ToList();
+            trees.AddRange(
+                cheapest.Select(cut => Applied(cut.Edit)).DistinctBy(cut => cut.Tree.Hash).Take(breadth + 1 + (tree.Tests / TestsPerFurtherCut)));
             trees.AddRange(CutMany(cheapest));
         }
 
@@ -82,12 +88,8 @@ internal sealed class Shortlist(CompiledTree tree, int breadth)
             chosen.Add(edit);
             if (chosen.Count is 4 or 16 or 64 or 256 or 1024)
             {
-                var replacements = chosen.ToDictionary(cut => cut.Node, cut => cut.Subtree);
-                yield return new ScoredTree(chosen.Aggregate(Vector128<double>.Zero, (sum, cut) => sum + cut.Gain), Rebuild(tree, 0));
-
-                CompiledTree Rebuild(CompiledTree node, int at) =>
-                    replacements.GetValueOrDefault(at)
-                        ?? (node.IsLeaf ? node : node.With(Rebuild(node.Yes, at + 1), Rebuild(node.No, at + 1 + node.Yes.Size)));
+                var gain = chosen.Aggregate(Vector128<double>.Zero, (sum, cut) => sum + cut.Gain);
+                yield return new ScoredTree(gain, tree.Replace(chosen.ToDictionary(cut => cut.Node, cut => cut.Subtree)));
             }
         }
     }

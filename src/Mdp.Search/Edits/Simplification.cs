@@ -13,7 +13,7 @@ internal sealed class Simplification(SearchContext search, Beams beams)
         var end = search.Spent + Work.ToSimplify;
         while (true)
         {
-            var (tree, cutoff) = (current.Tree, current.Loss * (1 + 1e-9));
+            var (tree, cutoff) = (current.Tree, Math.Min(current.Loss * (1 + search.Resolution), Math.Max(current.Loss, search.AllowedLoss)));
             var rewrites = tree.Tests <= MostRewrittenTests ? Rewrites(tree) : [];
             var better = FirstWithin(Cuts(tree), Math.Max(cutoff, search.AllowedLoss), end + Work.ToSimplify)
                 ?? FirstWithin(rewrites.Where(other => beams.ReadsBetter(other, tree)), cutoff, end);
@@ -44,9 +44,7 @@ internal sealed class Simplification(SearchContext search, Beams beams)
         foreach (var (at, node) in tree.Nodes().Index().Where(node => !node.Item.IsLeaf))
         {
             var (yes, no) = (node.Yes, node.No);
-            var forms = new List<CompiledTree>();
-            forms.AddRange(yes.IsLeaf ? [] : [yes.With(yes.Yes, node.With(yes.No, no)), yes.With(node.With(yes.Yes, no), yes.No)]);
-            forms.AddRange(no.IsLeaf ? [] : [no.With(no.Yes, node.With(yes, no.No)), no.With(node.With(yes, no.Yes), no.No)]);
+            var forms = Perturbation.Rotations(node);
             for (var feature = features.ColumnCount; feature < node.Feature; feature++)
             {
                 forms.AddRange([CompiledTree.Split(feature, 0, yes, no), CompiledTree.Split(feature, 0, no, yes)]);

@@ -5,23 +5,29 @@ using Mdp.Core;
 namespace Mdp.Search;
 
 /// <summary>
-/// Estimates what a tree loses by pushing probability forwards through the regret MDP. The sum of regrets only grows, so a tree that has
-/// lost is dropped early. Nothing here is guaranteed: it only decides which trees are worth certifying. One for each thread.
+/// Estimates what each of a batch of trees loses by pushing probability forwards through the regret MDP. The sum of regrets only grows, so a tree
+/// that has lost is dropped early. Nothing here is guaranteed: it only decides which trees are worth certifying. One for each thread.
 /// </summary>
 internal sealed class LossEstimator
 {
+    /// <summary>How often each state of a trap is taken to be visited, where the true number is infinite.</summary>
     private const double TrapVisits = 8;
 
+    /// <summary>The share of the allowed loss below which mass is not followed.</summary>
+    private const double NegligibleShare = 1e-5;
+
     private readonly RegretMdp mdp;
-    private readonly CyclicComponent cycle;
+    private readonly CycleVisits cycle;
     private readonly double allowed;
-    private readonly double[] mass;
+    private readonly double negligible;
+    private readonly double infiniteRegret;
+    private readonly Lanes[] mass;
     private readonly ulong[] pending;
-    private double[] local = [];
+    private Lanes[] local = [];
     private List<WeightedState>? record;
-    private double loss;
-    private double negligible;
-    private bool isInfinite;
+    private Lanes loss;
+    private Lanes cutoffs;
+    private int infinite;
 
     /// <param name="mdp">The regret MDP.</param>
     /// <param name="features">The trees' tests.</param>
@@ -29,99 +35,93 @@ internal sealed class LossEstimator
     /// <param name="budget">When it runs out, estimates are void.</param>
     public LossEstimator(RegretMdp mdp, FeatureTable features, double allowed, Budget budget)
     {
-        (this.mdp, this.allowed, Chain) = (mdp, allowed, new TreeChain(mdp, features, budget));
-        (cycle, mass, pending) = (new CyclicComponent(Chain), new double[mdp.Count], new ulong[(mdp.Count / 64) + 1]);
+        (this.mdp, this.allowed, negligible, Budget) = (mdp, allowed, allowed * NegligibleShare, budget);
+        infiniteRegret = mdp.Goal.IsReward && !mdp.Goal.Maximise ? mdp.InfiniteLoss : double.NaN;
+        Batch = new TreeBatch(mdp, features);
+        Chain = new TreeChain(mdp, Batch);
+        cycle = new CycleVisits(Chain, Batch, CycleVisits.SettledIn(mdp), budget);
+        (mass, pending) = (new Lanes[mdp.Count], new ulong[(mdp.Count / 64) + 1]);
     }
+
+    public TreeBatch Batch { get; }
 
     public TreeChain Chain { get; }
 
-    /// <summary>The loss, or something above <paramref name="cutoff"/> if it is greater than that.</summary>
-    /// <param name="tree">The tree.</param>
-    /// <param name="cutoff">The loss beyond which the tree is of no interest.</param>
-    /// <param name="visits">If given, receives the expected visits of the deciding nodes. A node may appear more than once.</param>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public double Estimate(CompiledTree tree, double cutoff = double.PositiveInfinity, List<WeightedState>? visits = null)
+    public Budget Budget { get; }
+
+    /// <summary>How many batches have been estimated.</summary>
+    public long Batches { get; private set; }
+
+    /// <summary>The lanes that have not yet lost more than their cutoff.</summary>
+    private int Alive => ~loss.Above(cutoffs) & byte.MaxValue;
+
+    /// <summary>Writes each tree's loss, or something above its cutoff if it is greater than that.</summary>
+    public void Estimate(ReadOnlySpan<Trial> trials, Span<double> losses)
     {
-        if (mdp.Count == 0)
+        InlineArray8<CompiledTree> trees = default;
+        Span<double> limits = [-1, -1, -1, -1, -1, -1, -1, -1];
+        for (var lane = 0; lane < trials.Length; lane++)
         {
-            return 0;
+            (trees[lane], limits[lane]) = trials[lane];
         }
 
-        (loss, isInfinite, record, negligible) = (0, false, visits, allowed * 1e-5);
-        Push(0, 1);
+        cutoffs = Lanes.From(limits);
+
+        Batch.Load(trees[..trials.Length]);
+        Batches++;
+        PushAll();
+        for (var lane = 0; lane < trials.Length; lane++)
+        {
+            losses[lane] = loss.At(lane) + ((infinite >> lane & 1) == 1 ? (2 * allowed) + double.Epsilon : 0);
+        }
+    }
+
+    /// <summary>Adds the expected visits of the deciding nodes under a tree. A node may appear more than once.</summary>
+    public void Visits(CompiledTree tree, List<WeightedState> visits)
+    {
+        record = visits;
+        Estimate([new Trial(tree)], [0]);
+        record = null;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void PushAll()
+    {
+        (loss, infinite) = (default(Lanes), 0);
+        if (mdp.Count == 0)
+        {
+            return;
+        }
+
+        Push(0, Lanes.All(1).Only(Alive));
         for (var node = 0; (node = NextPending(node, mdp.Count)) >= 0;)
         {
             var end = mdp.BlockEnd[node];
-            if (loss > cutoff)
+            if (end == mdp.BlockStart[node] + 1 || Alive == 0)
             {
-                Take(node);
-            }
-            else if (end == mdp.BlockStart[node] + 1)
-            {
-                Step(tree, node);
+                Step(node);
             }
             else
             {
-                node = Drain(tree, mdp.BlockStart[node], end, cutoff);
+                node = Drain(mdp.BlockStart[node], end);
             }
         }
 
-        Chain.Spent += Work.Estimate(mdp.Count);
-        return loss + (isInfinite ? (2 * allowed) + double.Epsilon : 0);
-    }
-
-    /// <summary>
-    /// What the tree loses from each of some nodes and all that they reach, by state of <see cref="Chain"/>. Add the nodes to that first.
-    /// </summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public double[] LossesFrom(CompiledTree tree)
-    {
-        Chain.Close(tree, mdp.Count);
-        Arrays.Grow(ref local, Chain.Graph.StateCount);
-        var graph = Chain.Graph;
-        for (var i = 0; i < Chain.Components.Count; i++)
-        {
-            var states = Chain.Components[i];
-            if (states is [var state])
-            {
-                var choice = graph.First[state];
-                local[state] = graph.Reward[choice];
-                for (var branch = graph.BranchStart[choice]; branch < graph.BranchStart[choice + 1]; branch++)
-                {
-                    local[state] += graph.Probability[branch] * local[graph.Target[branch]];
-                }
-
-                continue;
-            }
-
-            cycle.Load(i, local);
-            if (!cycle.IsTrap)
-            {
-                cycle.Value(states, local);
-                continue;
-            }
-
-            foreach (var trapped in states)
-            {
-                local[trapped] = mdp.LossIfTrapped[Chain.NodeOf(trapped)];
-            }
-        }
-
-        return local;
+        Batch.Spent += Work.Estimate(mdp.Count);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void Push(int node, double amount)
+    private void Push(int node, Lanes amount)
     {
         mass[node] += amount;
         pending[node >> 6] |= 1UL << node;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private double Take(int node)
+    private Lanes Take(int node)
     {
         var amount = mass[node];
-        mass[node] = 0;
+        mass[node] = default(Lanes);
         pending[node >> 6] &= ~(1UL << node);
         return amount;
     }
@@ -140,164 +140,178 @@ internal sealed class LossEstimator
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Step(CompiledTree tree, int node)
+    private void Step(int node)
     {
         var (amount, graph) = (Take(node), mdp.Graph);
-        if (amount * mdp.MostLoss[node] <= negligible)
+        var lanes = (amount * mdp.MostLoss[node]).Above(Lanes.All(negligible)) & Alive;
+        if (lanes == 0)
         {
-            Chain.Spent += Work.SkippingNode;
+            Batch.Spent += Work.SkippingNode;
             return;
         }
 
-        var choices = Chain.Played(tree, node);
-        var (away, regret) = (0.0, 0.0);
-        foreach (var choice in choices)
+        var first = graph.First[node];
+        var played = Batch.Played(node, first, graph.End[node] - first);
+        var away = default(Lanes);
+        for (var i = 0; i < played.Length; i++)
         {
-            (away, regret) = (away + mdp.LeavesNode[choice], regret + graph.Reward[choice]);
+            away += Lanes.All(mdp.LeavesNode[first + i]).Only(played[i]);
         }
 
-        if (away == 0)
+        var (share, pushed) = (amount.Over(away), 0);
+        if ((lanes & ~away.Positive) is not 0 and var trapped)
         {
-            Trap(node, amount, 1);
-            return;
+            Lose(trapped, amount, mdp.LossIfTrapped[node]);
+            Record(node, amount.First);
         }
 
-        var share = amount / away;
-        Lose(share * regret, regret);
-        Record(node, share * choices.Length);
-        foreach (var choice in choices)
+        for (var i = 0; i < played.Length; i++)
         {
-            var (branch, end) = (graph.BranchStart[choice], graph.BranchStart[choice + 1]);
-            for (Chain.Spent += Work.Pushing(end - branch); branch < end; branch++)
+            if ((played[i] & lanes) is not 0 and var own)
             {
-                Push(graph.Target[branch], share * graph.Probability[branch]);
+                var (flow, branch, end) = (share.Only(own), graph.BranchStart[first + i], graph.BranchStart[first + i + 1]);
+                Lose(own, flow, graph.Reward[first + i]);
+                Record(node, flow.First);
+                for (pushed += end - branch; branch < end; branch++)
+                {
+                    Push(graph.Target[branch], flow * graph.Probability[branch]);
+                }
             }
         }
+
+        Batch.Spent += Work.Pushing(played.Length, pushed);
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private void Lose(double amount, double regret) =>
-        (loss, isInfinite) = (loss + amount, isInfinite || (mdp.Goal.IsReward && !mdp.Goal.Maximise && regret == mdp.InfiniteLoss));
+    private void Lose(int lanes, Lanes amount, double regret)
+    {
+        loss += (amount * regret).Only(lanes);
+        if (regret >= infiniteRegret)
+        {
+            infinite |= lanes & amount.Positive;
+        }
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void Record(int node, double visits)
     {
-        if (record is not null && mdp.ChoicesOf(node) > 1)
+        if (record is not null && mdp.Graph.End[node] - mdp.Graph.First[node] > 1)
         {
             record.Add(new WeightedState(node, visits));
         }
-    }
-
-    private void Trap(int node, double amount, int states)
-    {
-        Lose(amount * mdp.LossIfTrapped[node], mdp.LossIfTrapped[node]);
-        Record(node, amount * (states > 1 ? TrapVisits : 1));
     }
 
     /// <summary>
     /// Empties a cyclic block: by plain sweeps while they drain it fast, and then by its strong components. Returns where to look for mass next.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private int Drain(CompiledTree tree, int start, int end, double cutoff)
+    private int Drain(int start, int end)
     {
-        for (var before = double.PositiveInfinity; loss <= cutoff && NextPending(start, end) is >= 0 and var first;)
+        for (var before = Lanes.All(double.PositiveInfinity); Alive != 0 && NextPending(start, end) is >= 0 and var first;)
         {
-            var left = 0.0;
+            var left = default(Lanes);
             for (var node = first; node >= 0; node = NextPending(node + 1, end))
             {
                 left += mass[node] * mdp.MostLoss[node];
             }
 
-            if (!(left < before / 3))
+            if (((left * 3).Above(before) & Alive) != 0)
             {
-                Solve(tree, first, end, cutoff);
+                Solve(first, end, left.Positive & Alive);
                 break;
             }
 
             before = left;
-            for (var node = first; node >= 0 && loss <= cutoff; node = NextPending(node + 1, end))
+            for (var node = first; node >= 0; node = NextPending(node + 1, end))
             {
-                Step(tree, node);
+                Step(node);
             }
         }
 
-        return loss > cutoff ? start : end - 1;
+        return Alive == 0 ? start : end - 1;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Solve(CompiledTree tree, int first, int end, double cutoff)
+    private void Solve(int first, int end, int lanes)
     {
         Chain.Clear();
+        var (graph, roots) = (Chain.Graph, 0);
         for (var node = first; node >= 0; node = NextPending(node + 1, end))
         {
-            Chain.Add(node);
+            roots = Chain.Add(node) + 1;
         }
 
-        var (graph, roots) = (Chain.Graph, Chain.Graph.StateCount);
-        Chain.Close(tree, end);
-        Arrays.Reset(ref local, graph.StateCount, 0);
+        Chain.Close(lanes, end);
+        Arrays.Reset(ref local, graph.StateCount, default(Lanes));
         for (var state = 0; state < roots; state++)
         {
-            local[state] = Take(Chain.NodeOf(state));
+            local[state] = Take(Chain.NodeOf(state)).Only(lanes);
         }
 
-        for (var i = Chain.Components.Count - 1; i >= 0 && loss <= cutoff; i--)
+        for (var i = Chain.Components.Count - 1; i >= 0 && Alive != 0; i--)
         {
             var states = Chain.Components[i];
             if (graph.Status[states[0]] != StateStatus.Open)
             {
                 Push(Chain.NodeOf(states[0]), local[states[0]]);
             }
-            else if (states.Length == 1 || Circulate(i, cutoff))
+            else if (states.Length == 1 || Circulate(i, lanes))
             {
                 Leave(i);
             }
         }
     }
 
-    /// <summary>Turns the mass that enters a component into visits. False if none of it leaves, or it is negligible.</summary>
-    private bool Circulate(int component, double cutoff)
+    /// <summary>Turns the mass that enters a component into visits, less what it traps. False if the mass is negligible.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private bool Circulate(int component, int lanes)
     {
         var states = Chain.Components[component];
-        var (entering, stake) = (0.0, 0.0);
+        var (entering, stake) = (default(Lanes), 0.0);
         foreach (var state in states)
         {
-            (entering, stake) = (entering + local[state], Math.Max(stake, mdp.MostLoss[Chain.NodeOf(state)]));
+            (entering, stake) = (entering + local[state], double.MaxNative(stake, mdp.MostLoss[Chain.NodeOf(state)]));
         }
 
-        if (entering * stake <= negligible)
+        if (((entering * stake).Above(Lanes.All(negligible)) & Alive) == 0)
         {
             return false;
         }
 
-        cycle.Load(component, null);
-        foreach (var state in cycle.IsTrap ? states : default)
+        cycle.Load(component, lanes);
+        cycle.Visit(states, local, cutoffs - loss, negligible / stake);
+        foreach (var state in states)
         {
-            Trap(Chain.NodeOf(state), entering / states.Length, states.Length);
+            if ((lanes & ~cycle.CanLeave(cycle.PlaceOf(state))) is not 0 and var trapped)
+            {
+                Lose(trapped, local[state], mdp.LossIfTrapped[Chain.NodeOf(state)]);
+                Record(Chain.NodeOf(state), entering.First * TrapVisits / states.Length);
+                local[state] = local[state].Only(~trapped);
+            }
         }
 
-        if (!cycle.IsTrap)
-        {
-            cycle.Visit(states, local, cutoff - loss, negligible / stake);
-        }
-
-        return !cycle.IsTrap;
+        return true;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Leave(int component)
     {
-        var graph = Chain.Graph;
-        foreach (var state in Chain.Components[component])
+        var (graph, components) = (Chain.Graph, Chain.Components);
+        foreach (var state in components[component])
         {
-            var (visits, choice) = (local[state], graph.First[state]);
-            Lose(visits * graph.Reward[choice], graph.Reward[choice]);
-            Record(Chain.NodeOf(state), visits / Chain.AwayOf(state));
-            for (var branch = graph.BranchStart[choice]; branch < graph.BranchStart[choice + 1]; branch++)
+            for (var choice = graph.First[state]; choice < graph.End[state]; choice++)
             {
-                local[graph.Target[branch]] += Chain.Components.ComponentOf(graph.Target[branch]) == component
-                    ? 0
-                    : visits * graph.Probability[branch];
+                var way = Chain.Ways[choice];
+                var visits = local[state].Only(way.Lanes);
+                Lose(way.Lanes, visits, graph.Reward[choice]);
+                Record(Chain.NodeOf(state), visits.First * way.Stays);
+                for (var branch = graph.BranchStart[choice]; branch < graph.BranchStart[choice + 1]; branch++)
+                {
+                    if (components.ComponentOf(graph.Target[branch]) != component)
+                    {
+                        local[graph.Target[branch]] += visits * graph.Probability[branch];
+                    }
+                }
             }
         }
     }

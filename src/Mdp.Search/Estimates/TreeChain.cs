@@ -3,123 +3,124 @@ using Mdp.Core;
 
 namespace Mdp.Search;
 
-/// <summary>What a tree plays in a regret MDP, and the part of its chain that some nodes reach. Scratch memory for one thread.</summary>
-internal sealed class TreeChain(RegretMdp mdp, FeatureTable features, Budget budget)
+/// <summary>
+/// The part of a batch of trees' chains that some nodes reach, as one graph. A state has one choice for each way in which the lanes play there.
+/// Scratch memory for one thread.
+/// </summary>
+internal sealed class TreeChain(RegretMdp mdp, TreeBatch batch)
 {
     private readonly int[] numberOf = new int[mdp.Count];
     private int[] nodes = [];
-    private int[] played = [];
-    private double[] leak = [];
-    private double[] away = [];
+    private Way[] ways = [];
+    private int count;
 
-    /// <summary>Self-loops are divided out, and the reward of a state's one choice is the regret until it is left.</summary>
+    /// <summary>Self-loops are divided out, and a choice's reward is the regret until its state is left.</summary>
     public SparseMdp Graph { get; } = new(hasRewards: true);
 
     public StrongComponents Components { get; } = new();
 
-    /// <summary>The work of this thread so far.</summary>
-    public long Spent { get; set; }
-
-    /// <summary>Once this is true, long loops end early, and their results are void.</summary>
-    public bool MustStop => budget.IsSpent;
-
-    /// <summary>Where set, a node whose tree fails it plays these choices instead.</summary>
-    public bool[]? Repair { get; set; }
+    /// <summary>By the graph's choices.</summary>
+    public ReadOnlySpan<Way> Ways => ways;
 
     public int NodeOf(int state) => nodes[state];
 
-    /// <summary>The chain's state for a node, or -1.</summary>
-    public int StateOf(int node) => numberOf[node] is var state && state < Graph.StateCount && nodes[state] == node ? state : -1;
-
-    /// <summary>The probability that a step from a state leaves the regret MDP.</summary>
-    public double LeakOf(int state) => leak[state];
-
-    /// <summary>The probability that a step leaves the state's node at all.</summary>
-    public double AwayOf(int state) => away[state];
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public ReadOnlySpan<int> Played(CompiledTree tree, int node)
+    public void Clear()
     {
-        var (first, end) = (mdp.Graph.First[node], mdp.Graph.End[node]);
-        Spent += end - first > 1 ? Work.Judging(end - first, tree.Depth) : 0;
-        var row = features.RanksOf(node);
-        var choices = Play.Among(new TreeAtNode(features, end - first > 1 ? FeatureTable.Descend(tree, row) : tree, row), node, first, end, ref played);
-        return Repair is null ? choices : Repaired(choices, first, end, Repair);
+        Graph.Clear();
+        count = 0;
     }
 
-    public void Clear() => Graph.Clear();
-
+    /// <summary>The state of a node, which is added if it is new.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int Add(int node)
     {
-        if (StateOf(node) is >= 0 and var known)
+        var state = numberOf[node];
+        if (state >= count || nodes[state] != node)
         {
-            return known;
+            Arrays.Grow(ref nodes, count + 1);
+            nodes[state = numberOf[node] = count++] = node;
         }
 
-        var state = numberOf[node] = Graph.StateCount;
-        Arrays.Grow(ref nodes, state + 1);
-        nodes[state] = node;
-        Graph.GrowStates(state + 1);
         return state;
     }
 
     /// <summary>
-    /// Follows the tree from the nodes that were added, through nodes below <paramref name="limit"/>, and finds the strong components.
+    /// Follows some lanes from the nodes that were added, through nodes below <paramref name="limit"/>, and finds the strong components.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Close(CompiledTree tree, int limit)
+    public void Close(int lanes, int limit)
     {
-        var source = mdp.Graph;
-        for (var state = 0; state < Graph.StateCount; state++)
+        var (source, graph) = (mdp.Graph, Graph);
+        for (var state = 0; state < count; state++)
         {
-            if (nodes[state] >= limit)
+            if (state == graph.StateCount)
             {
-                continue;
+                graph.GrowStates(count + 64);
             }
 
-            var choices = Played(tree, nodes[state]);
-            var (moved, left, regret) = (0.0, 0.0, 0.0);
-            foreach (var choice in choices)
+            var node = nodes[state];
+            if (node < limit)
             {
-                (moved, left, regret) = (moved + mdp.LeavesNode[choice], left + mdp.LeavesMdp[choice], regret + source.Reward[choice]);
-            }
-
-            Graph.Open(state);
-            foreach (var choice in choices)
-            {
-                for (var branch = source.BranchStart[choice]; branch < source.BranchStart[choice + 1]; branch++)
+                graph.Open(state);
+                var first = source.First[node];
+                var played = batch.Played(node, first, source.End[node] - first);
+                for (var left = lanes; left != 0;)
                 {
-                    Graph.AddBranch(Add(source.Target[branch]), source.Probability[branch] / moved);
+                    left &= ~AddWay(state, first, played, left);
                 }
             }
-
-            Arrays.Grow(ref leak, state + 1);
-            Arrays.Grow(ref away, state + 1);
-            (leak[state], away[state]) = moved > 0 ? (left / moved, moved / choices.Length) : (1, 1);
-            Graph.EndChoice(state, moved > 0 ? regret / moved : mdp.LossIfTrapped[nodes[state]]);
         }
 
-        Components.Reset(Graph.StateCount);
-        var edges = Graph.Edges;
-        for (var state = 0; state < Graph.StateCount; state++)
+        graph.StateCount = count;
+        Components.Reset(count);
+        var edges = graph.Edges;
+        for (var state = 0; state < count; state++)
         {
             Components.Search(edges, state);
         }
 
-        Spent += Work.BuildingChain(Graph.StateCount, Graph.BranchCount);
+        batch.Spent += Work.BuildingChain(count, graph.BranchCount);
     }
 
-    private static int[] Repaired(ReadOnlySpan<int> choices, int first, int end, bool[] allowed) =>
-        Array.FindAll(choices.ToArray(), choice => allowed[choice]) is [_, ..] kept
-            ? kept
-            : [.. Enumerable.Range(first, end - first).Where(choice => allowed[choice])];
-
-    private readonly ref struct TreeAtNode(FeatureTable features, CompiledTree tree, ReadOnlySpan<ushort> row) : IPolicy
+    /// <summary>Adds the way in which the first of some lanes plays, and returns all those that play so.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private int AddWay(int state, int first, ReadOnlySpan<byte> played, int lanes)
     {
-        private readonly ReadOnlySpan<ushort> row = row;
+        var (source, graph, lane) = (mdp.Graph, Graph, lanes & -lanes);
+        var (moved, left, regret, choices, start) = (0.0, 0.0, 0.0, 0, graph.BranchCount);
+        for (var i = 0; i < played.Length; i++)
+        {
+            if ((played[i] & lane) == 0)
+            {
+                lanes &= ~played[i];
+                continue;
+            }
 
-        [MethodImpl(MethodImplOptions.AggressiveInlining)]
-        public bool IsGood(int state, int choice) => features.IsGood(tree, row, features.ClassOf[choice]);
+            var choice = first + i;
+            lanes &= played[i];
+            (moved, left, regret, choices) = (moved + mdp.LeavesNode[choice], left + mdp.LeavesMdp[choice],
+                regret + source.Reward[choice], choices + 1);
+            for (var branch = source.BranchStart[choice]; branch < source.BranchStart[choice + 1]; branch++)
+            {
+                graph.AddBranch(Add(source.Target[branch]), source.Probability[branch]);
+            }
+        }
+
+        var scale = 1 / moved;
+        foreach (ref var probability in graph.Probability.AsSpan(start..graph.BranchCount))
+        {
+            probability *= scale;
+        }
+
+        Arrays.Grow(ref ways, graph.ChoiceCount + 1);
+        ways[graph.ChoiceCount] = moved > 0 ? new Way(lanes, left * scale, choices * scale) : new Way(lanes, 1, 1);
+        graph.EndChoice(state, moved > 0 ? regret * scale : mdp.LossIfTrapped[nodes[state]]);
+        return lanes;
     }
 }
+
+/// <summary>How some lanes play in a state.</summary>
+/// <param name="Lanes">The lanes.</param>
+/// <param name="Leak">The probability that leaving the state leaves the regret MDP.</param>
+/// <param name="Stays">The expected number of decisions until the state is left.</param>
+internal readonly record struct Way(int Lanes, double Leak, double Stays);

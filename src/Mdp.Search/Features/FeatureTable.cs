@@ -1,3 +1,4 @@
+using System.Diagnostics.CodeAnalysis;
 using System.Runtime.CompilerServices;
 using Mdp.Core;
 using Mdp.Learning;
@@ -13,15 +14,17 @@ internal sealed class FeatureTable
     private readonly RankedColumn[] columns;
     private readonly int[] rowOf;
     private readonly ushort[] ranks;
+    private readonly int[] deciding;
+    private readonly Feature[] readingChoice;
 
     public FeatureTable(RegretMdp mdp, StateSpace space, SearchOptions options, Budget budget)
     {
-        IsController = options.Controller;
-        int[] deciding = [.. Enumerable.Range(0, mdp.Count).Where(node => mdp.ChoicesOf(node) > 1)];
+        deciding = [.. Enumerable.Range(0, mdp.Count).Where(node => mdp.ChoicesOf(node) > 1)];
         var states = Array.ConvertAll(deciding, node => mdp.StateOf[node]);
         var offered = Vocabulary.Offered(space, states);
         var ranked = StateColumns.Of(space, states, offered.Where(feature => !feature.ReadsChoice), options.RichTests, budget);
-        Flags = new ChoiceFlags(mdp, space, deciding, [.. offered.Where(feature => feature.ReadsChoice && !IsController)]);
+        readingChoice = [.. offered.Where(feature => feature.ReadsChoice)];
+        TakeForm(mdp, space, options.Controller);
         (rowOf, ranks, ColumnCount) = (new int[mdp.Count], new ushort[(long)deciding.Length * ranked.Count], ranked.Count);
         for (var row = 0; row < deciding.Length; row++)
         {
@@ -33,28 +36,43 @@ internal sealed class FeatureTable
         }
 
         columns = [.. ranked.Select(column => column with { Ranks = [] })];
-        (ClassOf, FlagsOfClass) = (Flags.ClassOf, Flags.OfClass);
+        FirstBin = new int[ColumnCount + 1];
+        for (var column = 0; column < ColumnCount; column++)
+        {
+            FirstBin[column + 1] = FirstBin[column] + columns[column].Levels.Length;
+        }
     }
 
     /// <summary>Whether trees test only columns, and have flags at their leaves.</summary>
-    public bool IsController { get; }
+    public bool IsController { get; private set; }
 
     public int ColumnCount { get; }
 
-    public ChoiceFlags Flags { get; }
+    public ChoiceFlags Flags { get; private set; }
 
     public int FlagCount => Flags.Count;
 
     /// <summary>See <see cref="ChoiceFlags.ClassOf"/>.</summary>
-    public int[] ClassOf { get; }
+    public int[] ClassOf => Flags.ClassOf;
 
-    public int[][] FlagsOfClass { get; }
+    public int[][] FlagsOfClass => Flags.OfClass;
 
     /// <summary>A column's distinct levels, rising.</summary>
     public int[] LevelsOf(int column) => columns[column].Levels;
 
+    /// <summary>For each column, where its levels start in one long histogram, and at the end the histogram's length.</summary>
+    public int[] FirstBin { get; }
+
     /// <summary>The columns that are conditions.</summary>
     public IEnumerable<string> Conditions => columns.Where(column => column.Feature.IsCondition).Select(column => column.Feature.Name);
+
+    /// <summary>The table for the other form of tree, which shares the columns.</summary>
+    public FeatureTable InOtherForm(RegretMdp mdp, StateSpace space)
+    {
+        var other = (FeatureTable)MemberwiseClone();
+        other.TakeForm(mdp, space, !IsController);
+        return other;
+    }
 
     public string NameOf(int column) => columns[column].Feature.Name;
 
@@ -103,6 +121,24 @@ internal sealed class FeatureTable
     /// <summary>The controller's leaf that takes a flag, or any choice.</summary>
     public CompiledTree Taking(int? flag) => flag is { } own ? CompiledTree.Taking(ColumnCount + own) : CompiledTree.Leaf(true);
 
+    /// <summary>Every tree without a test, the plainest first.</summary>
+    public IEnumerable<CompiledTree> Leaves() =>
+        (IsController ? Enumerable.Range(0, FlagCount).Select(flag => Taking(flag)) : [CompiledTree.Leaf(false)]).Prepend(CompiledTree.Leaf(true));
+
+    /// <summary>A tree of some tests and leaves that are all picked at random.</summary>
+    public CompiledTree AnyTree(int tests, Random random)
+    {
+        if (tests == 0 || ColumnCount + (IsController ? 0 : FlagCount) == 0)
+        {
+            return AnyLeaf(random);
+        }
+
+        var readsChoice = !IsController && FlagCount > 0 && (ColumnCount == 0 || random.Next(2) == 0);
+        var feature = readsChoice ? ColumnCount + random.Next(FlagCount) : random.Next(ColumnCount);
+        var (rank, onYes) = (readsChoice ? 0 : random.Next(Math.Max(1, LevelsOf(feature).Length - 1)), random.Next(tests));
+        return CompiledTree.Split(feature, rank, AnyTree(onYes, random), AnyTree(tests - 1 - onYes, random));
+    }
+
     public CompiledTree AnyLeaf(Random random) =>
         IsController ? Taking(random.Next(FlagCount + 1) is var flag && flag < FlagCount ? flag : null) : CompiledTree.Leaf(random.Next(2) == 0);
 
@@ -144,6 +180,13 @@ internal sealed class FeatureTable
 
             return CompiledTree.Split(feature, rank, yes, no);
         }
+    }
+
+    [MemberNotNull(nameof(Flags))]
+    private void TakeForm(RegretMdp mdp, StateSpace space, bool isController)
+    {
+        var features = isController ? [] : readingChoice;
+        (IsController, Flags) = (isController, Flags?.Features.Length == features.Length ? Flags : new ChoiceFlags(mdp, space, deciding, features));
     }
 
     private TreeTest? TakenBy(CompiledTree leaf) => leaf.Takes is { } feature ? Flags[feature - ColumnCount] : null;

@@ -16,12 +16,12 @@ internal sealed class Candidate(CompiledTree tree, double loss)
 }
 
 /// <summary>For each number of tests, the trees of least loss so far. Of trees with one loss, only the most readable is kept.</summary>
-internal sealed class Beams(FeatureTable features, double allowed)
+internal sealed class Beams(FeatureTable features, double allowed, double resolution)
 {
     private const int Capacity = 128;
 
     private readonly SortedList<int, List<Candidate>> levels = [];
-    private readonly HashSet<(int Tests, float Loss)> refuted = [];
+    private readonly List<Candidate> refuted = [];
 
     /// <summary>The fewest tests of a tree that seems to pass, or <see cref="int.MaxValue"/>.</summary>
     public int Smallest { get; private set; } = int.MaxValue;
@@ -31,11 +31,11 @@ internal sealed class Beams(FeatureTable features, double allowed)
 
     public IReadOnlyList<Candidate> this[int tests] => levels.GetValueOrDefault(tests) ?? [];
 
-    private static bool AreEqual(double a, double b) => Math.Abs(a - b) <= 1e-9 * Math.Max(a, b);
+    private bool AreEqual(double a, double b) => Math.Abs(a - b) <= resolution * Math.Max(a, b) && a <= allowed == b <= allowed;
 
     /// <summary>The loss that a tree must beat to be among the best <paramref name="width"/> of its size.</summary>
     public double Cutoff(int tests, int width) => this[tests] is var level && level.Count >= Math.Min(width, Capacity)
-        ? level[Math.Min(width, Capacity) - 1].Loss * (1 + 1e-9)
+        ? level[Math.Min(width, Capacity) - 1].Loss * (1 + resolution)
         : double.PositiveInfinity;
 
     public bool ReadsBetter(CompiledTree a, CompiledTree b) => (features.Awkwardness(a), a.Depth).CompareTo((features.Awkwardness(b), b.Depth)) < 0;
@@ -48,7 +48,7 @@ internal sealed class Beams(FeatureTable features, double allowed)
     public void Add(Candidate candidate)
     {
         var (tree, loss) = (candidate.Tree, candidate.Loss);
-        if (loss > 0 && loss <= allowed && refuted.Contains((tree.Tests, (float)loss)))
+        if (loss > 0 && loss <= allowed && refuted.Exists(other => other.Tree.Tests == tree.Tests && AreEqual(other.Loss, loss)))
         {
             return;
         }
@@ -71,9 +71,20 @@ internal sealed class Beams(FeatureTable features, double allowed)
     public void Refute(Candidate candidate, double loss)
     {
         levels[candidate.Tree.Tests].Remove(candidate);
-        refuted.Add((candidate.Tree.Tests, (float)candidate.Loss));
+        refuted.Add(candidate);
         Add(new Candidate(candidate.Tree, loss) { IsCertified = true });
         Smallest = Sizes.FirstOrDefault(size => this[size] is [var first, ..] && first.Loss <= allowed, int.MaxValue);
+    }
+
+    /// <summary>The tree of least loss with at most some tests.</summary>
+    public Candidate? BestWithin(int tests) => Front().FindLast(candidate => candidate.Tree.Tests <= tests);
+
+    /// <summary>A tree of one of the three largest sizes on the front within some tests, and more likely a better one.</summary>
+    public Candidate Pick(int tests, Random random)
+    {
+        var front = Front().FindAll(candidate => candidate.Tree.Tests <= tests);
+        var level = this[front[Math.Max(0, front.Count - 1 - random.Next(3))].Tree.Tests];
+        return level[(int)(Math.Min(level.Count, 8) * Math.Pow(random.NextDouble(), 2))];
     }
 
     /// <summary>The best tree of each size that beats all smaller ones.</summary>
@@ -82,7 +93,7 @@ internal sealed class Beams(FeatureTable features, double allowed)
         var front = new List<Candidate>();
         foreach (var level in levels.Values.Where(level => level.Count > 0))
         {
-            if (front.Count == 0 || level[0].Loss < front[^1].Loss * (1 - 1e-6) || level[0].Tree.Tests == Smallest)
+            if (front.Count == 0 || level[0].Loss < front[^1].Loss * (1 - Math.Max(resolution, 1e-6)) || level[0].Tree.Tests == Smallest)
             {
                 front.Add(level[0]);
             }

@@ -8,15 +8,24 @@ namespace Mdp.Search;
 /// </summary>
 /// <param name="search">The tools.</param>
 /// <param name="random">Seeds the samples of decisions.</param>
-/// <param name="mustStop">Asked after each batch, with the trees so far.</param>
-internal sealed class Island(SearchContext search, Random random, Func<Island, bool> mustStop)
+/// <param name="mustStop">Asked after each batch.</param>
+internal sealed class Island(SearchContext search, Random random, Func<bool> mustStop)
 {
+    public const int NarrowestBeam = 2;
+
+    /// <summary>Above this many tests a tree has parts that can be changed apart from each other.</summary>
+    public const int LargeTests = 10;
     private const int BatchParents = 8;
+    private const int MostLeaves = 64;
+    private const int MostBreadth = 32;
 
     private readonly Dictionary<ulong, double> tried = [];
     private bool isStopped;
 
-    public Beams Beams { get; } = new(search.Features, search.AllowedLoss);
+    /// <summary>The breadth at which estimating a tree's edits costs about as much as listing them. Fewer would waste the listing.</summary>
+    private double evenBreadth = 1;
+
+    public Beams Beams { get; } = new(search.Features, search.AllowedLoss, search.Resolution);
 
     /// <summary>No tree grows beyond this many tests.</summary>
     public int MostTests { get; init; } = int.MaxValue;
@@ -26,10 +35,18 @@ internal sealed class Island(SearchContext search, Random random, Func<Island, b
 
     private int Ceiling => Math.Min(Beams.Smallest - 1, MostTests);
 
+    private int Top => Beams.BestWithin(Ceiling)?.Tree.Tests ?? 0;
+
+    public static bool IsLarge(CompiledTree tree) => tree.Tests > LargeTests;
+
+    /// <summary>Lets the island go on after a stop that was only a pause.</summary>
+    public void Resume() => isStopped = mustStop();
+
     /// <summary>Takes in trees whose losses are known.</summary>
     public void Adopt(IEnumerable<Candidate> candidates)
     {
-        foreach (var candidate in candidates.Where(candidate => double.IsFinite(candidate.Loss) && tried.TryAdd(candidate.Tree.Hash, double.PositiveInfinity)))
+        foreach (var candidate in candidates.Where(candidate =>
+            double.IsFinite(candidate.Loss) && tried.TryAdd(candidate.Tree.Hash, double.PositiveInfinity)))
         {
             Beams.Add(candidate);
         }
@@ -38,14 +55,35 @@ internal sealed class Island(SearchContext search, Random random, Func<Island, b
     public void Offer(IEnumerable<CompiledTree> trees) =>
         Admit([.. trees.Where(tree => tried.TryAdd(tree.Hash, double.PositiveInfinity)).Select(tree => new Trial(tree))]);
 
-    /// <summary>Goes up the sizes while that still helps. False if there was nothing left to try.</summary>
-    public bool Climb(int width)
+    public void OfferLeaves() => Offer(search.Features.Leaves().Take(MostLeaves));
+
+    /// <summary>Goes down and up the few sizes that matter most. False if there was nothing left to try.</summary>
+    public bool PassNearSmallest() => Descend(NarrowestBeam, 3) | Climb(NarrowestBeam, 3);
+
+    /// <summary>Passes until there is nothing left to try, or it must stop.</summary>
+    public void Settle()
     {
-        var busy = false;
-        for (var (tests, stalled) = (Beams.Sizes.FirstOrDefault(), 0); tests <= Ceiling && stalled < 4 + width && !isStopped; tests++)
+        for (var busy = true; busy;)
+        {
+            busy = PassNearSmallest();
+        }
+    }
+
+    /// <summary>
+    /// Goes up the sizes, from some below the largest that is of use, while that still helps. False if there was nothing left to try.
+    /// </summary>
+    public bool Climb(int width, int sizes = int.MaxValue)
+    {
+        var (busy, top) = (false, Top);
+        for (var (tests, stalled) = (Math.Max(Beams.Sizes.FirstOrDefault(), top - sizes), 0); tests <= Ceiling && stalled < 4 + width
+            && !isStopped; tests++)
         {
             busy |= Expand(tests, width);
             stalled = Beams.BestUpTo(tests + 1) < Beams.BestUpTo(tests) * 0.995 || tests > Ceiling - 8 ? 0 : stalled + 1;
+
+            // Where several edits together have jumped ahead, the sizes between are left out.
+            tests = Math.Max(tests, Top > top + 2 ? Top - 1 : 0);
+            top = Top;
         }
 
         return busy;
@@ -59,7 +97,7 @@ internal sealed class Island(SearchContext search, Random random, Func<Island, b
         for (var steps = 0; tests >= 0 && steps < sizes && !isStopped; steps++)
         {
             var before = Beams.Smallest;
-            busy |= Expand(tests, width);
+            busy |= Expand(tests, width, isHurried: steps == 0);
             if (Beams.Smallest < before)
             {
                 (tests, steps) = (Beams.Smallest, -1);
@@ -77,46 +115,87 @@ internal sealed class Island(SearchContext search, Random random, Func<Island, b
         return busy;
     }
 
-    /// <summary>Tries the edits of the best trees of one size. False if all had been tried.</summary>
-    private bool Expand(int tests, int width)
+    /// <summary>Tries the trees with parts of them solved anew.</summary>
+    public void Renew(List<Candidate> parents) => Try(parents, search.NewParts(parents, random.Next(int.MaxValue / 2)), width: 2);
+
+    /// <summary>Tries the edits of the best trees of one size, and in a hurry only the very best edits. False if all had been tried.</summary>
+    private bool Expand(int tests, int width, bool isHurried = false)
     {
-        var parents = Beams[tests].Take(width).Select((candidate, place) => new Parent(candidate, Math.Clamp(width / (1 + place), 2, 16)))
+        var least = isHurried ? 1 : (int)Math.Round(evenBreadth);
+        var parents = Beams[tests].Take(width)
+            .Select((candidate, place) => new Parent(candidate, Math.Max(least, Math.Clamp(width / (1 + place), 2, 16))))
             .Where(parent => parent.Candidate.Breadth * 2 <= parent.Breadth).ToList();
         foreach (var batch in parents.Chunk(BatchParents).TakeWhile(_ => !isStopped))
         {
-            var proposals = search.Propose(batch,
-                Math.Max(0, Ceiling - tests), Banned, random.NextDouble());
-            var candidates = new List<Trial>();
-            foreach (var ((parent, breadth), children) in batch.Zip(proposals))
-            {
-                parent.Breadth = breadth;
-                foreach (var (gain, child) in children)
-                {
-                    // A larger tree must beat its parent, or it only carries a useless test along.
-                    var cutoff = Math.Min(Beams.Cutoff(child.Tests, width > 1 ? 2 * width : 1),
-                        child.Tests > tests ? parent.Loss * (1 - 1e-6) : double.PositiveInfinity);
-                    if (tried.GetValueOrDefault(child.Hash, -1) < cutoff / 1.5)
-                    {
-                        tried[child.Hash] = cutoff;
-                        candidates.Add(new Trial(child, cutoff));
-                    }
-                }
-            }
-
-            Admit(candidates);
+            Array.ForEach(batch, parent => parent.Candidate.Breadth = parent.Breadth);
+            var start = search.Spent;
+            var edits = search.Edits(batch, Math.Max(0, Ceiling - tests), Banned, random.NextDouble());
+            var listing = search.Spent - start;
+            Try([.. batch.Select(parent => parent.Candidate)], edits, width);
+            var even = batch.Average(parent => parent.Breadth) * listing / Math.Max(1, search.Spent - start - listing);
+            evenBreadth = Math.Clamp(Math.Sqrt(evenBreadth * even), 1, MostBreadth);
         }
 
         return parents.Count > 0;
     }
 
-    private void Admit(List<Trial> candidates)
+    /// <summary>Estimates the edits of some trees one by one, and then, for a large tree, those that held up together.</summary>
+    private void Try(List<Candidate> parents, List<CompiledTree>[] edits, int width)
     {
-        foreach (var ((tree, _), loss) in candidates.Zip(search.Estimate(candidates)).Where(pair => double.IsFinite(pair.Second)))
+        var singles =
+            parents.SelectMany((parent, i) => edits[i].Select(child => (Parent: parent, Trial: new Trial(child, Cutoff(parent, child, width)))))
+            .Where(single => IsUntried(single.Trial)).ToList();
+        var losses = Admit(singles.ConvertAll(single => single.Trial));
+        var joint = singles.Zip(losses).Where(pair => IsLarge(pair.First.Parent.Tree) && double.IsFinite(pair.Second))
+            .GroupBy(pair => pair.First.Parent,
+                pair => Graft.Between(pair.First.Parent.Tree, pair.First.Trial.Tree, pair.Second - pair.First.Parent.Loss))
+            .SelectMany(group => Combined(group.Key, [.. group], width)).ToList();
+        if (joint.Count > 0 && !isStopped)
+        {
+            Admit(joint);
+        }
+    }
+
+    /// <summary>The sets of grafts that promise a better tree, and first those that come nearest to the allowed loss.</summary>
+    private IEnumerable<Trial> Combined(Candidate parent, List<Graft> grafts, int width) => Graft.Combine(grafts)
+        .Where(set => set.Grafts.Count > 1 && parent.Tree.Tests + set.AddedTests is var tests && tests <= Ceiling
+            && parent.Loss + set.Loss < Beams.BestUpTo(tests))
+        .OrderBy(set => Math.Abs(parent.Loss + set.Loss - (0.9 * search.AllowedLoss)))
+        .Select(set => set.On(parent.Tree)).Select(tree => new Trial(tree, Beams.Cutoff(tree.Tests, width))).Where(IsUntried).Take(Lanes.Count / 2);
+
+    private double Cutoff(Candidate parent, CompiledTree child, int width)
+    {
+        var inBeam = Beams.Cutoff(child.Tests, width > 1 ? 2 * width : 1);
+        var betterThanParent = parent.Loss * (1 - Math.Max(search.Resolution, 1e-6));
+
+        // An edit that is not good enough alone may be so with others. A larger tree must beat its parent, or it only carries a useless test along.
+        return (IsLarge(parent.Tree), child.Tests - parent.Tree.Tests) switch
+        {
+            (true, >= 0) => betterThanParent,
+            (true, _) => Math.Max(inBeam, Math.Max(parent.Loss, search.AllowedLoss) * 1.1),
+            (false, > 0) => Math.Min(inBeam, betterThanParent),
+            (false, _) => inBeam,
+        };
+    }
+
+    /// <summary>Notes the trial, unless its tree has had one with about as high a cutoff.</summary>
+    private bool IsUntried(Trial trial)
+    {
+        var isUntried = tried.GetValueOrDefault(trial.Tree.Hash, -1) < trial.Cutoff / 1.5;
+        tried[trial.Tree.Hash] = isUntried ? trial.Cutoff : tried[trial.Tree.Hash];
+        return isUntried;
+    }
+
+    private double[] Admit(List<Trial> trials)
+    {
+        var losses = search.Estimate(trials);
+        foreach (var ((tree, _), loss) in trials.Zip(losses).Where(pair => double.IsFinite(pair.Second)))
         {
             tried[tree.Hash] = double.PositiveInfinity;
             Beams.Add(new Candidate(tree, loss));
         }
 
-        isStopped = mustStop(this);
+        isStopped = mustStop();
+        return losses;
     }
 }

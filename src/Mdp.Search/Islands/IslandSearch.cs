@@ -5,17 +5,13 @@ using Mdp.Learning;
 namespace Mdp.Search;
 
 /// <summary>
-/// Search over trees by the value that they achieve. One main island grows trees from a leaf and shrinks trees that imitate the optimum,
-/// with ever wider beams. In turn with it, small islands start from a perturbed copy of a best tree, and hand back what they find.
+/// Search over trees by the value that they achieve. One main island grows trees from a leaf and shrinks trees that imitate the optimum.
+/// Then moves take turns to improve its best trees: narrow passes, fresh starts, parts solved anew, small islands and ever wider beams.
 /// </summary>
 internal sealed class IslandSearch
 {
-    private const long PatienceForOneTest = 20_000_000;
-    private const double PatienceGrowth = 2.4;
-    private const int FruitlessIslandsPerTest = 24;
-    private const int IslandsAtOnce = 6;
-    private const int NarrowestBeam = 2;
     private const int WidestBeam = 64;
+    private const int SizesOfWidePass = 12;
     private const int MostImitations = 24;
 
     /// <summary>The search does this many times the work of a certification before it asks for the next.</summary>
@@ -27,85 +23,84 @@ internal sealed class IslandSearch
     private readonly SearchContext search;
     private readonly TreeCertifier certifier;
     private readonly StageContext context;
-    private readonly Budget budget;
     private readonly Xoshiro256StarStar random;
     private readonly Lazy<Imitation> imitation;
+    private readonly ControllerStarts starts;
     private readonly Island main;
-    private readonly int mostTests;
-    private readonly long earlierWork;
+    private readonly Effort effort;
+    private int width = Island.NarrowestBeam;
     private long? pauseAt;
-    private long? passedAt;
     private int refutations;
-    private int smallest = int.MaxValue;
-    private int fruitlessIslands;
-    private long improvedAt;
     private long certifiedAt;
-    private long certifyingWork;
 
     public IslandSearch(SearchContext search, TreeCertifier certifier, TreeProblem problem, StageContext context)
     {
-        (this.search, this.certifier, this.context, budget) = (search, certifier, context, context.Budget);
-        (random, imitation) = (new(context.Seed, threadSafe: false), new(() => new Imitation(search, problem.Guide.Space)));
-        (mostTests, earlierWork) = (problem.MostNodes is { } nodes ? (nodes - 1) / 2 : int.MaxValue, search.Spent);
-        main = new Island(search, random, Review) { MostTests = mostTests };
+        (this.search, this.certifier, this.context) = (search, certifier, context);
+        random = new(context.Seed, threadSafe: false);
+        imitation = new(() => new Imitation(search, problem.Guide.Space, Routes.Progressing(search.Mdp)));
+        starts = new ControllerStarts(search, problem.Guide.Space, random, context);
+        main = new Island(search, random, Review) { MostTests = problem.MostNodes is { } nodes ? (nodes - 1) / 2 : int.MaxValue };
+        var earlier = search.Spent;
+        effort = new Effort(() => search.Spent - earlier + starts.Spent + (imitation.IsValueCreated ? imitation.Value.Spent : 0), main.MostTests);
     }
+
+    public long Spent => effort.Spent;
+
+    /// <summary>Of the controllers that served as starts, the smallest that seems to pass.</summary>
+    public DecisionTree? SmallestController => starts.Smallest;
 
     private Beams Beams => main.Beams;
 
-    private long Spent => search.Spent - earlierWork + certifyingWork + (imitation.IsValueCreated ? imitation.Value.Spent : 0);
+    private Candidate? Best => Beams.BestWithin(effort.Aim);
 
-    private long WorkLeft => (passedAt ?? 0) + Work.ToSearch - Spent;
+    private bool IsLarge => Best is { } best && Island.IsLarge(best.Tree);
 
-    /// <summary>The number of tests to beat, or to stay within.</summary>
-    private int Aim => Math.Min(smallest, mostTests);
+    /// <summary>The most work of one move.</summary>
+    private long Turn => Math.Min(effort.Left, effort.Patience / 12);
 
-    /// <summary>The work after the last smaller tree. A larger tree has more room to shrink, and so gets more.</summary>
-    private long Patience => (long)Math.Min(Work.ToSearch, Math.Max(PatienceForOneTest * Math.Pow(Aim, PatienceGrowth), improvedAt / 4.0));
-
-    private bool IsOver => budget.IsSpent || Aim == 0 || WorkLeft < 0 || refutations > MostRefutations
-        || fruitlessIslands > FruitlessIslandsPerTest * Math.Min(Aim, 16) || Spent - improvedAt > Patience;
+    private bool IsOver => search.MustStop || effort.IsOver || refutations > MostRefutations;
 
     /// <summary>Hands each better tree to the certifier, and returns the best tree of each size.</summary>
-    public List<DecisionTree> Run(IEnumerable<Candidate> starts)
+    public List<DecisionTree> Run(IEnumerable<Candidate> learnt)
     {
-        main.Adopt(starts);
-        main.Offer(search.Features.IsController ? [CompiledTree.Leaf(true)] : [CompiledTree.Leaf(true), CompiledTree.Leaf(false)]);
+        main.Adopt(learnt);
+        main.OfferLeaves();
         if (Beams[0].Count == 0)
         {
             // Not even a leaf has a finite estimate, so there is nothing to steer by.
             return [];
         }
 
-        GrowFromLeaf();
-        Imitate();
-        WidenAndPerturb();
+        if (search.Mdp.IsDear)
+        {
+            Imitate();
+            Shrink();
+        }
+        else
+        {
+            // Growing could use up all the work before any tree passes.
+            Within(Work.ToShrink / 4, () => main.Climb(Island.NarrowestBeam));
+            Imitate();
+        }
+
+        Improve();
         Certify();
-        if (Best() is { } best && !budget.IsSpent)
+        if (Best is { } best && !search.MustStop)
         {
             certifier.Submit(search.Features.ToTree(new Simplification(search, Beams).Run(best)));
         }
 
-        context.Log($"The search ends after {Spent} units of work");
-        return [.. Beams.Front().TakeWhile(candidate => candidate.Tree.Tests <= Aim && (candidate.Tree.IsLeaf || !budget.IsSpent))
+        context.Log($"The search ends after {effort.Spent} units of work");
+        return [.. Beams.Front().TakeWhile(candidate => candidate.Tree.Tests <= effort.Aim && (candidate.Tree.IsLeaf || !search.MustStop))
             .Select(candidate => search.Features.ToTree(candidate.Tree))];
-    }
-
-    private Candidate? Best() => Beams.Front().LastOrDefault(candidate => candidate.Tree.Tests <= Aim);
-
-    /// <summary>Where estimates are dear, growing could use up all the work before any tree passes, so it gets a quarter.</summary>
-    private void GrowFromLeaf()
-    {
-        pauseAt = Work.ToSearch / 4;
-        main.Climb(NarrowestBeam);
-        pauseAt = null;
     }
 
     /// <summary>Imitates twice, and on until a tree passes. No search ends without a passing tree before it has imitated once.</summary>
     private void Imitate()
     {
-        for (var round = 0; round < (smallest == int.MaxValue ? MostImitations : 2); round++)
+        for (var round = 0; round < (effort.Smallest == int.MaxValue ? MostImitations : 2); round++)
         {
-            if (IsOver && (round > 0 || Aim < int.MaxValue || budget.IsSpent))
+            if (IsOver && (round > 0 || effort.Aim < int.MaxValue || search.MustStop))
             {
                 return;
             }
@@ -114,94 +109,157 @@ internal sealed class IslandSearch
         }
     }
 
-    /// <summary>The narrowest beam runs until it is idle. After that each wider one waits until small islands have had half of the work.</summary>
-    private void WidenAndPerturb()
+    /// <summary>
+    /// Shrinks the best tree on samples alone, for as long as that pays. It takes few estimates, and so suits a model where they are dear.
+    /// </summary>
+    private void Shrink()
     {
-        for (var (width, onIslands) = (NarrowestBeam, 0L); !IsOver;)
+        for (var fruitless = 0; fruitless < 2 && Best is { Tree.IsLeaf: false } && !IsOver;)
         {
-            if (width <= WidestBeam && (width == NarrowestBeam || onIslands >= Spent / 2))
+            var aim = effort.Aim;
+            main.Offer(search.Shrunk([Best!, Best!], random.Next(int.MaxValue / 2)).SelectMany(trees => trees));
+            fruitless = effort.Aim < aim * 0.95 ? 0 : fruitless + 1;
+        }
+    }
+
+    /// <summary>The move that has worked least in vain goes next. Each says whether it had anything to try.</summary>
+    private void Improve()
+    {
+        var narrow = new Move(PassNearSmallest);
+        Move[] moves = [narrow, new(StartAfresh), new(RenewParts), new(RunSmallIslands), new(Widen), new(Regrow)];
+        while (!IsOver)
+        {
+            var move = moves.Where(move => !move.IsIdle).MinBy(move => move.InVain)!;
+            var (spent, aim, loss) = (effort.Spent, effort.Aim, NearestMiss());
+            move.IsIdle = !move.Make();
+            move.InVain += effort.Spent - spent;
+            if (effort.Aim < aim || NearestMiss() < loss * 0.99)
             {
-                var busy = main.Descend(width, 12) | main.Climb(width);
-                width *= busy && width == NarrowestBeam ? 1 : 2;
-                continue;
+                // A new tree is worth a narrow pass at once.
+                Array.ForEach(moves, other => other.IsIdle = false);
+                (narrow.InVain, move.InVain) = (0, move.InVain / 2);
             }
-
-            var before = Spent;
-            RunSmallIslands();
-            onIslands += Spent - before;
         }
+
+        double NearestMiss() => Beams.BestUpTo(Math.Min(effort.Smallest - 1, main.MostTests));
     }
 
-    private void RunSmallIslands()
+    private bool PassNearSmallest()
     {
-        var front = Beams.Front().FindAll(candidate => candidate.Tree.Tests <= Aim);
-        var starts = Enumerable.Range(0, IslandsAtOnce).Select(_ => (Parent: PickParent(front), Seed: random.Next())).ToList();
-        var (found, allowance) = (new List<Candidate>[IslandsAtOnce], (Math.Min(WorkLeft, Patience) / (2 * IslandsAtOnce)) + (Spent / 200));
-        budget.ForEach(IslandsAtOnce, (i, worker) =>
-            found[i] = RunSmallIsland(search.For(worker), starts[i].Parent, starts[i].Seed, front[^1].Tree.Tests, allowance));
-        foreach (var candidate in found.SelectMany(candidates => candidates))
+        var busy = false;
+        return !Within(2 * Turn, () => busy = main.PassNearSmallest()) || busy;
+    }
+
+    private bool StartAfresh()
+    {
+        var applies = IsLarge && starts.HasMore;
+        if (applies)
         {
-            Beams.Add(candidate);
+            main.Offer(starts.Next(2 * Turn));
         }
 
-        fruitlessIslands += IslandsAtOnce;
-        Review(main);
+        return applies;
     }
 
-    /// <summary>A tree of one of the three largest sizes on the front, and more likely a better one.</summary>
-    private CompiledTree PickParent(List<Candidate> front)
+    private bool RenewParts()
     {
-        var level = Beams[front[Math.Max(0, front.Count - 1 - random.Next(3))].Tree.Tests];
-        return level[(int)(Math.Min(level.Count, 8) * Math.Pow(random.NextDouble(), 2))].Tree;
-    }
-
-    /// <summary>It goes on while it has a new tree near the aim that is nearly as good as the main island's.</summary>
-    private List<Candidate> RunSmallIsland(SearchContext own, CompiledTree parent, int seed, int aim, long allowance)
-    {
-        var (dice, end) = (new Xoshiro256StarStar(seed, threadSafe: false), own.Spent + allowance);
-        var (start, banned) = new Perturbation(own.Features, dice).From(parent);
-        var island = new Island(own, dice, _ => own.Spent > end || budget.IsSpent) { MostTests = Math.Min(mostTests, aim + 2), Banned = banned };
-        island.Offer([start]);
-        island.Climb(1);
-        island.Banned = null;
-        for (var busy = true; busy;)
+        var applies = IsLarge;
+        if (applies)
         {
-            busy = (island.Descend(1, 4) | island.Climb(1)) && island.Beams.Front().Exists(IsPromising);
+            main.Renew([Beams.Pick(effort.Aim, random), Beams.Pick(effort.Aim, random)]);
         }
 
-        return island.Beams.Front();
+        return applies;
+    }
 
-        bool IsPromising(Candidate candidate) => candidate.Tree.Tests >= aim - 3 && candidate.Tree.Tests <= aim
-            && candidate.Loss < 1.3 * Beams.BestUpTo(candidate.Tree.Tests) && !Beams.Holds(candidate);
+    private bool RunSmallIslands()
+    {
+        var count = IsLarge ? 2 : 6;
+        new SmallIslands(search, main, random, context.Budget).Run(count, effort.Aim, Turn / 2);
+        effort.AddIslands(count);
+        Review();
+        return true;
+    }
+
+    /// <summary>Steps on small trees are cheap, and a better small tree may grow into a far better large one.</summary>
+    private bool Regrow()
+    {
+        if (!IsLarge)
+        {
+            return false;
+        }
+
+        var before = Beams.BestUpTo(Island.LargeTests);
+        new SmallIslands(search, main, random, context.Budget).Run(6, Island.LargeTests - random.Next(7), Turn / 4);
+        if (Beams.BestUpTo(Island.LargeTests) < before * 0.9)
+        {
+            main.Climb(Island.NarrowestBeam);
+        }
+
+        Review();
+        return true;
+    }
+
+    /// <summary>A wide pass is long, so it is cut into turns. Each takes up where the last one stopped.</summary>
+    private bool Widen()
+    {
+        var applies = width <= WidestBeam;
+        if (applies && Within(Turn, () => _ = main.Descend(width, SizesOfWidePass) | main.Climb(width, SizesOfWidePass)))
+        {
+            width *= 2;
+        }
+
+        return applies;
+    }
+
+    /// <summary>Lets the main island do at most about some work. True if it finished.</summary>
+    private bool Within(long work, Action step)
+    {
+        pauseAt = effort.Spent + work;
+        step();
+        var hasFinished = effort.Spent <= pauseAt;
+        pauseAt = null;
+        main.Resume();
+        return hasFinished;
     }
 
     /// <summary>Takes note of the main island's progress. True if it must stop.</summary>
-    private bool Review(Island island)
+    private bool Review()
     {
-        passedAt ??= island.Beams.Smallest < int.MaxValue ? Spent : null;
-        (improvedAt, fruitlessIslands) = island.Beams.Smallest < smallest ? (Spent, 0) : (improvedAt, fruitlessIslands);
-        smallest = island.Beams.Smallest;
-        if (Spent - certifiedAt > WorkPerCertification * certifier.LastWork || IsOver)
+        effort.Note(Beams.Smallest);
+        var isDue = effort.Spent - certifiedAt > WorkPerCertification * certifier.LastWork && (effort.Aim < int.MaxValue || !search.Mdp.IsDear);
+        if (isDue || IsOver)
         {
             Certify();
         }
 
-        return IsOver || Spent > pauseAt;
+        return IsOver || effort.Spent > pauseAt;
     }
 
     /// <summary>Has the best tree so far certified. One that only seemed to pass is put back with its true loss.</summary>
     private void Certify()
     {
-        while (!budget.IsSpent && Best() is { IsCertified: false } candidate)
+        while (!search.MustStop && Best is { IsCertified: false } candidate)
         {
             var certified = certifier.Submit(search.Features.ToTree(candidate.Tree));
-            (candidate.IsCertified, certifyingWork) = (true, certifyingWork + certifier.LastWork);
-            certifiedAt = Spent;
+            effort.AddCertifying(certifier.LastWork);
+            (candidate.IsCertified, certifiedAt) = (true, effort.Spent);
             if (!certified.Suffices && candidate.Loss <= search.AllowedLoss)
             {
                 Beams.Refute(candidate, Math.Max((search.AllowedLoss * 1.001) + double.Epsilon, certifier.LossOf(certified, search.Mdp)));
-                (smallest, refutations) = (Beams.Smallest, refutations + 1);
+                effort.Note(Beams.Smallest);
+                refutations++;
             }
         }
+    }
+
+    private sealed class Move(Func<bool> make)
+    {
+        public Func<bool> Make => make;
+
+        /// <summary>Its work, of which each success forgives a half.</summary>
+        public long InVain { get; set; }
+
+        public bool IsIdle { get; set; }
     }
 }

@@ -33,7 +33,8 @@ internal sealed class C45Start(TreeProblem problem, StateImportance importance, 
     private void Learn(TreeCertifier certifier)
     {
         // The search brings in rich tests by itself, and does better from plain starts.
-        var sampling = new SampleOptions { ForController = problem.Options.Controller, Conditions = problem.Options.OnlyImitates ? [.. search.Features.Conditions] : [] };
+        string[] conditions = problem.Options.OnlyImitates ? [.. search.Features.Conditions] : [];
+        var sampling = new SampleOptions { ForController = problem.Options.Controller, Conditions = conditions };
         var samples = SampleTable.From(importance, sampling, context);
         if (problem.Options.C45 is { } options)
         {

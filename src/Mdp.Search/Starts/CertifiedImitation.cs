@@ -36,7 +36,7 @@ internal sealed class CertifiedImitation(TreeProblem problem, StateImportance im
         return [.. errors.Keys.OrderBy(tree => errors[tree]).DistinctBy(tree => tree.Size)];
     }
 
-    private bool HasWorkLeft => spent < Work.ToSearch && !context.Budget.IsSpent;
+    private bool HasWorkLeft => spent < Work.ToFind && !context.Budget.IsSpent;
 
     /// <summary>The tree with one test replaced by one of its subtrees, the largest cuts first.</summary>
     private static IEnumerable<DecisionTree> Cuts(DecisionTree tree) =>
@@ -66,7 +66,12 @@ internal sealed class CertifiedImitation(TreeProblem problem, StateImportance im
         var (space, states) = (weights.Chain.Space, weights.Decisions().Select(decision => decision.State).ToArray());
         var columns = problem.Options.RichTests ? StateColumns.Of(space, states, Vocabulary.Of(space).Visible, richTests: true, context.Budget) : [];
         var conditions = columns.Select(column => column.Feature).Where(feature => feature.IsCondition).Select(feature => feature.Name);
-        var options = new SampleOptions { ForController = problem.Options.Controller, WithIndifferentStates = withIndifferentStates, Conditions = [.. conditions] };
+        var options = new SampleOptions
+        {
+            ForController = problem.Options.Controller,
+            WithIndifferentStates = withIndifferentStates,
+            Conditions = [.. conditions],
+        };
         return SampleTable.From(weights, options, context);
     }
 
@@ -76,7 +81,8 @@ internal sealed class CertifiedImitation(TreeProblem problem, StateImportance im
         {
             var fits = tree.Size <= (problem.MostNodes ?? int.MaxValue);
             var certified = fits ? certifier.Submit(tree) : problem.Certify(tree, certifier.Optimum, context);
-            spent += Work.Certifying(certified.Chain.Graph.StateCount, certified.Chain.Work, certifier.Optimum.Space.Count) + Work.Proposing(tree.Size);
+            spent += Work.Certifying(certified.Chain.Graph.StateCount, certified.Chain.Work, certifier.Optimum.Space.Count)
+                + Work.Proposing(tree.Size);
             verdicts[tree.ToJson()] = suffices = certified.Suffices && Agrees(tree);
             errors[tree] = certified.Error;
         }

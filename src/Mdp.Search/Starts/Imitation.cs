@@ -23,11 +23,14 @@ internal sealed class Imitation
     private CompiledTree last = CompiledTree.Leaf(true);
     private int rounds;
 
-    public Imitation(SearchContext search, StateSpace space)
+    /// <param name="search">The tools.</param>
+    /// <param name="space">The states that the regret MDP was made from.</param>
+    /// <param name="route">The optimal choices to keep to; see <see cref="Routes"/>.</param>
+    public Imitation(SearchContext search, StateSpace space, bool[] route)
     {
         (this.search, mdp, this.space) = (search, search.Mdp, space);
         (features, flagLiking) = (search.Features, new double[search.Features.FlagCount]);
-        (progresses, met, liking) = (Progressing(mdp), new double[mdp.Count], new double[features.FlagsOfClass.Length]);
+        (progresses, met, liking) = (route, new double[mdp.Count], new double[features.FlagsOfClass.Length]);
     }
 
     public long Spent { get; private set; }
@@ -47,7 +50,9 @@ internal sealed class Imitation
         return last;
     }
 
-    /// <summary>The most that each node can lose, times how often it is met. On the way, each class of choice is liked less by what it loses.</summary>
+    /// <summary>
+    /// The most that each node can lose, times how often it is met. On the way, each class of choice is liked less by what it loses.
+    /// </summary>
     private double[] WeighDecisions()
     {
         var stakes = new double[mdp.Count];
@@ -63,7 +68,8 @@ internal sealed class Imitation
 
             for (var choice = mdp.Graph.First[node]; features.IsController && stakes[node] > 0 && choice < mdp.Graph.End[node]; choice++)
             {
-                Array.ForEach(features.FlagsOfClass[features.ClassOf[choice]], flag => flagLiking[flag] += stakes[node] - (2 * met[node] * Harm(node, choice)));
+                Array.ForEach(features.FlagsOfClass[features.ClassOf[choice]],
+                    flag => flagLiking[flag] += stakes[node] - (2 * met[node] * Harm(node, choice)));
             }
         }
 
@@ -103,53 +109,6 @@ internal sealed class Imitation
         return table;
     }
 
-    /// <summary>The choices without regret. Where a run must not stay for ever, only those that lead nearer to the way out of their block.</summary>
-    private static bool[] Progressing(RegretMdp mdp)
-    {
-        var (graph, distance, queue, predecessors) = (mdp.Graph, new int[mdp.Count], new Queue<int>(), new Predecessors());
-        var result = new bool[graph.ChoiceCount];
-        predecessors.Build(graph);
-        for (var choice = 0; choice < result.Length; choice++)
-        {
-            var (node, leaves) = (predecessors.OwnerOf(choice), mdp.LeavesMdp[choice] > 0);
-            foreach (var target in graph.TargetsOf(choice))
-            {
-                leaves |= target >= mdp.BlockEnd[node];
-            }
-
-            Reach(choice, leaves || mdp.LossIfTrapped[node] == 0 ? 1 : 0);
-        }
-
-        while (queue.TryDequeue(out var node))
-        {
-            foreach (var choice in predecessors.Of(node))
-            {
-                Reach(choice, distance[node] + 1);
-            }
-        }
-
-        for (var choice = 0; choice < result.Length; choice++)
-        {
-            result[choice] |= distance[predecessors.OwnerOf(choice)] == 0;
-        }
-
-        return result;
-
-        void Reach(int choice, int steps)
-        {
-            var node = predecessors.OwnerOf(choice);
-            if (steps > 0 && graph.Reward[choice] == 0 && (distance[node] == 0 || distance[node] == steps))
-            {
-                if (distance[node] == 0)
-                {
-                    queue.Enqueue(node);
-                }
-
-                (distance[node], result[choice]) = (steps, true);
-            }
-        }
-    }
-
     /// <summary>A choice's regret. One that only waits does little harm, but a tree must not prefer it to progress.</summary>
     private double Harm(int node, int choice) =>
         mdp.Graph.Reward[choice] > 0 || progresses[choice] ? mdp.Graph.Reward[choice] : 1e-4 * mdp.LossIfTrapped[node];
@@ -181,9 +140,9 @@ internal sealed class Imitation
     private void Meet(bool repaired)
     {
         var (estimator, visits) = (search.Estimator(0), new List<WeightedState>());
-        estimator.Chain.Repair = repaired ? progresses : null;
-        estimator.Estimate(last, visits: visits);
-        estimator.Chain.Repair = null;
+        estimator.Batch.Repair = repaired ? progresses : null;
+        estimator.Visits(last, visits);
+        estimator.Batch.Repair = null;
         foreach (var (node, weight) in CollectionsMarshal.AsSpan(visits))
         {
             met[node] += Math.Min(weight, 1000) / 2;
