@@ -53,6 +53,42 @@ public class ControllerTests
     }
 
     [Test]
+    public void A_controller_of_one_node_takes_the_best_action()
+    {
+        var result = Ask(Lift, "Pmax=? [ F<=3 floor=3 ]").AsController().WithMaxNodes(1).Explain();
+        using (Assert.EnterMultipleScope())
+        {
+            Assert.That(result.Tree.Takes, Is.EqualTo(new ActionTest("up")));
+            Assert.That(result.Achieved, Near(0.729));
+        }
+    }
+
+    [Test]
+    public void The_result_says_when_a_controller_is_much_smaller()
+    {
+        var explainer = Ask(Lift, Quickest);
+        var result = explainer.Explain();
+        using (Assert.EnterMultipleScope())
+        {
+            Assert.That(result.ToString(), Does.Contain("A controller, whose leaves say what to take, passes with only 3 nodes."));
+            Assert.That(explainer.Evaluate(result.OtherForm!).Achieved, Near(Steps));
+            Assert.That(explainer.AsController().Explain().OtherForm, Is.Null);
+        }
+    }
+
+    [Test]
+    public void A_large_controller_is_the_same_on_any_number_of_cores()
+    {
+        var explainer = AskCorpus("control/frozenlake_8x8.drn", "", "Rmax=? [ Cdiscount=0.99 ]").AsController().WithinAbsoluteError(0.004);
+        var (alone, shared) = (explainer.WithParallelism(1).Explain().Tree, explainer.WithParallelism(3).Explain().Tree);
+        using (Assert.EnterMultipleScope())
+        {
+            Assert.That(alone.Size, Is.GreaterThan(21));
+            Assert.That(shared.ToJson(), Is.EqualTo(alone.ToJson()));
+        }
+    }
+
+    [Test]
     public void The_policy_plays_what_fits_and_everything_where_nothing_does()
     {
         var tree = DecisionTree.Split(new VariableTest("floor", 1), DecisionTree.Take(new ActionTest("down")), DecisionTree.Take(null));
