@@ -90,12 +90,11 @@ internal sealed class Splitter
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public int Partition(Span<int> rows, int feature, int rank)
     {
-        var count = 0;
+        var (count, test) = (0, feature - table.Columns.Length);
+        var holdsForKind = test < 0 ? null : Array.ConvertAll(table.TestsOfKind, tests => tests.AsSpan().Contains(test));
         for (var i = 0; i < rows.Length; i++)
         {
-            if (feature < table.Columns.Length
-                ? table.Columns[feature].Ranks[rows[i]] <= rank
-                : table.TestsOfKind[table.Kind[rows[i]]].AsSpan().Contains(feature - table.Columns.Length))
+            if (holdsForKind?[table.Kind[rows[i]]] ?? table.Columns[feature].Ranks[rows[i]] <= rank)
             {
                 (rows[i], rows[count]) = (rows[count], rows[i]);
                 count++;

@@ -92,7 +92,8 @@ internal sealed class QuerySolver(IModel model, IEnumerable<int[]> initial, Solv
             : space.With(new ChainEvaluator(space, strategy, options with { MaxNewStates = 0 }, context).FromAllRoots(), query);
         var solution = new Optimiser(model, solved.Objective, options, context).InRoots(solved);
         return QueryValues.Of(
-            new Solution(space, solution.Values[..Math.Min(space.Roots, solution.Values.Length)], solution.IsClosed)) with { Objective = query };
+            new Solution(space, solution.Values[..Math.Min(space.Roots, solution.Values.Length)], solution.IsClosed)) with
+        { Objective = query };
     }
 
     private StateSpace Explore(Objective query, IEnumerable<int[]> states)
