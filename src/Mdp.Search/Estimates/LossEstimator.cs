@@ -49,6 +49,9 @@ internal sealed class LossEstimator
 
     public Budget Budget { get; }
 
+    /// <summary>About how many nodes each tree of the last batch met.</summary>
+    public Lanes Met { get; private set; }
+
     /// <summary>How many batches have been estimated.</summary>
     public long Batches { get; private set; }
 
@@ -87,7 +90,7 @@ internal sealed class LossEstimator
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void PushAll()
     {
-        (loss, infinite) = (default(Lanes), 0);
+        (loss, Met, infinite) = (default, default, 0);
         if (mdp.Count == 0)
         {
             return;
@@ -150,6 +153,7 @@ internal sealed class LossEstimator
             return;
         }
 
+        Met += Lanes.All(1).Only(lanes);
         var first = graph.First[node];
         var played = Batch.Played(node, first, graph.End[node] - first);
         var away = default(Lanes);
@@ -299,6 +303,7 @@ internal sealed class LossEstimator
         var (graph, components) = (Chain.Graph, Chain.Components);
         foreach (var state in components[component])
         {
+            Met += Lanes.All(1).Only(local[state].Positive);
             for (var choice = graph.First[state]; choice < graph.End[state]; choice++)
             {
                 var way = Chain.Ways[choice];

@@ -7,7 +7,7 @@ internal sealed class Effort(Func<long> spent, int mostTests)
 {
     private const long PatienceForOneTest = 4_000_000;
     private const long LeastPatience = 60_000_000;
-    private const long MostPatience = 2_000_000_000;
+    private const long MostPatience = 3_000_000_000;
     private const double PatienceGrowth = 2.4;
     private const int FruitlessIslandsPerTest = 24;
 

@@ -30,6 +30,7 @@ internal sealed class IslandSearch
     private readonly Effort effort;
     private int width = Island.NarrowestBeam;
     private long? pauseAt;
+    private bool areTiesSettled;
     private int refutations;
     private long certifiedAt;
 
@@ -83,7 +84,11 @@ internal sealed class IslandSearch
             Imitate();
         }
 
-        Improve();
+        // Where estimates are dear, one pass over a large tree would take longer than all that went before.
+        if (!search.Mdp.IsDear || !IsLarge || effort.Smallest == int.MaxValue)
+        {
+            Improve();
+        }
         Certify();
         if (Best is { } best && !search.MustStop)
         {
@@ -125,8 +130,8 @@ internal sealed class IslandSearch
     /// <summary>The move that has worked least in vain goes next. Each says whether it had anything to try.</summary>
     private void Improve()
     {
-        var narrow = new Move(PassNearSmallest);
-        Move[] moves = [narrow, new(StartAfresh), new(RenewParts), new(RunSmallIslands), new(Widen), new(Regrow)];
+        var nearPass = new Move(PassNearSmallest);
+        Move[] moves = [nearPass, new(SettleTies), new(StartAfresh), new(RenewParts), new(RunSmallIslands), new(Widen), new(Regrow)];
         while (!IsOver)
         {
             var move = moves.Where(move => !move.IsIdle).MinBy(move => move.InVain)!;
@@ -137,7 +142,7 @@ internal sealed class IslandSearch
             {
                 // A new tree is worth a narrow pass at once.
                 Array.ForEach(moves, other => other.IsIdle = false);
-                (narrow.InVain, move.InVain) = (0, move.InVain / 2);
+                (nearPass.InVain, move.InVain) = (0, move.InVain / 2);
             }
         }
 
@@ -148,6 +153,19 @@ internal sealed class IslandSearch
     {
         var busy = false;
         return !Within(2 * Turn, () => busy = main.PassNearSmallest()) || busy;
+    }
+
+    /// <summary>It is tried again only after it has led to a smaller tree.</summary>
+    private bool SettleTies()
+    {
+        var (aim, applies) = (effort.Aim, IsLarge && !search.Features.IsController && !areTiesSettled);
+        if (applies)
+        {
+            main.Offer(new Narrowing(search, random).Propose(Best!));
+            areTiesSettled = effort.Aim >= aim;
+        }
+
+        return applies;
     }
 
     private bool StartAfresh()

@@ -1,0 +1,48 @@
+using System.Runtime.Intrinsics;
+using Mdp.Core;
+
+namespace Mdp.Search;
+
+/// <summary>
+/// Settles ties that a tree leaves to chance, such as which of several like processes goes first. One more test at the top gains nothing by itself,
+/// but runs then meet fewer states, and the tests for the others can go.
+/// </summary>
+internal sealed class Narrowing(SearchContext search, Random random)
+{
+    private const int MostFlags = 140;
+    private const int MostPruned = 4;
+
+    /// <summary>A test is worth trying if it leaves at most this share of the nodes that runs meet.</summary>
+    private const double Narrower = 0.97;
+
+    private readonly LossEstimator estimator = search.Estimator(0);
+
+    public List<CompiledTree> Propose(Candidate parent)
+    {
+        var flags = Enumerable.Range(search.Features.ColumnCount, search.Features.FlagCount).ToArray();
+        random.Shuffle(flags);
+        var trees = from flag in flags.Take(MostFlags)
+                    from isGood in (bool[])[false, true]
+                    select CompiledTree.Split(flag, 0, CompiledTree.Leaf(isGood), parent.Tree);
+        var narrowed = trees.Chunk(Lanes.Count - 1).TakeWhile(_ => !search.MustStop).SelectMany(batch => Narrowed(parent, batch)).ToList();
+        return [.. narrowed.OrderBy(item => item.Share).DistinctBy(item => item.Share).Take(MostPruned).Select(item => Pruned(item.Tree, parent))];
+    }
+
+    /// <summary>Those of some trees that lose about as much as their parent, and meet fewer nodes.</summary>
+    private List<NarrowedTree> Narrowed(Candidate parent, CompiledTree[] trees)
+    {
+        var (cutoff, losses) = (Math.Max(parent.Loss, search.AllowedLoss) * 1.1, new double[Lanes.Count]);
+        estimator.Estimate([.. trees.Prepend(parent.Tree).Select(tree => new Trial(tree, cutoff))], losses);
+        return [.. trees.Select((tree, i) => new NarrowedTree(tree, estimator.Met.At(i + 1) / estimator.Met.First))
+            .Where((item, i) => losses[i + 1] <= cutoff && item.Share <= Narrower)];
+    }
+
+    private CompiledTree Pruned(CompiledTree tree, Candidate parent)
+    {
+        var editor = search.Editor(0);
+        editor.Sample.Draw(tree, DecisionSample.SizeFor(tree), random.NextDouble());
+        return editor.Pruning.Prune(tree, Vector128.Create(1.0, 0), parent.Loss / (100 * tree.Tests));
+    }
+
+    private readonly record struct NarrowedTree(CompiledTree Tree, double Share);
+}
