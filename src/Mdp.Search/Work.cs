@@ -6,7 +6,7 @@ namespace Mdp.Search;
 /// </summary>
 /// <remarks>
 /// A unit is about one pass of an inner loop: reading one branch, or adding to one bin. The prices are counts of such passes, read off each loop.
-/// They are checked as a whole: the search logs its work, and docs/measurements.md gives the time that a unit takes on each benchmark.
+/// They are checked as a whole: the search logs its work, and docs/measurements.md gives the time that a unit takes.
 /// </remarks>
 internal static class Work
 {

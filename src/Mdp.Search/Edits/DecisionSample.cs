@@ -28,6 +28,9 @@ internal sealed class DecisionSample(RegretMdp mdp, FeatureTable features, LossE
     /// <summary>Those that reach the subtree in view, which after a draw is the whole tree.</summary>
     public Span<Decision> Decisions => CollectionsMarshal.AsSpan(decisions);
 
+    /// <summary>Weights of the two costs, from that of the cost under the tree itself.</summary>
+    public static Vector128<double> Blend(double ofTree) => Vector128.Create(ofTree, 1 - ofTree);
+
     /// <summary>How many decisions it takes to rank the edits of a tree.</summary>
     public static int SizeFor(CompiledTree tree) => Math.Min(400 + (40 * tree.Tests), 20_000);
 

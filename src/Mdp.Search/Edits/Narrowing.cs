@@ -1,4 +1,3 @@
-using System.Runtime.Intrinsics;
 using Mdp.Core;
 
 namespace Mdp.Search;
@@ -41,7 +40,7 @@ internal sealed class Narrowing(SearchContext search, Random random)
     {
         var editor = search.Editor(0);
         editor.Sample.Draw(tree, DecisionSample.SizeFor(tree), random.NextDouble());
-        return editor.Pruning.Prune(tree, Vector128.Create(1.0, 0), parent.Loss / (100 * tree.Tests));
+        return editor.Pruning.Prune(tree, DecisionSample.Blend(1), parent.Loss / (100 * tree.Tests));
     }
 
     private readonly record struct NarrowedTree(CompiledTree Tree, double Share);

@@ -9,7 +9,7 @@ internal sealed class Effort(Func<long> spent, int mostTests)
     private const long LeastPatience = 60_000_000;
     private const long MostPatience = 3_000_000_000;
     private const double PatienceGrowth = 2.4;
-    private const int FruitlessIslandsPerTest = 24;
+    private const int FruitlessIslandsPerTest = 14;
 
     private long certifying;
     private long? passedAt;
@@ -23,6 +23,9 @@ internal sealed class Effort(Func<long> spent, int mostTests)
 
     /// <summary>The number of tests to beat, or to stay within.</summary>
     public int Aim => Math.Min(Smallest, mostTests);
+
+    /// <summary>Where set, the main island stops for now once more than this is spent.</summary>
+    public long? PauseAt { get; set; }
 
     /// <summary>The work that is left if nothing better turns up.</summary>
     public long Left => (Aim == int.MaxValue ? Work.ToFind : Math.Min((passedAt ?? 0) + Work.ToShrink, improvedAt + Patience)) - Spent;

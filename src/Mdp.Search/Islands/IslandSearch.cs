@@ -6,12 +6,10 @@ namespace Mdp.Search;
 
 /// <summary>
 /// Search over trees by the value that they achieve. One main island grows trees from a leaf and shrinks trees that imitate the optimum.
-/// Then moves take turns to improve its best trees: narrow passes, fresh starts, parts solved anew, small islands and ever wider beams.
+/// Then <see cref="Moves"/> improve its best trees, and each better one is certified.
 /// </summary>
 internal sealed class IslandSearch
 {
-    private const int WidestBeam = 64;
-    private const int SizesOfWidePass = 12;
     private const int MostImitations = 24;
 
     /// <summary>The search does this many times the work of a certification before it asks for the next.</summary>
@@ -28,9 +26,6 @@ internal sealed class IslandSearch
     private readonly ControllerStarts starts;
     private readonly Island main;
     private readonly Effort effort;
-    private int width = Island.NarrowestBeam;
-    private long? pauseAt;
-    private bool areTiesSettled;
     private int refutations;
     private long certifiedAt;
 
@@ -54,11 +49,6 @@ internal sealed class IslandSearch
 
     private Candidate? Best => Beams.BestWithin(effort.Aim);
 
-    private bool IsLarge => Best is { } best && Island.IsLarge(best.Tree);
-
-    /// <summary>The most work of one move.</summary>
-    private long Turn => Math.Min(effort.Left, effort.Patience / 12);
-
     private bool IsOver => search.MustStop || effort.IsOver || refutations > MostRefutations;
 
     /// <summary>Hands each better tree to the certifier, and returns the best tree of each size.</summary>
@@ -72,6 +62,7 @@ internal sealed class IslandSearch
             return [];
         }
 
+        var moves = new Moves(search, main, effort, starts, random, context.Budget);
         if (search.Mdp.IsDear)
         {
             Imitate();
@@ -80,15 +71,16 @@ internal sealed class IslandSearch
         else
         {
             // Growing could use up all the work before any tree passes.
-            Within(Work.ToShrink / 4, () => main.Climb(Island.NarrowestBeam));
+            moves.Within(Work.ToShrink / 4, () => main.Climb(Island.NarrowestBeam));
             Imitate();
         }
 
         // Where estimates are dear, one pass over a large tree would take longer than all that went before.
-        if (!search.Mdp.IsDear || !IsLarge || effort.Smallest == int.MaxValue)
+        if (!search.Mdp.IsDear || !moves.IsLarge || effort.Smallest == int.MaxValue)
         {
-            Improve();
+            moves.MakeUntil(() => IsOver);
         }
+
         Certify();
         if (Best is { } best && !search.MustStop)
         {
@@ -127,120 +119,6 @@ internal sealed class IslandSearch
         }
     }
 
-    /// <summary>The move that has worked least in vain goes next. Each says whether it had anything to try.</summary>
-    private void Improve()
-    {
-        var nearPass = new Move(PassNearSmallest);
-        Move[] moves = [nearPass, new(SettleTies), new(StartAfresh), new(RenewParts), new(RunSmallIslands), new(Widen), new(Regrow)];
-        while (!IsOver)
-        {
-            var move = moves.Where(move => !move.IsIdle).MinBy(move => move.InVain)!;
-            var (spent, aim, loss) = (effort.Spent, effort.Aim, NearestMiss());
-            move.IsIdle = !move.Make();
-            move.InVain += effort.Spent - spent;
-            if (effort.Aim < aim || NearestMiss() < loss * 0.99)
-            {
-                // A new tree is worth a narrow pass at once.
-                Array.ForEach(moves, other => other.IsIdle = false);
-                (nearPass.InVain, move.InVain) = (0, move.InVain / 2);
-            }
-        }
-
-        double NearestMiss() => Beams.BestUpTo(Math.Min(effort.Smallest - 1, main.MostTests));
-    }
-
-    private bool PassNearSmallest()
-    {
-        var busy = false;
-        return !Within(2 * Turn, () => busy = main.PassNearSmallest()) || busy;
-    }
-
-    /// <summary>It is tried again only after it has led to a smaller tree.</summary>
-    private bool SettleTies()
-    {
-        var (aim, applies) = (effort.Aim, IsLarge && !search.Features.IsController && !areTiesSettled);
-        if (applies)
-        {
-            main.Offer(new Narrowing(search, random).Propose(Best!));
-            areTiesSettled = effort.Aim >= aim;
-        }
-
-        return applies;
-    }
-
-    private bool StartAfresh()
-    {
-        var applies = IsLarge && starts.HasMore;
-        if (applies)
-        {
-            main.Offer(starts.Next(2 * Turn));
-        }
-
-        return applies;
-    }
-
-    private bool RenewParts()
-    {
-        var applies = IsLarge;
-        if (applies)
-        {
-            main.Renew([Beams.Pick(effort.Aim, random), Beams.Pick(effort.Aim, random)]);
-        }
-
-        return applies;
-    }
-
-    private bool RunSmallIslands()
-    {
-        var count = IsLarge ? 2 : 6;
-        new SmallIslands(search, main, random, context.Budget).Run(count, effort.Aim, Turn / 2);
-        effort.AddIslands(count);
-        Review();
-        return true;
-    }
-
-    /// <summary>Steps on small trees are cheap, and a better small tree may grow into a far better large one.</summary>
-    private bool Regrow()
-    {
-        if (!IsLarge)
-        {
-            return false;
-        }
-
-        var before = Beams.BestUpTo(Island.LargeTests);
-        new SmallIslands(search, main, random, context.Budget).Run(6, Island.LargeTests - random.Next(7), Turn / 4);
-        if (Beams.BestUpTo(Island.LargeTests) < before * 0.9)
-        {
-            main.Climb(Island.NarrowestBeam);
-        }
-
-        Review();
-        return true;
-    }
-
-    /// <summary>A wide pass is long, so it is cut into turns. Each takes up where the last one stopped.</summary>
-    private bool Widen()
-    {
-        var applies = width <= WidestBeam;
-        if (applies && Within(Turn, () => _ = main.Descend(width, SizesOfWidePass) | main.Climb(width, SizesOfWidePass)))
-        {
-            width *= 2;
-        }
-
-        return applies;
-    }
-
-    /// <summary>Lets the main island do at most about some work. True if it finished.</summary>
-    private bool Within(long work, Action step)
-    {
-        pauseAt = effort.Spent + work;
-        step();
-        var hasFinished = effort.Spent <= pauseAt;
-        pauseAt = null;
-        main.Resume();
-        return hasFinished;
-    }
-
     /// <summary>Takes note of the main island's progress. True if it must stop.</summary>
     private bool Review()
     {
@@ -251,7 +129,7 @@ internal sealed class IslandSearch
             Certify();
         }
 
-        return IsOver || effort.Spent > pauseAt;
+        return IsOver || effort.Spent > effort.PauseAt;
     }
 
     /// <summary>Has the best tree so far certified. One that only seemed to pass is put back with its true loss.</summary>
@@ -269,15 +147,5 @@ internal sealed class IslandSearch
                 refutations++;
             }
         }
-    }
-
-    private sealed class Move(Func<bool> make)
-    {
-        public Func<bool> Make => make;
-
-        /// <summary>Its work, of which each success forgives a half.</summary>
-        public long InVain { get; set; }
-
-        public bool IsIdle { get; set; }
     }
 }
