@@ -3,14 +3,15 @@ namespace Mdp.Search;
 /// <summary>How much work a search has done, and whether more is likely to pay.</summary>
 /// <param name="spent">The work so far, but for certifying.</param>
 /// <param name="mostTests">The most tests that a tree may have.</param>
-internal sealed class Effort(Func<long> spent, int mostTests)
+/// <param name="isController">Whether the trees are controllers, whose edits cost several times as much to rank.</param>
+internal sealed class Effort(Func<long> spent, int mostTests, bool isController)
 {
     private const long PatienceForOneTest = 4_000_000;
-    private const long LeastPatience = 60_000_000;
     private const long MostPatience = 3_000_000_000;
     private const double PatienceGrowth = 2.4;
     private const int FruitlessIslandsPerTest = 14;
 
+    private readonly long leastPatience = isController ? 500_000_000 : 60_000_000;
     private long certifying;
     private long? passedAt;
     private long improvedAt;
@@ -34,7 +35,7 @@ internal sealed class Effort(Func<long> spent, int mostTests)
 
     /// <summary>The work after the last smaller tree. A larger tree has more room to shrink, and so gets more.</summary>
     public long Patience =>
-        (long)Math.Clamp(Math.Max(PatienceForOneTest * Math.Pow(Aim, PatienceGrowth), improvedAt / 4.0), LeastPatience, MostPatience);
+        (long)Math.Clamp(Math.Max(PatienceForOneTest * Math.Pow(Aim, PatienceGrowth), improvedAt / 4.0), leastPatience, MostPatience);
 
     public void AddCertifying(long work) => certifying += work;
 

@@ -37,7 +37,9 @@ internal sealed class IslandSearch
         starts = new ControllerStarts(search, problem.Guide.Space, random, context);
         main = new Island(search, random, Review) { MostTests = problem.MostNodes is { } nodes ? (nodes - 1) / 2 : int.MaxValue };
         var earlier = search.Spent;
-        effort = new Effort(() => search.Spent - earlier + starts.Spent + (imitation.IsValueCreated ? imitation.Value.Spent : 0), main.MostTests);
+        effort = new Effort(SpentSoFar, main.MostTests, search.Features.IsController);
+
+        long SpentSoFar() => search.Spent - earlier + starts.Spent + (imitation.IsValueCreated ? imitation.Value.Spent : 0);
     }
 
     public long Spent => effort.Spent;

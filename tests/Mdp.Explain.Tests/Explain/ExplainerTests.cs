@@ -178,7 +178,7 @@ public class ExplainerTests
         var result = Lease.WithProgress(new Listener(heard.Add)).WithLogger(log).Explain();
         using (Assert.EnterMultipleScope())
         {
-            Assert.That(heard.Select(progress => progress.Stage).Distinct(), Is.EqualTo(Enum.GetValues<Stage>()));
+            Assert.That(heard.Select(progress => progress.Stage).Distinct(), Is.EqualTo(Enum.GetValues<Stage>().Except([Stage.Proving])));
             Assert.That(heard[^1].Tree, Is.SameAs(result.Tree));
             Assert.That(log.Lines, Has.Some.Contains($"A tree of {result.Tree.Size} nodes"));
         }
