@@ -57,10 +57,21 @@ public class CorpusTreeTests
         }
     }
 
-    [Test]
-    public void A_seed_gives_one_tree_on_any_number_of_threads()
+    /// <summary>The counted work steers the search. Where it depends on the threads, the tree does so only now and then, so both are compared.</summary>
+    [TestCase("qvbs/consensus.2.prism", "K=2", "Pmax=? [ F \"finished\"&!\"agree\" ]", false)]
+    [TestCase("qvbs/consensus.2.prism", "K=4", "Pmax=? [ F \"finished\"&!\"agree\" ]", true)]
+    [TestCase("qvbs/wlan.2.prism", "COL=2", "Pmax=? [ F col=COL ]", false)]
+    public void A_seed_gives_one_tree_for_the_same_work_on_any_number_of_threads(string model, string constants, string property, bool controller)
     {
-        var explainer = AskCorpus("qvbs/consensus.2.prism", "K=2", "Pmax=? [ F \"finished\"&!\"agree\" ]").WithSeed(3);
-        Assert.That(new[] { 1, 2, 7 }.Select(threads => explainer.WithParallelism(threads).Explain().ToJson()).Distinct().Count(), Is.EqualTo(1));
+        var explainer = AskCorpus(model, constants, property).AsController(controller).WithSeed(3);
+        string[] outcomes = [OutcomeOn(1), OutcomeOn(2), OutcomeOn(7)];
+        Assert.That(outcomes, Is.All.EqualTo(outcomes[0]));
+
+        string OutcomeOn(int threads)
+        {
+            var log = new Journal();
+            var json = explainer.WithParallelism(threads).WithLogger(log).Explain().ToJson();
+            return log.Lines.Single(line => line.Contains("units of work", StringComparison.Ordinal)).Split(',')[0] + json;
+        }
     }
 }

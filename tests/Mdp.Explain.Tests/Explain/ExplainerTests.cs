@@ -1,5 +1,3 @@
-using Microsoft.Extensions.Logging;
-
 namespace Mdp.Explain.Tests;
 
 public class ExplainerTests
@@ -188,17 +186,4 @@ public class ExplainerTests
     public void An_assertion_that_cannot_be_decided_fails() =>
         Assert.That(() => Lease.Property("P<=0.5 [ F \"both_write\" ]").WithMaxStates(2).AssertHolds(),
             Throws.InstanceOf<BoundAssertionException>().With.Message.Contains("undecided"));
-
-    private sealed class Journal : ILogger
-    {
-        public List<string> Lines { get; } = [];
-
-        public IDisposable? BeginScope<TState>(TState state)
-            where TState : notnull => null;
-
-        public bool IsEnabled(LogLevel logLevel) => true;
-
-        public void Log<TState>(LogLevel logLevel, EventId eventId, TState state, Exception? exception, Func<TState, Exception?, string> formatter) =>
-            Lines.Add(formatter(state, exception));
-    }
 }
