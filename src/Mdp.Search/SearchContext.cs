@@ -10,23 +10,35 @@ internal readonly record struct Trial(CompiledTree Tree, double Cutoff = double.
 internal readonly record struct Parent(Candidate Candidate, int Breadth);
 
 /// <summary>A regret MDP with its tests, and each thread's tools for it. Results and counted work do not depend on which thread does what.</summary>
-internal sealed class SearchContext(RegretMdp mdp, FeatureTable features, double allowed, Budget budget)
+internal sealed class SearchContext
 {
-    private readonly LossEstimator?[] estimators = new LossEstimator?[budget.Parallelism];
-    private readonly Editor?[] editors = new Editor?[budget.Parallelism];
+    private readonly RegretMdp mdp;
+    private readonly Budget budget;
+    private readonly Func<FeatureTable, LossEstimator> newEstimator;
+    private LossEstimator?[] estimators;
+    private Editor?[] editors;
     private int? only;
+
+    public SearchContext(RegretMdp mdp, FeatureTable features, double allowed, Budget budget)
+    {
+        var fitsSingles = LossEstimator.FitsSingles(mdp, allowed);
+        (this.mdp, Features, AllowedLoss, this.budget) = (mdp, features, allowed, budget);
+        (estimators, editors) = (new LossEstimator?[budget.Parallelism], new Editor?[budget.Parallelism]);
+        newEstimator = fitsSingles ? LossEstimator.Factory<float>(mdp, allowed, budget) : LossEstimator.Factory<double>(mdp, allowed, budget);
+        Resolution = Math.Max(mdp.OnCycles > 0 ? LossEstimator.ErrorOnCycles(mdp) / 2 : 0, fitsSingles ? 1e-6 : 1e-9);
+    }
 
     public RegretMdp Mdp => mdp;
 
-    public FeatureTable Features => features;
+    public FeatureTable Features { get; private set; }
 
     public bool MustStop => budget.IsSpent;
 
-    /// <summary>Estimates of one tree differ by up to this share, since the way round a cycle depends on the other trees of a batch.</summary>
-    public double Resolution { get; } = mdp.OnCycles > 0 ? CycleVisits.SettledIn(mdp) / 2 : 1e-9;
+    /// <summary>Estimates of one tree differ by up to this share, since rounding and the way round a cycle depend on the other trees of a batch.</summary>
+    public double Resolution { get; }
 
     /// <summary>The greatest loss with which a tree passes.</summary>
-    public double AllowedLoss => allowed;
+    public double AllowedLoss { get; }
 
     public long Spent => only is { } worker ? Estimator(worker).Batch.Spent : estimators.Sum(estimator => estimator?.Batch.Spent ?? 0);
 
@@ -42,11 +54,17 @@ internal sealed class SearchContext(RegretMdp mdp, FeatureTable features, double
     }
 
     /// <summary>New tools for the same problem, with controllers in place of good and bad leaves or the other way round.</summary>
-    public SearchContext InOtherForm(StateSpace space) => new(mdp, features.InOtherForm(mdp, space), allowed, budget);
+    public SearchContext InOtherForm(StateSpace space)
+    {
+        var other = (SearchContext)MemberwiseClone();
+        (other.Features, other.estimators, other.editors) =
+            (Features.InOtherForm(mdp, space), new LossEstimator?[estimators.Length], new Editor?[editors.Length]);
+        return other;
+    }
 
-    public LossEstimator Estimator(int worker) => estimators[worker] ??= new LossEstimator(mdp, features, allowed, budget);
+    public LossEstimator Estimator(int worker) => estimators[worker] ??= newEstimator(Features);
 
-    public Editor Editor(int worker) => editors[worker] ??= new Editor(mdp, features, Estimator(worker));
+    public Editor Editor(int worker) => editors[worker] ??= new Editor(mdp, Features, Estimator(worker));
 
     /// <summary>The most promising edits of each tree. The offset, a number from 0 to 1, picks the sample of decisions.</summary>
     public List<CompiledTree>[] Edits(IReadOnlyList<Parent> parents, int room, int? banned, double offset) => Propose(parents.Count, (i, editor) =>
@@ -58,12 +76,12 @@ internal sealed class SearchContext(RegretMdp mdp, FeatureTable features, double
 
     /// <summary>Each tree with some part solved anew; see <see cref="PartSearch"/>.</summary>
     public List<CompiledTree>[] NewParts(IReadOnlyList<Candidate> parents, int seed) => Propose(parents.Count, (i, editor) =>
-        new PartSearch(editor, features, new Xoshiro256StarStar(seed + i, threadSafe: false), budget).Propose(parents[i]));
+        new PartSearch(editor, Features, new Xoshiro256StarStar(seed + i, threadSafe: false), budget).Propose(parents[i]));
 
     /// <summary>Some smaller trees from each, that should lose about what is allowed; see <see cref="PartSearch.Shrink"/>.</summary>
     public List<CompiledTree>[] Shrunk(IReadOnlyList<Candidate> parents, int seed) => Propose(parents.Count, (i, editor) =>
-        new PartSearch(editor, features, new Xoshiro256StarStar(seed + i, threadSafe: false), budget)
-            .Shrink(parents[i], Math.Max(allowed, parents[i].Loss)));
+        new PartSearch(editor, Features, new Xoshiro256StarStar(seed + i, threadSafe: false), budget)
+            .Shrink(parents[i], Math.Max(AllowedLoss, parents[i].Loss)));
 
     private List<CompiledTree>[] Propose(int count, Func<int, Editor, List<CompiledTree>> propose)
     {
@@ -78,7 +96,8 @@ internal sealed class SearchContext(RegretMdp mdp, FeatureTable features, double
         var (trials, losses) = (trees.ToArray(), new double[trees.Count]);
 
         // Two threads share even a few trees, but how they are batched must not depend on how many threads there are.
-        var batches = Math.Max((trials.Length + Lanes.Count - 1) / Lanes.Count, only is null ? Math.Min(2, (trials.Length + 1) / 2) : 0);
+        var batches = (trials.Length + TreeBatch.MostTrees - 1) / TreeBatch.MostTrees;
+        batches += only is null && trials.Length > 2 ? batches % 2 : 0;
         ForEach(batches, (batch, worker) =>
         {
             var range = (batch * trials.Length / batches)..((batch + 1) * trials.Length / batches);

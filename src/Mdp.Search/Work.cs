@@ -44,7 +44,9 @@ internal static class Work
 
     public static long Pushing(int choices, int branches) => 8 + (2 * choices) + branches;
 
-    public static long Pulling(int choices, int branches) => 3 + choices + (branches / 2);
+    public static long JudgingAll(int blocks, int tests) => blocks * (4L + Math.Min(tests, 64));
+
+    public static long Pulling(int nodes, long branches) => (2L * nodes) + (branches / 2);
 
     public static long BuildingChain(int states, int branches) => (16L * states) + (5L * branches);
 

@@ -25,6 +25,8 @@ internal sealed class StrongComponents
     /// <summary>The component of a state that was found.</summary>
     public int ComponentOf(int state) => int.MaxValue - rank[state];
 
+    public bool HasFound(int state) => rank[state] != 0;
+
     /// <summary>Forgets all components, ready for a graph of <paramref name="states"/> states.</summary>
     public void Reset(int states)
     {

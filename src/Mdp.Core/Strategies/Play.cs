@@ -7,7 +7,7 @@ internal static class Play
 {
     /// <summary>The rule on sets of choices that are bit masks.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public static ulong Among(ulong good, ulong all) => good != 0 ? good : all;
+    public static ulong Among(ulong good, ulong all) => good | (all & (ulong)-(good == 0 ? 1L : 0));
 
     /// <summary>
     /// The rule for several strategies at once, each a bit: those that play a choice, from those that call it good and those that call any good.

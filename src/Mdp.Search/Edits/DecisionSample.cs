@@ -14,16 +14,20 @@ internal sealed class DecisionSample(RegretMdp mdp, FeatureTable features, LossE
 {
     private const int MostChoices = 64;
 
+    /// <summary>A decision of at most four choices stores the cost of every set of them, and a larger one that of each choice.</summary>
+    private const ulong MostTabledSet = 0b1111;
+
     private readonly List<WeightedState> visits = [];
     private readonly List<Decision> drawn = [];
     private readonly List<Decision> decisions = [];
     private readonly List<FlagChoices> flags = [];
     private readonly int[] place = new int[Math.Max(mdp.Count, features.FlagCount)];
-    private readonly LossesAhead ahead = new(mdp, estimator);
+    private readonly LossesAhead ahead = new(mdp, features, estimator);
     private Vector128<double>[] costs = [];
     private Vector128<double>[] stakes = [];
     private Vector128<double>[] errors = [];
     private double[] urgency = [];
+    private int costCount;
 
     /// <summary>Those that reach the subtree in view, which after a draw is the whole tree.</summary>
     public Span<Decision> Decisions => CollectionsMarshal.AsSpan(decisions);
@@ -41,16 +45,8 @@ internal sealed class DecisionSample(RegretMdp mdp, FeatureTable features, LossE
 
     /// <summary>What a decision costs if these choices are the good ones.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public Vector128<double> Cost(in Decision decision, ulong good)
-    {
-        var (sum, played) = (Vector128<double>.Zero, Play.Among(good, decision.All));
-        for (var rest = played; rest != 0; rest &= rest - 1)
-        {
-            sum += costs[decision.FirstCost + BitOperations.TrailingZeroCount(rest)];
-        }
-
-        return sum / BitOperations.PopCount(played);
-    }
+    public Vector128<double> Cost(in Decision decision, ulong good) =>
+        decision.All <= MostTabledSet ? costs[decision.FirstCost + (int)good] : MeanCost(costs.AsSpan(decision.FirstCost), decision.All, good);
 
     /// <summary>The choices of a decision for which a test holds.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
@@ -103,7 +99,7 @@ internal sealed class DecisionSample(RegretMdp mdp, FeatureTable features, LossE
         var (graph, batch) = (mdp.Graph, estimator.Batch);
         MeetDecisions(tree);
         var met = CollectionsMarshal.AsSpan(visits);
-        var losses = ahead.From(met);
+        var losses = ahead.From(tree, met);
         Arrays.Reserve(ref stakes, met.Length);
         Arrays.Reserve(ref errors, met.Length);
         var (allStakes, allErrors) = (Vector128.Create(1e-300), Vector128.Create(1e-300));
@@ -111,13 +107,14 @@ internal sealed class DecisionSample(RegretMdp mdp, FeatureTable features, LossE
         {
             var (node, weight) = met[i];
             var (least, most, played) = (Vector128.Create(double.PositiveInfinity), Vector128<double>.Zero, Vector128<double>.Zero);
-            var (first, count) = (graph.First[node], 0);
-            var lanes = batch.Played(node, first, graph.End[node] - first);
-            for (var j = 0; j < lanes.Length; j++)
+            var count = 0;
+            var playing = batch.Played(node, lanes: 1);
+            for (var choice = graph.First[node]; choice < graph.End[node]; choice++)
             {
-                var cost = CostOf(node, first + j, losses);
-                (least, most) = (Vector128.MinNative(least, cost), Vector128.MaxNative(most, cost));
-                (played, count) = (played + (cost * lanes[j]), count + lanes[j]);
+                var own = CostOf(node, choice, losses);
+                (least, most) = (Vector128.MinNative(least, own), Vector128.MaxNative(most, own));
+                var isPlayed = playing[Math.Min(count, playing.Length - 1)].Choice == choice ? 1 : 0;
+                (played, count) = (played + (own * isPlayed), count + isPlayed);
             }
 
             allStakes += stakes[i] = (most - least) * weight;
@@ -132,6 +129,7 @@ internal sealed class DecisionSample(RegretMdp mdp, FeatureTable features, LossE
 
         drawn.Clear();
         flags.Clear();
+        costCount = 0;
         foreach (var (i, boost) in Sampling.Systematic(urgency.AsSpan(0, met.Length), size, offset))
         {
             Add(tree, met[i].State, met[i].Weight * boost, losses);
@@ -202,6 +200,18 @@ internal sealed class DecisionSample(RegretMdp mdp, FeatureTable features, LossE
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static Vector128<double> MeanCost(ReadOnlySpan<Vector128<double>> ofChoices, ulong all, ulong good)
+    {
+        var (sum, played) = (Vector128<double>.Zero, Play.Among(good, all));
+        for (var rest = played; rest != 0; rest &= rest - 1)
+        {
+            sum += ofChoices[BitOperations.TrailingZeroCount(rest)];
+        }
+
+        return sum / BitOperations.PopCount(played);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void MeetDecisions(CompiledTree tree)
     {
         visits.Clear();
@@ -240,11 +250,10 @@ internal sealed class DecisionSample(RegretMdp mdp, FeatureTable features, LossE
     private void Add(CompiledTree tree, int node, double weight, double[] losses)
     {
         var (first, count, firstFlag) = (mdp.Graph.First[node], Math.Min(mdp.ChoicesOf(node), MostChoices), flags.Count);
-        var firstCost = drawn.Count == 0 ? 0 : drawn[^1].FirstCost + BitOperations.PopCount(drawn[^1].All);
-        Arrays.Grow(ref costs, firstCost + count);
+        Span<Vector128<double>> own = stackalloc Vector128<double>[count];
         for (var i = 0; i < count; i++)
         {
-            costs[firstCost + i] = CostOf(node, first + i, losses) * weight;
+            own[i] = CostOf(node, first + i, losses) * weight;
             foreach (var flag in features.FlagsOfClass[features.ClassOf[first + i]])
             {
                 if (place[flag] < firstFlag || place[flag] >= flags.Count || flags[place[flag]].Flag != flag)
@@ -257,9 +266,25 @@ internal sealed class DecisionSample(RegretMdp mdp, FeatureTable features, LossE
             }
         }
 
-        var decision = new Decision(node, ulong.MaxValue >> (64 - count), firstCost, firstFlag, flags.Count);
-        var good = GoodAmong(decision, tree, decision.All);
+        var all = ulong.MaxValue >> (64 - count);
+        var decision = new Decision(node, all, Store(own, all), firstFlag, flags.Count);
+        var good = GoodAmong(decision, tree, all);
         drawn.Add(decision with { Good = good, Cost = Cost(decision, good) });
+    }
+
+    /// <summary>Keeps the costs of a decision, and returns where they start.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private int Store(ReadOnlySpan<Vector128<double>> ofChoices, ulong all)
+    {
+        var (first, isTabled) = (costCount, all <= MostTabledSet);
+        costCount += isTabled ? (int)all + 1 : ofChoices.Length;
+        Arrays.Grow(ref costs, costCount);
+        for (var i = 0; i < costCount - first; i++)
+        {
+            costs[first + i] = isTabled ? MeanCost(ofChoices, all, (ulong)i) : ofChoices[i];
+        }
+
+        return first;
     }
 }
 

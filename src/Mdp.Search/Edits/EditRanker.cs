@@ -1,5 +1,4 @@
 using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
 using System.Runtime.Intrinsics;
 using Mdp.Core;
 
@@ -17,7 +16,7 @@ internal sealed class EditRanker(DecisionSample sample, FeatureTable features, L
     private const int MostTestsBelowPair = 16;
 
     private readonly int[] firstBin = features.FirstBin;
-    private readonly List<Arrival> arrivals = [];
+    private readonly Arrivals arrivals = new(sample);
     private readonly CompiledTree good = CompiledTree.Leaf(true);
     private readonly CompiledTree bad = CompiledTree.Leaf(false);
     private Vector128<double>[] bins = [];
@@ -30,35 +29,20 @@ internal sealed class EditRanker(DecisionSample sample, FeatureTable features, L
     {
         (shortlist, banned) = (new Shortlist(tree, limits.Breadth), limits.Banned);
         estimator.Batch.Spent += Work.Proposing(tree.Tests);
-        arrivals.Clear();
-        for (var i = 0; i < sample.Decisions.Length; i++)
-        {
-            arrivals.Add(new Arrival(i, sample.Decisions[i].Reaching));
-        }
 
-        Visit(tree, 0, 0, limits.Room);
+        Visit(tree, 0, arrivals.AtRoot(), limits.Room);
         return shortlist.Trees();
     }
 
-    /// <summary>Scores the edits at a node, whose arrivals are those from <paramref name="from"/> on, and then those below it.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Visit(CompiledTree node, int at, int from, int room)
+    /// <summary>Scores the edits at a node, and then those below it.</summary>
+    private void Visit(CompiledTree node, int at, Range here, int room)
     {
-        (number, var end) = (at, arrivals.Count);
-        Score(node, CollectionsMarshal.AsSpan(arrivals)[from..], room);
-        for (var side = 0; side < 2 && !node.IsLeaf && !estimator.Budget.IsSpent; side++)
+        number = at;
+        Score(node, arrivals[here], room);
+        if (!node.IsLeaf && !estimator.Budget.IsSpent)
         {
-            for (var i = from; i < end; i++)
-            {
-                var holding = sample.Holding(sample.Decisions[arrivals[i].Decision], node.Feature, node.Threshold);
-                if ((arrivals[i].Choices & (side == 0 ? holding : ~holding)) is not 0 and var choices)
-                {
-                    arrivals.Add(new Arrival(arrivals[i].Decision, choices));
-                }
-            }
-
-            Visit(side == 0 ? node.Yes : node.No, side == 0 ? at + 1 : at + 1 + node.Yes.Size, end, room);
-            CollectionsMarshal.SetCount(arrivals, end);
+            Visit(node.Yes, at + 1, arrivals.AtChild(node, here, holds: true), room);
+            Visit(node.No, at + 1 + node.Yes.Size, arrivals.AtChild(node, here, holds: false), room);
         }
     }
 
@@ -139,9 +123,7 @@ internal sealed class EditRanker(DecisionSample sample, FeatureTable features, L
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Vector128<double> Gain(in Decision decision, ulong choices, ulong nowGood) =>
-        ((decision.Good & ~choices) | nowGood) is var good && good == decision.Good
-            ? Vector128<double>.Zero
-            : decision.Cost - sample.Cost(decision, good);
+        decision.Cost - sample.Cost(decision, (decision.Good & ~choices) | nowGood);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void ScoreTests(Span<Arrival> here, EditFamily family, CompiledTree yes, CompiledTree no, Vector128<double> allYes,
@@ -297,10 +279,4 @@ internal sealed class EditRanker(DecisionSample sample, FeatureTable features, L
 
         return chosen;
     }
-
-    /// <summary>
-    /// The choices of a decision that come to a node, which of them are good on either side of a new test, and the gain of each side.
-    /// </summary>
-    private record struct Arrival(int Decision, ulong Choices, ulong Yes = 0,
-        ulong No = 0, Vector128<double> OnYes = default, Vector128<double> OnNo = default);
 }

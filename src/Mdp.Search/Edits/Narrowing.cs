@@ -23,16 +23,16 @@ internal sealed class Narrowing(SearchContext search, Random random)
         var trees = from flag in flags.Take(MostFlags)
                     from isGood in (bool[])[false, true]
                     select CompiledTree.Split(flag, 0, CompiledTree.Leaf(isGood), parent.Tree);
-        var narrowed = trees.Chunk(Lanes.Count - 1).TakeWhile(_ => !search.MustStop).SelectMany(batch => Narrowed(parent, batch)).ToList();
+        var narrowed = trees.Chunk(TreeBatch.MostTrees - 1).TakeWhile(_ => !search.MustStop).SelectMany(batch => Narrowed(parent, batch)).ToList();
         return [.. narrowed.OrderBy(item => item.Share).DistinctBy(item => item.Share).Take(MostPruned).Select(item => Pruned(item.Tree, parent))];
     }
 
     /// <summary>Those of some trees that lose about as much as their parent, and meet fewer nodes.</summary>
     private List<NarrowedTree> Narrowed(Candidate parent, CompiledTree[] trees)
     {
-        var (cutoff, losses) = (Math.Max(parent.Loss, search.AllowedLoss) * 1.1, new double[Lanes.Count]);
-        estimator.Estimate([.. trees.Prepend(parent.Tree).Select(tree => new Trial(tree, cutoff))], losses);
-        return [.. trees.Select((tree, i) => new NarrowedTree(tree, estimator.Met.At(i + 1) / estimator.Met.First))
+        var (cutoff, losses, met) = (Math.Max(parent.Loss, search.AllowedLoss) * 1.1, new double[trees.Length + 1], new double[trees.Length + 1]);
+        estimator.Estimate([.. trees.Prepend(parent.Tree).Select(tree => new Trial(tree, cutoff))], losses, met);
+        return [.. trees.Select((tree, i) => new NarrowedTree(tree, met[i + 1] / met[0]))
             .Where((item, i) => losses[i + 1] <= cutoff && item.Share <= Narrower)];
     }
 

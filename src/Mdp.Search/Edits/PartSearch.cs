@@ -11,7 +11,8 @@ internal sealed class PartSearch(Editor editor, FeatureTable features, Random ra
     private const int RoundsOfPruning = 3;
     private const int SolvedParts = 8;
     private const int ReshapedParts = 16;
-    private const int Proposals = 2 * Lanes.Count;
+    private const int Proposals = TreeBatch.MostTrees;
+    private const int ShrunkTrees = 4;
 
     private readonly PartSolver solver = new(editor, features, random);
 
@@ -57,7 +58,7 @@ internal sealed class PartSearch(Editor editor, FeatureTable features, Random ra
             }
         }
 
-        return [.. trees.DistinctBy(other => other.Hash).TakeLast(Lanes.Count / 2)];
+        return [.. trees.DistinctBy(other => other.Hash).TakeLast(ShrunkTrees)];
     }
 
     private CompiledTree WithBetterParts(CompiledTree tree, double price)

@@ -1,216 +1,283 @@
 using System.Runtime.CompilerServices;
-using System.Runtime.InteropServices;
 using Mdp.Core;
 
 namespace Mdp.Search;
 
 /// <summary>
-/// The expected visits in one strong component of a <see cref="TreeChain"/>, approximately. Sweeps only have to mix the mass: once it keeps
-/// its shape, all further sweeps are a geometric series, however slowly it drains. Scratch memory for one thread.
+/// The expected visits in one strong component of a <see cref="TreeChain"/>, approximately. A sweep moves mass along the edges in order, and what
+/// goes backwards returns in the next. Sweeps only have to mix the returning mass: once it keeps its shape, all further sweeps are a geometric
+/// series, however slowly it drains. Scratch memory for one thread.
 /// </summary>
-internal sealed class CycleVisits(TreeChain chain, TreeBatch batch, double settled, Budget budget)
+internal sealed class CycleVisits<T>(FlowGraph<T> graph, TreeChain chain, TreeBatch batch, Budget budget)
+    where T : struct
 {
     private const int MostSweeps = 600;
 
-    private int[] place = [];
-    private int[] starts = [];
+    private readonly double settled = LossEstimator.ErrorOnCycles(graph.Mdp);
+    private int[] placeOf = [];
+    private int[] returnOf = [];
+    private int[] leaving = [];
     private Edge[] edges = [];
-    private Outflow[] outflows = [];
-    private byte[] leaving = [];
-    private Cell[] cells = [];
+    private int[] outflows = [];
+    private int[] returns = [];
+
+    /// <summary>For each edge, the share of its source's mass that takes it.</summary>
+    private LaneArray<T> weights = new(0);
+
+    /// <summary>For each of <see cref="outflows"/>, the share of its mass that leaves the component, and then the regret of a unit.</summary>
+    private LaneArray<T> rates = new(0);
+
+    /// <summary>What a sweep brings to each place, and after those, back to each of <see cref="returns"/>.</summary>
+    private LaneArray<T> mass = new(0);
+
+    /// <summary>For each of <see cref="returns"/>, what the last sweep began with there, and then what all did.</summary>
+    private LaneArray<T> returned = new(0);
     private int count;
+    private int edgeCount;
     private int outflowCount;
+    private int returnCount;
 
-    /// <summary>About the relative error that is asked of a loss.</summary>
-    public static double SettledIn(RegretMdp mdp) => mdp.IsDear ? 3e-3 : 1e-4;
+    /// <summary>The lanes in which a run can leave the component from a place.</summary>
+    public int CanLeave(int place) => leaving[place];
 
-    /// <summary>The lanes in which a run can leave the component from its i-th state.</summary>
-    public int CanLeave(int i) => leaving[i];
-
-    /// <summary>Copies a component. A lane goes no further from a state from which it cannot leave.</summary>
+    /// <summary>
+    /// Copies a component. Its last state has the first place, since the search left the states successors first, and mass moves the other way.
+    /// A lane goes no further from a state from which it cannot leave.
+    /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Load(int component, int lanes)
     {
-        var graph = chain.Graph;
         var states = chain.Components[component];
-        (count, outflowCount) = (states.Length, 0);
-        Arrays.Reserve(ref place, graph.StateCount);
-        Arrays.Reserve(ref edges, graph.BranchCount);
-        Arrays.Reserve(ref outflows, graph.ChoiceCount + count);
-        Arrays.Reserve(ref starts, count + 1);
-        Arrays.Reset(ref leaving, count, (byte)0);
-
-        // The search left the states successors first, and mass moves the other way.
-        for (var i = 0; i < count; i++)
+        (count, edgeCount, outflowCount) = (states.Length, 0, 0);
+        Arrays.Reserve(ref placeOf, chain.Count);
+        Arrays.Reserve(ref leaving, count);
+        Arrays.Reserve(ref outflows, 2 * count);
+        var branches = 0;
+        for (var place = 0; place < count; place++)
         {
-            place[states[i]] = count - 1 - i;
+            placeOf[states[^(place + 1)]] = place;
+            branches += chain.TargetsOf(states[^(place + 1)]).Length;
         }
 
-        var used = starts[0] = 0;
-        for (var i = 0; i < count; i++)
+        Arrays.Reserve(ref edges, branches);
+        (weights, rates) = (weights.WithRoomFor(branches), rates.WithRoomFor(4 * count));
+        for (var place = 0; place < count; place++)
         {
-            var state = states[count - 1 - i];
-            for (var choice = graph.First[state]; choice < graph.End[state]; choice++)
-            {
-                var (own, exit, _) = chain.Ways[choice];
-                for (var branch = graph.BranchStart[choice]; branch < graph.BranchStart[choice + 1]; branch++)
-                {
-                    var isInside = chain.Components.ComponentOf(graph.Target[branch]) == component;
-                    edges[used] = new Edge(place[graph.Target[branch]], own, graph.Probability[branch]);
-                    (used, exit) = isInside ? (used + 1, exit) : (used, exit + graph.Probability[branch]);
-                }
-
-                leaving[i] |= (byte)(exit > 0 ? own : 0);
-                outflows[outflowCount] = new Outflow(i, own, exit, graph.Reward[choice]);
-                outflowCount += exit > 0 || graph.Reward[choice] > 0 ? 1 : 0;
-            }
-
-            starts[i + 1] = used;
+            Copy(states[^(place + 1)], place, component);
         }
 
         CutOffTraps(lanes);
-        batch.Spent += Work.CopyingComponent(count, used);
+        FindReturns();
+        batch.Spent += Work.CopyingComponent(count, edgeCount);
     }
 
-    /// <summary>The place in <see cref="CanLeave"/> of a state of the component.</summary>
-    public int PlaceOf(int state) => place[state];
-
     /// <summary>
-    /// Turns the mass that enters each state into its expected visits. A lane may stop early, with too few, once its regret is clearly
+    /// The expected visits of each place, from the mass that enters it. A lane may stop early, with too few, once its regret is clearly
     /// above its <paramref name="room"/>. Mass of at most <paramref name="negligible"/> is not followed.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public void Visit(ReadOnlySpan<int> states, Lanes[] entering, Lanes room, double negligible)
+    public ReadOnlySpan<Lanes<T>> Visit(ReadOnlySpan<Lanes<T>> entering, Lanes<T> total, Lanes<T> room, double negligible)
     {
-        var zero = default(Lanes);
-        Arrays.Reset(ref cells, count, default);
-        var (total, lost, tail, scale, lastGuess) = (zero, zero, zero, zero, zero);
-        foreach (var state in states)
+        Lanes<T> lost = default, before = default, lastGuess = default, tail;
+        var sweep = 0;
+        entering.CopyTo(mass.Slice(0, count));
+        for (; ; sweep++)
         {
-            total += cells[place[state]].Waiting = entering[state];
-        }
-
-        var left = total;
-        for (var sweep = 0; sweep < MostSweeps && !(count > 100 && budget.IsSpent); sweep++)
-        {
-            var (moved, change) = Sweep(scale);
+            Sweep();
             var (drained, regret) = Outflows();
-            left = left - drained is var rest && rest.Above(total * 1e-6) == total.Positive ? rest : Waiting();
-            (lost, scale) = (lost + regret, left.Over(left + drained));
-            var needsTail = left.Above(Lanes.All(negligible)) & ~lost.Above(room);
+            var (left, change) = Returned(before);
+            lost += regret;
+            var needsTail = left.Above(Lanes<T>.All(negligible)) & ~lost.Above(room);
             tail = left.Over(drained).Only(needsTail);
-            var (guess, unrest) = (lost + (tail * regret), (change * left).Over(moved * total));
+            var (guess, unrest) = (lost + (tail * regret), change.Over(total));
             var drift = (guess - lastGuess).Abs();
-            var hasSettled = Lanes.All(settled).Above(unrest) & ~drift.Above(guess * settled);
-            var isClearlyOver = Lanes.All(1e-2).Above(unrest) & ~drift.Above(guess * 1e-2)
+            var hasSettled = Lanes<T>.All(settled).Above(unrest) & ~drift.Above(guess * settled);
+            var isClearlyOver = Lanes<T>.All(1e-2).Above(unrest) & ~drift.Above(guess * 1e-2)
                 & (guess - (drift * 64) - (unrest * guess * 4)).Above(room);
-            if ((needsTail & ~(sweep > 0 ? drained.Positive & (hasSettled | isClearlyOver) : 0)) == 0)
+            var isDone = (needsTail & ~(sweep > 0 ? drained.Positive & (hasSettled | isClearlyOver) : 0)) == 0;
+            if (isDone || sweep == MostSweeps || (count > 100 && budget.IsSpent))
             {
                 break;
             }
 
-            lastGuess = guess;
+            (before, lastGuess) = (left, guess);
+            StartAgain();
         }
 
-        foreach (var state in states)
+        if (sweep > 0)
         {
-            entering[state] = cells[place[state]].Seen + (tail * cells[place[state]].Last);
+            entering.CopyTo(mass.Slice(0, count));
+            for (var i = 0; i < returnCount; i++)
+            {
+                mass[returns[i]] += returned[(2 * i) + 1] + (tail * returned[2 * i]);
+            }
+
+            Sweep();
         }
+
+        return mass.Slice(0, count);
     }
 
-    /// <summary>Moves all mass on, and returns how much that was, and how far from the last sweep's times <paramref name="scale"/>.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private (Lanes Moved, Lanes Change) Sweep(Lanes scale)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Copy(int state, int place, int component)
     {
-        // This class made the indices itself, so none needs a check.
-        ref var first = ref MemoryMarshal.GetArrayDataReference(cells);
-        ref var firstEdge = ref MemoryMarshal.GetArrayDataReference(edges);
-        var (moved, change, at) = (default(Lanes), default(Lanes), 0);
-        var ends = starts.AsSpan(1, count);
-        for (var i = 0; i < ends.Length; i++)
+        Lanes<T> away = default, exit = default, regret = default;
+        var played = chain.PlayedIn(state);
+        foreach (ref readonly var play in played)
         {
-            ref var cell = ref Unsafe.Add(ref first, i);
-            var here = cell.Waiting;
-            change += (here - (cell.Last * scale)).Abs();
-            (cell.Waiting, cell.Last, cell.Seen, moved) = (default(Lanes), here, cell.Seen + here, moved + here);
-            for (; at < ends[i]; at++)
+            away += Lanes<T>.All(graph[play.Choice].Leaves).Only(play.Lanes);
+        }
+
+        var (share, next) = (Lanes<T>.All(1.0).Over(away), 0);
+        var targets = chain.TargetsOf(state);
+        foreach (ref readonly var play in played)
+        {
+            var flow = share.Only(play.Lanes);
+            (exit, regret) = (exit + (flow * graph.Mdp.LeavesMdp[play.Choice]), regret + (flow * graph[play.Choice].Regret));
+            foreach (ref readonly var branch in graph.BranchesOf(graph[play.Choice]))
             {
-                ref readonly var edge = ref Unsafe.Add(ref firstEdge, at);
-                Unsafe.Add(ref first, edge.Target).Waiting += (here * edge.Probability).Only(edge.Lanes);
+                var target = targets[next++];
+                if (chain.Components.ComponentOf(target) == component)
+                {
+                    weights[edgeCount] = flow * branch.Probability;
+                    edges[edgeCount++] = new Edge(place, placeOf[target]);
+                }
+                else
+                {
+                    exit += flow * branch.Probability;
+                }
             }
         }
 
-        batch.Spent += Work.Sweep(count, at);
-        return (moved, change);
+        leaving[place] = exit.Positive;
+        AddOutflow(place, exit, regret);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private (Lanes Drained, Lanes Regret) Outflows()
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void AddOutflow(int place, Lanes<T> exit, Lanes<T> regret)
     {
-        var (drained, regret) = (default(Lanes), default(Lanes));
-        foreach (ref readonly var outflow in outflows.AsSpan(0, outflowCount))
-        {
-            var here = cells[outflow.Place].Last.Only(outflow.Lanes);
-            (drained, regret) = (drained + (here * outflow.Exit), regret + (here * outflow.Regret));
-        }
-
-        return (drained, regret);
-    }
-
-    /// <summary>The mass that is left, summed afresh, for when subtracting what drained would lose its digits.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private Lanes Waiting()
-    {
-        var sum = default(Lanes);
-        foreach (ref readonly var cell in cells.AsSpan(0, count))
-        {
-            sum += cell.Waiting;
-        }
-
-        return sum;
+        (outflows[outflowCount], rates[2 * outflowCount], rates[(2 * outflowCount) + 1]) = (place, exit, regret);
+        outflowCount += (exit + regret).Positive != 0 ? 1 : 0;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void CutOffTraps(int lanes)
     {
-        var (changed, everywhere) = (1, 0);
-        for (; changed != 0 && everywhere != lanes; batch.Spent += Work.Sweep(count, starts[count]) / 2)
+        var own = edges.AsSpan(0, edgeCount);
+        for (var changed = 1; changed != 0; batch.Spent += Work.Sweep(count, edgeCount) / 2)
         {
-            (changed, everywhere) = (0, lanes);
-            for (var i = count - 1; i >= 0; i--)
+            if (!leaving.AsSpan(0, count).ContainsAnyExcept(lanes))
             {
-                var own = (int)leaving[i];
-                foreach (ref readonly var edge in edges.AsSpan(starts[i]..starts[i + 1]))
-                {
-                    own |= edge.Lanes & leaving[edge.Target];
-                }
+                return;
+            }
 
-                (changed, everywhere, leaving[i]) = (changed | (own ^ leaving[i]), everywhere & own, (byte)own);
+            changed = 0;
+            for (var i = own.Length - 1; i >= 0; i--)
+            {
+                var further = weights[i].Positive & leaving[own[i].Target] & ~leaving[own[i].Source];
+                (leaving[own[i].Source], changed) = (leaving[own[i].Source] | further, changed | further);
             }
         }
 
-        for (var i = 0; i < count && everywhere != lanes; i++)
+        for (var i = 0; i < own.Length; i++)
         {
-            foreach (ref var edge in edges.AsSpan(starts[i]..starts[i + 1]))
-            {
-                edge.Lanes &= leaving[i];
-            }
+            weights[i] = weights[i].Only(leaving[own[i].Source]);
+        }
 
-            outflows[outflowCount] = new Outflow(i, lanes & ~leaving[i], 1, 0);
-            outflowCount += outflows[outflowCount].Lanes != 0 ? 1 : 0;
+        for (var place = 0; place < count; place++)
+        {
+            AddOutflow(place, Lanes<T>.All(1.0).Only(lanes & ~leaving[place]), default);
         }
     }
 
-    private record struct Edge(int Target, int Lanes, double Probability);
-
-    /// <summary>What leaves the component from a state, and what is lost there, for each unit of mass in some lanes.</summary>
-    private readonly record struct Outflow(int Place, int Lanes, double Exit, double Regret);
-
-    /// <summary>A state's mass: still to be moved, moved by the last sweep, and moved by all.</summary>
-    private struct Cell
+    /// <summary>Makes each edge that goes backwards lead to the return of its target.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void FindReturns()
     {
-        public Lanes Waiting;
-        public Lanes Last;
-        public Lanes Seen;
+        var numbers = Arrays.Reset(ref returnOf, count, 0);
+        returnCount = 0;
+        foreach (ref var edge in edges.AsSpan(0, edgeCount))
+        {
+            if (edge.Target > edge.Source)
+            {
+                continue;
+            }
+
+            if (numbers[edge.Target] == 0)
+            {
+                Arrays.Grow(ref returns, returnCount + 1);
+                (returns[returnCount], numbers[edge.Target]) = (edge.Target, count + returnCount);
+                returnCount++;
+            }
+
+            edge.Target = numbers[edge.Target];
+        }
+
+        (mass, returned) = (mass.WithRoomFor(count + returnCount), returned.WithRoomFor(2 * returnCount));
+        returned.Slice(0, 2 * returnCount).Clear();
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Sweep()
+    {
+        mass.Slice(count, returnCount).Clear();
+        ref var at = ref mass[0];
+        ref var weight = ref weights[0];
+        foreach (ref readonly var edge in edges.AsSpan(0, edgeCount))
+        {
+            Unsafe.Add(ref at, edge.Target) += Unsafe.Add(ref at, edge.Source) * weight;
+            weight = ref Unsafe.Add(ref weight, 1);
+        }
+
+        batch.Spent += Work.Sweep(count, edgeCount);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private (Lanes<T> Drained, Lanes<T> Regret) Outflows()
+    {
+        Lanes<T> drained = default, regret = default;
+        var places = outflows.AsSpan(0, outflowCount);
+        for (var i = 0; i < places.Length; i++)
+        {
+            drained += mass[places[i]] * rates[2 * i];
+            regret += mass[places[i]] * rates[(2 * i) + 1];
+        }
+
+        return (drained, regret);
+    }
+
+    /// <summary>How much mass the last sweep sent back, and how far it is from the shape of what that sweep began with.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private (Lanes<T> Left, Lanes<T> Change) Returned(Lanes<T> before)
+    {
+        Lanes<T> left = default, change = default;
+        var now = mass.Slice(count, returnCount);
+        foreach (ref readonly var amount in now)
+        {
+            left += amount;
+        }
+
+        var scale = left.Over(before);
+        for (var i = 0; i < now.Length; i++)
+        {
+            change += (now[i] - (returned[2 * i] * scale)).Abs();
+        }
+
+        return (left, change);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void StartAgain()
+    {
+        mass.Slice(0, count).Clear();
+        var places = returns.AsSpan(0, returnCount);
+        for (var i = 0; i < places.Length; i++)
+        {
+            var amount = mass[count + i];
+            (mass[places[i]], returned[2 * i]) = (amount, amount);
+            returned[(2 * i) + 1] += amount;
+        }
+    }
+
+    private record struct Edge(int Source, int Target);
 }

@@ -7,16 +7,22 @@ namespace Mdp.Search;
 /// One number for each of several trees that are estimated at once. They are edits of one tree and meet nearly the same states,
 /// so they share the cost of finding their way. A set of lanes is a bit mask.
 /// </summary>
-internal readonly struct Lanes(Vector256<double> low, Vector256<double> high)
+/// <typeparam name="T"><see cref="float"/> for sixteen lanes, or <see cref="double"/> for eight.</typeparam>
+internal readonly struct Lanes<T>(Vector256<T> low, Vector256<T> high)
+    where T : struct
 {
-    public const int Count = 8;
-
     private const MethodImplOptions Inline = MethodImplOptions.AggressiveInlining;
 
-    private readonly Vector256<double> low = low;
-    private readonly Vector256<double> high = high;
+    private readonly Vector256<T> low = low;
+    private readonly Vector256<T> high = high;
 
-    public double First => low.ToScalar();
+    public static int Count => 2 * Vector256<T>.Count;
+
+    public double First
+    {
+        [MethodImpl(Inline)]
+        get => typeof(T) == typeof(float) ? low.AsSingle().ToScalar() : low.AsDouble().ToScalar();
+    }
 
     /// <summary>The lanes that are above 0.</summary>
     public int Positive
@@ -26,46 +32,56 @@ internal readonly struct Lanes(Vector256<double> low, Vector256<double> high)
     }
 
     [MethodImpl(Inline)]
-    public static Lanes operator +(Lanes a, Lanes b) => new(a.low + b.low, a.high + b.high);
+    public static Lanes<T> operator +(Lanes<T> a, Lanes<T> b) => new(a.low + b.low, a.high + b.high);
 
     [MethodImpl(Inline)]
-    public static Lanes operator -(Lanes a, Lanes b) => new(a.low - b.low, a.high - b.high);
+    public static Lanes<T> operator -(Lanes<T> a, Lanes<T> b) => new(a.low - b.low, a.high - b.high);
 
     [MethodImpl(Inline)]
-    public static Lanes operator *(Lanes a, Lanes b) => new(a.low * b.low, a.high * b.high);
+    public static Lanes<T> operator *(Lanes<T> a, Lanes<T> b) => new(a.low * b.low, a.high * b.high);
 
     [MethodImpl(Inline)]
-    public static Lanes operator *(Lanes a, double factor) => a * All(factor);
+    public static Lanes<T> operator *(Lanes<T> a, double factor) => a * All(factor);
 
     [MethodImpl(Inline)]
-    public static Lanes All(double value) => new(Vector256.Create(value), Vector256.Create(value));
+    public static Lanes<T> operator *(Lanes<T> a, T factor) => a * All(factor);
 
-    public static Lanes From(ReadOnlySpan<double> values) => new(Vector256.Create(values), Vector256.Create(values[(Count / 2)..]));
+    [MethodImpl(Inline)]
+    public static Lanes<T> All(T value) => new(Vector256.Create(value), Vector256.Create(value));
 
-    public double At(int lane) => lane < Count / 2 ? low[lane] : high[lane - (Count / 2)];
+    [MethodImpl(Inline)]
+    public static Lanes<T> All(double value) => All(Number(value));
+
+    [MethodImpl(Inline)]
+    public static T Number(double value) =>
+        typeof(T) == typeof(float) ? Unsafe.BitCast<float, T>((float)value) : Unsafe.BitCast<double, T>(value);
+
+    public double At(int lane) => (lane < Count / 2 ? low[lane] : high[lane - (Count / 2)]) switch
+    {
+        float single => single,
+        var number => (double)(object)number,
+    };
 
     /// <summary>0 in all other lanes.</summary>
     [MethodImpl(Inline)]
-    public Lanes Only(int lanes)
+    public Lanes<T> Only(int lanes)
     {
-        var (set, none) = (Vector256.Create((long)lanes), Vector256<long>.Zero);
-        return new(
-            Vector256.AndNot(low, Vector256.Equals(set & Vector256.Create(1L, 2, 4, 8), none).AsDouble()),
-            Vector256.AndNot(high, Vector256.Equals(set & Vector256.Create(16L, 32, 64, 128), none).AsDouble()));
+        var bits = typeof(T) == typeof(float) ? Vector256.Create(1, 2, 4, 8, 16, 32, 64, 128) : Vector256.Create(1, 1, 2, 2, 4, 4, 8, 8);
+        var (set, highBits) = (Vector256.Create(lanes), bits << Vector256<T>.Count);
+        return new(low & Vector256.Equals(set & bits, bits).As<int, T>(), high & Vector256.Equals(set & highBits, highBits).As<int, T>());
     }
 
     /// <summary>The lanes that are greater than the other's.</summary>
     [MethodImpl(Inline)]
-    public int Above(Lanes other) =>
-        (int)(Vector256.GreaterThan(low, other.low)
-            .ExtractMostSignificantBits() | (Vector256.GreaterThan(high, other.high).ExtractMostSignificantBits() << 4));
+    public int Above(Lanes<T> other) => (int)(Vector256.GreaterThan(low, other.low).ExtractMostSignificantBits()
+        | (Vector256.GreaterThan(high, other.high).ExtractMostSignificantBits() << Vector256<T>.Count));
 
     [MethodImpl(Inline)]
-    public Lanes Abs() => new(Vector256.Abs(low), Vector256.Abs(high));
+    public Lanes<T> Abs() => new(Vector256.Abs(low), Vector256.Abs(high));
 
     /// <summary>The quotient, and 0 where the divisor is 0.</summary>
     [MethodImpl(Inline)]
-    public Lanes Over(Lanes divisor) => new(
-        (low / divisor.low) & Vector256.GreaterThan(divisor.low, Vector256<double>.Zero),
-        (high / divisor.high) & Vector256.GreaterThan(divisor.high, Vector256<double>.Zero));
+    public Lanes<T> Over(Lanes<T> divisor) => new(
+        (low / divisor.low) & Vector256.GreaterThan(divisor.low, Vector256<T>.Zero),
+        (high / divisor.high) & Vector256.GreaterThan(divisor.high, Vector256<T>.Zero));
 }

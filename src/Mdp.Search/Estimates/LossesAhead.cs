@@ -1,4 +1,8 @@
+using System.Buffers.Binary;
+using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
+using System.Runtime.Intrinsics;
 using Mdp.Core;
 
 namespace Mdp.Search;
@@ -6,23 +10,29 @@ namespace Mdp.Search;
 /// <summary>
 /// What one tree goes on to lose from each node, approximately: the backward counterpart of <see cref="LossEstimator"/>. One for each thread.
 /// </summary>
-internal sealed class LossesAhead(RegretMdp mdp, LossEstimator estimator)
+internal sealed class LossesAhead(RegretMdp mdp, FeatureTable features, LossEstimator estimator)
 {
     private const int MostSweeps = 150;
 
     /// <summary>Where a tree meets fewer than one node in this many, only what it and its alternatives reach is worked out.</summary>
-    private const int Sparse = 40;
+    private const int Sparse = 150;
+
+    /// <summary>The most choices whose bits one word holds, wherever in a byte they start.</summary>
+    private const int MostBits = 56;
 
     private readonly TreeChain chain = estimator.Chain;
     private readonly TreeBatch batch = estimator.Batch;
     private readonly double[] losses = new double[mdp.Count];
+    private readonly Vector256<ulong>[] good = new Vector256<ulong>[features.Bits.Blocks];
     private Progress[] progress = [];
+    private Progress[] direct = [];
+    private double[] weights = [];
 
     /// <summary>
-    /// By node, for the tree that was estimated last. It holds for the nodes that were met, and for the successors of all their choices.
+    /// By node, for a tree that was the last to be estimated. It holds for the nodes that were met, and for the successors of all their choices.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public double[] From(ReadOnlySpan<WeightedState> met)
+    public double[] From(CompiledTree tree, ReadOnlySpan<WeightedState> met)
     {
         var graph = mdp.Graph;
         if ((long)met.Length * Sparse < mdp.Count)
@@ -41,14 +51,10 @@ internal sealed class LossesAhead(RegretMdp mdp, LossEstimator estimator)
             return losses;
         }
 
-        for (var end = mdp.Count; end > 0; end = mdp.BlockStart[end - 1])
+        features.Bits.Judge(tree, good);
+        batch.Spent += Work.JudgingAll(good.Length, tree.Tests);
+        for (var end = mdp.Count; (end = PullDownToCycle(end)) > 0; end = mdp.BlockStart[end - 1])
         {
-            if (mdp.BlockStart[end - 1] == end - 1)
-            {
-                losses[end - 1] = OfNode(end - 1);
-                continue;
-            }
-
             chain.Clear();
             for (var node = mdp.BlockStart[end - 1]; node < end; node++)
             {
@@ -61,26 +67,56 @@ internal sealed class LossesAhead(RegretMdp mdp, LossEstimator estimator)
         return losses;
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private double OfNode(int node)
+    /// <summary>Works out the nodes below <paramref name="end"/> until one lies on a cycle, and returns the end of that one's block.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private int PullDownToCycle(int end)
     {
-        var (graph, first) = (mdp.Graph, mdp.Graph.First[node]);
-        var played = batch.Played(node, first, graph.End[node] - first);
-        var (sum, away, read) = (0.0, 0.0, 0);
-        for (var i = 0; i < played.Length; i++)
+        var (graph, node, known, leaves) = (mdp.Graph, end - 1, losses, mdp.LeavesNode);
+        var (starts, targets, probabilities, regrets) = (graph.BranchStart, graph.Target, graph.Probability, graph.Reward);
+        var bytes = MemoryMarshal.AsBytes(good.AsSpan());
+        for (; node >= 0 && mdp.BlockStart[node] == node; node--)
         {
-            if (played[i] != 0)
+            var (first, count) = (graph.First[node], graph.ChoicesOf(node));
+            if (count > MostBits)
             {
-                var (branch, end) = (graph.BranchStart[first + i], graph.BranchStart[first + i + 1]);
-                (sum, away, read) = (sum + graph.Reward[first + i], away + mdp.LeavesNode[first + i], read + end - branch);
-                for (; branch < end; branch++)
+                known[node] = OfNode(node, batch.Played(node, lanes: 1));
+                continue;
+            }
+
+            var (all, sum, away) = ((1UL << count) - 1, 0.0, 0.0);
+            var own = BinaryPrimitives.ReadUInt64LittleEndian(bytes[(first >> 3)..]) >> (first & 7);
+            for (var rest = Play.Among(own & all, all); rest != 0; rest &= rest - 1)
+            {
+                var choice = first + BitOperations.TrailingZeroCount(rest);
+                (sum, away) = (sum + regrets[choice], away + leaves[choice]);
+                for (var (branch, last) = (starts[choice], starts[choice + 1]); branch < last; branch++)
                 {
-                    sum += graph.Probability[branch] * losses[graph.Target[branch]];
+                    sum += probabilities[branch] * known[targets[branch]];
                 }
+            }
+
+            known[node] = away > 0 ? sum / away : mdp.LossIfTrapped[node];
+        }
+
+        batch.Spent += Work.Pulling(end - node, (long)(end - node) * graph.BranchCount / (graph.ChoiceCount + 1));
+        return node + 1;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private double OfNode(int node, ReadOnlySpan<PlayedChoice> played)
+    {
+        var (graph, sum, away, read) = (mdp.Graph, 0.0, 0.0, 0);
+        foreach (var (choice, _) in played)
+        {
+            var (branch, end) = (graph.BranchStart[choice], graph.BranchStart[choice + 1]);
+            (sum, away, read) = (sum + graph.Reward[choice], away + mdp.LeavesNode[choice], read + end - branch);
+            for (; branch < end; branch++)
+            {
+                sum += graph.Probability[branch] * losses[graph.Target[branch]];
             }
         }
 
-        batch.Spent += Work.Pulling(played.Length, read);
+        batch.Spent += Work.Pulling(played.Length + 1, read);
         return away > 0 ? sum / away : mdp.LossIfTrapped[node];
     }
 
@@ -88,24 +124,42 @@ internal sealed class LossesAhead(RegretMdp mdp, LossEstimator estimator)
     private void SolveChain(int limit)
     {
         chain.Close(lanes: 1, limit);
-        var graph = chain.Graph;
-        Arrays.Reserve(ref progress, graph.StateCount);
+        Arrays.Reserve(ref progress, chain.Count);
+        Arrays.Reserve(ref direct, chain.Count);
+        Arrays.Reserve(ref weights, chain.BranchCount);
         for (var i = 0; i < chain.Components.Count; i++)
         {
-            var states = chain.Components[i];
-            if (states is not [var state])
+            if (chain.Components[i] is [var state])
             {
-                SolveCycle(states);
-            }
-            else if (graph.Status[state] == StateStatus.Open)
-            {
-                progress[state] = new Progress(losses[chain.NodeOf(state)] = Step(state).Lost, 1);
+                var node = chain.NodeOf(state);
+                progress[state] = new Progress(node < limit ? losses[node] = OfNode(node, chain.PlayedIn(state)) : losses[node], 1);
             }
             else
             {
-                progress[state] = new Progress(losses[chain.NodeOf(state)], 1);
+                SolveCycle(chain.Components[i]);
             }
         }
+    }
+
+    /// <summary>Mixes the choices that are played in a state on a cycle, with its self-loops divided out.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void Mix(int state)
+    {
+        var (graph, away, regret, leak, next) = (mdp.Graph, 0.0, 0.0, 0.0, chain.FirstBranchOf(state));
+        foreach (var (choice, _) in chain.PlayedIn(state))
+        {
+            (away, regret, leak) = (away + mdp.LeavesNode[choice], regret + graph.Reward[choice], leak + mdp.LeavesMdp[choice]);
+        }
+
+        foreach (var (choice, _) in chain.PlayedIn(state))
+        {
+            for (var branch = graph.BranchStart[choice]; branch < graph.BranchStart[choice + 1]; branch++)
+            {
+                weights[next++] = graph.Probability[branch] / away;
+            }
+        }
+
+        (direct[state], progress[state]) = (new Progress(regret / away, leak / away), default);
     }
 
     /// <summary>Sweeps keep what is lost so far and the chance of having left. The rest is lost at the mean rate.</summary>
@@ -114,7 +168,7 @@ internal sealed class LossesAhead(RegretMdp mdp, LossEstimator estimator)
     {
         foreach (var state in states)
         {
-            progress[state] = default;
+            Mix(state);
         }
 
         var (rate, isTrap) = (0.0, false);
@@ -129,7 +183,7 @@ internal sealed class LossesAhead(RegretMdp mdp, LossEstimator estimator)
                 (least, progress[state]) = (double.MinNative(least, now.Gone), now);
             }
 
-            batch.Spent += Work.Sweep(states.Length, states.Length * chain.Graph.BranchCount / chain.Graph.StateCount);
+            batch.Spent += Work.Sweep(states.Length, states.Length * chain.BranchCount / chain.Count);
             (rate, isTrap) = (moreGone > 0 ? moreLost / moreGone : rate, sweep == 0 && moreGone == 0);
             if (isTrap || least > 1 - 1e-5 || (least > 0 && change <= 2e-2 * moreLost))
             {
@@ -148,11 +202,10 @@ internal sealed class LossesAhead(RegretMdp mdp, LossEstimator estimator)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Progress Step(int state)
     {
-        var (graph, choice) = (chain.Graph, chain.Graph.First[state]);
-        var (lost, gone) = (graph.Reward[choice], chain.Ways[choice].Leak);
-        for (var branch = graph.BranchStart[choice]; branch < graph.BranchStart[choice + 1]; branch++)
+        var ((lost, gone), branch) = (direct[state], chain.FirstBranchOf(state));
+        foreach (var target in chain.TargetsOf(state))
         {
-            var (next, probability) = (progress[graph.Target[branch]], graph.Probability[branch]);
+            var (next, probability) = (progress[target], weights[branch++]);
             (lost, gone) = (lost + (probability * next.Lost), gone + (probability * next.Gone));
         }
 

@@ -1,32 +1,41 @@
 using System.Numerics;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using Mdp.Core;
 
 namespace Mdp.Search;
 
+/// <summary>A choice of a regret MDP, and the lanes that play it.</summary>
+internal readonly record struct PlayedChoice(int Choice, int Lanes);
+
 /// <summary>
-/// What each of up to eight trees plays in each node of a regret MDP. The trees are merged where they ask the same, and answers are cached by
+/// What each of up to sixteen trees plays in each node of a regret MDP. The trees are merged where they ask the same, and answers are cached by
 /// the cell, between the trees' thresholds, that a node lies in. Scratch memory for one thread.
 /// </summary>
 internal sealed class TreeBatch(RegretMdp mdp, FeatureTable features)
 {
+    public const int MostTrees = 16;
+
     private const int None = -1;
     private const int CacheBits = 12;
     private const ulong Scatter = 0x9E3779B97F4A7C15;
 
     private readonly int[] firstCell = features.FirstBin;
     private readonly bool[] isTested = new bool[features.ColumnCount];
-    private readonly int[] testedColumns = new int[features.ColumnCount];
+    private readonly TestedColumn[] testedColumns = new TestedColumn[features.ColumnCount];
+    private readonly int[] firstChoice = mdp.Graph.First;
+    private readonly int[] endChoice = mdp.Graph.End;
+    private readonly int[] classOf = features.ClassOf;
+    private readonly ChoiceFlags flags = features.Flags;
     private readonly ulong[] cells = new ulong[features.FirstBin[^1]];
 
-    /// <summary>An entry holds a hash of a cell and a class of choice, with the lanes that call that good in its low byte.</summary>
+    /// <summary>An entry holds a hash of a cell and a class of choice, with the lanes that call that good in its low bits.</summary>
     private readonly ulong[] cache = new ulong[1 << CacheBits];
     private MergedNode[] merged = [];
-    private byte[] played = [];
+    private readonly PlayedChoice[] played = new PlayedChoice[mdp.MostChoices + 1];
     private int mergedCount;
     private int testedCount;
     private int root;
-    private int all;
     private ulong salt;
 
     /// <summary>The work of this thread so far.</summary>
@@ -39,9 +48,9 @@ internal sealed class TreeBatch(RegretMdp mdp, FeatureTable features)
     {
         Array.Clear(cells);
         Array.Clear(isTested);
-        (mergedCount, testedCount, all, salt) = (0, 0, (1 << trees.Length) - 1, Mix(salt + 1));
-        root = Merge(trees, all);
-        foreach (var column in testedColumns.AsSpan(0, testedCount))
+        (mergedCount, testedCount, salt) = (0, 0, Mix(salt + 1));
+        root = Merge(trees, (1 << trees.Length) - 1);
+        foreach (var (column, _) in testedColumns.AsSpan(0, testedCount))
         {
             for (var cell = firstCell[column] + 1; cell < firstCell[column + 1]; cell++)
             {
@@ -52,45 +61,15 @@ internal sealed class TreeBatch(RegretMdp mdp, FeatureTable features)
         Spent += Work.Merging(mergedCount, cells.Length);
     }
 
-    /// <summary>For each choice of a node, the lanes that play it. The span holds until the next call.</summary>
+    /// <summary>The choices of a node that any of some lanes play. The span holds until the next call.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public ReadOnlySpan<byte> Played(int node, int first, int count)
+    public ReadOnlySpan<PlayedChoice> Played(int node, int lanes)
     {
-        Arrays.Grow(ref played, count);
-        var lanes = played.AsSpan(0, count);
-        if (count == 1)
-        {
-            lanes[0] = (byte)all;
-            return lanes;
-        }
-
-        var row = features.RanksOf(node);
-        var (cell, anyGood) = (0UL, 0);
-        foreach (var column in testedColumns.AsSpan(0, testedCount))
-        {
-            cell += cells[firstCell[column] + row[column]];
-        }
-
-        var classes = features.ClassOf.AsSpan(first, count);
-        for (var i = 0; i < lanes.Length; i++)
-        {
-            // The salt voids the last batch's entries. It must not pick the slot, or the counted work would depend on what the thread did before.
-            var hash = (cell + (ulong)classes[i]) * Scatter;
-            ref var entry = ref cache[hash >> (64 - CacheBits)];
-            hash ^= salt;
-            entry = (entry ^ hash) >> 8 == 0 ? entry : (hash & ~0xFFUL) | (uint)Judge(root, row, classes[i]);
-            anyGood |= lanes[i] = (byte)entry;
-        }
-
-        foreach (ref var own in lanes)
-        {
-            own = (byte)(Play.ByWhom(own, anyGood) & all);
-        }
-
-        return Repair is null ? lanes : Repaired(lanes, Repair.AsSpan(first, count));
+        var (first, count) = (firstChoice[node], endChoice[node] - firstChoice[node]);
+        ref var choices = ref MemoryMarshal.GetArrayDataReference(played);
+        choices = new PlayedChoice(first, lanes);
+        return MemoryMarshal.CreateReadOnlySpan(ref choices, count <= 1 ? count : Decide(node, first, count, lanes));
     }
-
-    public ReadOnlySpan<byte> Played(int node) => Played(node, mdp.Graph.First[node], mdp.ChoicesOf(node));
 
     private static ulong Mix(ulong value)
     {
@@ -98,39 +77,90 @@ internal sealed class TreeBatch(RegretMdp mdp, FeatureTable features)
         return (value ^ (value >> 29)) * Scatter;
     }
 
-    private Span<byte> Repaired(Span<byte> lanes, ReadOnlySpan<bool> allowed)
+    /// <summary>Writes the played ones of a node's choices to <see cref="played"/>, and returns their number.</summary>
+    /// <remarks>The search spends more time here than anywhere else. All indices come from the tables themselves, and are not checked.</remarks>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private int Decide(int node, int first, int count, int lanes)
     {
-        var anyLeft = 0;
-        for (var i = 0; i < lanes.Length; i++)
+        var cell = 0UL;
+        ref var row = ref features.FirstRankOf(node);
+        ref var ofCell = ref MemoryMarshal.GetArrayDataReference(cells);
+        foreach (ref readonly var tested in MemoryMarshal.CreateReadOnlySpan(ref MemoryMarshal.GetArrayDataReference(testedColumns), testedCount))
         {
-            anyLeft |= allowed[i] ? lanes[i] : 0;
+            cell += Unsafe.Add(ref ofCell, (uint)(tested.FirstCell + Unsafe.Add(ref row, (uint)tested.Column)));
         }
 
-        for (var i = 0; i < lanes.Length; i++)
+        var anyGood = 0;
+        var choices = MemoryMarshal.CreateSpan(ref MemoryMarshal.GetArrayDataReference(played), count);
+        foreach (ref var choice in choices)
         {
-            lanes[i] = (byte)(allowed[i] ? Play.ByWhom(lanes[i], anyLeft) & all : 0);
+            // The salt voids the last batch's entries. It must not pick the slot, or the counted work would depend on what the thread did before.
+            var hash = (cell + (uint)Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(classOf), (uint)first)) * Scatter;
+            ref var entry = ref Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(cache), (nuint)(hash >> (64 - CacheBits)));
+            if ((entry ^ hash ^ salt) >> MostTrees != 0)
+            {
+                entry = ((hash ^ salt) >> MostTrees << MostTrees) | (uint)Judge(root, ref row, classOf[first]);
+            }
+
+            choice = new PlayedChoice(first++, (ushort)entry);
+            anyGood |= (ushort)entry;
         }
 
-        return lanes;
+        return Repair is null ? KeepPlayed(choices, anyGood, lanes) : Repaired(choices, anyGood, lanes);
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static int KeepPlayed(Span<PlayedChoice> choices, int anyGood, int lanes)
+    {
+        var count = 0;
+        foreach (ref readonly var choice in choices)
+        {
+            var own = Play.ByWhom(choice.Lanes, anyGood) & lanes;
+            Unsafe.Add(ref MemoryMarshal.GetReference(choices), (uint)count) = new PlayedChoice(choice.Choice, own);
+            count += own != 0 ? 1 : 0;
+        }
+
+        return count;
+    }
+
+    [MethodImpl(MethodImplOptions.NoInlining | MethodImplOptions.AggressiveOptimization)]
+    private int Repaired(Span<PlayedChoice> choices, int anyGood, int lanes)
+    {
+        var (anyLeft, count) = (0, 0);
+        foreach (var (choice, good) in choices)
+        {
+            anyLeft |= Repair![choice] ? Play.ByWhom(good, anyGood) : 0;
+        }
+
+        foreach (var (choice, good) in choices)
+        {
+            if (Repair![choice] && (Play.ByWhom(Play.ByWhom(good, anyGood), anyLeft) & lanes) is not 0 and var own)
+            {
+                choices[count++] = new PlayedChoice(choice, own);
+            }
+        }
+
+        return count;
     }
 
     /// <summary>The lanes that call a choice good.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private int Judge(int at, ReadOnlySpan<ushort> row, int choiceClass)
+    private int Judge(int at, ref ushort row, int choiceClass)
     {
-        var (good, nodes, steps) = (0, merged, 0);
+        var (good, steps, columns) = (0, 0, testedColumns.Length);
+        ref var nodes = ref MemoryMarshal.GetArrayDataReference(merged);
         for (; at != None; steps++)
         {
-            ref readonly var node = ref nodes[at];
-            good |= node.Also == None ? node.Good : node.Good | Judge(node.Also, row, choiceClass);
+            ref readonly var node = ref Unsafe.Add(ref nodes, (uint)at);
+            good |= node.Also == None ? node.Good : node.Good | Judge(node.Also, ref row, choiceClass);
             if (node.Feature == None)
             {
                 break;
             }
 
-            var holds = node.Feature < row.Length
-                ? row[node.Feature] <= node.Threshold
-                : features.Flags.Holds(node.Feature - row.Length, choiceClass);
+            var holds = node.Feature < columns
+                ? Unsafe.Add(ref row, (uint)node.Feature) <= node.Threshold
+                : flags.Holds(node.Feature - columns, choiceClass);
             at = holds ? node.Yes : node.No;
         }
 
@@ -155,7 +185,7 @@ internal sealed class TreeBatch(RegretMdp mdp, FeatureTable features)
         }
 
         var asked = AsTest(trees[BitOperations.TrailingZeroCount(asking)]);
-        InlineArray8<CompiledTree> yes = default, no = default;
+        InlineArray16<CompiledTree> yes = default, no = default;
         for (var lane = 0; lane < trees.Length; lane++)
         {
             var own = AsTest(trees[lane]);
@@ -182,7 +212,7 @@ internal sealed class TreeBatch(RegretMdp mdp, FeatureTable features)
         cells[cell] = Mix((ulong)cell);
         if (!isTested[test.Feature])
         {
-            (isTested[test.Feature], testedColumns[testedCount++]) = (true, test.Feature);
+            (isTested[test.Feature], testedColumns[testedCount++]) = (true, new TestedColumn(test.Feature, firstCell[test.Feature]));
         }
     }
 
@@ -192,6 +222,8 @@ internal sealed class TreeBatch(RegretMdp mdp, FeatureTable features)
         merged[mergedCount] = node;
         return mergedCount++;
     }
+
+    private readonly record struct TestedColumn(int Column, int FirstCell);
 
     /// <summary>
     /// A test, if any, for some lanes; the node for the lanes that ask something else here; and the lanes that end here in a good leaf.

@@ -4,44 +4,61 @@ using Mdp.Core;
 namespace Mdp.Search;
 
 /// <summary>
-/// The part of a batch of trees' chains that some nodes reach, as one graph. A state has one choice for each way in which the lanes play there.
+/// The part of a batch of trees' chains that some nodes reach, as one graph with states of its own, and its strong components.
 /// Scratch memory for one thread.
 /// </summary>
 internal sealed class TreeChain(RegretMdp mdp, TreeBatch batch)
 {
+    /// <summary>One more than each node's state, or 0.</summary>
     private readonly int[] numberOf = new int[mdp.Count];
     private int[] nodes = [];
-    private Way[] ways = [];
-    private int count;
+    private int[] first = [];
+    private int[] end = [];
+    private PlayedChoice[] played = [];
+    private int[] branchStart = [0];
+    private int[] targets = [];
 
-    /// <summary>Self-loops are divided out, and a choice's reward is the regret until its state is left.</summary>
-    public SparseMdp Graph { get; } = new(hasRewards: true);
+    public int Count { get; private set; }
+
+    public int ChoiceCount { get; private set; }
+
+    public int BranchCount => branchStart[ChoiceCount];
 
     public StrongComponents Components { get; } = new();
 
-    /// <summary>By the graph's choices.</summary>
-    public ReadOnlySpan<Way> Ways => ways;
-
     public int NodeOf(int state) => nodes[state];
 
+    /// <summary>None in a state that was not followed.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public ReadOnlySpan<PlayedChoice> PlayedIn(int state) => played.AsSpan(first[state], end[state] - first[state]);
+
+    /// <summary>The states that the branches of the played choices lead to, in the regret MDP's order.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public ReadOnlySpan<int> TargetsOf(int state) => targets.AsSpan(FirstBranchOf(state), branchStart[end[state]] - FirstBranchOf(state));
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public int FirstBranchOf(int state) => branchStart[first[state]];
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Clear()
     {
-        Graph.Clear();
-        count = 0;
-    }
-
-    /// <summary>The state of a node, which is added if it is new.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public int Add(int node)
-    {
-        var state = numberOf[node];
-        if (state >= count || nodes[state] != node)
+        foreach (var node in nodes.AsSpan(0, Count))
         {
-            Arrays.Grow(ref nodes, count + 1);
-            nodes[state = numberOf[node] = count++] = node;
+            numberOf[node] = 0;
         }
 
-        return state;
+        Count = ChoiceCount = 0;
+    }
+
+    /// <summary>Gives a node a state, unless it has one.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public void Add(int node)
+    {
+        if (numberOf[node] == 0)
+        {
+            Arrays.Grow(ref nodes, Count + 1);
+            (nodes[Count], numberOf[node]) = (node, ++Count);
+        }
     }
 
     /// <summary>
@@ -50,77 +67,56 @@ internal sealed class TreeChain(RegretMdp mdp, TreeBatch batch)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Close(int lanes, int limit)
     {
-        var (source, graph) = (mdp.Graph, Graph);
-        for (var state = 0; state < count; state++)
+        for (var state = 0; state < Count; state++)
         {
-            if (state == graph.StateCount)
+            Arrays.Grow(ref first, Count);
+            Arrays.Grow(ref end, Count);
+            first[state] = ChoiceCount;
+            if (nodes[state] < limit)
             {
-                graph.GrowStates(count + 64);
+                Follow(batch.Played(nodes[state], lanes));
             }
 
-            var node = nodes[state];
-            if (node < limit)
+            end[state] = ChoiceCount;
+        }
+
+        Components.Reset(Count);
+        var edges = new Digraph(Count, first, end, branchStart, targets);
+        for (var state = 0; state < Count; state++)
+        {
+            if (!Components.HasFound(state))
             {
-                graph.Open(state);
-                var first = source.First[node];
-                var played = batch.Played(node, first, source.End[node] - first);
-                for (var left = lanes; left != 0;)
-                {
-                    left &= ~AddWay(state, first, played, left);
-                }
+                Components.Search(edges, state);
             }
         }
 
-        graph.StateCount = count;
-        Components.Reset(count);
-        var edges = graph.Edges;
-        for (var state = 0; state < count; state++)
-        {
-            Components.Search(edges, state);
-        }
-
-        batch.Spent += Work.BuildingChain(count, graph.BranchCount);
+        batch.Spent += Work.BuildingChain(Count, BranchCount);
     }
 
-    /// <summary>Adds the way in which the first of some lanes plays, and returns all those that play so.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private int AddWay(int state, int first, ReadOnlySpan<byte> played, int lanes)
+    private void Follow(ReadOnlySpan<PlayedChoice> choices)
     {
-        var (source, graph, lane) = (mdp.Graph, Graph, lanes & -lanes);
-        var (moved, left, regret, choices, start) = (0.0, 0.0, 0.0, 0, graph.BranchCount);
-        for (var i = 0; i < played.Length; i++)
+        var (graph, count, used) = (mdp.Graph, Count, BranchCount);
+        Arrays.Grow(ref played, ChoiceCount + choices.Length);
+        Arrays.Grow(ref branchStart, ChoiceCount + choices.Length + 1);
+        foreach (var choice in choices)
         {
-            if ((played[i] & lane) == 0)
+            var successors = graph.TargetsOf(choice.Choice);
+            Arrays.Grow(ref targets, used + successors.Length);
+            Arrays.Grow(ref nodes, count + successors.Length);
+            foreach (var node in successors)
             {
-                lanes &= ~played[i];
-                continue;
+                // Whether a node is new cannot be predicted, so this has no jump.
+                var isNew = numberOf[node] == 0 ? 1 : 0;
+                nodes[count] = node;
+                count += isNew;
+                targets[used++] = (numberOf[node] += count * isNew) - 1;
             }
 
-            var choice = first + i;
-            lanes &= played[i];
-            (moved, left, regret, choices) = (moved + mdp.LeavesNode[choice], left + mdp.LeavesMdp[choice],
-                regret + source.Reward[choice], choices + 1);
-            for (var branch = source.BranchStart[choice]; branch < source.BranchStart[choice + 1]; branch++)
-            {
-                graph.AddBranch(Add(source.Target[branch]), source.Probability[branch]);
-            }
+            played[ChoiceCount] = choice;
+            branchStart[++ChoiceCount] = used;
         }
 
-        var scale = 1 / moved;
-        foreach (ref var probability in graph.Probability.AsSpan(start..graph.BranchCount))
-        {
-            probability *= scale;
-        }
-
-        Arrays.Grow(ref ways, graph.ChoiceCount + 1);
-        ways[graph.ChoiceCount] = moved > 0 ? new Way(lanes, left * scale, choices * scale) : new Way(lanes, 1, 1);
-        graph.EndChoice(state, moved > 0 ? regret * scale : mdp.LossIfTrapped[nodes[state]]);
-        return lanes;
+        Count = count;
     }
 }
-
-/// <summary>How some lanes play in a state.</summary>
-/// <param name="Lanes">The lanes.</param>
-/// <param name="Leak">The probability that leaving the state leaves the regret MDP.</param>
-/// <param name="Stays">The expected number of decisions until the state is left.</param>
-internal readonly record struct Way(int Lanes, double Leak, double Stays);

@@ -1,5 +1,6 @@
 using System.Diagnostics.CodeAnalysis;
 using System.Runtime.CompilerServices;
+using System.Runtime.InteropServices;
 using Mdp.Core;
 using Mdp.Learning;
 
@@ -24,8 +25,8 @@ internal sealed class FeatureTable
         var offered = Vocabulary.Offered(space, states);
         var ranked = StateColumns.Of(space, states, offered.Where(feature => !feature.ReadsChoice), options.RichTests, budget);
         readingChoice = [.. offered.Where(feature => feature.ReadsChoice)];
-        TakeForm(mdp, space, options.Controller);
         (rowOf, ranks, ColumnCount) = (new int[mdp.Count], new ushort[(long)deciding.Length * ranked.Count], ranked.Count);
+        TakeForm(mdp, space, options.Controller);
         for (var row = 0; row < deciding.Length; row++)
         {
             rowOf[deciding[row]] = row * ColumnCount;
@@ -49,6 +50,8 @@ internal sealed class FeatureTable
     public int ColumnCount { get; }
 
     public ChoiceFlags Flags { get; private set; }
+
+    public TestBits Bits { get; private set; }
 
     public int FlagCount => Flags.Count;
 
@@ -77,7 +80,10 @@ internal sealed class FeatureTable
     public string NameOf(int column) => columns[column].Feature.Name;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public ReadOnlySpan<ushort> RanksOf(int node) => ranks.AsSpan(rowOf[node], ColumnCount);
+    public ReadOnlySpan<ushort> RanksOf(int node) => MemoryMarshal.CreateReadOnlySpan(ref FirstRankOf(node), ColumnCount);
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public ref ushort FirstRankOf(int node) => ref Unsafe.Add(ref MemoryMarshal.GetArrayDataReference(ranks), (uint)rowOf[node]);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool IsGood(CompiledTree tree, ReadOnlySpan<ushort> row, int choiceClass)
@@ -182,11 +188,12 @@ internal sealed class FeatureTable
         }
     }
 
-    [MemberNotNull(nameof(Flags))]
+    [MemberNotNull(nameof(Flags), nameof(Bits))]
     private void TakeForm(RegretMdp mdp, StateSpace space, bool isController)
     {
         var features = isController ? [] : readingChoice;
         (IsController, Flags) = (isController, Flags?.Features.Length == features.Length ? Flags : new ChoiceFlags(mdp, space, deciding, features));
+        Bits = new TestBits(mdp, this);
     }
 
     private TreeTest? TakenBy(CompiledTree leaf) => leaf.Takes is { } feature ? Flags[feature - ColumnCount] : null;

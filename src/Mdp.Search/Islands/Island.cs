@@ -18,6 +18,7 @@ internal sealed class Island(SearchContext search, Random random, Func<bool> mus
     private const int BatchParents = 8;
     private const int MostLeaves = 64;
     private const int MostBreadth = 32;
+    private const int MostCombinations = 4;
 
     private readonly Dictionary<ulong, double> tried = [];
     private bool isStopped;
@@ -161,7 +162,7 @@ internal sealed class Island(SearchContext search, Random random, Func<bool> mus
         .Where(set => set.Grafts.Count > 1 && parent.Tree.Tests + set.AddedTests is var tests && tests <= Ceiling
             && parent.Loss + set.Loss < Beams.BestUpTo(tests))
         .OrderBy(set => Math.Abs(parent.Loss + set.Loss - (0.9 * search.AllowedLoss)))
-        .Select(set => set.On(parent.Tree)).Select(tree => new Trial(tree, Beams.Cutoff(tree.Tests, width))).Where(IsUntried).Take(Lanes.Count / 2);
+        .Select(set => set.On(parent.Tree)).Select(tree => new Trial(tree, Beams.Cutoff(tree.Tests, width))).Where(IsUntried).Take(MostCombinations);
 
     private double Cutoff(Candidate parent, CompiledTree child, int width)
     {

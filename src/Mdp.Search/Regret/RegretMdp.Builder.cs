@@ -238,6 +238,8 @@ internal sealed partial class RegretMdp
 
                 var (state, best) = (kept[node].State, Best(kept[node].State));
                 mdp.BlockStart[node] = node > 0 && mdp.BlockEnd[node - 1] > node ? mdp.BlockStart[node - 1] : node;
+                mdp.OnCycles += mdp.BlockEnd[node] > mdp.BlockStart[node] + 1 ? 1 : 0;
+                mdp.MostChoices = Math.Max(mdp.MostChoices, graph.ChoicesOf(state));
                 nodes.Open(node);
                 for (var choice = graph.First[state]; choice < graph.End[state]; choice++)
                 {

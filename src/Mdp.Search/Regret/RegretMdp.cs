@@ -12,8 +12,6 @@ internal sealed partial class RegretMdp
 {
     private const int DearCycles = 300_000;
 
-    private int? onCycles;
-
     private RegretMdp(SparseMdp graph, Goal goal, int nodes, double optimum) =>
         (Graph, Goal, Optimum, StateOf, BlockStart, BlockEnd, MostLoss, LossIfTrapped) =
             (graph, goal, optimum, new int[nodes], new int[nodes], new int[nodes], new double[nodes], new double[nodes]);
@@ -55,9 +53,12 @@ internal sealed partial class RegretMdp
     public int Count => StateOf.Length;
 
     /// <summary>The number of nodes that lie on a cycle with others.</summary>
-    public int OnCycles => onCycles ??= Enumerable.Range(0, Count).Count(node => BlockEnd[node] > BlockStart[node] + 1);
+    public int OnCycles { get; private set; }
 
-    /// <summary>Whether so many do that one estimate takes a good part of a second.</summary>
+    /// <summary>The most choices that a node has.</summary>
+    public int MostChoices { get; private set; }
+
+    /// <summary>Whether so many nodes lie on cycles that one estimate takes a good part of a second.</summary>
     public bool IsDear => OnCycles >= DearCycles;
 
     /// <summary>Null if the budget ran out. Regrets of at most <paramref name="tolerance"/> times the value count as none.</summary>
