@@ -16,4 +16,4 @@ var terminal = new Terminal(Console.Out, Console.Error)
     StylesOutput = !plain && !Console.IsOutputRedirected,
     AnimatesErrors = !plain && !Console.IsErrorRedirected,
 };
-return new Tool(terminal).Run(args, cancellation.Token);
+return new Tool(terminal) { Precompiles = Environment.ProcessorCount > 1 }.Run(args, cancellation.Token);

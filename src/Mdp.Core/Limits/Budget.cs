@@ -8,6 +8,7 @@ internal sealed class Budget(TimeSpan? timeLimit = null, CancellationToken cance
 {
     private readonly long started = Stopwatch.GetTimestamp();
     private volatile bool noticed;
+    private volatile bool isHalved;
 
     public int MaxStates { get; set; } = int.MaxValue;
 
@@ -31,10 +32,33 @@ internal sealed class Budget(TimeSpan? timeLimit = null, CancellationToken cance
 
     public StopReason Reason => !WasSpent ? StopReason.Done : cancellation.IsCancellationRequested ? StopReason.Cancelled : StopReason.TimeLimit;
 
+    /// <summary>Runs two steps side by side, each with half of the threads, and the first on the calling one.</summary>
+    public void Both(Action first, Action second)
+    {
+        if (Parallelism == 1 || isHalved)
+        {
+            first();
+            second();
+            return;
+        }
+
+        isHalved = true;
+        var other = Task.Run(() => RunAsHalf(second));
+        try
+        {
+            RunAsHalf(first);
+        }
+        finally
+        {
+            other.GetAwaiter().GetResult();
+        }
+    }
+
     /// <summary>Runs <c>body(item, worker)</c> for each item. Workers are numbered below <see cref="Parallelism"/>.</summary>
     public void ForEach(int items, Action<int, int> body)
     {
-        if (items <= 1 || Parallelism == 1)
+        var threads = Math.Min(items, isHalved ? Parallelism / 2 : Parallelism);
+        if (threads <= 1)
         {
             for (var item = 0; item < items; item++)
             {
@@ -47,7 +71,7 @@ internal sealed class Budget(TimeSpan? timeLimit = null, CancellationToken cance
         var next = -1;
         try
         {
-            Parallel.For(0, Math.Min(Parallelism, items), new ParallelOptions { MaxDegreeOfParallelism = Parallelism }, worker =>
+            Parallel.For(0, threads, new ParallelOptions { MaxDegreeOfParallelism = threads }, worker =>
             {
                 for (int item; (item = Interlocked.Increment(ref next)) < items;)
                 {
@@ -58,6 +82,18 @@ internal sealed class Budget(TimeSpan? timeLimit = null, CancellationToken cance
         catch (AggregateException error)
         {
             ExceptionDispatchInfo.Throw(error.InnerExceptions[0]);
+        }
+    }
+
+    private void RunAsHalf(Action step)
+    {
+        try
+        {
+            step();
+        }
+        finally
+        {
+            isHalved = false;
         }
     }
 }

@@ -10,18 +10,31 @@ internal sealed class Insights(Settings settings, TreeProblem problem, SearchRes
 {
     private const double CurvePrecision = 1e-4;
     private const double FlipPrecision = 1e-3;
-    private const int ShareRuns = 2000;
 
     private readonly CertifiedTree best = found.Best;
     private readonly StateSpace space = found.Best.Chain.Space;
     private readonly TreePolicy policy = (TreePolicy)found.Best.Tree.ToStrategy().PolicyOn(found.Best.Chain.Space);
     private readonly TreeSurvey survey = new(found.Optimum, context) { IsBrief = found.Best.NeedsConfidence || found.Best.Chain.Runs > 0 };
 
+    private static ImportanceOptions ForShares => new() { Kind = ImportanceKind.VisitsGivenSuccess, Runs = 2000 };
+
     /// <summary>Only the chosen tree's bounds may come from simulation, since the result speaks of no other's.</summary>
     private Interval RandomValue => best == problem.RandomPlay ? best.Chain.Value : problem.RandomPlay.Chain.ProvedValue;
 
     /// <param name="toGiven">The importance of states to the given strategy, if there is one.</param>
-    public Explanation Assemble(StateImportance? toGiven) => new(settings, best, found.Optimum.Space.ModelStates)
+    public Explanation Assemble(StateImportance? toGiven)
+    {
+        // Only the first of these two may call the host's model.
+        IReadOnlyList<RunStep>? run = null;
+        IReadOnlyList<WeightedState> visits = [];
+        context.Budget.Both(() => run = Run(), () => visits = ImportanceSampler.Estimate(best.Chain, ForShares, context.Quiet).Entries);
+        survey.KnowRandomPlay(RandomValue);
+        var curve = Curve();
+        return Assemble(toGiven, run, Leaves(Shares(visits)), curve);
+    }
+
+    private Explanation Assemble(StateImportance? toGiven, IReadOnlyList<RunStep>? run, List<LeafInsight> leaves, List<CurvePoint> curve) =>
+        new(settings, best, found.Optimum.Space.ModelStates)
     {
         // Where states nearly tie, the one that is explained need not be the one that attains a filter's value.
         Optimum = settings.Answer is { Filter.IsBoolean: false } among ? problem.Reference.Join(among.Value) : problem.Reference,
@@ -32,9 +45,9 @@ internal sealed class Insights(Settings settings, TreeProblem problem, SearchRes
         RandomPlayHolds = problem.RandomPlay.Chain.Holds,
         Stop = settings.Answer is { Stop: not StopReason.Done and var stop } ? stop : Stop(toGiven?.Chain.Space),
         Strategy = toGiven is null ? null : Compare(toGiven),
-        Run = Run(),
-        Leaves = Leaves(),
-        Curve = Curve(),
+        Run = run,
+        Leaves = leaves,
+        Curve = curve,
         OtherForm = found.OtherForm?.Tree,
         Prevention = settings is { Preventions: true, Strategy: null, Answer: null, Objective.IsWitness: false } && found.Optimum.Holds == false
             ? PreventionSearch.Find(found.Optimum, settings.Search, context)
@@ -88,9 +101,9 @@ internal sealed class Insights(Settings settings, TreeProblem problem, SearchRes
             .GroupBy(point => point.Tree.Size, (_, points) => points.Last())];
     }
 
-    private List<LeafInsight> Leaves()
+    private List<LeafInsight> Leaves(double[] shares)
     {
-        var (nodes, shares) = (best.Tree.Preorder(), Shares());
+        var nodes = best.Tree.Preorder();
         var leaves = Enumerable.Range(0, nodes.Count).Where(number => nodes[number].IsLeaf).OrderByDescending(leaf => shares[leaf]).ToList();
         var flipped = best.Tree.IsLeaf ? [RandomValue] : survey.Of(leaves, Flipped, FlipPrecision);
         return [.. leaves.Zip(flipped, (leaf, value) =>
@@ -102,11 +115,10 @@ internal sealed class Insights(Settings settings, TreeProblem problem, SearchRes
     }
 
     /// <summary>For each node, the part of all decisions in which it is a leaf that judges a choice.</summary>
-    private double[] Shares()
+    private double[] Shares(IReadOnlyList<WeightedState> met)
     {
         var (weights, total) = (new double[best.Tree.Size], 0.0);
-        var options = new ImportanceOptions { Kind = ImportanceKind.VisitsGivenSuccess, Runs = ShareRuns };
-        foreach (var (state, visits) in ImportanceSampler.Estimate(best.Chain, options, context.Quiet).Entries)
+        foreach (var (state, visits) in met)
         {
             var (first, choices) = (space.Graph.First[state], space.Graph.ChoicesOf(state));
             foreach (var leaf in choices > 1 ? Enumerable.Range(first, choices).Select(choice => policy.LeafOf(state, choice)).Distinct() : [])

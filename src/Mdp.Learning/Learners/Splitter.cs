@@ -25,10 +25,11 @@ internal sealed class Splitter
     private readonly double[] byTest;
     private readonly double[] all;
     private readonly double[] below;
+    private readonly int[]?[] answersOfTest;
 
     public Splitter(RankedTable table)
     {
-        (this.table, classes) = (table, table.Leaves.Count);
+        (this.table, classes, answersOfTest) = (table, table.Leaves.Count, new int[table.ChoiceTests.Tests.Count][]);
         bins = new double[classes * table.Columns.Select(column => column.Levels.Length).Append(table.TestsOfKind.Length).Max()];
         (byTest, all, below) = (new double[classes * table.ChoiceTests.Tests.Count], new double[classes], new double[classes]);
     }
@@ -91,14 +92,13 @@ internal sealed class Splitter
     public int Partition(Span<int> rows, int feature, int rank)
     {
         var (count, test) = (0, feature - table.Columns.Length);
-        var holdsForKind = test < 0 ? null : Array.ConvertAll(table.TestsOfKind, tests => tests.AsSpan().Contains(test));
+        var (keys, answers) = test < 0 ? (table.Columns[feature].Ranks, null) : (table.Kind, AnswersOf(test));
         for (var i = 0; i < rows.Length; i++)
         {
-            if (holdsForKind?[table.Kind[rows[i]]] ?? table.Columns[feature].Ranks[rows[i]] <= rank)
-            {
-                (rows[i], rows[count]) = (rows[count], rows[i]);
-                count++;
-            }
+            // The answer cannot be predicted, so every row is swapped, and there is no jump.
+            var row = rows[i];
+            (rows[i], rows[count]) = (rows[count], row);
+            count += answers is null ? (keys[row] <= rank ? 1 : 0) : answers[keys[row]];
         }
 
         return count;
@@ -129,6 +129,10 @@ internal sealed class Splitter
             into[i] += weights[i];
         }
     }
+
+    /// <summary>For each kind of choice, 1 if a test holds for it, and otherwise 0.</summary>
+    private int[] AnswersOf(int test) =>
+        answersOfTest[test] ??= Array.ConvertAll(table.TestsOfKind, tests => tests.AsSpan().Contains(test) ? 1 : 0);
 
     private Span<double> Bin(double[] histogram, int number) => histogram.AsSpan(number * classes, classes);
 

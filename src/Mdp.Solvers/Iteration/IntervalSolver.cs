@@ -9,7 +9,7 @@ namespace Mdp.Solvers;
 internal sealed class IntervalSolver(Goal goal, Budget budget)
 {
     private const double LeastShare = 1e-13;
-    private const int LeastMergedStates = 30_000;
+    private const int LeastMergedStates = 10_000;
     private const int SweepsPerMerge = 100;
     private const int SalvagedStates = 150_000;
     private const int SalvageSweeps = 32;

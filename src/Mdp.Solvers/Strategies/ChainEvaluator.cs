@@ -12,6 +12,9 @@ internal sealed class ChainEvaluator
     private const int FirstRound = 20_000;
     private const long SlowSweeps = 30;
 
+    /// <summary>A round that would take one state in this many takes all, since a state costs far less in order than from the queue.</summary>
+    private const int WholeWithin = 8;
+
     /// <summary>Where states have more branches than this, fewer new ones are explored.</summary>
     private const long BranchesPerState = 12;
 
@@ -72,8 +75,9 @@ internal sealed class ChainEvaluator
 
         for (long round = goal.IsReward || space.Objective.Layers is not null ? int.MaxValue : FirstRound; ; round *= 6)
         {
-            if (isKnown && round >= space.Count && MostFollowed >= space.Count && space.IsComplete)
+            if (isKnown && round >= space.Count / WholeWithin && MostFollowed >= space.Count && space.IsComplete)
             {
+                round = int.MaxValue;
                 FollowInOrder();
             }
 

@@ -1,3 +1,6 @@
+using System.Collections;
+using System.Numerics;
+using System.Runtime.CompilerServices;
 using Mdp.Core;
 using Mdp.Learning;
 
@@ -17,11 +20,13 @@ internal sealed class Evidence
 
     private readonly List<TreeTest> tests;
 
-    private Evidence(List<TreeTest> tests, List<Case> cases) => (this.tests, Cases) = (tests, cases);
+    private readonly List<Case> cases;
+    private readonly Dictionary<Literal, BigInteger> matches = [];
 
-    public List<Case> Cases { get; }
+    private Evidence(List<TreeTest> tests, List<Case> cases) => (this.tests, this.cases) = (tests, cases);
 
     /// <summary>Null unless all states that a run can meet are explored, and the tree is small.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public static Evidence? Gather(DecisionTree tree, StateSpace space)
     {
         var tests = tree.Preorder().Select(node => node.Test).Where(test => test is VariableTest or ExpressionTest)
@@ -33,36 +38,61 @@ internal sealed class Evidence
 
         var (graph, readers) = (space.Graph, tests.ConvertAll(test => new Reader(test, Vocabulary.Of(space))));
         var (cases, values, readsChoice) =
-            (new HashSet<Case>(), new int[space.Layout.Variables.Count], readers.Exists(reader => reader.Feature.ReadsChoice));
+            (new HashSet<(int Kind, ulong Answers)>(), new int[space.Layout.Variables.Count], readers.Exists(reader => reader.Feature.ReadsChoice));
         for (var state = 0; state < graph.StateCount && cases.Count <= MostCases; state++)
         {
+            if (graph.ChoicesOf(state) <= 1)
+            {
+                continue;
+            }
+
             space.Layout.Unpack(space.KeyOf(state), values);
-            for (var (choice, answers) = (graph.First[state], 0UL); choice < graph.End[state] && graph.ChoicesOf(state) > 1; choice++)
+            for (var (choice, answers) = (graph.First[state], 0UL); choice < graph.End[state]; choice++)
             {
                 var kind = space.Kinds[space.KindOf(choice)];
                 answers = readsChoice || choice == graph.First[state] ? Answers(readers, values, kind) : answers;
-                cases.Add(new Case(kind, answers));
+                cases.Add((space.KindOf(choice), answers));
             }
         }
 
-        return cases.Count <= MostCases ? new Evidence(tests, [.. cases]) : null;
+        return cases.Count <= MostCases ? new Evidence(tests, [.. cases.Select(own => new Case(space.Kinds[own.Kind], own.Answers))]) : null;
     }
 
-    public Predicate<Case> Matching(IEnumerable<Literal> literals)
+    /// <summary>The cases that meet all of some literals, as one bit each.</summary>
+    public BigInteger Matching(IEnumerable<Literal> literals) =>
+        literals.Aggregate((BigInteger.One << cases.Count) - 1, (all, literal) => all & Matching(literal));
+
+    /// <summary>The kinds of choice of some cases.</summary>
+    public List<ChoiceKind> KindsOf(BigInteger set)
     {
-        var (asked, wanted, ofChoice) = (0UL, 0UL, new List<Literal>());
-        foreach (var literal in literals)
+        var bits = new BitArray(set.ToByteArray()) { Length = cases.Count };
+        return [.. cases.Where((_, i) => bits[i]).Select(own => own.Kind).Distinct()];
+    }
+
+    /// <summary>Whether all that a test reads exists in each of some cases.</summary>
+    public bool IsDefined(TreeTest test, BigInteger set) => (set & Where(own => (own.Answers & (2UL << (2 * tests.IndexOf(test)))) == 0)).IsZero;
+
+    private BigInteger Matching(Literal literal)
+    {
+        if (!matches.TryGetValue(literal, out var set))
         {
-            var bit = tests.IndexOf(literal.Test) is >= 0 and var index ? 1UL << (2 * index) : 0;
-            (asked, wanted) = (asked | bit, wanted | (literal.Holds ? bit : 0));
-            ofChoice.AddRange(bit == 0 ? [literal] : []);
+            var index = tests.IndexOf(literal.Test);
+            matches[literal] = set = Where(own => (index < 0 ? literal.Test.HoldsFor(own.Kind) : (own.Answers >> (2 * index) & 1) == 1) == literal.Holds);
         }
 
-        return own => (own.Answers & asked) == wanted && ofChoice.TrueForAll(literal => literal.Test.HoldsFor(own.Kind) == literal.Holds);
+        return set;
     }
 
-    /// <summary>Whether all that a test reads exists in a case.</summary>
-    public bool IsDefined(TreeTest test, Case own) => (own.Answers & (2UL << (2 * tests.IndexOf(test)))) != 0;
+    private BigInteger Where(Predicate<Case> holds)
+    {
+        var bytes = new byte[(cases.Count / 8) + 1];
+        for (var i = 0; i < cases.Count; i++)
+        {
+            bytes[i / 8] |= (byte)(holds(cases[i]) ? 1 << (i % 8) : 0);
+        }
+
+        return new BigInteger(bytes, isUnsigned: true);
+    }
 
     private static ulong Answers(List<Reader> readers, int[] state, ChoiceKind kind)
     {
@@ -77,7 +107,7 @@ internal sealed class Evidence
     }
 
     /// <summary>A kind of choice, with two bits for each test that looks at the state: whether it holds, and whether it is defined.</summary>
-    public readonly record struct Case(ChoiceKind Kind, ulong Answers);
+    private readonly record struct Case(ChoiceKind Kind, ulong Answers);
 
     private sealed class Reader(TreeTest test, Vocabulary vocabulary)
     {

@@ -1,3 +1,4 @@
+using System.Numerics;
 using Mdp.Core;
 using Mdp.Learning;
 
@@ -34,7 +35,7 @@ internal sealed class RuleSimplifier(IReadOnlyList<ModuleCommand> commands, Evid
         foreach (var rule in simple.OrderByDescending(rule => rule.Effort).ToList())
         {
             simple.RemoveAll(own => ReferenceEquals(own, rule)
-                && Matched([rule]).IsSubsetOf(Matched(simple.Where(other => other.Takes == rule.Takes && !ReferenceEquals(other, rule)))));
+                && IsWithin(Matched([rule]), Matched(simple.Where(other => other.Takes == rule.Takes && !ReferenceEquals(other, rule)))));
         }
 
         return [.. simple.Select(rule => WithCopies(rule, simple)).DistinctBy(rule => (rule.Takes, string.Join(',', rule.Literals)))];
@@ -57,16 +58,17 @@ internal sealed class RuleSimplifier(IReadOnlyList<ModuleCommand> commands, Evid
 
     private static bool IsUnlabelled(ModuleCommand command) => command is { Label: null, Line: > 0 };
 
-    private HashSet<Evidence.Case> Matched(IEnumerable<Rule> rules) =>
-        [.. rules.SelectMany(rule => evidence!.Cases.FindAll(evidence.Matching(rule.Literals)))];
+    private static bool IsWithin(BigInteger cases, BigInteger others) => (cases & others) == cases;
 
-    private Rule Shortened(Rule rule, HashSet<Evidence.Case> allowed)
+    private BigInteger Matched(IEnumerable<Rule> rules) => rules.Aggregate(BigInteger.Zero, (all, rule) => all | evidence!.Matching(rule.Literals));
+
+    private Rule Shortened(Rule rule, BigInteger allowed)
     {
         // The last name stays: "everything" would be true, and say less.
         foreach (var literal in rule.Conditions.Concat(rule.OfChoice.OrderBy(own => own.Holds).SkipLast(1)).ToList())
         {
             var shorter = rule with { Literals = [.. rule.Literals.Where(other => other != literal)] };
-            rule = Matched([shorter]).IsSubsetOf(allowed) ? shorter : rule;
+            rule = IsWithin(Matched([shorter]), allowed) ? shorter : rule;
         }
 
         return rule;
@@ -78,23 +80,23 @@ internal sealed class RuleSimplifier(IReadOnlyList<ModuleCommand> commands, Evid
     private IEnumerable<Rule> ByName(Rule rule)
     {
         var matched = Matched([rule]);
-        if (rule.OfChoice.ToList() is [{ Holds: true, Test: not CommandTest { Copies: true } }] || matched.Count == 0)
+        if (rule.OfChoice.ToList() is [{ Holds: true, Test: not CommandTest { Copies: true } }] || matched.IsZero)
         {
             return [rule];
         }
 
-        var (named, left) = (new List<Rule>(), matched.ToHashSet());
-        foreach (var test in NamesOf([.. matched.Select(own => own.Kind).Distinct()]))
+        var (named, left) = (new List<Rule>(), matched);
+        foreach (var test in NamesOf(evidence!.KindsOf(matched)))
         {
             var narrower = rule with { Literals = [new(test, true), .. rule.Conditions] };
-            if (left.Count > 0 && named.Count < MostNames && Matched([narrower]) is var own && own.IsSubsetOf(matched) && own.Overlaps(left))
+            if (!left.IsZero && named.Count < MostNames && Matched([narrower]) is var own && IsWithin(own, matched) && !(own & left).IsZero)
             {
                 named.Add(narrower);
-                left.ExceptWith(own);
+                left &= ~own;
             }
         }
 
-        return left.Count == 0 ? named : [rule];
+        return left.IsZero ? named : [rule];
     }
 
     private static IEnumerable<TreeTest> NamesOf(List<ChoiceKind> kinds) => kinds

@@ -79,8 +79,7 @@ internal sealed class RuleText
     private string Condition(Literal literal, Rule rule)
     {
         var text = new ConditionText(((ExpressionTest)literal.Test).Expression, vocabulary);
-        var isDefined = text.IsDefined is null
-            || evidence?.Cases.FindAll(evidence.Matching(rule.Literals)).TrueForAll(own => evidence.IsDefined(literal.Test, own)) == true;
+        var isDefined = text.IsDefined is null || evidence?.IsDefined(literal.Test, evidence.Matching(rule.Literals)) == true;
         return literal.Holds ? text.Text : text.Negated(isDefined);
     }
 
