@@ -33,8 +33,33 @@ public static class Solver
     {
         (options, context) = (options ?? new(), context ?? new());
         objective = Direct(model, objective, strategy, options, context);
-        objective = options.MayOmitStep && objective.Horizon >= Optimiser.LongHorizon ? objective.WithoutHorizon() : objective;
-        return new ChainEvaluator(new Exploration(model, objective, context.Budget), strategy, options, context).Evaluate();
+        if (!options.MayOmitCounter || objective.Countable is not { IsLong: true } deadline)
+        {
+            return Under(objective, options);
+        }
+
+        if (deadline.Reward is null)
+        {
+            return Under(objective.CountedTo(deadline), options);
+        }
+
+        // Runs may gather few of the amounts that a bound on a reward allows, and the product is then the quicker way.
+        var few = options with { MaxNewStates = Math.Min(options.MaxNewStates, Optimiser.ModestStates / 10) };
+        if (Under(objective, few) is var modest && (modest.Stop == StopReason.Done || context.Budget.IsSpent))
+        {
+            return modest;
+        }
+
+        var counted = Under(objective.CountedTo(deadline), options with { MaxNewStates = Math.Min(options.MaxNewStates, Optimiser.ModestStates) });
+        if (counted.IsClosed || context.Budget.IsSpent)
+        {
+            return counted.Value.Width <= modest.Value.Width ? counted : modest;
+        }
+
+        return Under(objective, options);
+
+        InducedChain Under(Objective asked, SolverOptions limits) =>
+            new ChainEvaluator(new Exploration(model, asked, context.Budget), strategy, limits, context).Evaluate();
     }
 
     /// <summary>

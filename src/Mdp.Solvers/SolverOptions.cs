@@ -32,10 +32,10 @@ public sealed record SolverOptions
     public Coverage Coverage { get; init => field = Enum.IsDefined(value) ? value : throw new ArgumentOutOfRangeException(nameof(Coverage)); }
 
     /// <summary>
-    /// Whether the step counter of a long step bound may be left out of the states, where they would be too many with it. Values are then found
-    /// round by round, for the initial state alone, and a strategy cannot see the step. False by default.
+    /// Whether the counter of a long bound on the steps or on a reward may be left out of the states, where they would be too many with it.
+    /// Values are then found round by round, for the initial state alone, and a strategy cannot see the counter. False by default.
     /// </summary>
-    public bool MayOmitStep { get; init; }
+    public bool MayOmitCounter { get; init; }
 
     /// <summary>Whether to go on past the precision until the objective's bound is decided; true by default.</summary>
     public bool DecidesBound { get; init; } = true;

@@ -31,6 +31,8 @@ internal class SparseMdp(bool hasRewards)
     public double[] Reward = [];
     public int[] Target = [];
     public double[] Probability = [];
+    /// <summary>What each branch spends of a <see cref="Deadline"/> on a reward, if there is one.</summary>
+    public int[]? Cost;
     public int StateCount;
     public int ChoiceCount;
     public int BranchCount;
@@ -58,7 +60,7 @@ internal class SparseMdp(bool hasRewards)
         var copy = View(withRewards: true);
         (copy.Status, copy.First, copy.End) = (Status[..StateCount], First[..StateCount], End[..StateCount]);
         (copy.BranchStart, copy.Reward) = (BranchStart[..(ChoiceCount + 1)], HasRewards ? Reward[..ChoiceCount] : []);
-        (copy.Target, copy.Probability) = (Target[..BranchCount], Probability[..BranchCount]);
+        (copy.Target, copy.Probability, copy.Cost) = (Target[..BranchCount], Probability[..BranchCount], Cost?[..BranchCount]);
         return copy;
     }
 
@@ -110,6 +112,13 @@ internal class SparseMdp(bool hasRewards)
         Arrays.Grow(ref Probability, BranchCount + 1);
         Target[BranchCount] = target;
         Probability[BranchCount++] = probability;
+    }
+
+    /// <summary>Gives the branches that were added last their costs.</summary>
+    public void SetLastCosts(ReadOnlySpan<int> costs)
+    {
+        Arrays.Grow(ref Cost!, BranchCount);
+        costs.CopyTo(Cost.AsSpan(BranchCount - costs.Length));
     }
 
     /// <summary>Makes the branches added since the last choice into a choice of <paramref name="state"/>.</summary>

@@ -45,13 +45,21 @@ public sealed partial class Objective
     /// <summary>The step bound, where that is all the memory. A solver can then count the steps itself, and store no product.</summary>
     internal int? Horizon => Memories is [StepCounter { Steps: (0, { } most) }] ? most : null;
 
-    /// <summary>The step bound, where it was taken out of the memory for a solver to count.</summary>
-    internal int? Layers { get; private set; }
+    /// <summary>The memory as a deadline, where it is no more than that.</summary>
+    internal Deadline? Countable => Memories switch
+    {
+        [StepCounter { Steps: (0, { } most) }] => new Deadline(most),
+        [RewardCounter { Gathered: (0, { } most) } counter] when !Goal.IsReward => new Deadline(most, counter),
+        _ => null,
+    };
+
+    /// <summary>What was taken out of the memory for a solver to count.</summary>
+    internal Deadline? Deadline { get; private set; }
 
     /// <summary>Whether a state with no choice must be given one that stays.</summary>
     internal bool StaysInDeadlock => Goal.Payoff.EarnsInDeadlock || Memories.Any(memory => memory.RunsOnInDeadlock);
 
-    internal bool NeedsEndState => !Goal.Payoff.HasTarget || Layers is not null;
+    internal bool NeedsEndState => !Goal.Payoff.HasTarget || Deadline is not null;
 
     private string Question => Bound is null || IsWitness ? (Goal.Maximise ? "max" : "min") + (Bound?.ToString() ?? "=?") : Bound.ToString();
 
@@ -132,25 +140,14 @@ public sealed partial class Objective
     /// <summary>The objective's name, or else the objective in the style of a PRISM property.</summary>
     public override string ToString() => name ?? (Filter is null ? $"{Goal.Payoff.Letter}{Question} [ {path} ]{within}" : path);
 
-    internal Objective WithoutHorizon()
-    {
-        var copy = Copy();
-        (copy.Memories, copy.Layers) = Horizon is null ? (Memories, Layers) : ([], Horizon);
-        return copy;
-    }
+    /// <summary>A step bound is always counted faster than it is stored. A bound on a reward need not be.</summary>
+    internal Objective WithoutHorizon() => Horizon is null ? this : CountedTo(Countable!);
 
-    /// <summary>For a solver that keeps the memory itself.</summary>
-    internal Objective WithoutMemory()
+    /// <summary>The objective with a deadline in place of its memory.</summary>
+    internal Objective CountedTo(Deadline deadline)
     {
         var copy = Copy();
-        copy.Memories = [];
-        return copy;
-    }
-
-    internal Objective WithLayers(int steps)
-    {
-        var copy = Copy();
-        copy.Layers = steps;
+        (copy.Memories, copy.Deadline) = ([], deadline);
         return copy;
     }
 
@@ -158,7 +155,7 @@ public sealed partial class Objective
     internal Objective For(Goal goal)
     {
         var copy = Copy();
-        (copy.Goal, copy.Bound, copy.Layers) = (goal, null, null);
+        (copy.Goal, copy.Bound, copy.Deadline) = (goal, null, null);
         return copy;
     }
 

@@ -54,10 +54,10 @@ internal sealed class BreadthFirstExplorer(Exploration space, Budget budget)
     /// <summary>Explores all that runs can reach, which under a step bound that a solver counts may not be all.</summary>
     public void RunAsFarAsNeeded()
     {
-        for (var depth = 0L; depth <= (space.Objective.Layers ?? 0) && !space.IsComplete && space.Limit == StopReason.Done
-            && !budget.IsSpent; depth++)
+        int? steps = space.Objective.Deadline is { Reward: null } deadline ? deadline.Most : null;
+        for (var depth = 0L; depth <= (steps ?? 0) && !space.IsComplete && space.Limit == StopReason.Done && !budget.IsSpent; depth++)
         {
-            Run(space.Objective.Layers is null ? int.MaxValue : space.Count);
+            Run(steps is null ? int.MaxValue : space.Count);
         }
     }
 

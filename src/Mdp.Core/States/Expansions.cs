@@ -11,6 +11,7 @@ internal sealed class Expansions(int words)
     public int[] BranchEnd = [];
     public double[] Reward = [];
     public double[] Probability = [];
+    public int[] Cost = [];
     public ulong[] Keys = [];
     public uint[] Hash = [];
     public int FirstState;

@@ -145,6 +145,7 @@ internal sealed class Exploration : StateSpace
                 continue;
             }
 
+            var firstBranch = branch;
             graph.Open(state);
             for (; choice < choiceEnd; choice++)
             {
@@ -159,6 +160,11 @@ internal sealed class Exploration : StateSpace
                 var kind = batch.Kind[choice];
                 kindOf[graph.ChoiceCount] = kind < smallKinds.Length && smallKinds[kind] > 0 ? smallKinds[kind] - 1 : Register(kind);
                 graph.EndChoice(state, batch.Reward[choice]);
+            }
+
+            if (graph.Cost is not null)
+            {
+                graph.SetLastCosts(batch.Cost.AsSpan(firstBranch..branch));
             }
         }
 

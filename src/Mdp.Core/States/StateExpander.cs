@@ -10,6 +10,7 @@ internal sealed class StateExpander(StateSpace space, Budget budget)
     private readonly int[] values = new int[space.Layout.Variables.Count];
     private readonly int[] successor = new int[space.Layout.Variables.Count];
     private readonly Memory[] memories = [.. space.Objective.Memories];
+    private readonly RewardCounter? spending = space.Objective.Deadline?.Reward;
     private readonly StateStatus atTarget = space.Goal.Payoff.AtTarget;
     private readonly StateStatus atMiss = space.Goal.Payoff.AtMiss;
     private readonly ChoiceReward? reward = space.Objective.Reward;
@@ -24,7 +25,7 @@ internal sealed class StateExpander(StateSpace space, Budget budget)
     private readonly double endsPerStep = space.Goal.Payoff.EndsPerStep;
 
     /// <summary>Without a step counter in the states, each holds its reward for the solver that counts.</summary>
-    private readonly bool earnsOnlyAtEnd = space.Goal.Payoff.EarnsOnlyAtEnd && space.Objective.Layers is null;
+    private readonly bool earnsOnlyAtEnd = space.Goal.Payoff.EarnsOnlyAtEnd && space.Objective.Deadline is null;
 
     /// <summary>Expands consecutive states; fewer, if the budget runs out.</summary>
     /// <remarks>The space's fields share cache lines with counters that another thread is writing, so they are read once for a batch.</remarks>
@@ -58,7 +59,7 @@ internal sealed class StateExpander(StateSpace space, Budget budget)
                 AddSureChoice(into, key);
             }
 
-            if (memories.Length > 0)
+            if (memories.Length > 0 || spending is not null)
             {
                 Remember(into, firstChoice, firstBranch);
             }
@@ -183,10 +184,11 @@ internal sealed class StateExpander(StateSpace space, Budget budget)
         return objective.Allowed?.Invoke(state) == false || isLastChance ? atMiss : StateStatus.Open;
     }
 
-    /// <summary>Moves each memory on, in the key of each successor.</summary>
+    /// <summary>Moves each memory on, in the key of each successor, or notes what the branch costs.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Remember(Expansions into, int firstChoice, int branch)
     {
+        Arrays.Grow(ref into.Cost, spending is null ? 0 : into.BranchCount);
         for (var choice = firstChoice; choice < into.ChoiceCount; choice++)
         {
             for (var start = branch; branch < into.BranchEnd[choice]; branch++)
@@ -196,6 +198,11 @@ internal sealed class StateExpander(StateSpace space, Budget budget)
                 for (var i = 0; i < memories.Length; i++)
                 {
                     layout.TryWrite(next, width + i, memories[i].Next(values[width + i], transition));
+                }
+
+                if (spending is not null)
+                {
+                    into.Cost[branch] = spending.Next(0, transition);
                 }
             }
         }

@@ -8,6 +8,7 @@ public class StateSpace
         objective.RequireFit(model);
         (Model, Objective, Layout) = (model, objective, new StateLayout(VariablesOf(model, objective), objective.NeedsEndState));
         (Graph, Table, Numbering) = (new SparseMdp(objective.Goal.IsReward), new StateTable(Layout.Words), new object());
+        Graph.Cost = objective.Deadline?.Reward is null ? null : [];
     }
 
     /// <summary>A space that shares all its storage with another.</summary>

@@ -54,11 +54,7 @@ internal sealed class Insights(Settings settings, TreeProblem problem, SearchRes
             : null,
     };
 
-    /// <summary>Without a step counter in the states, the likeliest run may be one that comes too late.</summary>
-    private IReadOnlyList<RunStep>? Run() =>
-        space.Goal.Payoff.HasTarget && LikeliestRun.Find(space, policy, context.Budget) is { } run && !(run.Count > space.Objective.Layers)
-            ? run
-            : null;
+    private IReadOnlyList<RunStep>? Run() => space.Goal.Payoff.HasTarget ? LikeliestRun.Find(space, policy, context.Budget) : null;
 
     private StopReason Stop(StateSpace? ofGiven)
     {

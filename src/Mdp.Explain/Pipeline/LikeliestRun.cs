@@ -5,6 +5,7 @@ namespace Mdp.Explain;
 
 /// <summary>
 /// The most probable sequence of choices and successors to the target under a tree, by Dijkstra's algorithm on the explored states.
+/// Where a solver counts a deadline, that run may come too late, and there is then none to show.
 /// </summary>
 internal static class LikeliestRun
 {
@@ -24,7 +25,7 @@ internal static class LikeliestRun
         {
             if (graph.Status[state] == target)
             {
-                return Trace(space, policy, ways, state);
+                return IsLate(space, ways, state) ? null : Trace(space, policy, ways, state);
             }
 
             var choices = cost > ways[state].Cost ? [] : Play.In(graph, state, policy, ref played);
@@ -58,6 +59,19 @@ internal static class LikeliestRun
         }
 
         return null;
+    }
+
+    /// <summary>Of the branches that a step stands for, the dearest counts.</summary>
+    private static bool IsLate(StateSpace space, Way[] ways, int end)
+    {
+        var (graph, deadline, spent) = (space.Graph, space.Objective.Deadline, 0L);
+        for (var state = end; deadline is not null && ways[state].From >= 0; state = ways[state].From)
+        {
+            var branches = Enumerable.Range(graph.BranchStart[ways[state].Choice], graph.TargetsOf(ways[state].Choice).Length);
+            spent += branches.Where(branch => graph.Target[branch] == state).Max(branch => deadline.CostOf(graph.Cost, branch));
+        }
+
+        return spent > deadline?.Most;
     }
 
     private static StepList Trace(StateSpace space, TreePolicy policy, Way[] ways, int end)

@@ -50,9 +50,9 @@ internal sealed class Pipeline
             return Focused(Answer(settings.Strategy)).Explain();
         }
 
-        // A tree that cannot see the step may fail where one that can would pass.
-        var found = Explain(Solve(ForTrees with { MayOmitStep = settings.Strategy is null }));
-        var product = (long)found.States * found.Space.Objective.Layers;
+        // A tree that cannot see the counter may fail where one that can would pass.
+        var found = Explain(Solve(ForTrees with { MayOmitCounter = settings.Strategy is null }));
+        var product = (long)found.States * found.Space.Objective.Deadline?.Most;
         return found.Stop == StopReason.NoTreePasses && product <= MostProductStates ? Explain(Solve(ForTrees)) : found;
     }
 
@@ -105,11 +105,11 @@ internal sealed class Pipeline
             return Focused(Answer(Objective.IsClaim ? tree.ToStrategy() : null)).Evaluate(tree);
         }
 
-        var step = Objective.Horizon is null ? null : StateSpace.VariablesOf(settings.Model, Objective)[^1].Name;
-        var seesStep = step is not null && tree.Preorder().Any(node => node.Test is ExpressionTest test
-            ? test.Expression.Contains(step, StringComparison.Ordinal)
-            : (node.Test as VariableTest)?.Variable == step);
-        var options = ForAnswer with { MayOmitStep = !seesStep };
+        var counter = Objective.Countable is null ? null : StateSpace.VariablesOf(settings.Model, Objective)[^1].Name;
+        var seesCounter = counter is not null && tree.Preorder().Any(node => node.Test is ExpressionTest test
+            ? test.Expression.Contains(counter, StringComparison.Ordinal)
+            : (node.Test as VariableTest)?.Variable == counter);
+        var options = ForAnswer with { MayOmitCounter = !seesCounter };
         if (settings.Search.Confidence is not { } confidence || Objective.Goal.IsReward)
         {
             return new(settings, tree, Evaluate(tree.ToStrategy(), options));

@@ -25,7 +25,8 @@ internal static class ProofSentences
 
     private static string Form(Explanation result) => result.Settings.Search.Controller ? "controller" : "tree";
 
-    private static string Blindness(Explanation result) => result.Space.Objective.Layers is null ? "" : " that does not test the step";
+    private static string Blindness(Explanation result) =>
+        result.Space.Objective.Deadline is { } deadline ? $" that does not test {deadline.Subject}" : "";
 
     private static string Aim(Explanation result)
     {

@@ -79,9 +79,9 @@ internal static class Sentences
         { Size: var size } => $"A tree of good and bad leaves, in place of a controller, passes with only {Numbers.Count(size, "node")}.",
     };
 
-    private static string? Unseen(Explanation result) => result.Space.Objective.Layers is null
-        ? null
-        : "With a step counter the states would be too many, so the tree does not test the step. The optimum is that of strategies that do.";
+    private static string? Unseen(Explanation result) => result.Space.Objective.Deadline is { Subject: var subject }
+        ? $"With a counter the states would be too many, so the tree does not test {subject}. The optimum is that of strategies that do."
+        : null;
 
     private static string Error(double error, ErrorMeasure measure) => error switch
     {

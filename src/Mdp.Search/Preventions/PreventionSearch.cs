@@ -20,7 +20,7 @@ public static class PreventionSearch
         }
 
         // Where the steps are too many to be part of the states, there are no values by which to tell the choices apart.
-        return optimum.Space.Objective.Layers is null && context?.Budget.IsSpent != true
+        return optimum.Space.Objective.Deadline is null && context?.Budget.IsSpent != true
             ? new PreventionFinder(optimum, (options ?? new()).Precision, context ?? new()).Run()
             : new PreventionResult { Safest = optimum.Space.Goal.Report(optimum.Space.Goal.Unknown) };
     }

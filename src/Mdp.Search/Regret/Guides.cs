@@ -16,9 +16,9 @@ internal static class Guides
     {
         var (space, goal) = (optimum.Space, optimum.Space.Goal);
         var (ending, isInfinite) = (new EndingGuides(optimum, options, context), double.IsPositiveInfinity(optimum.Value.Lower));
-        if (space.Objective.Layers is { } steps)
+        if (space.Objective.Deadline is { } deadline)
         {
-            return ending.ForDeadline(steps, tolerance);
+            return ending.ForDeadline(deadline, tolerance);
         }
 
         if (goal.IsTotal && goal.Maximise == isInfinite)

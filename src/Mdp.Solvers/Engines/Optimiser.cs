@@ -5,13 +5,10 @@ namespace Mdp.Solvers;
 /// <summary>The engines, each from a model to bounds on the optimum.</summary>
 internal sealed class Optimiser(IModel model, Objective objective, SolverOptions options, StageContext context)
 {
-    /// <summary>From this many steps on, leaving the counter out of the states is worth a tree that cannot test it.</summary>
-    public const int LongHorizon = 200;
-
     private const int SmallModel = 25_000;
     private const long EvenWork = 250_000;
     private const long Hope = 100;
-    private const int ModestStates = 3_000_000;
+    public const int ModestStates = 3_000_000;
     private const int ModestBranches = 15_000_000;
     private const int RandomPlayStates = 150_000;
 
@@ -30,7 +27,7 @@ internal sealed class Optimiser(IModel model, Objective objective, SolverOptions
 
     public Solution ValueIteration()
     {
-        if (WithoutStepIfLarge() is { } layered)
+        if (WithoutCounterIfLarge() is { } layered)
         {
             return Conclude(layered);
         }
@@ -43,7 +40,7 @@ internal sealed class Optimiser(IModel model, Objective objective, SolverOptions
         ? throw new UnsupportedInputException("the engine brtdp does not support a reward objective; use vi or auto")
         : Conclude(Cover(Finish(NewBrtdp()), mayBuildWhole: false));
 
-    public Solution Automatic() => Conclude(WithoutStepIfLarge() ?? Cover(TakeTurns(), mayBuildWhole: true));
+    public Solution Automatic() => Conclude(WithoutCounterIfLarge() ?? Cover(TakeTurns(), mayBuildWhole: true));
 
     public Solution Explored(StateSpace space) => Conclude(Iterate(space));
 
@@ -168,11 +165,17 @@ internal sealed class Optimiser(IModel model, Objective objective, SolverOptions
     /// <summary>Solves the whole model, but for what lies past its end states. Null if exploring that takes more than about a second.</summary>
     private Solution? WholeIfModest() => ExploreIfModest(ToExplore) is { } space ? Solve(space) : null;
 
-    /// <summary>Solves without the step counter, if that is allowed, and the model is modest only so.</summary>
-    private Solution? WithoutStepIfLarge()
+    /// <summary>Solves without the counter of steps or of a reward, if that is allowed, and the model is modest only so.</summary>
+    private Solution? WithoutCounterIfLarge()
     {
-        var bare = options.MayOmitStep && !IsValueOnly && objective.Horizon >= LongHorizon ? ExploreIfModest(objective.WithoutHorizon()) : null;
-        return bare is null || (long)bare.Count * objective.Horizon <= ModestStates || ExploreIfModest(objective) is not null ? null : Solve(bare);
+        if (!options.MayOmitCounter || IsValueOnly || objective.Countable is not { IsLong: true } deadline
+            || ExploreIfModest(objective.CountedTo(deadline)) is not { } bare)
+        {
+            return null;
+        }
+
+        var isProductModest = (long)bare.Count * deadline.Most <= ModestStates || ExploreIfModest(objective) is not null;
+        return !isProductModest && DeadlineSolver.For(deadline, bare.Graph, bare.Goal, budget).Fits ? Solve(bare) : null;
     }
 
     private Exploration? ExploreIfModest(Objective asked)
@@ -204,10 +207,10 @@ internal sealed class Optimiser(IModel model, Objective objective, SolverOptions
 
     private Solution Iterate(StateSpace space, int roots = 1)
     {
-        if (space.Objective.Layers is { } steps)
+        if (space.Objective.Deadline is { } deadline)
         {
-            var layered = new StepBoundedSolver(space.Graph, objective.Goal, budget) { MostWork = options.MaxWork };
-            return new Solution(space, layered.Solve(steps, roots), layered.IsClosed) { Work = layered.Work };
+            var layered = DeadlineSolver.For(deadline, space.Graph, objective.Goal, budget, options.MaxWork);
+            return new Solution(space, layered.Solve(accuracy, roots), layered.IsClosed) { Work = layered.Work };
         }
 
         var needsAll = options.Coverage == Coverage.StoredStates || roots > 1;

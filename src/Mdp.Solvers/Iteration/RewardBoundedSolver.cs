@@ -4,10 +4,10 @@ using Mdp.Core;
 namespace Mdp.Solvers;
 
 /// <summary>
-/// The probability within a bound on a reward, with no copy of each state for each amount (Hahn and Hartmanns, 2016). The model is solved once for
-/// each amount that may be left, from 0 up. A branch that costs something leads to a port: a state whose value is that of an earlier round.
+/// The probability within a bound on a reward (Hahn and Hartmanns, 2016). A branch that costs something leads to a port: a state whose value
+/// is that of an earlier round. States that lead only to ports are solved on all cores, and the others after them, by their strong components.
 /// </summary>
-internal sealed class RewardBoundedSolver
+internal sealed class RewardBoundedSolver : DeadlineSolver
 {
     private const long MostKeptValues = 30_000_000;
 
@@ -15,105 +15,159 @@ internal sealed class RewardBoundedSolver
     private readonly Goal goal;
     private readonly Budget budget;
     private readonly int bound;
-    private readonly int firstPort;
-    private readonly List<(int State, int Cost)> ports = [];
+    private readonly int modelStates;
+    private readonly List<Ports> ports = [];
+    private readonly StrongComponents components = new();
+    private readonly List<int> independentStates = [];
+    private readonly List<int> otherComponents = [];
+    private bool hasChanged;
 
-    /// <param name="bare">The whole model, without the counter.</param>
-    /// <param name="counter">What is bounded, from above alone.</param>
-    /// <param name="budget">When it runs out, the bounds are wider, and still true.</param>
-    public RewardBoundedSolver(StateSpace bare, RewardCounter counter, Budget budget)
+    public RewardBoundedSolver(SparseMdp bare, Goal goal, int bound, Budget budget)
     {
-        (graph, goal, this.budget, bound, firstPort) = (bare.Graph.Copy(), bare.Goal, budget, counter.Gathered.Most!.Value, bare.Count);
-        var (numbers, values, scratch) =
-            (new Dictionary<(int, int), int>(), new int[bare.Layout.Variables.Count], new int[bare.Layout.Variables.Count]);
-        for (var state = 0; state < firstPort; state++)
-        {
-            bare.Layout.Unpack(bare.KeyOf(state), values);
-            for (var choice = graph.First[state]; choice < graph.End[state]; choice++)
-            {
-                for (var (branch, first) = (graph.BranchStart[choice], graph.BranchStart[choice]); branch < graph.BranchStart[choice + 1]; branch++)
-                {
-                    var (target, kind) = (graph.Target[branch], bare.ModelKinds[bare.KindOf(choice)]);
-                    var cost = counter.Next(0, new Transition(values, kind, branch - first, bare.KeyOf(target), bare.Layout, scratch));
-                    if (cost > 0 && numbers.TryAdd((target, cost), firstPort + ports.Count))
-                    {
-                        ports.Add((target, cost));
-                    }
-
-                    graph.Target[branch] = cost > 0 ? numbers[(target, cost)] : target;
-                }
-            }
-        }
-
-        graph.GrowStates(firstPort + ports.Count);
+        // Amounts are counted in the greatest unit that divides all costs.
+        var unit = Math.Max(1, bare.Cost!.Take(bare.BranchCount).Where(cost => cost <= bound).Distinct().Aggregate(0, GreatestCommonDivisor));
+        (graph, this.goal, this.budget, this.bound, modelStates) = (bare.Copy(), goal, budget, bound / unit, bare.StateCount);
+        AddPorts(cost => cost > bound ? this.bound + 1 : cost / unit);
+        OrderStates();
     }
 
-    /// <summary>Whether the values that wait for later rounds fit in memory.</summary>
-    public bool Fits => ports.Sum(port => (long)Delay(port.Cost)) <= MostKeptValues;
+    public override bool Fits => ports.Sum(own => (long)own.Delay * own.States.Length) <= MostKeptValues;
 
-    /// <summary>Whether the last solve was not cut short.</summary>
-    public bool IsClosed { get; private set; }
-
-    /// <summary>The value of the initial state.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public Interval Solve(double precision)
+    public override Interval[] Solve(Accuracy accuracy, int roots = 1)
     {
-        var (miss, components) = (goal.ValueOf(goal.Payoff.AtMiss), new StrongComponents());
+        var values = Fits ? Solve(accuracy.Finely, roots) : [.. Enumerable.Repeat(goal.Unknown, roots)];
+        return IsClosed && !values.All(value => accuracy.IsMetBy(value, isClosed: true))
+            ? [.. values.Zip(Solve(Accuracy.Finest, roots), (first, second) => first.Meet(second))]
+            : values;
+    }
+
+    private static int GreatestCommonDivisor(int a, int b) => b == 0 ? a : GreatestCommonDivisor(b, a % b);
+
+    private void AddPorts(Func<int, int> inUnits)
+    {
+        var costly = Enumerable.Range(0, graph.BranchCount).Where(branch => graph.Cost![branch] > 0);
+        foreach (var branches in costly.GroupBy(branch => inUnits(graph.Cost![branch])))
+        {
+            var places = new OrderedDictionary<int, int>();
+            foreach (var branch in branches)
+            {
+                places.TryAdd(graph.Target[branch], 0, out var place);
+                graph.Target[branch] = graph.StateCount + place;
+            }
+
+            ports.Add(new Ports(graph.StateCount, [.. places.Keys], Delay: branches.Key <= bound ? branches.Key : 0));
+            graph.GrowStates(graph.StateCount + places.Count);
+        }
+    }
+
+    private void OrderStates()
+    {
         components.Reset(graph.StateCount);
-        for (var state = 0; state < firstPort; state++)
+        for (var state = 0; state < modelStates; state++)
         {
             components.Search(graph.Edges, state);
         }
 
-        // Each port has a ring of as many values as it costs: what goes in at the end of a round comes out that many rounds later.
-        var values = Array.ConvertAll(graph.Status[..graph.StateCount], goal.ValueOf);
-        var (waiting, cyclic) =
-            (LargePages.Filled(ports.Sum(port => Delay(port.Cost)), miss), new ComponentSolver(graph, values, goal, budget, long.MaxValue));
-        var (share, reached) = (Math.Max(1e-13, precision / 2 / (bound + 1.0) / firstPort), miss);
-        for (var left = 0; left <= bound; left++)
+        for (var i = 0; i < components.Count; i++)
         {
-            for (var (port, ring) = (0, 0); port < ports.Count; ring += Delay(ports[port++].Cost))
+            if (components[i][0] is var state && graph.Status[state] == StateStatus.Open)
             {
-                var (state, cost) = ports[port];
-                if (left > 0 && cost <= bound)
+                var leadsOn = false;
+                foreach (var target in graph.Target.AsSpan(graph.BranchStart[graph.First[state]]..graph.BranchStart[graph.End[state]]))
                 {
-                    waiting[ring + ((left - 1) % cost)] = values[state];
+                    leadsOn |= graph.Status[target] == StateStatus.Open;
                 }
 
-                values[firstPort + port] = left < cost ? miss : waiting[ring + (left % cost)];
+                (leadsOn ? otherComponents : independentStates).Add(leadsOn ? i : state);
             }
+        }
+    }
 
-            Round(components, values, cyclic, share, precision);
-            if (budget.IsSpent)
+    private Interval[] Solve(double precision, int roots)
+    {
+        var (miss, values) = (goal.ValueOf(goal.Payoff.AtMiss), Array.ConvertAll(graph.Status[..graph.StateCount], goal.ValueOf));
+        values.AsSpan(modelStates).Fill(miss);
+        var rings = ports.ConvertAll(own => LargePages.Filled(own.Delay * own.States.Length, miss));
+        var cyclic = new ComponentSolver(graph, values, goal, budget, long.MaxValue);
+        var (share, reached) = (Math.Max(1e-13, precision / 2 / (bound + 1.0) / modelStates), Enumerable.Repeat(miss, roots).ToArray());
+        var (longestDelay, earlierWork) = (ports.Select(own => own.Delay).DefaultIfEmpty().Max(), Work);
+        for (var (left, unchanged) = (0L, 0); left <= bound && unchanged <= longestDelay; left++, unchanged = hasChanged ? 0 : unchanged + 1)
+        {
+            Round(values, cyclic, share, precision);
+            Work = earlierWork + cyclic.Work + ((left + 1) * (graph.BranchCount + 1));
+            if (budget.IsSpent || Work > MostWork)
             {
-                // More of the reward can only move the value away from that of a miss.
                 IsClosed = false;
-                return miss.Lower == 0 ? reached with { Upper = goal.Top } : reached with { Lower = 0 };
+                return Array.ConvertAll(reached, value => CutShort(value, goal));
             }
 
-            reached = values[0];
+            values.AsSpan(0, roots).CopyTo(reached);
+            hasChanged = false;
+            for (var i = 0; i < ports.Count; i++)
+            {
+                PassOn(ports[i], rings[i], values, left);
+            }
         }
 
-        IsClosed = true;
+        IsClosed = !graph.Status.Take(modelStates).Contains(StateStatus.Unexplored);
         return reached;
     }
 
-    private int Delay(int cost) => cost <= bound ? cost : 0;
+    private void Round(Interval[] values, ComponentSolver cyclic, double share, double precision)
+    {
+        budget.ForEach((independentStates.Count + ChunkStates - 1) / ChunkStates, (chunk, _) => SolveIndependent(chunk * ChunkStates, values));
+        SolveOthers(values, cyclic, share, precision);
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Round(StrongComponents components, Interval[] values, ComponentSolver cyclic, double share, double precision)
+    private void SolveIndependent(int from, Interval[] values)
     {
-        for (var i = 0; i < components.Count; i++)
+        for (var i = from; i < Math.Min(from + ChunkStates, independentStates.Count); i++)
         {
-            var states = components[i];
+            values[independentStates[i]] = Bellman.OfState(graph, independentStates[i], independentStates[i], values, goal);
+        }
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void SolveOthers(Interval[] values, ComponentSolver cyclic, double share, double precision)
+    {
+        foreach (var component in otherComponents)
+        {
+            var states = components[component];
             if (states.Length > 1)
             {
                 cyclic.Solve(states, share * states.Length, precision);
             }
-            else if (graph.Status[states[0]] == StateStatus.Open)
+            else
             {
                 values[states[0]] = Bellman.OfState(graph, states[0], states[0], values, goal);
             }
         }
     }
+
+    /// <summary>The values of this round go into a ring with a row for each round of the delay, and the oldest row comes out at the ports.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void PassOn(Ports own, Interval[] ring, Interval[] values, long left)
+    {
+        if (own.Delay == 0)
+        {
+            return;
+        }
+
+        var (newest, previous) = (RowStart(left), RowStart(left + own.Delay - 1));
+        var changes = false;
+        for (var i = 0; i < own.States.Length; i++)
+        {
+            changes |= ring[previous + i].Lanes != values[own.States[i]].Lanes;
+            ring[newest + i] = values[own.States[i]];
+        }
+
+        hasChanged |= changes;
+        ring.AsSpan(RowStart(left + 1), own.States.Length).CopyTo(values.AsSpan(own.First));
+
+        int RowStart(long round) => (int)(round % own.Delay) * own.States.Length;
+    }
+
+    /// <summary>The ports of one cost: the number of the first, the states that they stand for, and that cost, or 0 if it is too high to pay.</summary>
+    private sealed record Ports(int First, int[] States, int Delay);
 }

@@ -6,34 +6,19 @@ using Mdp.Core;
 namespace Mdp.Solvers;
 
 /// <summary>
-/// The value within a number of steps, by that many backward rounds. It needs no copy of each state for each step, and a round leaves out
-/// the states that no run can have reached by then. Both ends of an interval share a vector register, and large rounds use all cores.
+/// The value within a number of steps. A round leaves out the states that no run can have reached by then. Both ends of an interval share
+/// a vector register, and large rounds use all cores.
 /// </summary>
-/// <param name="graph">The MDP without a step counter.</param>
-/// <param name="goal">What is optimised.</param>
-/// <param name="budget">When it runs out, the bounds are wider, and still true.</param>
-internal sealed class StepBoundedSolver(SparseMdp graph, Goal goal, Budget budget)
+internal sealed class StepBoundedSolver(SparseMdp graph, Goal goal, int steps, Budget budget) : DeadlineSolver
 {
-    private const int ChunkStates = 16_384;
-
     private Interval[] current = [];
     private Interval[] next = [];
     private Vector128<double> outwards;
     private bool hasChanged;
 
-    /// <summary>Whether the last solve met no unexplored state and was not cut short.</summary>
-    public bool IsClosed { get; private set; }
-
-    /// <summary>Branches visited, over all solves.</summary>
-    public long Work { get; private set; }
-
-    /// <summary>The most branches to visit. A solve that needs more is cut short.</summary>
-    public long MostWork { get; init; } = long.MaxValue;
-
-    /// <summary>The values of the first <paramref name="roots"/> states.</summary>
-    public Interval[] Solve(int steps, int roots = 1)
+    public override Interval[] Solve(Accuracy accuracy, int roots = 1)
     {
-        var reached = Reached(steps, roots);
+        var reached = Reached(roots);
         (current, IsClosed) = (LargePages.Allocate<Interval>(reached[^1]), true);
         for (var state = 0; state < current.Length; state++)
         {
@@ -49,7 +34,7 @@ internal sealed class StepBoundedSolver(SparseMdp graph, Goal goal, Budget budge
             if (Work > MostWork || (Work - polled >= 1_000_000 && (polled = Work) >= 0 && budget.IsSpent))
             {
                 IsClosed = false;
-                return Array.ConvertAll(current[..roots], CutShort);
+                return Array.ConvertAll(current[..roots], value => CutShort(value, goal));
             }
 
             hasChanged = false;
@@ -66,7 +51,7 @@ internal sealed class StepBoundedSolver(SparseMdp graph, Goal goal, Budget budge
     /// For each number of steps, a count of first states among which are all that runs can be in. The last holds for all further steps.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private List<int> Reached(int steps, int roots)
+    private List<int> Reached(int roots)
     {
         var (reached, state, count, widest) = (new List<int> { roots }, 0, roots, 0);
         while (reached.Count <= steps && state < count)
@@ -96,17 +81,6 @@ internal sealed class StepBoundedSolver(SparseMdp graph, Goal goal, Budget budge
         StateStatus.Open => goal.ValueOf(goal.Payoff.AtMiss),
         var status => goal.ValueOf(status),
     };
-
-    /// <summary>More steps can only move a value away from that at the horizon, unless it is earned at the end.</summary>
-    private Interval CutShort(Interval value)
-    {
-        if (goal.Payoff.EarnsOnlyAtEnd)
-        {
-            return goal.Unknown;
-        }
-
-        return goal.ValueOf(goal.Payoff.AtMiss).Lower == 0 ? value with { Upper = goal.Top } : value with { Lower = 0 };
-    }
 
     /// <summary>As in <see cref="Bellman"/>, a result is kept among the values that it averages, which makes 0 and 1 exact.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -78,7 +78,7 @@ internal sealed class Simulator(InducedChain chain, SimulationOptions options, S
     private bool?[] KnownValues()
     {
         var known = new bool?[chain.Space.Count];
-        for (var state = 0; state < chain.Values.Length && chain.Space.Objective.Layers is null; state++)
+        for (var state = 0; state < chain.Values.Length && chain.Space.Objective.Deadline is null; state++)
         {
             known[chain.Origin[state]] = chain.Values[state] switch { (1, 1) => true, (0, 0) => false, _ => null };
         }

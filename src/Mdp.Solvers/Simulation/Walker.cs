@@ -48,7 +48,7 @@ internal sealed class Walker(StateSpace space, Strategy strategy, bool?[] known,
     private bool? Run(Xoshiro256StarStar random, int mostSteps, ref Tally tally)
     {
         space.KeyOf(0).CopyTo(key);
-        for (var step = 0; step < mostSteps && ((step & 1023) != 1023 || !budget.IsSpent); step++)
+        for (var (step, spent) = (0, 0L); step < mostSteps && ((step & 1023) != 1023 || !budget.IsSpent); step++)
         {
             if (space.NumberOf(key) is { } stored && known[stored] is { } outcome)
             {
@@ -57,9 +57,9 @@ internal sealed class Walker(StateSpace space, Strategy strategy, bool?[] known,
 
             expander.Expand(key, 0, choices);
             tally.Work += 4 + choices.BranchCount + (values.Length / 8);
-            if (choices.Status[0] != StateStatus.Open || step == space.Objective.Layers)
+            if (choices.Status[0] != StateStatus.Open)
             {
-                return goal.ValueOf(choices.Status[0] == StateStatus.Open ? goal.Payoff.AtMiss : choices.Status[0]).Lower == 1;
+                return goal.ValueOf(choices.Status[0]).Lower == 1;
             }
 
             space.Layout.Unpack(key, values);
@@ -69,7 +69,13 @@ internal sealed class Walker(StateSpace space, Strategy strategy, bool?[] known,
                 return goal.Stay == 1;
             }
 
-            choices.KeyOf(Draw(among[random.Next(among.Length)], random.NextDouble())).CopyTo(key);
+            var branch = Draw(among[random.Next(among.Length)], random.NextDouble());
+            if (space.Objective.Deadline is { } deadline && (spent += deadline.CostOf(choices.Cost, branch)) > deadline.Most)
+            {
+                return goal.ValueOf(goal.Payoff.AtMiss).Lower == 1;
+            }
+
+            choices.KeyOf(branch).CopyTo(key);
         }
 
         return null;

@@ -46,6 +46,7 @@ internal sealed class ChainEvaluator
         space.RequireStates();
         (this.space, this.strategy, this.options, this.context, goal) = (space, strategy, options, context, space.Goal);
         (chain, mostExplored) = (new SparseMdp(space.Graph.HasRewards), (long)space.ExploredCount + options.MaxNewStates);
+        chain.Cost = space.Objective.Deadline?.Reward is null ? null : [];
         mostBranches = space.Graph.BranchCount + ChoiceWriter.MostBranches + (BranchesPerState * options.MaxNewStates);
     }
 
@@ -73,7 +74,7 @@ internal sealed class ChainEvaluator
             queue.Offer(initial, 0);
         }
 
-        for (long round = goal.IsReward || space.Objective.Layers is not null ? int.MaxValue : FirstRound; ; round *= 6)
+        for (long round = goal.IsReward || space.Objective.Deadline is not null ? int.MaxValue : FirstRound; ; round *= 6)
         {
             if (isKnown && round >= space.Count / WholeWithin && MostFollowed >= space.Count && space.IsComplete)
             {
@@ -82,8 +83,8 @@ internal sealed class ChainEvaluator
             }
 
             var more = Follow((int)Math.Min(round, MostFollowed)) && followed < MostFollowed;
-            var layered = space.Objective.Layers is null ? null : new StepBoundedSolver(chain, goal, context.Budget) { MostWork = options.MaxWork };
-            var values = layered?.Solve(space.Objective.Layers!.Value)
+            var layered = space.Objective.Deadline is { } deadline ? DeadlineSolver.For(deadline, chain, goal, context.Budget, options.MaxWork) : null;
+            var values = layered?.Solve(accuracy)
                 ?? (more ? solver.Solve(chain, accuracy.Precision) : accuracy.Solve(solver, chain));
             var isClosed = layered?.IsClosed ?? solver.IsClosed;
             if (!more || context.Budget.IsSpent || solver.IsWornOut || accuracy.IsMetBy(values[0], isClosed))
@@ -239,6 +240,11 @@ internal sealed class ChainEvaluator
                 {
                     queue.Offer(target, cost + LikeliestFirst.CostOf(probability));
                 }
+            }
+
+            if (chain.Cost is not null)
+            {
+                chain.SetLastCosts(graph.Cost.AsSpan(graph.BranchStart[choice]..graph.BranchStart[choice + 1]));
             }
         }
 

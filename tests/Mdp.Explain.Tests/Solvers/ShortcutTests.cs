@@ -77,35 +77,8 @@ public class ShortcutTests
         Assert.That(result.Stop != StopReason.TimeLimit && result.Optimum.RelativeWidth < 1e-6, result.ToString());
     }
 
-    [Test]
-    public void A_reward_bound_has_the_same_value_by_rounds_as_in_the_product([Values("F", "G")] string path, [Values] bool maximise) =>
-        ForAll(SmallMdp.Any(stiff: false, 6).Zip(Gen.Choose(0, 9)), 60, input =>
-    {
-        var model = PrismModel.Parse(Text(input.Item1, "[] false -> true;"));
-        var objective =
-            model.Property($$"""P{{(maximise ? "max" : "min")}}=? [ {{path}}^{rew{"r"}<={{input.Item2}}} s{{(path == "F" ? "" : "!")}}=1 ]""");
-        var (product, bare) = (Solver.ValueIteration(model, objective).Value, Solver.ValueIteration(model, objective.WithoutMemory()).Space);
-        var value = new RewardBoundedSolver(bare, (RewardCounter)objective.Memories[0], new Budget()).Solve(1e-6);
-        Assert.That(value.Lower <= product.Upper && product.Lower <= value.Upper && value.RelativeWidth <= 1e-6, $"{value} against {product}");
-    });
-
-    [Test]
-    public void A_large_reward_bound_stores_no_product()
-    {
-        var result = Ask("""
-            mdp
-            module m
-              x : [0..999]; done : bool;
-              [work] !done -> 0.001:(done'=true) + 0.4995:(x'=mod(2*x, 1000)) + 0.4995:(x'=mod(2*x+1, 1000));
-            endmodule
-            rewards "time" [work] true : 2; endrewards
-            """, """Pmax=? [ F^{rew{"time"}<=4001} done ]""").Check();
-        Assert.That(result.Optimum, Near(1 - Math.Pow(0.999, 2000)));
-        Assert.That(result.States, Is.EqualTo(2000));
-    }
-
     /// <summary>A small model beside a second module.</summary>
-    private static string Text(SmallMdp mdp, string beside)
+    internal static string Text(SmallMdp mdp, string beside)
     {
         var choices = mdp.States.SelectMany((own, state) => own.Select((choice, i) => (Head: $"[c{state}_{i}] s={state}", choice))).ToList();
         return $"""

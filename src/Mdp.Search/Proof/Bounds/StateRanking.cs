@@ -24,15 +24,15 @@ internal sealed class StateRanking
     private readonly PriorityQueue<int, float> queue = new();
     private readonly List<int> ranked = [];
 
-    /// <summary>Whether a state's value depends on a step that it does not hold. There is then no core, and every state matters.</summary>
-    private readonly bool lacksStep;
+    /// <summary>Whether a state's value depends on a counter that it does not hold. There is then no core, and every state matters.</summary>
+    private readonly bool lacksCounter;
 
     public StateRanking(Solution optimum, Budget budget)
     {
-        (graph, lacksStep) = (optimum.Space.Graph, optimum.Space.Objective.Layers is not null);
+        (graph, lacksCounter) = (optimum.Space.Graph, optimum.Space.Objective.Deadline is not null);
         var components = new StrongComponents();
         components.Reset(graph.StateCount);
-        if (lacksStep || !components.Search(graph.Edges, 0, budget))
+        if (lacksCounter || !components.Search(graph.Edges, 0, budget))
         {
             components.Reset(graph.StateCount);
         }
@@ -46,7 +46,7 @@ internal sealed class StateRanking
     /// <summary>No more states than this are ranked.</summary>
     public int Count => regrets.MatteringStates;
 
-    public bool Matters(int state) => lacksStep || regrets.Matters(state);
+    public bool Matters(int state) => lacksCounter || regrets.Matters(state);
 
     /// <summary>The first states, or all if there are fewer. Each but the initial state follows one that leads to it.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
