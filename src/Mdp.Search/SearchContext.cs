@@ -24,8 +24,10 @@ internal sealed class SearchContext
         var fitsSingles = LossEstimator.FitsSingles(mdp, allowed);
         (this.mdp, Features, AllowedLoss, this.budget) = (mdp, features, allowed, budget);
         (estimators, editors) = (new LossEstimator?[budget.Parallelism], new Editor?[budget.Parallelism]);
-        newEstimator = fitsSingles ? LossEstimator.Factory<float>(mdp, allowed, budget) : LossEstimator.Factory<double>(mdp, allowed, budget);
-        Resolution = Math.Max(mdp.OnCycles > 0 ? LossEstimator.ErrorOnCycles(mdp) / 2 : 0, fitsSingles ? 1e-6 : 1e-9);
+        Accuracy = new EstimateAccuracy(mdp, fitsSingles);
+        newEstimator = fitsSingles
+            ? LossEstimator.Factory<float>(mdp, allowed, Accuracy, budget)
+            : LossEstimator.Factory<double>(mdp, allowed, Accuracy, budget);
     }
 
     public RegretMdp Mdp => mdp;
@@ -34,8 +36,7 @@ internal sealed class SearchContext
 
     public bool MustStop => budget.IsSpent;
 
-    /// <summary>Estimates of one tree differ by up to this share, since rounding and the way round a cycle depend on the other trees of a batch.</summary>
-    public double Resolution { get; }
+    public EstimateAccuracy Accuracy { get; }
 
     /// <summary>The greatest loss with which a tree passes.</summary>
     public double AllowedLoss { get; }
@@ -44,6 +45,9 @@ internal sealed class SearchContext
 
     /// <summary>The mean work that goes with one batch of estimates.</summary>
     public long WorkOfEstimate => Spent / Math.Max(1, estimators.Sum(estimator => estimator?.Batches ?? 0));
+
+    /// <summary>The estimator for work on the calling thread.</summary>
+    public LossEstimator OwnEstimator => Estimator(only ?? 0);
 
     /// <summary>The same context, with all work done by one worker, on the calling thread.</summary>
     public SearchContext For(int worker)

@@ -14,7 +14,7 @@ internal static class Work
     public const long ToFind = 16_000_000_000;
 
     /// <summary>For shrinking it.</summary>
-    public const long ToShrink = 9_000_000_000;
+    public const long ToShrink = 7_000_000_000;
 
     /// <summary>For rewriting the final tree, and again for cutting it.</summary>
     public const long ToSimplify = 500_000_000;

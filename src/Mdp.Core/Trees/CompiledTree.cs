@@ -72,6 +72,10 @@ internal sealed class CompiledTree
         return IsLeaf ? into : No.Nodes(Yes.Nodes(into));
     }
 
+    /// <summary>The trees in which one test has given way to one of its subtrees.</summary>
+    public IEnumerable<CompiledTree> Cuts() =>
+        Nodes().SelectMany((node, at) => node.IsLeaf ? [] : new[] { Replace(at, node.Yes), Replace(at, node.No) });
+
     /// <summary>The tree with another subtree at the node of this number.</summary>
     public CompiledTree Replace(int number, CompiledTree subtree)
     {

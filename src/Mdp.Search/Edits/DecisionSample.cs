@@ -36,7 +36,7 @@ internal sealed class DecisionSample(RegretMdp mdp, FeatureTable features, LossE
     public static Vector128<double> Blend(double ofTree) => Vector128.Create(ofTree, 1 - ofTree);
 
     /// <summary>How many decisions it takes to rank the edits of a tree.</summary>
-    public static int SizeFor(CompiledTree tree) => Math.Min(400 + (40 * tree.Tests), 20_000);
+    public static int SizeFor(CompiledTree tree) => Math.Min(400 + (25 * tree.Tests), 20_000);
 
     /// <summary>The flags that hold for some choice of a decision, with those choices.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

@@ -14,7 +14,7 @@ internal sealed class Narrowing(SearchContext search, Random random)
     /// <summary>A test is worth trying if it leaves at most this share of the nodes that runs meet.</summary>
     private const double Narrower = 0.97;
 
-    private readonly LossEstimator estimator = search.Estimator(0);
+    private readonly LossEstimator estimator = search.OwnEstimator;
 
     public List<CompiledTree> Propose(Candidate parent)
     {

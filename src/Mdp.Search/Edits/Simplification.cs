@@ -13,9 +13,10 @@ internal sealed class Simplification(SearchContext search, Beams beams)
         var end = search.Spent + Work.ToSimplify;
         while (true)
         {
-            var (tree, cutoff) = (current.Tree, Math.Min(current.Loss * (1 + search.Resolution), Math.Max(current.Loss, search.AllowedLoss)));
+            var tree = current.Tree;
+            var cutoff = Math.Min(current.Loss * (1 + search.Accuracy.Resolution(tree.Tests)), Math.Max(current.Loss, search.AllowedLoss));
             var rewrites = tree.Tests <= MostRewrittenTests ? Rewrites(tree) : [];
-            var better = FirstWithin(Cuts(tree), Math.Max(cutoff, search.AllowedLoss), end + Work.ToSimplify)
+            var better = FirstWithin(tree.Cuts(), Math.Max(cutoff, search.AllowedLoss), end + Work.ToSimplify)
                 ?? FirstWithin(rewrites.Where(other => beams.ReadsBetter(other, tree)), cutoff, end);
             if (better is null)
             {
@@ -25,9 +26,6 @@ internal sealed class Simplification(SearchContext search, Beams beams)
             current = better;
         }
     }
-
-    private static IEnumerable<CompiledTree> Cuts(CompiledTree tree) =>
-        tree.Nodes().SelectMany((node, at) => node.IsLeaf ? [] : new[] { tree.Replace(at, node.Yes), tree.Replace(at, node.No) });
 
     /// <summary>Trees of the same size: a test swapped with its child's, or a flag replaced by a more readable one.</summary>
     private IEnumerable<CompiledTree> Rewrites(CompiledTree tree)

@@ -13,7 +13,6 @@ internal sealed class CycleVisits<T>(FlowGraph<T> graph, TreeChain chain, TreeBa
 {
     private const int MostSweeps = 600;
 
-    private readonly double settled = LossEstimator.ErrorOnCycles(graph.Mdp);
     private int[] placeOf = [];
     private int[] returnOf = [];
     private int[] leaving = [];
@@ -36,6 +35,9 @@ internal sealed class CycleVisits<T>(FlowGraph<T> graph, TreeChain chain, TreeBa
     private int edgeCount;
     private int outflowCount;
     private int returnCount;
+
+    /// <summary>About the relative error that is asked of a loss.</summary>
+    public double Settled { get; set; }
 
     /// <summary>The lanes in which a run can leave the component from a place.</summary>
     public int CanLeave(int place) => leaving[place];
@@ -91,7 +93,7 @@ internal sealed class CycleVisits<T>(FlowGraph<T> graph, TreeChain chain, TreeBa
             tail = left.Over(drained).Only(needsTail);
             var (guess, unrest) = (lost + (tail * regret), change.Over(total));
             var drift = (guess - lastGuess).Abs();
-            var hasSettled = Lanes<T>.All(settled).Above(unrest) & ~drift.Above(guess * settled);
+            var hasSettled = Lanes<T>.All(Settled).Above(unrest) & ~drift.Above(guess * Settled);
             var isClearlyOver = Lanes<T>.All(1e-2).Above(unrest) & ~drift.Above(guess * 1e-2)
                 & (guess - (drift * 64) - (unrest * guess * 4)).Above(room);
             var isDone = (needsTail & ~(sweep > 0 ? drained.Positive & (hasSettled | isClearlyOver) : 0)) == 0;

@@ -11,9 +11,9 @@ internal abstract class LossEstimator
     /// <summary>Numbers between this and its inverse leave single precision room to multiply them.</summary>
     private const double SingleRange = 1e-15;
 
-    protected LossEstimator(RegretMdp mdp, FeatureTable features, Budget budget)
+    protected LossEstimator(RegretMdp mdp, FeatureTable features, EstimateAccuracy accuracy, Budget budget)
     {
-        (Batch, Budget) = (new TreeBatch(mdp, features), budget);
+        (Batch, Accuracy, Budget) = (new TreeBatch(mdp, features), accuracy, budget);
         Chain = new TreeChain(mdp, Batch);
     }
 
@@ -21,20 +21,19 @@ internal abstract class LossEstimator
 
     public TreeChain Chain { get; }
 
+    public EstimateAccuracy Accuracy { get; }
+
     public Budget Budget { get; }
 
     /// <summary>How many batches have been estimated.</summary>
     public long Batches { get; protected set; }
 
-    /// <summary>About the relative error that is asked of a loss on a cycle.</summary>
-    public static double ErrorOnCycles(RegretMdp mdp) => mdp.IsDear ? 3e-3 : 3e-4;
-
     /// <summary>A way to make estimators that share what they can.</summary>
-    public static Func<FeatureTable, LossEstimator> Factory<T>(RegretMdp mdp, double allowed, Budget budget)
+    public static Func<FeatureTable, LossEstimator> Factory<T>(RegretMdp mdp, double allowed, EstimateAccuracy accuracy, Budget budget)
         where T : struct
     {
         var graph = new FlowGraph<T>(mdp, allowed);
-        return features => new MassFlow<T>(graph, features, budget);
+        return features => new MassFlow<T>(graph, features, accuracy, budget);
     }
 
     /// <summary>Whether single precision, which takes twice the trees at once, has the range for a problem.</summary>

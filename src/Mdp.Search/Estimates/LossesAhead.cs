@@ -28,13 +28,16 @@ internal sealed class LossesAhead(RegretMdp mdp, FeatureTable features, LossEsti
     private Progress[] direct = [];
     private double[] weights = [];
 
+    /// <summary>Sweeps on a cycle end once the shape of what they add changes by less than this share.</summary>
+    private double settled;
+
     /// <summary>
     /// By node, for a tree that was the last to be estimated. It holds for the nodes that were met, and for the successors of all their choices.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public double[] From(CompiledTree tree, ReadOnlySpan<WeightedState> met)
     {
-        var graph = mdp.Graph;
+        (var graph, settled) = (mdp.Graph, estimator.Accuracy.Ahead(tree.Tests));
         if ((long)met.Length * Sparse < mdp.Count)
         {
             chain.Clear();
@@ -185,7 +188,7 @@ internal sealed class LossesAhead(RegretMdp mdp, FeatureTable features, LossEsti
 
             batch.Spent += Work.Sweep(states.Length, states.Length * chain.BranchCount / chain.Count);
             (rate, isTrap) = (moreGone > 0 ? moreLost / moreGone : rate, sweep == 0 && moreGone == 0);
-            if (isTrap || least > 1 - 1e-5 || (least > 0 && change <= 2e-2 * moreLost))
+            if (isTrap || least > 1 - 1e-5 || (least > 0 && change <= settled * moreLost))
             {
                 break;
             }

@@ -38,11 +38,8 @@ internal sealed class MassFlow<T> : LossEstimator
     /// <summary>The lanes that have not yet lost more than their cutoff.</summary>
     private int alive;
 
-    /// <param name="graph">The regret MDP.</param>
-    /// <param name="features">The trees' tests.</param>
-    /// <param name="budget">When it runs out, estimates are void.</param>
-    public MassFlow(FlowGraph<T> graph, FeatureTable features, Budget budget)
-        : base(graph.Mdp, features, budget)
+    public MassFlow(FlowGraph<T> graph, FeatureTable features, EstimateAccuracy accuracy, Budget budget)
+        : base(graph.Mdp, features, accuracy, budget)
     {
         (this.graph, mdp, cycle) = (graph, graph.Mdp, new CycleVisits<T>(graph, Chain, Batch, budget));
         hasInfiniteRegrets = mdp.Goal.IsReward && !mdp.Goal.Maximise;
@@ -78,14 +75,16 @@ internal sealed class MassFlow<T> : LossEstimator
     private void Load(ReadOnlySpan<Trial> trials)
     {
         InlineArray16<CompiledTree> trees = default;
+        var mostTests = 0;
         (loss, excess, cutoffs, nodesMet, infinite, alive) = (default, default, default, default, 0, (1 << trials.Length) - 1);
         for (var lane = 0; lane < trials.Length; lane++)
         {
-            trees[lane] = trials[lane].Tree;
+            (trees[lane], mostTests) = (trials[lane].Tree, Math.Max(mostTests, trials[lane].Tree.Tests));
             cutoffs += Lanes<T>.All(trials[lane].Cutoff).Only(1 << lane);
         }
 
         Batch.Load(trees[..trials.Length]);
+        cycle.Settled = Accuracy.OnCycles(mostTests);
         Batches++;
     }
 

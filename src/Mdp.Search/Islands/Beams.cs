@@ -16,7 +16,7 @@ internal sealed class Candidate(CompiledTree tree, double loss)
 }
 
 /// <summary>For each number of tests, the trees of least loss so far. Of trees with one loss, only the most readable is kept.</summary>
-internal sealed class Beams(FeatureTable features, double allowed, double resolution)
+internal sealed class Beams(FeatureTable features, double allowed, EstimateAccuracy accuracy)
 {
     private const int Capacity = 128;
 
@@ -31,11 +31,12 @@ internal sealed class Beams(FeatureTable features, double allowed, double resolu
 
     public IReadOnlyList<Candidate> this[int tests] => levels.GetValueOrDefault(tests) ?? [];
 
-    private bool AreEqual(double a, double b) => Math.Abs(a - b) <= resolution * Math.Max(a, b) && a <= allowed == b <= allowed;
+    /// <summary>A loss below this is less than a tree's by more than chance.</summary>
+    public double ClearlyBelow(Candidate candidate) => candidate.Loss * (1 - Math.Max(accuracy.Resolution(candidate.Tree.Tests), 1e-6));
 
     /// <summary>The loss that a tree must beat to be among the best <paramref name="width"/> of its size.</summary>
     public double Cutoff(int tests, int width) => this[tests] is var level && level.Count >= Math.Min(width, Capacity)
-        ? level[Math.Min(width, Capacity) - 1].Loss * (1 + resolution)
+        ? level[Math.Min(width, Capacity) - 1].Loss * (1 + accuracy.Resolution(tests))
         : double.PositiveInfinity;
 
     public bool ReadsBetter(CompiledTree a, CompiledTree b) => (features.Awkwardness(a), a.Depth).CompareTo((features.Awkwardness(b), b.Depth)) < 0;
@@ -43,20 +44,20 @@ internal sealed class Beams(FeatureTable features, double allowed, double resolu
     public double BestUpTo(int tests) =>
         Sizes.TakeWhile(size => size <= tests).Select(size => Cutoff(size, 1)).DefaultIfEmpty(double.PositiveInfinity).Min();
 
-    public bool Holds(Candidate candidate) => this[candidate.Tree.Tests].Any(other => AreEqual(other.Loss, candidate.Loss));
+    public bool Holds(Candidate candidate) => this[candidate.Tree.Tests].Any(other => LosesAsMuch(other, candidate.Loss));
 
     public void Add(Candidate candidate)
     {
         var (tree, loss) = (candidate.Tree, candidate.Loss);
-        if (loss > 0 && loss <= allowed && refuted.Exists(other => other.Tree.Tests == tree.Tests && AreEqual(other.Loss, loss)))
+        if (loss > 0 && loss <= allowed && refuted.Exists(other => other.Tree.Tests == tree.Tests && LosesAsMuch(other, loss)))
         {
             return;
         }
 
         levels.TryAdd(tree.Tests, []);
         var level = levels[tree.Tests];
-        var at = level.FindIndex(other => other.Loss > loss || AreEqual(other.Loss, loss));
-        if (at >= 0 && AreEqual(level[at].Loss, loss))
+        var at = level.FindIndex(other => other.Loss > loss || LosesAsMuch(other, loss));
+        if (at >= 0 && LosesAsMuch(level[at], loss))
         {
             level[at] = ReadsBetter(tree, level[at].Tree) ? new Candidate(tree, loss) { Breadth = level[at].Breadth } : level[at];
             return;
@@ -93,7 +94,7 @@ internal sealed class Beams(FeatureTable features, double allowed, double resolu
         var front = new List<Candidate>();
         foreach (var level in levels.Values.Where(level => level.Count > 0))
         {
-            if (front.Count == 0 || level[0].Loss < front[^1].Loss * (1 - Math.Max(resolution, 1e-6)) || level[0].Tree.Tests == Smallest)
+            if (front.Count == 0 || level[0].Loss < ClearlyBelow(front[^1]) || level[0].Tree.Tests == Smallest)
             {
                 front.Add(level[0]);
             }
@@ -101,4 +102,7 @@ internal sealed class Beams(FeatureTable features, double allowed, double resolu
 
         return front;
     }
+
+    private bool LosesAsMuch(Candidate candidate, double loss) => candidate.Loss <= allowed == loss <= allowed
+        && Math.Abs(candidate.Loss - loss) <= accuracy.Resolution(candidate.Tree.Tests) * Math.Max(candidate.Loss, loss);
 }

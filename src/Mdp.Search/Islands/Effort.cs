@@ -6,9 +6,6 @@ namespace Mdp.Search;
 /// <param name="isController">Whether the trees are controllers, whose edits cost several times as much to rank.</param>
 internal sealed class Effort(Func<long> spent, int mostTests, bool isController)
 {
-    private const long PatienceForOneTest = 4_000_000;
-    private const long MostPatience = 3_000_000_000;
-    private const double PatienceGrowth = 2.4;
     private const int FruitlessIslandsPerTest = 14;
 
     private readonly long leastPatience = isController ? 500_000_000 : 60_000_000;
@@ -28,14 +25,37 @@ internal sealed class Effort(Func<long> spent, int mostTests, bool isController)
     /// <summary>Where set, the main island stops for now once more than this is spent.</summary>
     public long? PauseAt { get; set; }
 
+    /// <summary>While set, only the whole allowance counts: patience begins to run out once the first trees have been shrunk and grown.</summary>
+    public bool IsOpening { get; set; }
+
     /// <summary>The work that is left if nothing better turns up.</summary>
-    public long Left => (Aim == int.MaxValue ? Work.ToFind : Math.Min((passedAt ?? 0) + Work.ToShrink, improvedAt + Patience)) - Spent;
+    public long Left => End - Spent;
 
     public bool IsOver => Aim == 0 || Left < 0 || fruitlessIslands > FruitlessIslandsPerTest * Math.Min(Aim, 16);
 
-    /// <summary>The work after the last smaller tree. A larger tree has more room to shrink, and so gets more.</summary>
-    public long Patience =>
-        (long)Math.Clamp(Math.Max(PatienceForOneTest * Math.Pow(Aim, PatienceGrowth), improvedAt / 4.0), leastPatience, MostPatience);
+    /// <summary>
+    /// The work after the last smaller tree. The ways to vary a small tree grow fast with its size. A large one is improved part by part,
+    /// and needs little more than one of 15 tests.
+    /// </summary>
+    public long Patience
+    {
+        get
+        {
+            var (ifSmall, ifLarge) = (1e6 * Math.Pow(Aim, 2.7), 250e6 * Math.Sqrt(Math.Clamp(Aim, 30, 100)));
+            var bySize = Math.Min(ifSmall, ifLarge) * (isController ? 2 : 1);
+            return (long)Math.Max(Math.Max(bySize, improvedAt / 4.0), leastPatience);
+        }
+    }
+
+    private long End
+    {
+        get
+        {
+            var ofShrinking = (passedAt ?? 0) + Work.ToShrink;
+            var ofPatience = IsOpening ? long.MaxValue : improvedAt + Patience;
+            return Aim == int.MaxValue ? Work.ToFind : Math.Min(ofShrinking, ofPatience);
+        }
+    }
 
     public void AddCertifying(long work) => certifying += work;
 

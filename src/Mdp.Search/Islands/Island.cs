@@ -18,7 +18,7 @@ internal sealed class Island(SearchContext search, Random random, Func<bool> mus
     private const int BatchParents = 8;
     private const int MostLeaves = 64;
     private const int MostBreadth = 32;
-    private const int MostCombinations = 4;
+    private const int MostCombinations = 8;
 
     private readonly Dictionary<ulong, double> tried = [];
     private bool isStopped;
@@ -26,7 +26,7 @@ internal sealed class Island(SearchContext search, Random random, Func<bool> mus
     /// <summary>The breadth at which estimating a tree's edits costs about as much as listing them. Fewer would waste the listing.</summary>
     private double evenBreadth = 1;
 
-    public Beams Beams { get; } = new(search.Features, search.AllowedLoss, search.Resolution);
+    public Beams Beams { get; } = new(search.Features, search.AllowedLoss, search.Accuracy);
 
     /// <summary>No tree grows beyond this many tests.</summary>
     public int MostTests { get; init; } = int.MaxValue;
@@ -83,8 +83,8 @@ internal sealed class Island(SearchContext search, Random random, Func<bool> mus
             stalled = Beams.BestUpTo(tests + 1) < Beams.BestUpTo(tests) * 0.995 || tests > Ceiling - 8 ? 0 : stalled + 1;
 
             // Where several edits together have jumped ahead, the sizes between are left out.
-            tests = Math.Max(tests, Top > top + 2 ? Top - 1 : 0);
-            top = Top;
+            (var before, top) = (top, Top);
+            tests = Math.Max(tests, top > before + 2 ? top - 1 : 0);
         }
 
         return busy;
@@ -167,7 +167,7 @@ internal sealed class Island(SearchContext search, Random random, Func<bool> mus
     private double Cutoff(Candidate parent, CompiledTree child, int width)
     {
         var inBeam = Beams.Cutoff(child.Tests, width > 1 ? 2 * width : 1);
-        var betterThanParent = parent.Loss * (1 - Math.Max(search.Resolution, 1e-6));
+        var betterThanParent = Beams.ClearlyBelow(parent);
 
         // An edit that is not good enough alone may be so with others. A larger tree must beat its parent, or it only carries a useless test along.
         return (IsLarge(parent.Tree), child.Tests - parent.Tree.Tests) switch

@@ -5,18 +5,21 @@ using Mdp.Learning;
 namespace Mdp.Search;
 
 /// <summary>
-/// Search over trees by the value that they achieve. One main island grows trees from a leaf and shrinks trees that imitate the optimum.
+/// Search over trees by the value that they achieve. One main island shrinks trees that imitate the optimum, and grows trees from a leaf.
 /// Then <see cref="Moves"/> improve its best trees, and each better one is certified.
 /// </summary>
 internal sealed class IslandSearch
 {
     private const int MostImitations = 24;
 
-    /// <summary>The search does this many times the work of a certification before it asks for the next.</summary>
+    /// <summary>The search does this many times the work of a certification before it asks for the next, and half as much again as it had done.</summary>
     private const int WorkPerCertification = 12;
 
     /// <summary>Where estimates are this often wrong, the model is too stiff for them to lead anywhere.</summary>
     private const int MostRefutations = 200;
+
+    /// <summary>Where a tree that is all but optimal for a guide fails, the guide itself is wrong, which counts this many times.</summary>
+    private const int RefutationsOfGuide = 40;
 
     private readonly SearchContext search;
     private readonly TreeCertifier certifier;
@@ -26,15 +29,17 @@ internal sealed class IslandSearch
     private readonly ControllerStarts starts;
     private readonly Island main;
     private readonly Effort effort;
+    private readonly bool followsGuide;
     private int refutations;
     private long certifiedAt;
 
     public IslandSearch(SearchContext search, TreeCertifier certifier, TreeProblem problem, StageContext context)
     {
-        (this.search, this.certifier, this.context) = (search, certifier, context);
+        (this.search, this.certifier, this.context, followsGuide) = (search, certifier, context, problem.Guide != problem.Optimum);
         random = new(context.Seed, threadSafe: false);
-        imitation = new(() => new Imitation(search, problem.Guide.Space, Routes.Progressing(search.Mdp)));
-        starts = new ControllerStarts(search, problem.Guide.Space, random, context);
+        var routes = new Routes(search.Mdp);
+        imitation = new(() => new Imitation(search, problem.Guide.Space, routes.Progressing));
+        starts = new ControllerStarts(search, problem.Guide.Space, routes, random, context);
         main = new Island(search, random, Review) { MostTests = problem.MostNodes is { } nodes ? (nodes - 1) / 2 : int.MaxValue };
         var earlier = search.Spent;
         effort = new Effort(SpentSoFar, main.MostTests, search.Features.IsController);
@@ -65,16 +70,14 @@ internal sealed class IslandSearch
         }
 
         var moves = new Moves(search, main, effort, starts, random, context.Budget);
+        Imitate();
         if (search.Mdp.IsDear)
         {
-            Imitate();
             Shrink();
         }
         else
         {
-            // Growing could use up all the work before any tree passes.
-            moves.Within(Work.ToShrink / 4, () => main.Climb(Island.NarrowestBeam));
-            Imitate();
+            moves.Open();
         }
 
         // Where estimates are dear, one pass over a large tree would take longer than all that went before.
@@ -125,7 +128,8 @@ internal sealed class IslandSearch
     private bool Review()
     {
         effort.Note(Beams.Smallest);
-        var isDue = effort.Spent - certifiedAt > WorkPerCertification * certifier.LastWork && (effort.Aim < int.MaxValue || !search.Mdp.IsDear);
+        var isDue = effort.Spent - certifiedAt > Math.Max(WorkPerCertification * certifier.LastWork, certifiedAt / 2)
+            && (effort.Aim < int.MaxValue || !search.Mdp.IsDear);
         if (isDue || IsOver)
         {
             Certify();
@@ -146,7 +150,7 @@ internal sealed class IslandSearch
             {
                 Beams.Refute(candidate, Math.Max((search.AllowedLoss * 1.001) + double.Epsilon, certifier.LossOf(certified, search.Mdp)));
                 effort.Note(Beams.Smallest);
-                refutations++;
+                refutations += followsGuide && candidate.Loss < search.AllowedLoss / 10 ? RefutationsOfGuide : 1;
             }
         }
     }

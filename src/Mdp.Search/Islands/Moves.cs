@@ -8,8 +8,12 @@ internal sealed class Moves(SearchContext search, Island main, Effort effort, Co
     private const int WidestBeam = 64;
     private const int SizesOfWidePass = 12;
 
+    /// <summary>Shrinking a tree of more tests costs more than a fresh start, which often gives a far smaller one.</summary>
+    private const int HugeTests = 250;
+
     private int width = Island.NarrowestBeam;
     private bool areTiesSettled;
+    private Candidate? factored;
 
     /// <summary>Whether the tree to beat is large.</summary>
     public bool IsLarge => Best is { } best && Island.IsLarge(best.Tree);
@@ -21,28 +25,37 @@ internal sealed class Moves(SearchContext search, Island main, Effort effort, Co
     /// <summary>The most work of one move.</summary>
     private long Turn => Math.Min(effort.Left, effort.Patience / 12);
 
-    /// <summary>Lets the main island do at most about some work. True if it finished.</summary>
-    public bool Within(long work, Action step)
+    /// <summary>Shrinks the best tree so far, and then grows trees from a leaf, which need get no larger than that one has become.</summary>
+    public void Open()
     {
-        effort.PauseAt = effort.Spent + work;
-        step();
-        var hasFinished = effort.Spent <= effort.PauseAt;
-        effort.PauseAt = null;
+        if (effort.Aim > HugeTests)
+        {
+            StartAfresh();
+        }
+
+        // Either could use up all the work while no tree passes.
+        effort.IsOpening = true;
+        Within(Work.ToShrink / 4, () => main.Descend(Island.NarrowestBeam, 2));
+        Within(Work.ToShrink / 4, () => main.Climb(Island.NarrowestBeam));
+        effort.IsOpening = false;
         main.Resume();
-        return hasFinished;
     }
 
     /// <summary>The move that has worked least in vain goes next. Each says whether it had anything to try.</summary>
     public void MakeUntil(Func<bool> isOver)
     {
         var nearPass = new Move(PassNearSmallest);
-        Move[] moves = [nearPass, new(SettleTies), new(StartAfresh), new(RenewParts), new(RunSmallIslands), new(Widen), new(Regrow)];
+        Move[] moves =
+        [
+            nearPass, new(Factor), new(SettleTies), new(RenewParts, Share: 2), new(RunSmallIslands), new(Widen), new(StartAfresh, Share: 0.5),
+            new(Regrow, Share: 0.5),
+        ];
         while (!isOver())
         {
             var move = moves.Where(move => !move.IsIdle).MinBy(move => move.InVain)!;
             var (spent, aim, loss) = (effort.Spent, effort.Aim, NearestMiss());
             move.IsIdle = !move.Make();
-            move.InVain += effort.Spent - spent;
+            move.InVain += (effort.Spent - spent) / move.Share;
             if (effort.Aim < aim || NearestMiss() < loss * 0.99)
             {
                 // A new tree is worth a narrow pass at once.
@@ -54,10 +67,33 @@ internal sealed class Moves(SearchContext search, Island main, Effort effort, Co
         double NearestMiss() => Beams.BestUpTo(Math.Min(effort.Smallest - 1, main.MostTests));
     }
 
+    /// <summary>Lets the main island do at most about some work. True if it finished.</summary>
+    private bool Within(long work, Action step)
+    {
+        effort.PauseAt = effort.Spent + work;
+        step();
+        var hasFinished = effort.Spent <= effort.PauseAt;
+        effort.PauseAt = null;
+        main.Resume();
+        return hasFinished;
+    }
+
     private bool PassNearSmallest()
     {
         var busy = false;
         return !Within(2 * Turn, () => busy = main.PassNearSmallest()) || busy;
+    }
+
+    private bool Factor()
+    {
+        var applies = !IsLarge && Best != factored;
+        if (applies)
+        {
+            factored = Best!;
+            main.Offer(Factoring.Of(factored.Tree).DistinctBy(tree => tree.Hash).Take(2 * TreeBatch.MostTrees));
+        }
+
+        return applies;
     }
 
     /// <summary>It is tried again only after it has led to a smaller tree.</summary>
@@ -135,12 +171,11 @@ internal sealed class Moves(SearchContext search, Island main, Effort effort, Co
         return applies;
     }
 
-    private sealed class Move(Func<bool> make)
+    /// <summary>A move, and how much work it gets compared with the others, for as long as none succeeds.</summary>
+    private sealed record Move(Func<bool> Make, double Share = 1)
     {
-        public Func<bool> Make => make;
-
-        /// <summary>Its work, of which each success forgives a half.</summary>
-        public long InVain { get; set; }
+        /// <summary>Its work for each share, of which each success forgives a half.</summary>
+        public double InVain { get; set; }
 
         public bool IsIdle { get; set; }
     }

@@ -1,3 +1,4 @@
+using MathNet.Numerics.Random;
 using Mdp.Core;
 using Mdp.Learning;
 
@@ -7,11 +8,11 @@ namespace Mdp.Search;
 /// Fresh starts for a search whose trees are large: controllers that imitate a safest route, each improved on an island of its own.
 /// They serve both forms, since each controller is a tree of good and bad leaves too, of a kind that the search for those is slow to come upon.
 /// </summary>
-internal sealed class ControllerStarts(SearchContext own, StateSpace space, Random random, StageContext context)
+internal sealed class ControllerStarts(SearchContext own, StateSpace space, Routes routes, Random random, StageContext context)
 {
-    /// <summary>For each start, the power of <see cref="Routes.Safest"/>, and the most rounds of imitation.</summary>
-    private readonly (double Power, int Rounds)[] recipes = [(1, 5), (0, 1), (0.5, 5), (0, 5), (0.5, 1), (1, 1)];
+    private const int AtOnce = 2;
 
+    private readonly Recipe[] recipes = [new(1, 5), new(0, 1), new(0.5, 5), new(0, 5), new(0.5, 1), new(1, 1)];
     private readonly Lazy<SearchContext> search = new(() => own.Features.IsController ? own : own.InOtherForm(space));
     private long imitating;
     private int made;
@@ -24,28 +25,39 @@ internal sealed class ControllerStarts(SearchContext own, StateSpace space, Rand
     /// <summary>The smallest controller so far that seems to pass.</summary>
     public DecisionTree? Smallest { get; private set; }
 
-    /// <summary>The next start's best trees, in the search's own form.</summary>
+    /// <summary>The best trees of the next starts, in the search's own form. They are made side by side, each within an allowance.</summary>
     public List<CompiledTree> Next(long allowance)
     {
-        var (tools, (power, rounds)) = (search.Value, recipes[made++]);
-        var end = tools.Spent + allowance;
-        var island = new Island(tools, random, () => tools.Spent > end || tools.MustStop);
-        var imitation = new Imitation(tools, space, Routes.Safest(tools.Mdp, power));
-        for (var round = 0; round < rounds && island.Beams.Smallest == int.MaxValue && !tools.MustStop; round++)
+        var (tools, seed, fronts) = (search.Value, random.Next(int.MaxValue / 2), new List<Candidate>[AtOnce]);
+        context.Budget.ForEach(AtOnce, (i, worker) => fronts[i] = Start(tools.For(worker), recipes[made + i], seed + i, allowance));
+        made += AtOnce;
+        var best = fronts.SelectMany(front => front.TakeLast(3)).ToList();
+        if (best.Where(candidate => candidate.Loss <= own.AllowedLoss).MinBy(candidate => candidate.Tree.Tests) is { } passing
+            && !(Smallest?.Size <= passing.Tree.Size))
         {
-            island.Offer([imitation.Next(random.NextDouble(), context.Quiet)]);
+            Smallest = tools.Features.ToTree(passing.Tree);
         }
 
-        imitating += imitation.Spent + Work.Routing(tools.Mdp.Graph.BranchCount);
+        return best.ConvertAll(candidate => tools == own ? candidate.Tree : own.Features.Compile(tools.Features.ToTree(candidate.Tree).ToVerdicts()));
+    }
+
+    /// <summary>The best controller of each size, up to the first that seems to pass.</summary>
+    private List<Candidate> Start(SearchContext tools, Recipe recipe, int seed, long allowance)
+    {
+        var (dice, end) = (new Xoshiro256StarStar(seed, threadSafe: false), tools.Spent + allowance);
+        var island = new Island(tools, dice, () => tools.Spent > end || tools.MustStop);
+        var imitation = new Imitation(tools, space, routes.Safest(recipe.Power));
+        for (var round = 0; round < recipe.MostRounds && island.Beams.Smallest == int.MaxValue && !tools.MustStop; round++)
+        {
+            island.Offer([imitation.Next(dice.NextDouble(), context.Quiet)]);
+        }
+
+        Interlocked.Add(ref imitating, imitation.Spent + Work.Routing(tools.Mdp.Graph.BranchCount));
         island.Descend(1, 2);
         island.Settle();
-        var front = island.Beams.Front().FindAll(candidate => candidate.Tree.Tests <= island.Beams.Smallest);
-        var controllers = front.TakeLast(3).Select(candidate => tools.Features.ToTree(candidate.Tree)).ToList();
-        if (island.Beams.Smallest < int.MaxValue && controllers is [.., var passing] && !(Smallest?.Size <= passing.Size))
-        {
-            Smallest = passing;
-        }
-
-        return controllers.ConvertAll(controller => own.Features.Compile(tools == own ? controller : controller.ToVerdicts()));
+        return island.Beams.Front().FindAll(candidate => candidate.Tree.Tests <= island.Beams.Smallest);
     }
+
+    /// <summary>The power of <see cref="Routes.Safest"/>, and the most rounds of imitation.</summary>
+    private sealed record Recipe(double Power, int MostRounds);
 }

@@ -139,7 +139,7 @@ internal sealed class Imitation
 
     private void Meet(bool repaired)
     {
-        var (estimator, visits) = (search.Estimator(0), new List<WeightedState>());
+        var (estimator, visits) = (search.OwnEstimator, new List<WeightedState>());
         estimator.Batch.Repair = repaired ? progresses : null;
         estimator.Visits(last, visits);
         estimator.Batch.Repair = null;

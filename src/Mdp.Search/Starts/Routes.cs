@@ -4,15 +4,20 @@ using Mdp.Core;
 namespace Mdp.Search;
 
 /// <summary>Sets of choices that each achieve the optimum, for a tree to imitate. Some take a far smaller tree than others.</summary>
-internal static class Routes
+internal sealed class Routes(RegretMdp mdp)
 {
     private const int MostSweeps = 30;
 
     /// <summary>Choices whose hazard ahead is within this factor of the least count as equally safe.</summary>
     private const double Tie = 1.01;
 
+    private readonly Lazy<bool[]> progressing = new(() => FindProgressing(mdp));
+
     /// <summary>The choices without regret. Where a run must not stay for ever, only those that lead nearer to the way out of their block.</summary>
-    public static bool[] Progressing(RegretMdp mdp)
+    public bool[] Progressing => progressing.Value;
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private static bool[] FindProgressing(RegretMdp mdp)
     {
         var (graph, distance, queue, predecessors) = (mdp.Graph, new int[mdp.Count], new Queue<int>(), new Predecessors());
         var result = new bool[graph.ChoiceCount];
@@ -59,14 +64,13 @@ internal static class Routes
     }
 
     /// <summary>Those of the progressing choices after which a run meets least hazard, and so leaves a tree least to get right.</summary>
-    /// <param name="mdp">The regret MDP.</param>
     /// <param name="power">
     /// A node's hazard is the mean regret of its choices to this power. With 0, each node where a choice can lose counts alike.
     /// </param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static bool[] Safest(RegretMdp mdp, double power)
+    public bool[] Safest(double power)
     {
-        var (graph, route, ahead) = (mdp.Graph, Progressing(mdp), new double[mdp.Count]);
+        var (graph, route, ahead) = (mdp.Graph, Progressing.ToArray(), new double[mdp.Count]);
         var hazards = Enumerable.Range(0, mdp.Count).Select(Hazard).ToArray();
         for (var (sweep, changed) = (0, true); changed && sweep < MostSweeps; sweep++)
         {
