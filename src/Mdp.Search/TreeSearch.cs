@@ -15,6 +15,18 @@ public static class TreeSearch
     public static SearchResult Find(TreeProblem problem, StateImportance importance, IProgress<CertifiedTree>? progress = null,
         StageContext? context = null)
     {
+        ArgumentNullException.ThrowIfNull(importance);
+        return Find(problem, () => importance, progress, context);
+    }
+
+    /// <summary>The same, and sooner: the search makes ready on another core while the importance is worked out.</summary>
+    /// <param name="problem">What the tree has to achieve.</param>
+    /// <param name="importance">Called at most once, on the calling thread. On a model that is too costly for C4.5 it is not called.</param>
+    /// <param name="progress">Told of each better tree, on the calling thread.</param>
+    /// <param name="context">A stop gives the best tree so far.</param>
+    public static SearchResult Find(TreeProblem problem, Func<StateImportance> importance, IProgress<CertifiedTree>? progress = null,
+        StageContext? context = null)
+    {
         ArgumentNullException.ThrowIfNull(problem);
         ArgumentNullException.ThrowIfNull(importance);
         context ??= new();
@@ -25,17 +37,27 @@ public static class TreeSearch
         }
 
         var front = problem.IsTwoSided
-            ? new CertifiedImitation(problem, importance, certifier, context).Run()
-            : SearchByRegret(problem, importance, certifier, context);
+            ? new CertifiedImitation(problem, importance(), certifier, context).Run()
+            : SearchByRegret(problem, new Lazy<StateImportance>(importance), certifier, context);
         var best = certifier.Best ?? (context.Budget.IsSpent ? problem.RandomPlay : certifier.Submit(problem.RandomPlay.Tree));
         return new SearchResult(best, front, certifier.Optimum) { Unproved = certifier.Unproved, OtherForm = certifier.OtherForm };
     }
 
-    private static List<DecisionTree> SearchByRegret(TreeProblem problem, StateImportance importance, TreeCertifier certifier, StageContext context)
+    /// <summary>Where the regret MDP may turn out to be dear, the importance waits until it is known to be needed.</summary>
+    private static RegretMdp? BuildBeside(Lazy<StateImportance> importance, TreeProblem problem, Budget budget)
+    {
+        RegretMdp? mdp = null;
+        budget.Both(
+            () => _ = RegretMdp.MayBeDear(problem.Guide) ? null : importance.Value,
+            () => mdp = RegretMdp.Build(problem.Guide, problem.ForSolver.StatePrecision!.Value / 10, budget));
+        return mdp;
+    }
+
+    private static List<DecisionTree> SearchByRegret(TreeProblem problem, Lazy<StateImportance> importance, TreeCertifier certifier,
+        StageContext context)
     {
         var (options, budget) = (problem.Options, context.Budget);
-        if (RegretMdp.Build(problem.Guide, problem.ForSolver.StatePrecision!.Value / 10, budget) is not { } mdp
-            || (mdp.Count == 0 && !problem.Imitates))
+        if (BuildBeside(importance, problem, budget) is not { } mdp || (mdp.Count == 0 && !problem.Imitates))
         {
             return [];
         }
@@ -43,7 +65,7 @@ public static class TreeSearch
         var features = new FeatureTable(mdp, problem.Guide.Space, options, budget);
         var search = new SearchContext(mdp, features, problem.AllowedLoss(mdp), budget);
         // C4.5 takes dozens of estimates. Where those are dear, the search has better use for them.
-        var learnt = !options.OnlyImitates && mdp.IsDear ? [] : new C45Start(problem, importance, search, context).Run(certifier);
+        var learnt = !options.OnlyImitates && mdp.IsDear ? [] : new C45Start(problem, importance.Value, search, context).Run(certifier);
 
         // Estimates cannot see why a tree passes by simulation, so a search by them would only look for a larger one.
         if (options.OnlyImitates || budget.IsSpent || certifier.Unproved is not null || certifier.Best is { RestsOnSimulation: true })

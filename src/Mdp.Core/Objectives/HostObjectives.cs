@@ -27,9 +27,9 @@ public static class HostObjectives
     public static Objective Filter<TState>(this HostModel<TState> model, FilterKind kind, Objective objective, Func<TState, bool> states,
         [CallerArgumentExpression(nameof(states))] string text = "states") => objective.Over(kind, Over(model, states, text));
 
-    /// <summary>Asks an objective with these as the initial states; see <see cref="Objective.From"/>.</summary>
+    /// <summary>Asks an objective with these as the initial states; see <see cref="Objective.StartingIn"/>.</summary>
     public static Objective StartingIn<TState>(this HostModel<TState> model, IEnumerable<TState> states, Objective objective) =>
-        objective.From(states.Select(model.Encode)).OwnedBy(objective.Owner ?? model);
+        objective.StartingIn(states.Select(model.Encode)).OwnedBy(objective.Owner ?? model);
 
     private static StateFormula Over<TState>(HostModel<TState> model, Func<TState, bool> condition, string text)
     {

@@ -27,7 +27,7 @@ public sealed partial class Objective
         : throw new InvalidOperationException("Give the bound first, as in AtLeast(0.1).ForSomeStrategy().");
 
     /// <summary>Lets these be the initial states. A bound must then hold in each, and a value is the best of theirs.</summary>
-    public Objective From(params IEnumerable<int[]> states)
+    public Objective StartingIn(params IEnumerable<int[]> states)
     {
         var copy = Copy();
         copy.Starts = states.Select(state => state.ToArray()).ToList() is [_, ..] all

@@ -67,16 +67,15 @@ internal sealed class Pipeline
         }
 
         // Step 1: a strategy.
-        var chain = given ?? LiberalStrategy.From(problem.Guide, problem.ForSolver, context).Chain;
+        InducedChain Strategy() => given ?? LiberalStrategy.From(problem.Guide, problem.ForSolver, context).Chain;
 
         // Step 2: the importance of its states.
-        var importance = Weigh(chain);
+        var importance = new Lazy<StateImportance>(() => Weigh(Strategy()));
 
-        // Step 3: a tree.
-        progress.Begin(Stage.Learning);
-        var found = TreeSearch.Find(problem, importance, progress, context);
+        // Step 3: a tree. The search calls for the first two steps, and makes ready meanwhile.
+        var found = TreeSearch.Find(problem, () => ToLearnFrom(importance.Value), progress, context);
 
-        return Conclude(problem, found, given is null ? null : importance);
+        return Conclude(problem, found, given is null ? null : importance.Value);
     }
 
     public CheckResult Check()
@@ -190,6 +189,12 @@ internal sealed class Pipeline
     {
         progress.Begin(Stage.Importance);
         return ImportanceSampler.Estimate(chain, settings.Importance, context);
+    }
+
+    private StateImportance ToLearnFrom(StateImportance importance)
+    {
+        progress.Begin(Stage.Learning);
+        return importance;
     }
 
     private Explanation Conclude(TreeProblem problem, SearchResult found, StateImportance? toGiven) => settings.Proves

@@ -10,7 +10,7 @@ public sealed record SampleOptions
     /// Whether states in which every choice is good give rows. They only blur the samples, unless a tree then picks just the choices that wait for
     /// ever.
     /// </summary>
-    public bool WithIndifferentStates { get; init; }
+    public bool IncludesIndifferentStates { get; init; }
 
     /// <summary>Further conditions that a tree may test, each as in an <see cref="ExpressionTest"/>.</summary>
     public IReadOnlyList<string> Conditions { get; init; } = [];

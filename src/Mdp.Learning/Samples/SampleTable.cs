@@ -125,7 +125,7 @@ public sealed class SampleTable
         {
             var state = decision.State;
             var played = Play.In(space.Graph, state, policy, ref buffer);
-            var (values, isLeftOut) = (space.ValuesOf(state), !options.WithIndifferentStates && played.Length == space.Graph.ChoicesOf(state));
+            var (values, isLeftOut) = (space.ValuesOf(state), !options.IncludesIndifferentStates && played.Length == space.Graph.ChoicesOf(state));
             for (var choice = space.Graph.First[state]; choice < space.Graph.End[state] && !isLeftOut; choice++)
             {
                 var kind = space.Kinds[space.KindOf(choice)];
@@ -139,7 +139,7 @@ public sealed class SampleTable
         SetForm(isController: true);
         foreach (var (decision, takes) in ControllerLabels.Of(importance).TakeWhile(_ => !budget.IsSpent))
         {
-            if (takes is not null || options.WithIndifferentStates)
+            if (takes is not null || options.IncludesIndifferentStates)
             {
                 AddTake(LevelsOf(importance.Chain.Space.ValuesOf(decision.State), null), takes, WeightOf(decision, importance));
             }

@@ -56,7 +56,8 @@ internal sealed class Island(SearchContext search, Random random, Func<bool> mus
     public void Offer(IEnumerable<CompiledTree> trees) =>
         Admit([.. trees.Where(tree => tried.TryAdd(tree.Hash, double.PositiveInfinity)).Select(tree => new Trial(tree))]);
 
-    public void OfferLeaves() => Offer(search.Features.Leaves().Take(MostLeaves));
+    /// <summary>Edits find the best of many leaves sooner than trying all does, but only where a tree may have tests.</summary>
+    public void OfferLeaves() => Offer(search.Features.Leaves().Take(MostTests == 0 ? int.MaxValue : MostLeaves));
 
     /// <summary>Goes down and up the few sizes that matter most. False if there was nothing left to try.</summary>
     public bool PassNearSmallest() => Descend(NarrowestBeam, 3) | Climb(NarrowestBeam, 3);

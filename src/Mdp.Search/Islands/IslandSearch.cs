@@ -32,6 +32,7 @@ internal sealed class IslandSearch
     private readonly bool followsGuide;
     private int refutations;
     private long certifiedAt;
+    private Candidate? simplified;
 
     public IslandSearch(SearchContext search, TreeCertifier certifier, TreeProblem problem, StageContext context)
     {
@@ -86,11 +87,7 @@ internal sealed class IslandSearch
             moves.MakeUntil(() => IsOver);
         }
 
-        Certify();
-        if (Best is { } best && !search.MustStop)
-        {
-            certifier.Submit(search.Features.ToTree(new Simplification(search, Beams).Run(best)));
-        }
+        Finish();
 
         context.Log($"The search ends after {effort.Spent} units of work");
         return [.. Beams.Front().TakeWhile(candidate => candidate.Tree.Tests <= effort.Aim && (candidate.Tree.IsLeaf || !search.MustStop))
@@ -132,18 +129,35 @@ internal sealed class IslandSearch
             && (effort.Aim < int.MaxValue || !search.Mdp.IsDear);
         if (isDue || IsOver)
         {
-            Certify();
+            Certify(simplifies: IsOver);
         }
 
         return IsOver || effort.Spent > effort.PauseAt;
     }
 
-    /// <summary>Has the best tree so far certified. One that only seemed to pass is put back with its true loss.</summary>
-    private void Certify()
+    /// <summary>Has the best tree certified in its simplest form.</summary>
+    private void Finish()
+    {
+        Certify(simplifies: true);
+        if (Best is { } best && best != simplified && !search.MustStop)
+        {
+            certifier.Submit(Simplest(best));
+        }
+    }
+
+    private DecisionTree Simplest(Candidate candidate) => search.Features.ToTree(new Simplification(search, Beams).Run(simplified = candidate));
+
+    /// <summary>
+    /// Has the best tree so far certified. One that only seemed to pass is put back with its true loss. At the end its simplest form is tried first,
+    /// which mostly saves certifying both.
+    /// </summary>
+    private void Certify(bool simplifies)
     {
         while (!search.MustStop && Best is { IsCertified: false } candidate)
         {
-            var certified = certifier.Submit(search.Features.ToTree(candidate.Tree));
+            var certified = simplifies && refutations == 0 && certifier.Submit(Simplest(candidate)) is { Suffices: true } simple
+                ? simple
+                : certifier.Submit(search.Features.ToTree(candidate.Tree));
             effort.AddCertifying(certifier.LastWork);
             (candidate.IsCertified, certifiedAt) = (true, effort.Spent);
             if (!certified.Suffices && candidate.Loss <= search.AllowedLoss)

@@ -11,6 +11,7 @@ namespace Mdp.Search;
 internal sealed partial class RegretMdp
 {
     private const int DearCycles = 300_000;
+    private const long ManySweeps = 20;
 
     private RegretMdp(SparseMdp graph, Goal goal, int nodes, double optimum) =>
         (Graph, Goal, Optimum, StateOf, BlockStart, BlockEnd, MostLoss, LossIfTrapped) =
@@ -60,6 +61,10 @@ internal sealed partial class RegretMdp
 
     /// <summary>Whether so many nodes lie on cycles that one estimate takes a good part of a second.</summary>
     public bool IsDear => OnCycles >= DearCycles;
+
+    /// <summary>False where the regret MDP of a solution is hardly dear: it is too small, or was solved with few sweeps.</summary>
+    public static bool MayBeDear(Solution solution) =>
+        solution.Space.Count >= DearCycles && solution.Work > ManySweeps * solution.Space.Graph.BranchCount;
 
     /// <summary>Null if the budget ran out. Regrets of at most <paramref name="tolerance"/> times the value count as none.</summary>
     public static RegretMdp? Build(Solution solution, double tolerance, Budget budget) =>

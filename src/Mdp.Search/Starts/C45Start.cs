@@ -13,6 +13,9 @@ internal sealed class C45Start(TreeProblem problem, StateImportance importance, 
     /// <summary>An estimate may be a little too high, so a tree that only just fails by it is certified too.</summary>
     private const double Doubt = 1.002;
 
+    /// <summary>Imitation gives large trees sooner than C4.5 does, and smaller ones, so a search on a whole model starts from none above this size.</summary>
+    private const int MostNodesOfStart = 255;
+
     private readonly List<LearntTree> learnt = [];
 
     /// <summary>Hands the trees that seem to pass to the certifier, smallest first, and returns all that were learnt.</summary>
@@ -41,13 +44,15 @@ internal sealed class C45Start(TreeProblem problem, StateImportance importance, 
             Judge([C45.Learn(samples, options, context)]);
         }
         else if (C45.LearnSmallest(samples, Judge, context) is null && !search.Mdp.Goal.StayingIsBest
-            && SampleTable.From(importance, sampling with { WithIndifferentStates = true }, context) is var all && all.Count > samples.Count)
+            && SampleTable.From(importance, sampling with { IncludesIndifferentStates = true }, context) is var all && all.Count > samples.Count)
         {
             C45.LearnSmallest(all, Judge, context);
         }
 
-        List<bool> Judge(IReadOnlyList<DecisionTree> trees) =>
-            Estimate(trees).ConvertAll(item => SeemsToPass(item, 1) || certifier.Rescues(item.Tree, item.Estimate.Loss, search.AllowedLoss));
+        List<bool> Judge(IReadOnlyList<DecisionTree> trees) => Estimate(trees).ConvertAll(item =>
+            SeemsToPass(item, 1) || IsLargeEnough(item.Tree) || certifier.Rescues(item.Tree, item.Estimate.Loss, search.AllowedLoss));
+
+        bool IsLargeEnough(DecisionTree tree) => tree.Size > MostNodesOfStart && !problem.Options.OnlyImitates && problem.Optimum.IsClosed;
     }
 
     private List<LearntTree> Estimate(IReadOnlyList<DecisionTree> trees)

@@ -69,7 +69,7 @@ internal sealed class CertifiedImitation(TreeProblem problem, StateImportance im
         var options = new SampleOptions
         {
             ForController = problem.Options.Controller,
-            WithIndifferentStates = withIndifferentStates,
+            IncludesIndifferentStates = withIndifferentStates,
             Conditions = [.. conditions],
         };
         return SampleTable.From(weights, options, context);

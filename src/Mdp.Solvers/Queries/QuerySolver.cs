@@ -76,7 +76,7 @@ internal sealed class QuerySolver(IModel model, IEnumerable<int[]> initial, Solv
         query = RewardShift.Settle(model, query, states, context.Budget);
         if (strategy is null && states.Take(2).Count() == 1)
         {
-            var single = Solver.Solve(model, query.From(states), options with { Coverage = Coverage.InitialState }, context.Quiet);
+            var single = Solver.Solve(model, query.StartingIn(states), options with { Coverage = Coverage.InitialState }, context.Quiet);
             Note(single.Space);
             var (value, holds) = (single.Value, StateFormula.BoundsOf(single.Holds));
             var (own, unknown) = (states.First(), query.Goal.Report(query.Goal.Unknown));
