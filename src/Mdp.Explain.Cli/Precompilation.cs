@@ -18,12 +18,21 @@ internal static class Precompilation
     private const BindingFlags Declared =
         BindingFlags.DeclaredOnly | BindingFlags.Instance | BindingFlags.Static | BindingFlags.Public | BindingFlags.NonPublic;
 
-    public static void Start(bool explains)
+    /// <summary>It begins before the arguments are parsed, and so stays out of any run that limits its threads.</summary>
+    public static void StartFor(string[] args)
+    {
+        if (Environment.ProcessorCount > 1 && args is ["explain" or "check" or "evaluate", ..]
+            && !Array.Exists(args, argument => argument.StartsWith("--threads", StringComparison.Ordinal)))
+        {
+            new Thread(() => Compile(AssembliesFor(args[0]))) { IsBackground = true }.Start();
+        }
+    }
+
+    private static IEnumerable<Assembly> AssembliesFor(string command)
     {
         Type[] solving = [typeof(StateSpace), typeof(ModelFile), typeof(Solver)];
-        Type[] explaining = [typeof(ImportanceSampler), typeof(C45), typeof(TreeSearch), typeof(Explainer)];
-        var assemblies = solving.Concat(explains ? explaining : []).Select(type => type.Assembly);
-        new Thread(() => Compile(assemblies)) { IsBackground = true }.Start();
+        Type[] explaining = command == "explain" ? [typeof(ImportanceSampler), typeof(C45), typeof(TreeSearch), typeof(Explainer)] : [];
+        return solving.Concat(explaining).Select(type => type.Assembly);
     }
 
     private static void Compile(IEnumerable<Assembly> assemblies)

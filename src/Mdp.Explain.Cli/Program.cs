@@ -1,6 +1,7 @@
 using System.Text;
 using Mdp.Explain.Cli;
 
+Precompilation.StartFor(args);
 using var cancellation = new CancellationTokenSource();
 
 // The first Ctrl+C asks for the best result so far. A second one ends the process.
@@ -16,4 +17,4 @@ var terminal = new Terminal(Console.Out, Console.Error)
     StylesOutput = !plain && !Console.IsOutputRedirected,
     AnimatesErrors = !plain && !Console.IsErrorRedirected,
 };
-return new Tool(terminal) { Precompiles = Environment.ProcessorCount > 1 }.Run(args, cancellation.Token);
+return new Tool(terminal).Run(args, cancellation.Token);

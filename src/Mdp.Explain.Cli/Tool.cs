@@ -27,9 +27,6 @@ internal sealed class Tool(Terminal terminal)
 
     private readonly ToolOptions options = new();
 
-    /// <summary>Whether to use <see cref="Precompilation"/>, which pays only in a new process.</summary>
-    public bool Precompiles { get; init; }
-
     public int Run(string[] args, CancellationToken cancellation)
     {
         var (help, version) = (new HelpOption(), new VersionOption());
@@ -68,10 +65,6 @@ internal sealed class Tool(Terminal terminal)
     private int Execute(ParseResult parsed, CancellationToken cancellation)
     {
         var (command, json) = (parsed.CommandResult.Command, parsed.GetValue(options.Json));
-        if (Precompiles && !options.AsksForOneThread(parsed))
-        {
-            Precompilation.Start(explains: command == options.Explain);
-        }
 
         var outputs = command == options.Explain ? parsed.GetValue(options.Outputs) ?? [] : [];
         Array.ForEach(outputs, path => Report.CheckPath(path, options.InputPaths(parsed)));

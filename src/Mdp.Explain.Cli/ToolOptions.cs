@@ -142,7 +142,6 @@ internal sealed class ToolOptions
         parsed.GetRequiredValue(model), PropertiesPath(parsed), (parsed.GetValue(constants) ?? []).SelectMany(Constant.ParseList));
 
     /// <summary>Everything but the property.</summary>
-    public bool AsksForOneThread(ParseResult parsed) => parsed.GetValue(threads) == "1";
 
     public Explainer ExplainerFrom(ParseResult parsed, ModelFile file)
     {

@@ -6,6 +6,8 @@ namespace Mdp.Explain.Benchmarks;
 /// <summary>One whole process. Its peak memory is known where GNU time is installed, and NaN elsewhere.</summary>
 internal sealed record Measured(double Seconds, double Megabytes, string Output)
 {
+    public const string ToolFile = "Mdp.Explain.Cli.dll";
+
     private const string Time = "/usr/bin/time";
 
     public JsonElement Json => JsonDocument.Parse(Output).RootElement;
@@ -13,9 +15,11 @@ internal sealed record Measured(double Seconds, double Megabytes, string Output)
     /// <summary>The six large instances.</summary>
     public static IEnumerable<Row> LargeRows => Corpus.Table("values.tsv").Where(row => row.Number("states") > 400_000);
 
-    public static Measured Tool(string command, Row row, params string[] options) => Of(
+    public static Measured Tool(string command, Row row, params string[] options) => ToolIn(AppContext.BaseDirectory, command, row, options);
+
+    public static Measured ToolIn(string folder, string command, Row row, params string[] options) => Of(
         "dotnet",
-        [Path.Combine(AppContext.BaseDirectory, "Mdp.Explain.Cli.dll"), command, row.Path,
+        [Path.Combine(folder, ToolFile), command, row.Path,
             "--const", row.Constants, "--property", row.Property, "--json", .. options],
         double.PositiveInfinity)!;
 

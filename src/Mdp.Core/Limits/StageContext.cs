@@ -42,8 +42,7 @@ public sealed partial class StageContext
     /// <summary>The same limits with no log, for the many small calls that one stage makes of another, from any thread.</summary>
     internal StageContext Quiet => new(null, Budget) { Seed = Seed };
 
-    internal void Log(string message) => Write(message, Budget.Elapsed.TotalSeconds
-        );
+    internal void Log(string message) => Write(message, Budget.Elapsed.TotalSeconds);
 
     /// <summary>Why the work on a space ended, given whether it achieved what was asked.</summary>
     internal StopReason StopOf(bool succeeded, StateSpace space, StopReason otherwise = StopReason.NumericLimit)

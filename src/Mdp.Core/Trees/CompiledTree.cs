@@ -9,10 +9,6 @@ internal sealed class CompiledTree
     /// <summary>The most tests on one path of any tree.</summary>
     public const int MostDepth = 500;
 
-    // Each is one object, so that comparing subtrees by reference cannot tell which thread made a leaf.
-    private static readonly CompiledTree Good = new(isGood: true);
-    private static readonly CompiledTree Bad = new(isGood: false);
-
     private CompiledTree(bool isGood) => (Feature, IsGood, Yes, No, Hash) = (-1, isGood, this, this, isGood ? 1UL : 2UL);
 
     private CompiledTree(int takes) => (Feature, Takes, Yes, No, Hash) = (-1, takes, this, this, Mix(~(ulong)takes));
@@ -51,7 +47,7 @@ internal sealed class CompiledTree
 
     public ulong Hash { get; }
 
-    public static CompiledTree Leaf(bool isGood) => isGood ? Good : Bad;
+    public static CompiledTree Leaf(bool isGood) => new(isGood);
 
     public static CompiledTree Taking(int feature) => new(feature);
 

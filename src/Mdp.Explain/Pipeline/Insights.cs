@@ -35,24 +35,24 @@ internal sealed class Insights(Settings settings, TreeProblem problem, SearchRes
 
     private Explanation Assemble(StateImportance? toGiven, IReadOnlyList<RunStep>? run, List<LeafInsight> leaves, List<CurvePoint> curve) =>
         new(settings, best, found.Optimum.Space.ModelStates)
-    {
-        // Where states nearly tie, the one that is explained need not be the one that attains a filter's value.
-        Optimum = settings.Answer is { Filter.IsBoolean: false } among ? problem.Reference.Join(among.Value) : problem.Reference,
-        Holds = settings.Answer is { Holds: null } ? null : problem.Holds,
-        AllowedError = problem.AllowedError,
-        Random = RandomValue,
-        UnprovedSize = found.Unproved is { } unproved && unproved.Tree.Size < best.Tree.Size ? unproved.Tree.Size : null,
-        RandomPlayHolds = problem.RandomPlay.Chain.Holds,
-        Stop = settings.Answer is { Stop: not StopReason.Done and var stop } ? stop : Stop(toGiven?.Chain.Space),
-        Strategy = toGiven is null ? null : Compare(toGiven),
-        Run = run,
-        Leaves = leaves,
-        Curve = curve,
-        OtherForm = found.OtherForm?.Tree,
-        Prevention = settings is { Preventions: true, Strategy: null, Answer: null, Objective.IsWitness: false } && found.Optimum.Holds == false
+        {
+            // Where states nearly tie, the one that is explained need not be the one that attains a filter's value.
+            Optimum = settings.Answer is { Filter.IsBoolean: false } among ? problem.Reference.Join(among.Value) : problem.Reference,
+            Holds = settings.Answer is { Holds: null } ? null : problem.Holds,
+            AllowedError = problem.AllowedError,
+            Random = RandomValue,
+            UnprovedSize = found.Unproved is { } unproved && unproved.Tree.Size < best.Tree.Size ? unproved.Tree.Size : null,
+            RandomPlayHolds = problem.RandomPlay.Chain.Holds,
+            Stop = settings.Answer is { Stop: not StopReason.Done and var stop } ? stop : Stop(toGiven?.Chain.Space),
+            Strategy = toGiven is null ? null : Compare(toGiven),
+            Run = run,
+            Leaves = leaves,
+            Curve = curve,
+            OtherForm = found.OtherForm?.Tree,
+            Prevention = settings is { Preventions: true, Strategy: null, Answer: null, Objective.IsWitness: false } && found.Optimum.Holds == false
             ? PreventionSearch.Find(found.Optimum, settings.Search, context)
             : null,
-    };
+        };
 
     private IReadOnlyList<RunStep>? Run() => space.Goal.Payoff.HasTarget ? LikeliestRun.Find(space, policy, context.Budget) : null;
 

@@ -41,7 +41,8 @@ public sealed class Narration
     {
         null when !result.Space.Goal.Payoff.HasTarget => "Runs head for no target here, so no one run stands for the value.",
         null when result.Leaves[0].Share is null => "No run to the target was found before the stop.",
-        null when result.Space.Objective.Deadline is not null => "No run is shown: the most probable one to the target, if there is any, comes too late.",
+        null when result.Space.Objective.Deadline is not null =>
+            "No run is shown: the most probable one to the target, if there is any, comes too late.",
         null => "No explored run reaches the target under this tree.",
         [] => $"The {(result.Start is null ? "initial" : "first")} state "
             + $"{(result.Space.Goal.Payoff is SafetyProbability ? "breaks the condition" : "is a target")} already.",

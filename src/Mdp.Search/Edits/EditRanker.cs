@@ -98,7 +98,8 @@ internal sealed class EditRanker(DecisionSample sample, FeatureTable features, L
             (allYes, allNo, arrival.OnYes, arrival.OnNo) = (allYes + onYes, allNo + onNo, onYes, onNo);
         }
 
-        estimator.Batch.Spent += Work.Aiming(here.Length, yes == node.Yes ? yes.Depth + no.Depth : 0);
+        // Equal leaves are one object or two by which thread made them, and that must not change the price.
+        estimator.Batch.Spent += Work.Aiming(here.Length, yes.Hash == node.Yes.Hash ? yes.Depth + no.Depth : 0);
         return (allYes, allNo);
     }
 

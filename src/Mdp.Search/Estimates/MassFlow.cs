@@ -277,7 +277,8 @@ internal sealed class MassFlow<T> : LossEstimator
             {
                 Circulate(i, lanes);
             }
-            else if (Chain.NodeOf(state) is var node && node < end && Take(node) is var amount && (amount.Positive & lanes & alive) is not 0 and var own)
+            else if (Chain.NodeOf(state) is var node && node < end && Take(node) is var amount
+                && (amount.Positive & lanes & alive) is not 0 and var own)
             {
                 Spread(node, amount, own, Chain.PlayedIn(state));
             }

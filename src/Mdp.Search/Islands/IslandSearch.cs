@@ -12,7 +12,9 @@ internal sealed class IslandSearch
 {
     private const int MostImitations = 24;
 
-    /// <summary>The search does this many times the work of a certification before it asks for the next, and half as much again as it had done.</summary>
+    /// <summary>
+    /// The search does this many times the work of a certification before it asks for the next, and half as much again as it had done.
+    /// </summary>
     private const int WorkPerCertification = 12;
 
     /// <summary>Where estimates are this often wrong, the model is too stiff for them to lead anywhere.</summary>

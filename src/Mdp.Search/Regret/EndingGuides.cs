@@ -25,7 +25,8 @@ internal sealed class EndingGuides(Solution optimum, SolverOptions options, Stag
         var (isInternal, predecessors) = (Enumerable.Repeat(true, graph.ChoiceCount).ToArray(), new Predecessors());
         predecessors.Build(graph);
         new EndComponents().Find(graph, predecessors, isInternal, context.Budget);
-        var guide = Solve(Ending((choice, _) => isInternal[choice] && graph.Reward[choice] > 0 ? Rarely : 0).View(withRewards: false), new ReachProbability());
+        var guide = Solve(Ending((choice, _) => isInternal[choice] && graph.Reward[choice] > 0 ? Rarely : 0).View(withRewards: false),
+            new ReachProbability());
         return new Guide(guide, guide.Value.Lower / 2);
     }
 

@@ -13,7 +13,9 @@ internal sealed class C45Start(TreeProblem problem, StateImportance importance, 
     /// <summary>An estimate may be a little too high, so a tree that only just fails by it is certified too.</summary>
     private const double Doubt = 1.002;
 
-    /// <summary>Imitation gives large trees sooner than C4.5 does, and smaller ones, so a search on a whole model starts from none above this size.</summary>
+    /// <summary>
+    /// Imitation gives large trees sooner than C4.5 does, and smaller ones, so a search on a whole model starts from none above this size.
+    /// </summary>
     private const int MostNodesOfStart = 255;
 
     private readonly List<LearntTree> learnt = [];

@@ -168,6 +168,8 @@ internal sealed class RewardBoundedSolver : DeadlineSolver
         int RowStart(long round) => (int)(round % own.Delay) * own.States.Length;
     }
 
-    /// <summary>The ports of one cost: the number of the first, the states that they stand for, and that cost, or 0 if it is too high to pay.</summary>
+    /// <summary>
+    /// The ports of one cost: the number of the first, the states that they stand for, and that cost, or 0 if it is too high to pay.
+    /// </summary>
     private sealed record Ports(int First, int[] States, int Delay);
 }

@@ -197,7 +197,8 @@ internal sealed class FilterSolver
         var where = filter.States?.Test;
         var always = PathFormula.Now(state => where?.Invoke(state) == false || test(state), "").Always();
         var claim = Objective.Of(where is null ? always.AtSteps(0, 0) : always).AtLeast(1);
-        return claim.Named($"P>=1 [ {(where is null ? "" : "G ")}{filter.Values.Text} ]").StartingIn(holds == false ? start! : candidates.ValuesOf(0));
+        return claim.Named($"P>=1 [ {(where is null ? "" : "G ")}{filter.Values.Text} ]")
+            .StartingIn(holds == false ? start! : candidates.ValuesOf(0));
     }
 
     /// <summary>The value that comes nearest to breaking a query's bound in all states, or to keeping it in some.</summary>

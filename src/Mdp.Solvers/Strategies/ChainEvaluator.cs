@@ -83,7 +83,9 @@ internal sealed class ChainEvaluator
             }
 
             var more = Follow((int)Math.Min(round, MostFollowed)) && followed < MostFollowed;
-            var layered = space.Objective.Deadline is { } deadline ? DeadlineSolver.For(deadline, chain, goal, context.Budget, options.MaxWork) : null;
+            var layered = space.Objective.Deadline is { } deadline
+                ? DeadlineSolver.For(deadline, chain, goal, context.Budget, options.MaxWork)
+                : null;
             var values = layered?.Solve(accuracy)
                 ?? (more ? solver.Solve(chain, accuracy.Precision) : accuracy.Solve(solver, chain));
             var isClosed = layered?.IsClosed ?? solver.IsClosed;

@@ -23,6 +23,18 @@ public class HostModelTests
     }
 
     [Test]
+    public void A_hosts_own_values_give_the_strategy_that_climbs_them()
+    {
+        var model = new RecordModel<Part>(new(0, false), part => part != new Part(0, false) ? [] :
+        [
+            Choice.Random("gently", (0.9, part with { Speed = 1 }), (0.1, part with { IsWorn = true })),
+            Choice.Random("hard", (0.6, part with { Speed = 2 }), (0.4, part with { IsWorn = true })),
+        ]);
+        var strategy = model.StrategyFromValues(part => part.Speed / 2.0);
+        Assert.That(Explainer.For(model).Property(model.Eventually(part => part.Speed == 2)).WithStrategy(strategy).Check().Optimum, Near(0.6));
+    }
+
+    [Test]
     public void A_member_that_would_be_lost_is_refused() =>
         Assert.That(() => new RecordModel<(int, double)>((0, 0), _ => []), Refusal("'Item2' is a Double"));
 

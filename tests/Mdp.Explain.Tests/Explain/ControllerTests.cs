@@ -53,6 +53,16 @@ public class ControllerTests
     }
 
     [Test]
+    public void A_controller_of_one_node_is_the_best_of_very_many()
+    {
+        var commands = Enumerable.Range(1, 200)
+            .Select(i => $"[a{i}] s=0 -> {(i == 150 ? 900 : i)}/1000:(s'=1) + {1000 - (i == 150 ? 900 : i)}/1000:(s'=2);");
+        var result = Ask($"mdp module m s : [0..2]; {string.Concat(commands)} endmodule", "Pmax=? [ F s=1 ]").AsController()
+            .WithMaxNodes(1).Explain();
+        Assert.That(result.Tree.Takes, Is.EqualTo(new ActionTest("a150")));
+    }
+
+    [Test]
     public void A_controller_of_one_node_takes_the_best_action()
     {
         var result = Ask(Lift, "Pmax=? [ F<=3 floor=3 ]").AsController().WithMaxNodes(1).Explain();

@@ -2,12 +2,12 @@ namespace Mdp.Explain.Tests;
 
 public class CorpusTreeTests
 {
-    /// <summary>The size that version 0.1.0 reaches on each row of the table. None is above the best known elsewhere.</summary>
-    private static int[] ReleasedSizes => [1, 11, 9, 7, 3, 3, 15, 7, 11, 13, 7, 7, 9, 17, 17, 25, 7, 87, 99];
+    /// <summary>The size that the default seed reaches on each row of the table. None is above the release's, or the best known elsewhere.</summary>
+    private static int[] Sizes => [1, 11, 9, 7, 3, 3, 15, 7, 11, 13, 7, 7, 9, 17, 17, 25, 7, 77, 57];
 
     private static IEnumerable<TestCaseData> Rows => Cases(
         from row in Corpus.Table("trees.tsv").Index()
-        let nodes = ReleasedSizes[row.Index]
+        let nodes = Sizes[row.Index]
         from seed in Enumerable.Range(1, IsThorough && nodes < 30 ? 5 : 1)
         select new object[] { row.Item, seed, seed == 1 ? nodes : (int)row.Item.Number("nodes") });
 
@@ -57,7 +57,9 @@ public class CorpusTreeTests
         }
     }
 
-    /// <summary>The counted work steers the search. Where it depends on the threads, the tree does so only now and then, so both are compared.</summary>
+    /// <summary>
+    /// The counted work steers the search. Where it depends on the threads, the tree does so only now and then, so both are compared.
+    /// </summary>
     [TestCase("qvbs/consensus.2.prism", "K=2", "Pmax=? [ F \"finished\"&!\"agree\" ]", false)]
     [TestCase("qvbs/consensus.2.prism", "K=4", "Pmax=? [ F \"finished\"&!\"agree\" ]", true)]
     [TestCase("qvbs/wlan.2.prism", "COL=2", "Pmax=? [ F col=COL ]", false)]

@@ -28,7 +28,8 @@ public class DeadlineTests
         var objective = model.Property($"P{(maximise ? "max" : "min")}=? [ {formula} ]");
         var counted = objective.CountedTo(objective.Countable!);
         var labels = ((ISourceModel)model).Commands.Select(command => command.Label).OfType<string>().Where((_, i) => (input.Item2 + i) % 3 == 0);
-        var tree = labels.Aggregate(DecisionTree.Leaf(true), (rest, label) => DecisionTree.Split(new ActionTest(label), DecisionTree.Leaf(false), rest));
+        var tree = labels.Aggregate(DecisionTree.Leaf(true),
+            (rest, label) => DecisionTree.Split(new ActionTest(label), DecisionTree.Leaf(false), rest));
         AssertSame(Solver.ValueIteration(model, counted).Value, Solver.ValueIteration(model, objective).Value);
         AssertSame(Solver.Evaluate(model, counted, tree.ToStrategy()).Value, Solver.Evaluate(model, objective, tree.ToStrategy()).Value);
     });
@@ -73,7 +74,8 @@ public class DeadlineTests
             new SolverOptions { MaxNewStates = 1 });
         var sampled = Solver.Simulate(unexplored, new SimulationOptions { IsEnough = chain => chain.Runs >= 5000 });
         var exact = Solver.Evaluate(model, objective, Strategy.Uniform).Value;
-        Assert.That(sampled.Value.Lower < exact.Lower && exact.Upper < sampled.Value.Upper && sampled.Value.Width < 0.06, $"{sampled.Value}, {exact}");
+        Assert.That(sampled.Value.Lower < exact.Lower && exact.Upper < sampled.Value.Upper && sampled.Value.Width < 0.06,
+            $"{sampled.Value}, {exact}");
     }
 
     [Test]

@@ -77,7 +77,8 @@ internal sealed class Evidence
         if (!matches.TryGetValue(literal, out var set))
         {
             var index = tests.IndexOf(literal.Test);
-            matches[literal] = set = Where(own => (index < 0 ? literal.Test.HoldsFor(own.Kind) : (own.Answers >> (2 * index) & 1) == 1) == literal.Holds);
+            matches[literal] = set =
+                Where(own => (index < 0 ? literal.Test.HoldsFor(own.Kind) : (own.Answers >> (2 * index) & 1) == 1) == literal.Holds);
         }
 
         return set;
