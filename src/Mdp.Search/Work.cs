@@ -13,7 +13,7 @@ internal static class Work
     /// <summary>For finding a tree that passes.</summary>
     public const long ToFind = 16_000_000_000;
 
-    /// <summary>For shrinking it.</summary>
+    /// <summary>For shrinking it. <see cref="Effort"/> stops sooner where more work has stopped paying.</summary>
     public const long ToShrink = 7_000_000_000;
 
     /// <summary>For rewriting the final tree, and again for cutting it.</summary>
