@@ -16,6 +16,9 @@ internal static class Work
     /// <summary>For shrinking it. <see cref="Effort"/> stops sooner where more work has stopped paying.</summary>
     public const long ToShrink = 7_000_000_000;
 
+    /// <summary>The same for a controller, and where estimates cost so much that fewer than about a thousand batches would fit.</summary>
+    public const long ToShrinkByCostlySteps = 11_000_000_000;
+
     /// <summary>For rewriting the final tree, and again for cutting it.</summary>
     public const long ToSimplify = 500_000_000;
 

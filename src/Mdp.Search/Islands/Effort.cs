@@ -1,17 +1,23 @@
 namespace Mdp.Search;
 
 /// <summary>How much work a search has done, and whether more is likely to pay.</summary>
+/// <param name="search">The search's tools.</param>
 /// <param name="spent">The work so far, but for certifying.</param>
 /// <param name="mostTests">The most tests that a tree may have.</param>
-/// <param name="isController">Whether the trees are controllers, whose edits cost several times as much to rank.</param>
-internal sealed class Effort(Func<long> spent, int mostTests, bool isController)
+internal sealed class Effort(SearchContext search, Func<long> spent, int mostTests)
 {
     private const int FruitlessIslandsPerTest = 14;
 
-    private readonly long leastPatience = isController ? 500_000_000 : 60_000_000;
+    /// <summary>A large tree is not given up on before this many batches of estimates, whatever they cost.</summary>
+    private const int LeastBatches = 150;
+
+    /// <summary>Whether the trees are controllers, whose edits cost several times as much to rank.</summary>
+    private readonly bool isController = search.Features.IsController;
+    private bool isOpening;
     private long certifying;
     private long? passedAt;
     private long improvedAt;
+    private long workOfBatches;
     private int fruitlessIslands;
 
     public long Spent => spent() + certifying;
@@ -24,9 +30,6 @@ internal sealed class Effort(Func<long> spent, int mostTests, bool isController)
 
     /// <summary>Where set, the main island stops for now once more than this is spent.</summary>
     public long? PauseAt { get; set; }
-
-    /// <summary>While set, only the whole allowance counts: patience begins to run out once the first trees have been shrunk and grown.</summary>
-    public bool IsOpening { get; set; }
 
     /// <summary>The work that is left if nothing better turns up.</summary>
     public long Left => End - Spent;
@@ -43,7 +46,8 @@ internal sealed class Effort(Func<long> spent, int mostTests, bool isController)
         {
             var (ifSmall, ifLarge) = (1e6 * Math.Pow(Aim, 2.7), 250e6 * Math.Sqrt(Math.Clamp(Aim, 30, 100)));
             var bySize = Math.Min(ifSmall, ifLarge) * (isController ? 2 : 1);
-            return (long)Math.Max(Math.Max(bySize, improvedAt / 4.0), leastPatience);
+            var least = Math.Max(isController ? 500_000_000 : 60_000_000, Aim > Island.LargeTests ? workOfBatches : 0);
+            return (long)Math.Max(Math.Max(bySize, improvedAt / 4.0), least);
         }
     }
 
@@ -51,10 +55,19 @@ internal sealed class Effort(Func<long> spent, int mostTests, bool isController)
     {
         get
         {
-            var ofShrinking = (passedAt ?? 0) + Work.ToShrink;
-            var ofPatience = IsOpening ? long.MaxValue : improvedAt + Patience;
+            var hasCostlySteps = isController || workOfBatches > Work.ToShrink / 8;
+            var ofShrinking = (passedAt ?? 0) + (hasCostlySteps && !search.Mdp.IsDear ? Work.ToShrinkByCostlySteps : Work.ToShrink);
+            var ofPatience = isOpening ? long.MaxValue : improvedAt + Patience;
             return Aim == int.MaxValue ? Work.ToFind : Math.Min(ofShrinking, ofPatience);
         }
+    }
+
+    /// <summary>Makes the first steps, which patience does not cut short, and learns from them what estimates cost.</summary>
+    public void Open(Action steps)
+    {
+        isOpening = true;
+        steps();
+        (isOpening, workOfBatches) = (false, Math.Min(LeastBatches * search.WorkOfEstimate, Work.ToShrink / 2));
     }
 
     public void AddCertifying(long work) => certifying += work;

@@ -45,7 +45,7 @@ internal sealed class IslandSearch
         starts = new ControllerStarts(search, problem.Guide.Space, routes, random, context);
         main = new Island(search, random, Review) { MostTests = problem.MostNodes is { } nodes ? (nodes - 1) / 2 : int.MaxValue };
         var earlier = search.Spent;
-        effort = new Effort(SpentSoFar, main.MostTests, search.Features.IsController);
+        effort = new Effort(search, SpentSoFar, main.MostTests);
 
         long SpentSoFar() => search.Spent - earlier + starts.Spent + (imitation.IsValueCreated ? imitation.Value.Spent : 0);
     }

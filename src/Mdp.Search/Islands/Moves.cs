@@ -33,11 +33,12 @@ internal sealed class Moves(SearchContext search, Island main, Effort effort, Co
             StartAfresh();
         }
 
-        // Either could use up all the work while no tree passes.
-        effort.IsOpening = true;
-        Within(Work.ToShrink / 4, () => main.Descend(Island.NarrowestBeam, 2));
-        Within(Work.ToShrink / 4, () => main.Climb(Island.NarrowestBeam));
-        effort.IsOpening = false;
+        // Either could use up all the work, and growth seldom gets as far as a large tree.
+        effort.Open(() =>
+        {
+            Within(Work.ToShrink / 4, () => main.Descend(Island.NarrowestBeam, 2));
+            Within(Work.ToShrink / (IsLarge ? 10 : 4), () => main.Climb(Island.NarrowestBeam));
+        });
         main.Resume();
     }
 
