@@ -50,8 +50,8 @@ internal sealed class Insights(Settings settings, TreeProblem problem, SearchRes
             Curve = curve,
             OtherForm = found.OtherForm?.Tree,
             Prevention = settings is { Preventions: true, Strategy: null, Answer: null, Objective.IsWitness: false } && found.Optimum.Holds == false
-            ? PreventionSearch.Find(found.Optimum, settings.Search, context)
-            : null,
+                ? PreventionSearch.Find(found.Optimum, settings.Search, context)
+                : null,
         };
 
     private IReadOnlyList<RunStep>? Run() => space.Goal.Payoff.HasTarget ? LikeliestRun.Find(space, policy, context.Budget) : null;

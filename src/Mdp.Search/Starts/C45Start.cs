@@ -14,7 +14,7 @@ internal sealed class C45Start(TreeProblem problem, StateImportance importance, 
     private const double Doubt = 1.002;
 
     /// <summary>
-    /// Imitation gives large trees sooner than C4.5 does, and smaller ones, so a search on a whole model starts from none above this size.
+    /// Imitation gives large trees sooner than C4.5 does, and smaller ones, so a search on a whole model learns no more once one is above this size.
     /// </summary>
     private const int MostNodesOfStart = 255;
 
@@ -41,20 +41,23 @@ internal sealed class C45Start(TreeProblem problem, StateImportance importance, 
         string[] conditions = problem.Options.OnlyImitates ? [.. search.Features.Conditions] : [];
         var sampling = new SampleOptions { ForController = problem.Options.Controller, Conditions = conditions };
         var samples = SampleTable.From(importance, sampling, context);
+        // C4.5 would log a tree that is only large enough as one that passes.
+        var stopsAtSize = !problem.Options.OnlyImitates && problem.Optimum.IsClosed;
+        var learning = stopsAtSize ? context.Quiet : context;
         if (problem.Options.C45 is { } options)
         {
             Judge([C45.Learn(samples, options, context)]);
         }
-        else if (C45.LearnSmallest(samples, Judge, context) is null && !search.Mdp.Goal.StayingIsBest
+        else if (C45.LearnSmallest(samples, Judge, learning) is null && !search.Mdp.Goal.StayingIsBest
             && SampleTable.From(importance, sampling with { IncludesIndifferentStates = true }, context) is var all && all.Count > samples.Count)
         {
-            C45.LearnSmallest(all, Judge, context);
+            C45.LearnSmallest(all, Judge, learning);
         }
 
         List<bool> Judge(IReadOnlyList<DecisionTree> trees) => Estimate(trees).ConvertAll(item =>
             SeemsToPass(item, 1) || IsLargeEnough(item.Tree) || certifier.Rescues(item.Tree, item.Estimate.Loss, search.AllowedLoss));
 
-        bool IsLargeEnough(DecisionTree tree) => tree.Size > MostNodesOfStart && !problem.Options.OnlyImitates && problem.Optimum.IsClosed;
+        bool IsLargeEnough(DecisionTree tree) => stopsAtSize && tree.Size > MostNodesOfStart;
     }
 
     private List<LearntTree> Estimate(IReadOnlyList<DecisionTree> trees)
