@@ -1,3 +1,4 @@
+using System.Numerics;
 using System.Runtime.CompilerServices;
 using Mdp.Core;
 
@@ -20,12 +21,12 @@ internal sealed class RewardBoundedSolver : DeadlineSolver
     private readonly StrongComponents components = new();
     private readonly List<int> independentStates = [];
     private readonly List<int> otherComponents = [];
-    private bool hasChanged;
 
     public RewardBoundedSolver(SparseMdp bare, Goal goal, int bound, Budget budget)
     {
         // Amounts are counted in the greatest unit that divides all costs.
-        var unit = Math.Max(1, bare.Cost!.Take(bare.BranchCount).Where(cost => cost <= bound).Distinct().Aggregate(0, GreatestCommonDivisor));
+        var costs = bare.Cost!.Take(bare.BranchCount).Where(cost => cost <= bound).Distinct();
+        var unit = Math.Max(1, costs.Aggregate(0, (common, cost) => (int)BigInteger.GreatestCommonDivisor(common, cost)));
         (graph, this.goal, this.budget, this.bound, modelStates) = (bare.Copy(), goal, budget, bound / unit, bare.StateCount);
         AddPorts(cost => cost > bound ? this.bound + 1 : cost / unit);
         OrderStates();
@@ -40,8 +41,6 @@ internal sealed class RewardBoundedSolver : DeadlineSolver
             ? [.. values.Zip(Solve(Accuracy.Finest, roots), (first, second) => first.Meet(second))]
             : values;
     }
-
-    private static int GreatestCommonDivisor(int a, int b) => b == 0 ? a : GreatestCommonDivisor(b, a % b);
 
     private void AddPorts(Func<int, int> inUnits)
     {
@@ -91,7 +90,7 @@ internal sealed class RewardBoundedSolver : DeadlineSolver
         var cyclic = new ComponentSolver(graph, values, goal, budget, long.MaxValue);
         var (share, reached) = (Math.Max(1e-13, precision / 2 / (bound + 1.0) / modelStates), Enumerable.Repeat(miss, roots).ToArray());
         var (longestDelay, earlierWork) = (ports.Select(own => own.Delay).DefaultIfEmpty().Max(), Work);
-        for (var (left, unchanged) = (0L, 0); left <= bound && unchanged <= longestDelay; left++, unchanged = hasChanged ? 0 : unchanged + 1)
+        for (var (left, unchanged) = (0L, 0); left <= bound && unchanged <= longestDelay; left++)
         {
             Round(values, cyclic, share, precision);
             Work = earlierWork + cyclic.Work + ((left + 1) * (graph.BranchCount + 1));
@@ -102,11 +101,13 @@ internal sealed class RewardBoundedSolver : DeadlineSolver
             }
 
             values.AsSpan(0, roots).CopyTo(reached);
-            hasChanged = false;
+            var hasChanged = false;
             for (var i = 0; i < ports.Count; i++)
             {
-                PassOn(ports[i], rings[i], values, left);
+                hasChanged |= PassOn(ports[i], rings[i], values, left);
             }
+
+            unchanged = hasChanged ? 0 : unchanged + 1;
         }
 
         IsClosed = !graph.Status.Take(modelStates).Contains(StateStatus.Unexplored);
@@ -146,12 +147,13 @@ internal sealed class RewardBoundedSolver : DeadlineSolver
     }
 
     /// <summary>The values of this round go into a ring with a row for each round of the delay, and the oldest row comes out at the ports.</summary>
+    /// <returns>Whether they differ from the last round's.</returns>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void PassOn(Ports own, Interval[] ring, Interval[] values, long left)
+    private static bool PassOn(Ports own, Interval[] ring, Interval[] values, long left)
     {
         if (own.Delay == 0)
         {
-            return;
+            return false;
         }
 
         var (newest, previous) = (RowStart(left), RowStart(left + own.Delay - 1));
@@ -162,8 +164,8 @@ internal sealed class RewardBoundedSolver : DeadlineSolver
             ring[newest + i] = values[own.States[i]];
         }
 
-        hasChanged |= changes;
         ring.AsSpan(RowStart(left + 1), own.States.Length).CopyTo(values.AsSpan(own.First));
+        return changes;
 
         int RowStart(long round) => (int)(round % own.Delay) * own.States.Length;
     }
