@@ -17,6 +17,7 @@ public sealed class TreeProblem
     private const int FewNewStates = 200_000;
 
     private const int MostNewStatesOfRandomPlay = 200_000;
+    private const long WorkForRandomPlay = 1_250_000_000;
     private const int SmallSpace = 20_000;
     private const double CoarsePrecision = 1e-4;
 
@@ -182,7 +183,7 @@ public sealed class TreeProblem
         {
             Precision = Optimum.Space.Count <= SmallSpace ? fine : Math.Max(fine, CoarsePrecision),
             MaxNewStates = IsShownByOneStrategy ? MostNewStatesOfRandomPlay : 0,
-            MaxWork = Work.ForRandomPlay,
+            MaxWork = WorkForRandomPlay,
         };
         return Solver.Evaluate(Optimum, DecisionTree.Leaf(true).ToStrategy(), options, context.Quiet);
     }
@@ -197,7 +198,7 @@ public sealed class TreeProblem
             return Refined(coarse, context);
         }
 
-        var proved = Certify(coarse.Tree, Optimum, context, Options.Confidence is null ? 4 * Work.ForRandomPlay : Work.ForRandomPlay / 4);
+        var proved = Certify(coarse.Tree, Optimum, context, Options.Confidence is null ? 4 * WorkForRandomPlay : WorkForRandomPlay / 4);
         return sampled.Suffices && !proved.Suffices && Tolerance.Attainable().MayBeMetBy(proved.Chain) ? judge.Verdict(proved, sampled) : proved;
     }
 

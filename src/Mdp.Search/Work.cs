@@ -1,12 +1,12 @@
 namespace Mdp.Search;
 
 /// <summary>
-/// The prices of the search's operations, and its allowances. Limits are in this counted work and not in time, so that a seed gives one tree
-/// on any machine.
+/// The price of each operation of the search, the preventions and the proofs. Their limits are in this counted work and not in time, so that a seed
+/// gives one result on any machine. A <see cref="WorkMeter"/> adds the prices up.
 /// </summary>
 /// <remarks>
-/// A unit is about one pass of an inner loop: reading one branch, or adding to one bin. The prices are counts of such passes, read off each loop.
-/// They are checked as a whole: the search logs its work, and docs/measurements.md gives the time that a unit takes.
+/// A unit is about one pass of an inner loop: reading one branch, or adding to one bin. A price is a count of such passes, read off its loop.
+/// The prices are checked as a whole: docs/measurements.md gives the time that a unit takes. All counts are 64 bits wide, so no product overflows.
 /// </remarks>
 internal static class Work
 {
@@ -22,61 +22,77 @@ internal static class Work
     /// <summary>For rewriting the final tree, and again for cutting it.</summary>
     public const long ToSimplify = 500_000_000;
 
-    /// <summary>For bounding what random play achieves, in branches that the solver visits.</summary>
-    public const long ForRandomPlay = 1_250_000_000;
-
-    public const int SkippingNode = 2;
-    public const int SamplingDecision = 25;
-    public const int ScoringFlag = 8;
-    public const int PairingFlag = 5;
-
-    public static long Exploring(int branches) => 120L * branches;
-
-    public static long Restricting(int states, int branches) => 3000 + (4L * states) + (12L * branches);
-
-    public static long Probing(int probes, bool areDerived) => probes * (areDerived ? 30L : 3);
-
     /// <summary>For finding out, after a search, whether the other form of tree is much smaller.</summary>
     public static long ForOtherForm(long searched) => 5_000_000 + (searched / 32);
 
-    public static long Estimate(int nodes) => 50 + (((nodes / 64) + 1) / 2);
+    // Solving and exploring.
+    public static long Certifying(long chainStates, long branchesVisited, long storedStates) =>
+        (200 * chainStates) + (2 * branchesVisited) + storedStates;
 
-    public static long Merging(int nodes, int cells) => 200 + (30L * nodes) + (cells / 2);
+    public static long Exploring(long branches) => 120 * branches;
 
-    public static long Judging(int steps) => 2 + (2 * steps);
+    // Estimating a tree's loss.
+    public const long SkippingNode = 2;
 
-    public static long Pushing(int choices, int branches) => 8 + (2 * choices) + branches;
+    public static long Estimate(long nodes) => 50 + (((nodes / 64) + 1) / 2);
 
-    public static long JudgingAll(int blocks, int tests) => blocks * (4L + Math.Min(tests, 64));
+    public static long Merging(long nodes, long cells) => 200 + (30 * nodes) + (cells / 2);
 
-    public static long Pulling(int nodes, long branches) => (2L * nodes) + (branches / 2);
+    public static long Judging(long steps) => 2 + (2 * steps);
 
-    public static long BuildingChain(int states, int branches) => (16L * states) + (5L * branches);
+    public static long Pushing(long choices, long branches) => 8 + (2 * choices) + branches;
 
-    public static long CopyingComponent(int states, int branches) => 4L * (states + branches);
+    public static long JudgingAll(long blocks, long tests) => blocks * (4 + Math.Min(tests, 64));
 
-    public static long Sweep(int states, int branches) => (2L * states) + branches;
+    public static long Pulling(long nodes, long branches) => (2 * nodes) + (branches / 2);
 
-    public static long Proposing(int tests) => 10_000 + (2000L * tests);
+    public static long BuildingChain(long states, long branches) => (16 * states) + (5 * branches);
 
-    public static long Aiming(int decisions, int depth) => 10 + (decisions * (12L + (3 * Math.Min(depth, 16))));
+    public static long CopyingComponent(long states, long branches) => 4 * (states + branches);
 
-    public static long ListingFlags(int flags) => 10L + flags;
+    public static long Sweep(long states, long branches) => (2 * states) + branches;
 
-    public static long Histograms(int decisions, long cells, int bins, int columns) =>
-        decisions + cells + (cells > 0 ? bins + (10L * columns) : bins / 4);
+    // Proposing trees.
+    public const long SamplingDecision = 25;
+    public const long ScoringFlag = 8;
+    public const long PairingFlag = 5;
 
-    public static long OptionHistogram(int decisions, int bins, int thresholds, int options) =>
-        20 + ((long)decisions * (2 + (options / 2))) + ((bins + (2L * thresholds)) * options / 2);
+    public static long Proposing(long tests) => 10_000 + (2000 * tests);
 
-    public static long DepthTwo(int decisions, int columns, long bins, int leaves) =>
-        ((long)columns * columns * decisions * (2 + (leaves / 2))) + (4 * bins * bins * leaves);
+    public static long Aiming(long decisions, long depth) => 10 + (decisions * (12 + (3 * Math.Min(depth, 16))));
 
-    public static long Routing(int branches) => 60L * branches;
+    public static long ListingFlags(long flags) => 10 + flags;
 
-    public static long Imitating(int nodes, int rows, int columns, int depth) =>
-        (10L * nodes) + ((long)rows * (4 + columns) * (20 + (2 * Math.Min(depth, 20))));
+    public static long Histograms(long decisions, long cells, long bins, long columns) =>
+        decisions + cells + (cells > 0 ? bins + (10 * columns) : bins / 4);
 
-    public static long Certifying(int chainStates, long branchesVisited, int storedStates) =>
-        (200L * chainStates) + (2 * branchesVisited) + storedStates;
+    public static long OptionHistogram(long decisions, long bins, long thresholds, long options) =>
+        20 + (decisions * (2 + (options / 2))) + ((bins + (2 * thresholds)) * options / 2);
+
+    public static long DepthTwo(long decisions, long columns, long bins, long leaves) =>
+        (columns * columns * decisions * (2 + (leaves / 2))) + (4 * bins * bins * leaves);
+
+    public static long Routing(long branches) => 60 * branches;
+
+    public static long Imitating(long nodes, long rows, long columns, long depth) =>
+        (10 * nodes) + (rows * (4 + columns) * (20 + (2 * Math.Min(depth, 20))));
+
+    // Preventions.
+    public static long Restricting(long states, long branches) => 3000 + (4 * states) + (12 * branches);
+
+    public static long Probing(long probes, bool areDerived) => probes * (areDerived ? 30 : 3);
+
+    // Proofs.
+    public const long SplittingFamily = 700;
+    public const long ComparingInState = 60;
+
+    public static long PreparingProof(long storedStates) => 200 * storedStates;
+
+    public static long SweepingFamily(long nodes, long branches, long openChoices) => (3 * nodes) + branches + (4 * openChoices);
+
+    public static long RestrictingToFamily(long sweep, long reachedNodes, long choicesAsked, long tests, long allNodes) =>
+        100 + sweep + (12 * reachedNodes) + (choicesAsked * (4 + (3 * tests))) + (allNodes / 64);
+
+    public static long CheckingMember(long chainStates, long branchesVisited, long storedStates) =>
+        20_000 + Certifying(chainStates, branchesVisited, storedStates);
 }

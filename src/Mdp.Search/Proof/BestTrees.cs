@@ -3,7 +3,7 @@ using Mdp.Core;
 namespace Mdp.Search;
 
 /// <summary>Proves a tree best for each size in turn, by ruling out all that would beat the best one known, and taking any that does.</summary>
-internal sealed class BestTrees(TreeProblem problem, SearchResult found, WorkAccount account, StageContext context)
+internal sealed class BestTrees(TreeProblem problem, SearchResult found, WorkMeter account, StageContext context)
 {
     private readonly SizeProver prover = new(problem, found, context);
 

@@ -7,6 +7,7 @@ namespace Mdp.Search;
 internal sealed class ChainJudge
 {
     private const double CoarsePrecision = 0.01;
+    private const long MostWorkForOneChain = 2_000_000_000;
 
     private readonly Solution optimum;
     private readonly Solution whereItMatters;
@@ -31,7 +32,7 @@ internal sealed class ChainJudge
     /// The chain of a family of one tree, solved until it is ruled out, meets the requirement or can be told no better. The first tries leave out the
     /// states that do not matter, so that what they show holds for more trees.
     /// </summary>
-    public InducedChain Solve(TreeFamily tree, Requirement requirement, ProofMeter meter)
+    public InducedChain Solve(TreeFamily tree, Requirement requirement, WorkMeter meter)
     {
         var chain = Evaluate(whereItMatters, Math.Max(precision, CoarsePrecision));
         chain = IsRuledOut() ? chain : Evaluate(whereItMatters, precision);
@@ -42,20 +43,20 @@ internal sealed class ChainJudge
 
         InducedChain Evaluate(Solution within, double width)
         {
-            var options = new SolverOptions { Precision = width, MaxNewStates = 0, MaxWork = ProofWork.ForOneChain };
+            var options = new SolverOptions { Precision = width, MaxNewStates = 0, MaxWork = MostWorkForOneChain };
             var solved = Solver.Evaluate(within, new Strategy(_ => new Policy(tree, optimum.Space, features)), options, context);
-            meter.Add(ProofWork.Judging(solved.Graph.StateCount, solved.Work, optimum.Space.Count));
+            meter.Add(Work.CheckingMember(solved.Graph.StateCount, solved.Work, optimum.Space.Count));
             return solved;
         }
     }
 
     /// <summary>What is left of a family without the trees that play like its first member in all the states of that member's chain.</summary>
-    public List<TreeFamily> Others(TreeFamily family, InducedChain chain, ProofMeter meter)
+    public List<TreeFamily> Others(TreeFamily family, InducedChain chain, WorkMeter meter)
     {
         var (others, member) = (new List<TreeFamily>(), family.First());
         for (var number = 0; number < chain.Graph.StateCount && !meter.MustStop; number++)
         {
-            meter.Add(ProofWork.ComparingInState);
+            meter.Add(Work.ComparingInState);
             if (chain.Graph.Status[number] != StateStatus.Open || optimum.Space.Graph.ChoicesOf(chain.Origin[number]) < 2)
             {
                 continue;

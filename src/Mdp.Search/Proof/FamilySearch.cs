@@ -34,7 +34,7 @@ internal sealed class FamilySearch(TestCatalogue catalogue, Cores cores, ChainJu
     private long frames;
     private bool metCloseTree;
 
-    public ProofMeter Meter { get; } = new(budget);
+    public WorkMeter Meter { get; } = new();
 
     /// <summary>The family whose first member the last run found to be a <see cref="Finding.Candidate"/>.</summary>
     public TreeFamily? Candidate { get; private set; }
@@ -43,7 +43,7 @@ internal sealed class FamilySearch(TestCatalogue catalogue, Cores cores, ChainJu
     {
         (requirement, least, Candidate, metCloseTree) = (wanted, leastScore, null, false);
         Array.Fill(doubts, 2);
-        Meter.Add(ProofWork.Dividing * (1 + family.Tests));
+        Meter.Add(Work.SplittingFamily * (1 + family.Tests));
         if (family.Weight > 0)
         {
             Visit(family, 0, 0);
@@ -65,7 +65,7 @@ internal sealed class FamilySearch(TestCatalogue catalogue, Cores cores, ChainJu
         {
             Array.Sort(Array.ConvertAll(parts, part => part.Weight), parts);
             var before = Meter.Spent;
-            Meter.Add(ProofWork.Dividing);
+            Meter.Add(Work.SplittingFamily);
             foreach (var part in parts.AsSpan(..^1))
             {
                 Visit(part, level, 0);

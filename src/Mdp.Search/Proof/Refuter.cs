@@ -37,7 +37,7 @@ internal sealed class Refuter
     public Solution Optimum { get; }
 
     /// <summary>A size counts as ruled out only together with all smaller ones, on this space or on one that it grew from.</summary>
-    public SizeVerdict Try(int nodes, Requirement requirement, WorkAccount account)
+    public SizeVerdict Try(int nodes, Requirement requirement, WorkMeter account)
     {
         var (finding, least) = (Finding.RuledOut, requirement.LeastScore());
         foreach (var families in TreeFamily.AllOf(nodes / 2, catalogue).Chunk(ShapesAtOnce))
@@ -46,14 +46,15 @@ internal sealed class Refuter
             ForEach(families.Length, (i, worker) =>
             {
                 var search = searches[worker] ??= new FamilySearch(catalogue, cores, judge, budget);
-                search.Meter.Start(work => IsNeedless(i, work));
+                search.Meter.Restart(() => budget.IsSpent || IsNeedless(i, search.Meter.Spent));
                 verdicts[i] = new SizeVerdict(search.Run(families[i], requirement, least), search.Candidate?.ToTree(catalogue.IsController));
                 spent[i] = search.Meter.Spent;
             });
 
             foreach (var (verdict, work) in verdicts.Zip(spent))
             {
-                if (!account.TrySpend(work) || verdict.Finding >= Finding.Candidate)
+                account.Add(work);
+                if (account.IsOverdrawn || verdict.Finding >= Finding.Candidate)
                 {
                     return account.IsOverdrawn ? new SizeVerdict(Finding.Stopped) : verdict;
                 }
@@ -82,21 +83,5 @@ internal sealed class Refuter
                 body(item, worker);
             }
         });
-    }
-}
-
-/// <summary>The counted work that a proof may still do.</summary>
-internal sealed class WorkAccount(long allowance)
-{
-    public long Spent { get; private set; }
-
-    public long Left => allowance - Spent;
-
-    public bool IsOverdrawn => Spent > allowance;
-
-    public bool TrySpend(long work)
-    {
-        Spent += work;
-        return !IsOverdrawn;
     }
 }

@@ -45,7 +45,7 @@ public sealed class SizeProof
         ArgumentNullException.ThrowIfNull(problem);
         ArgumentNullException.ThrowIfNull(found);
         (options, context) = (options ?? new(), context ?? new());
-        var (tolerance, best, account) = (problem.Tolerance, found.Best, new WorkAccount(options.MaxWork));
+        var (tolerance, best, account) = (problem.Tolerance, found.Best, new WorkMeter(options.MaxWork));
         var (prover, aim) = (new SizeProver(problem, found, context), new MeetingTolerance(tolerance, found.Optimum.Space.Objective));
 
         var isMet = aim.IsMetBy(best.Chain);
@@ -77,6 +77,6 @@ public sealed class SizeProof
     {
         ArgumentNullException.ThrowIfNull(problem);
         ArgumentNullException.ThrowIfNull(found);
-        return problem.IsTwoSided ? [] : new BestTrees(problem, found, new WorkAccount((options ?? new()).MaxWorkForCurve), context ?? new()).Find();
+        return problem.IsTwoSided ? [] : new BestTrees(problem, found, new WorkMeter((options ?? new()).MaxWorkForCurve), context ?? new()).Find();
     }
 }

@@ -16,7 +16,7 @@ internal sealed class SizeProver(TreeProblem problem, SearchResult found, StageC
     private Refuter? refuter;
 
     /// <summary>Rules out the sizes below <paramref name="end"/>, and reports each bound on the way.</summary>
-    public SizeBound Prove(Requirement requirement, int end, WorkAccount account, Action<int>? report = null)
+    public SizeBound Prove(Requirement requirement, int end, WorkMeter account, Action<int>? report = null)
     {
         var nodes = 1;
         while (nodes < end && !context.Budget.IsSpent)
@@ -41,7 +41,9 @@ internal sealed class SizeProver(TreeProblem problem, SearchResult found, StageC
                 return new SizeBound(nodes, ProofStop.Done, certified);
             }
 
-            if (optimum.Space.ExploredCount == explored || !account.TrySpend(ProofWork.Preparing(optimum.Space.Count)))
+            var hasGrown = optimum.Space.ExploredCount > explored;
+            account.Add(hasGrown ? Work.PreparingProof(optimum.Space.Count) : 0);
+            if (!hasGrown || account.IsOverdrawn)
             {
                 return new SizeBound(nodes, context.Budget.WasSpent || account.IsOverdrawn ? StopOnLimit() : ProofStop.TooClose);
             }
@@ -53,11 +55,11 @@ internal sealed class SizeProver(TreeProblem problem, SearchResult found, StageC
     /// <summary>The result with another best tree, on all the states that were explored.</summary>
     public SearchResult With(CertifiedTree best) => new(best, found.Smaller, optimum);
 
-    public CertifiedTree Certify(DecisionTree tree, WorkAccount account)
+    public CertifiedTree Certify(DecisionTree tree, WorkMeter account)
     {
         var certified = problem.Certify(tree, optimum, context);
         optimum = optimum.On(certified.Chain.Space);
-        account.TrySpend(ProofWork.Judging(certified.Chain.Graph.StateCount, certified.Chain.Work, optimum.Space.Count));
+        account.Add(Work.CheckingMember(certified.Chain.Graph.StateCount, certified.Chain.Work, optimum.Space.Count));
         return certified;
     }
 

@@ -23,7 +23,7 @@ internal sealed class CoreBound
     private readonly CoreMdp core;
     private readonly CoreScores scores;
     private readonly Traps traps;
-    private readonly ProofMeter meter;
+    private readonly WorkMeter meter;
     private readonly Prospect[] prospects;
     private readonly double[] waiting;
     private readonly double[] stakes;
@@ -36,7 +36,7 @@ internal sealed class CoreBound
     /// <param name="core">The core.</param>
     /// <param name="smaller">The same thread's bound on the core before it, whose scores are true of the same families.</param>
     /// <param name="meter">Counts the work.</param>
-    public CoreBound(CoreMdp core, CoreBound? smaller, ProofMeter meter)
+    public CoreBound(CoreMdp core, CoreBound? smaller, WorkMeter meter)
     {
         var nodeOf = (smaller?.core.StateOf ?? []).Index().ToDictionary(node => node.Item, node => node.Index);
         (inSmaller, ofSmaller) = (Array.ConvertAll(core.StateOf, state => nodeOf.GetValueOrDefault(state, -1)), smaller?.scores.Values ?? []);

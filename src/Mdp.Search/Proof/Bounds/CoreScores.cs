@@ -8,7 +8,7 @@ namespace Mdp.Search;
 /// For each node of a core, a score that no tree of the current family beats. It starts at the optimum's bound, and each Bellman step on the
 /// family's possible play keeps it true. A part of the family goes on from the same scores, so changes are undone frame by frame. One thread's own.
 /// </summary>
-internal sealed class CoreScores(CoreMdp core, ProofMeter meter)
+internal sealed class CoreScores(CoreMdp core, WorkMeter meter)
 {
     private const double Tie = 1e-9;
 
@@ -81,9 +81,9 @@ internal sealed class CoreScores(CoreMdp core, ProofMeter meter)
             }
         }
 
-        (IsCyclic, PassWork) = (isCyclic, ProofWork.Pass(count, branches, open));
+        (IsCyclic, PassWork) = (isCyclic, Work.SweepingFamily(count, branches, open));
         ListReached();
-        meter.Add(ProofWork.Entering(PassWork, count, asked, family.Tests, core.Count));
+        meter.Add(Work.RestrictingToFamily(PassWork, count, asked, family.Tests, core.Count));
     }
 
     /// <summary>Takes back what was changed in this frame and in later ones.</summary>

@@ -8,7 +8,7 @@ namespace Mdp.Search;
 /// Bellman steps cannot lower the scores of nodes whose best play only leads to each other. Where staying for ever is worst, no node of any set
 /// scores more than the best way out of that set which it can reach, so this lowers them to that.
 /// </summary>
-internal sealed class Traps(CoreScores scores, ProofMeter meter)
+internal sealed class Traps(CoreScores scores, WorkMeter meter)
 {
     private const int MostPasses = 64;
 
