@@ -1,3 +1,4 @@
+using System.ComponentModel;
 using Mdp.Core;
 using Mdp.Learning;
 using Mdp.Solvers;
@@ -38,16 +39,24 @@ public sealed record SearchOptions
     /// <summary>Whether a tree may test the model's own guard atoms, formulas and labels, and compare two variables.</summary>
     public bool RichTests { get; init; }
 
-    /// <summary>Whether to stop after the paper's method, in which C4.5 imitates a strategy.</summary>
-    public bool OnlyImitates { get; init; }
+    /// <summary>How the tree is found; <see cref="TreeLearner.Search"/> by default.</summary>
+    public TreeLearner Learner { get; init => field = Enum.IsDefined(value) ? value : throw new ArgumentOutOfRangeException(nameof(Learner)); }
+
+    /// <summary>Whether <see cref="Learner"/> is <see cref="TreeLearner.C45"/>.</summary>
+    [EditorBrowsable(EditorBrowsableState.Never)]
+    public bool OnlyImitates { get => Learner == TreeLearner.C45; init => Learner = value ? TreeLearner.C45 : TreeLearner.Search; }
 
     /// <summary>If set, C4.5 runs once with these, instead of looking for the largest least leaf weight that passes.</summary>
     public C45Options? C45 { get; init; }
 
+    /// <summary>The same as <see cref="ToSolverOptions"/>.</summary>
+    [EditorBrowsable(EditorBrowsableState.Never)]
+    public SolverOptions ForSolver => ToSolverOptions();
+
     /// <summary>
     /// How to solve for the optimum. Where an error that is not relative proves to need more, <see cref="TreeProblem"/> solves again.
     /// </summary>
-    public SolverOptions ForSolver => ForRelativeError(Error > 0 ? Error : Precision);
+    public SolverOptions ToSolverOptions() => ForRelativeError(Error > 0 ? Error : Precision);
 
     /// <summary>
     /// The intervals must leave most of the error to the tree, and since losses add up along a run, ties between choices must be told far more finely

@@ -51,7 +51,7 @@ public class LearningStages : Workload
     private TreeProblem problem = null!;
 
     [Benchmark]
-    public Interval LiberalStrategy() => Solvers.LiberalStrategy.From(optimum, options.ForSolver).Chain.Value;
+    public Interval LiberalStrategy() => Solvers.LiberalStrategy.From(optimum, options.ToSolverOptions()).Chain.Value;
 
     [Benchmark(Baseline = true)]
     public int Importance() => ImportanceSampler.Estimate(chain).Runs;
@@ -64,8 +64,8 @@ public class LearningStages : Workload
 
     private protected override void PrepareStages()
     {
-        optimum = Solver.ValueIteration(Model, Objective, options.ForSolver);
-        chain = Solvers.LiberalStrategy.From(optimum, options.ForSolver).Chain;
+        optimum = Solver.ValueIteration(Model, Objective, options.ToSolverOptions());
+        chain = Solvers.LiberalStrategy.From(optimum, options.ToSolverOptions()).Chain;
         importance = ImportanceSampler.Estimate(chain);
         (samples, problem) = (SampleTable.From(importance), TreeProblem.From(optimum, options: options));
     }
