@@ -169,6 +169,7 @@ internal sealed class LossesAhead(RegretMdp mdp, FeatureTable features, LossEsti
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void SolveCycle(ReadOnlySpan<int> states)
     {
+        var branches = (int)((long)states.Length * chain.BranchCount / chain.Count);
         foreach (var state in states)
         {
             Mix(state);
@@ -186,7 +187,7 @@ internal sealed class LossesAhead(RegretMdp mdp, FeatureTable features, LossEsti
                 (least, progress[state]) = (double.MinNative(least, now.Gone), now);
             }
 
-            batch.Spent += Work.Sweep(states.Length, states.Length * chain.BranchCount / chain.Count);
+            batch.Spent += Work.Sweep(states.Length, branches);
             (rate, isTrap) = (moreGone > 0 ? moreLost / moreGone : rate, sweep == 0 && moreGone == 0);
             if (isTrap || least > 1 - 1e-5 || (least > 0 && change <= settled * moreLost))
             {

@@ -34,6 +34,35 @@ public class EstimateTests
         }
     });
 
+    /// <summary>The states of the larger ring times its branches exceed 32 bits.</summary>
+    [Test]
+    public void The_work_on_a_cycle_grows_in_proportion_to_its_size()
+    {
+        Assert.That((double)WorkOnRing(60_000) / WorkOnRing(6_000), Is.EqualTo(10).Within(1).Percent);
+
+        static long WorkOnRing(int states)
+        {
+            var model = PrismModel.Parse($"""
+                mdp
+                module ring
+                  x : [0..{states}]; end : [0..2];
+                  [safe]  end=0 -> 0.5:(x'=mod(x+1, {states})) + 0.4:(x'=mod(x+{states - 1}, {states})) + 0.1:(end'=1)&(x'=0);
+                  [risky] end=0 -> 0.5:(x'=mod(x+1, {states})) + 0.4:(x'=mod(x+{states - 1}, {states})) + 0.1:(end'=2)&(x'=0);
+                endmodule
+                """);
+            var (options, budget) = (new SearchOptions(), new Budget());
+            var optimum = Solver.ValueIteration(model, model.Property("Pmax=? [ F end=1 ]"),
+                options.ToSolverOptions() with { Coverage = Coverage.StoredStates });
+            var mdp = RegretMdp.Build(optimum, 1e-9, budget)!;
+            var search = new SearchContext(mdp, new FeatureTable(mdp, optimum.Space, options, budget), 1e-4, budget);
+            search.OwnEstimator.Visits(CompiledTree.Leaf(true), []);
+            var before = search.Spent;
+            var everyNode = Enumerable.Range(0, mdp.Count).Select(node => new WeightedState(node, 1));
+            new LossesAhead(mdp, search.Features, search.OwnEstimator).From(CompiledTree.Leaf(true), [.. everyNode]);
+            return search.Spent - before;
+        }
+    }
+
     [Test]
     public void Factoring_makes_two_thresholds_on_a_column_one()
     {
@@ -68,7 +97,7 @@ public class EstimateTests
             """);
         var options = new SearchOptions { Controller = isController };
         var objective = model.Property($"{question}=? [ F stage=5 & x=40{(question[0] == 'R' ? " | x=0" : "")} ]");
-        var problem = TreeProblem.From(Solver.ValueIteration(model, objective, options.ForSolver), options: options);
+        var problem = TreeProblem.From(Solver.ValueIteration(model, objective, options.ToSolverOptions()), options: options);
         var (budget, random) = (new Budget(), new Random(seed));
         var mdp = RegretMdp.Build(problem.Optimum, 1e-9, budget)!;
         var search = new SearchContext(mdp, new FeatureTable(mdp, problem.Optimum.Space, options, budget), allowedLoss, budget);
