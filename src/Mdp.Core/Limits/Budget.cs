@@ -15,6 +15,12 @@ internal sealed class Budget(TimeSpan? timeLimit = null, CancellationToken cance
     /// <summary>A state space may take a sixth of the memory: growing it and solving it need several times its size.</summary>
     public long MaxBytes { get; init; } = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes / 6;
 
+    /// <summary>If set, the most counted work that each search may do, however much it would allow itself.</summary>
+    public long? MaxWork { get; set; }
+
+    /// <summary>Whether <see cref="MaxWork"/> has ended a search early.</summary>
+    public bool WasWorkLimited { get; set; }
+
     public int Parallelism { get; set; } = Environment.ProcessorCount;
 
     /// <summary>Told of the states stored and, where known, the bounds. Called on the analysis's own thread.</summary>
