@@ -33,7 +33,7 @@ public static class Solver
     {
         (options, context) = (options ?? new(), context ?? new());
         objective = Direct(model, objective, strategy, options, context);
-        if (!options.MayOmitCounter || objective.Countable is not { IsLong: true } deadline)
+        if (!(options.MayOmitCounter || objective.IsMemoryOptional) || objective.Countable is not { IsLong: true } deadline)
         {
             return Under(objective, options);
         }

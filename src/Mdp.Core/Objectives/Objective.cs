@@ -42,24 +42,30 @@ public sealed partial class Objective
 
     internal ChoiceReward? Reward => Goal.Payoff.Reward;
 
-    /// <summary>The step bound, where that is all the memory. A solver can then count the steps itself, and store no product.</summary>
-    internal int? Horizon => Memories is [StepCounter { Steps: (0, { } most) }] ? most : null;
+    /// <summary>Whether its conditions tell a state with no choice from the others, as PRISM's label "deadlock" does.</summary>
+    internal bool ReadsDeadlocks { get; set; }
 
-    /// <summary>The memory as a deadline, where it is no more than that.</summary>
+    /// <summary>Whether strategies that cannot see the memories will do, so that a solver may leave those out of the states.</summary>
+    internal bool IsMemoryOptional { get; private set; }
+
+    /// <summary>The counter that a solver took out of <see cref="Memories"/>, to count for itself.</summary>
+    internal Counter? OmittedCounter { get; private set; }
+
+    internal int? Horizon => Memories is [StepCounter { Bounds: (0, { } most) }] ? most : null;
+
     internal Deadline? Countable => Memories switch
     {
-        [StepCounter { Steps: (0, { } most) }] => new Deadline(most),
-        [RewardCounter { Gathered: (0, { } most) } counter] when !Goal.IsReward => new Deadline(most, counter),
+        [StepCounter { Bounds: (0, { } most) }] => new Deadline(most),
+        [RewardCounter { Bounds: (0, { } most) } counter] when !Goal.IsReward => new Deadline(most, counter),
         _ => null,
     };
 
-    /// <summary>What was taken out of the memory for a solver to count.</summary>
-    internal Deadline? Deadline { get; private set; }
+    internal Deadline? Deadline => OmittedCounter is { } counter ? new Deadline(counter.Limit, counter as RewardCounter) : null;
 
     /// <summary>Whether a state with no choice must be given one that stays.</summary>
     internal bool StaysInDeadlock => Goal.Payoff.EarnsInDeadlock || Memories.Any(memory => memory.RunsOnInDeadlock);
 
-    internal bool NeedsEndState => !Goal.Payoff.HasTarget || Deadline is not null;
+    internal bool NeedsEndState => !Goal.Payoff.HasTarget || OmittedCounter is not null;
 
     private string Question => Bound is null || IsWitness ? (Goal.Maximise ? "max" : "min") + (Bound?.ToString() ?? "=?") : Bound.ToString();
 
@@ -117,7 +123,7 @@ public sealed partial class Objective
                 : "a step bound on a filter is not supported; bound the objective inside it");
         }
 
-        var window = new CounterWindow(Memories.OfType<StepCounter>().FirstOrDefault()?.Steps.Least ?? 0, steps);
+        var window = new CounterWindow(Memories.OfType<StepCounter>().FirstOrDefault()?.Bounds.Least ?? 0, steps);
         ArgumentOutOfRangeException.ThrowIfLessThan(steps, window.Least);
         var copy = With(Bounded(new PathCondition(Target, Allowed, Memories)));
         copy.Nested = Nested is { } nested ? read => Bounded(nested(read)) : null;
@@ -143,11 +149,23 @@ public sealed partial class Objective
     /// <summary>A step bound is always counted faster than it is stored. A bound on a reward need not be.</summary>
     internal Objective WithoutHorizon() => Horizon is null ? this : CountedTo(Countable!);
 
-    /// <summary>The objective with a deadline in place of its memory.</summary>
-    internal Objective CountedTo(Deadline deadline)
+    internal Objective CountedTo(Deadline deadline) =>
+        Omitting(deadline.Reward?.WithLimit(deadline.Most) ?? new StepCounter(new CounterWindow(0, deadline.Most)));
+
+    /// <summary>The same question, for a caller whose strategies need not see the memories.</summary>
+    internal Objective WithOptionalMemory()
     {
         var copy = Copy();
-        (copy.Memories, copy.Deadline) = ([], deadline);
+        copy.IsMemoryOptional = true;
+        return copy;
+    }
+
+    /// <summary>The objective on states that hold no memory, with a counter that the solver keeps.</summary>
+    internal Objective Omitting(Counter counter)
+    {
+        var copy = Copy();
+        copy.Memories = [];
+        copy.OmittedCounter = counter;
         return copy;
     }
 
@@ -155,7 +173,7 @@ public sealed partial class Objective
     internal Objective For(Goal goal)
     {
         var copy = Copy();
-        (copy.Goal, copy.Bound, copy.Deadline) = (goal, null, null);
+        (copy.Goal, copy.Bound, copy.OmittedCounter) = (goal, null, null);
         return copy;
     }
 
@@ -170,7 +188,8 @@ public sealed partial class Objective
         return copy;
     }
 
-    internal static string Body(string lambda) => lambda.Split("=>", 2)[^1].Trim();
+    /// <summary>The text of a condition without the head of its lambda, if it is one.</summary>
+    internal static string Body(string text) => LambdaText.Body(text);
 
     private Objective Copy() => (Objective)MemberwiseClone();
 

@@ -63,7 +63,14 @@ public class StateSpace
     /// <summary>The kinds of choice, in the order in which they were met.</summary>
     internal IReadOnlyList<ChoiceKind> Kinds => KindList;
 
+    /// <summary>What a solver optimises on <see cref="Graph"/>.</summary>
     internal Goal Goal => Objective.Goal;
+
+    /// <summary>The memory of the objective that the states leave out, if any. No strategy on this space can see it.</summary>
+    internal Counter? OmittedMemory => Objective.OmittedCounter;
+
+    /// <summary>At most how many states there would be with all of the objective's memory in them.</summary>
+    internal long CountWithMemory => Count * (1L + (OmittedMemory?.Limit ?? 0));
 
     private protected StateTable Table { get; set; }
 
@@ -122,6 +129,10 @@ public class StateSpace
     }
 
     internal int? NumberOf(ReadOnlySpan<ulong> key) => Table.Find(key, StateTable.Hash(key)) is >= 0 and var number ? number : null;
+
+    /// <summary>Whether a target counts after a run along these branches, as far as <see cref="OmittedMemory"/> has a say.</summary>
+    internal bool TargetCountsAfter(IEnumerable<int> branches) =>
+        OmittedMemory is not { } counter || branches.Sum(branch => (long)counter.CostOf(Graph.Cost, branch)) <= counter.Limit;
 
     /// <summary>The step counter of a caller's state; 0 if it has none.</summary>
     internal int StepsTaken(ReadOnlySpan<int> state) => Objective.Horizon is not null && state.Length > Model.Variables.Count ? state[^1] : 0;

@@ -168,7 +168,7 @@ internal sealed class Optimiser(IModel model, Objective objective, SolverOptions
     /// <summary>Solves without the counter of steps or of a reward, if that is allowed, and the model is modest only so.</summary>
     private Solution? WithoutCounterIfLarge()
     {
-        if (!options.MayOmitCounter || IsValueOnly || objective.Countable is not { IsLong: true } deadline
+        if (!(options.MayOmitCounter || objective.IsMemoryOptional) || IsValueOnly || objective.Countable is not { IsLong: true } deadline
             || ExploreIfModest(objective.CountedTo(deadline)) is not { } bare)
         {
             return null;

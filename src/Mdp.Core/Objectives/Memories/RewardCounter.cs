@@ -1,15 +1,17 @@
 namespace Mdp.Core;
 
-/// <summary>Adds up a reward, to one past the window or, if that has no end, to its start. A target counts within the window.</summary>
-internal sealed class RewardCounter(RewardStructure reward, CounterWindow window) : Memory
+/// <summary>Adds up a reward, to one past the window or, if that has no end, to its start.</summary>
+internal sealed class RewardCounter(RewardStructure reward, CounterWindow window) : Counter(window)
 {
     private readonly int last = window.Most is { } most ? Math.Min(most, int.MaxValue - 1) + 1 : window.Least;
 
-    public CounterWindow Gathered => window;
-
     public override string Name => reward.Name is { Length: > 0 } name ? name : "reward";
 
-    public override bool RunsOnInDeadlock => window.Least > 0;
+    public override string Subject => "the reward gathered";
+
+    public override int CostOf(int[]? costs, int branch) => costs![branch];
+
+    public override Counter WithLimit(int limit) => new RewardCounter(reward, Bounds with { Most = limit });
 
     public override Variable VariableCalled(string name) => new(name, 0, last);
 
@@ -27,8 +29,8 @@ internal sealed class RewardCounter(RewardStructure reward, CounterWindow window
 
     public override Window WindowAt(int value) => value switch
     {
-        _ when value < window.Least => Window.NotYet,
-        _ when value > window.Most => Window.Closed,
+        _ when value < Bounds.Least => Window.NotYet,
+        _ when value > Bounds.Most => Window.Closed,
         _ => Window.Open,
     };
 }

@@ -1,15 +1,17 @@
 namespace Mdp.Core;
 
-/// <summary>Counts the steps taken, as far as they matter. A target counts within the window.</summary>
-internal sealed class StepCounter(CounterWindow window) : Memory
+/// <summary>Counts the steps taken, as far as they matter.</summary>
+internal sealed class StepCounter(CounterWindow window) : Counter(window)
 {
     private readonly int last = window.Most ?? window.Least;
 
-    public CounterWindow Steps => window;
-
     public override string Name => "step";
 
-    public override bool RunsOnInDeadlock => window.Least > 0;
+    public override string Subject => "the step";
+
+    public override int CostOf(int[]? costs, int branch) => 1;
+
+    public override Counter WithLimit(int limit) => new StepCounter(Bounds with { Most = limit });
 
     public override Variable VariableCalled(string name) => new(name, 0, last);
 
@@ -17,8 +19,8 @@ internal sealed class StepCounter(CounterWindow window) : Memory
 
     public override Window WindowAt(int value) => value switch
     {
-        _ when value < window.Least => Window.NotYet,
-        _ when value == window.Most => Window.Closing,
+        _ when value < Bounds.Least => Window.NotYet,
+        _ when value == Bounds.Most => Window.Closing,
         _ => Window.Open,
     };
 }

@@ -11,11 +11,7 @@ internal abstract record FiniteReward(RewardStructure Structure) : Payoff
     /// </summary>
     public double? Shift { get; init; }
 
-    public override double Top => double.PositiveInfinity;
-
-    public override double Stay => double.PositiveInfinity;
-
-    public override double OnSuccess => 0;
+    public override ValueKind Kind => ValueKind.ReachabilityReward;
 
     public override StateStatus AtMiss => StateStatus.Success;
 

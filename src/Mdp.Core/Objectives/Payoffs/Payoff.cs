@@ -3,16 +3,8 @@ namespace Mdp.Core;
 /// <summary>What a run earns. A run ends at a target, ends by missing it, or goes on for ever.</summary>
 internal abstract record Payoff
 {
-    /// <summary>No run earns more than this, and none less than 0.</summary>
-    public abstract double Top { get; }
-
-    /// <summary>What a run gets if it never ends.</summary>
-    public abstract double Stay { get; }
-
-    /// <summary>What a run gets for ending in <see cref="StateStatus.Success"/>.</summary>
-    public abstract double OnSuccess { get; }
-
-    public virtual double OnFailure => 0;
+    /// <summary>The problem that a solver is given for it.</summary>
+    public abstract ValueKind Kind { get; }
 
     /// <summary>How a run ends at a target.</summary>
     public virtual StateStatus AtTarget => StateStatus.Success;
@@ -47,5 +39,5 @@ internal abstract record Payoff
     public string Letter => Reward is null ? "P" : "R";
 
     /// <summary>Whether a bound on the value makes sense.</summary>
-    public virtual bool MayBe(double bound) => bound >= 0 && bound <= Top && double.IsFinite(bound);
+    public virtual bool MayBe(double bound) => bound >= 0 && double.IsFinite(bound) && (bound <= 1 || Reward is not null);
 }

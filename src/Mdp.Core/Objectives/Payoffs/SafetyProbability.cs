@@ -1,15 +1,9 @@
 namespace Mdp.Core;
 
-/// <summary>
-/// 0 for reaching the target, and 1 otherwise. It is not 1 less a <see cref="ReachProbability"/>, which would lose the digits of a tiny value.
-/// </summary>
+/// <summary>0 for reaching the target, and 1 otherwise.</summary>
 internal sealed record SafetyProbability : Payoff
 {
-    public override double Top => 1;
-
-    public override double Stay => 1;
-
-    public override double OnSuccess => 1;
+    public override ValueKind Kind => ValueKind.Safety;
 
     public override StateStatus AtTarget => StateStatus.Failure;
 

@@ -3,12 +3,7 @@ namespace Mdp.Core;
 /// <summary>The sum of all the rewards of a run, which never ends. It is infinite where the run goes on earning.</summary>
 internal sealed record TotalReward(RewardStructure Structure) : Payoff
 {
-    public override double Top => double.PositiveInfinity;
-
-    /// <summary>For staying where nothing is earned.</summary>
-    public override double Stay => 0;
-
-    public override double OnSuccess => 0;
+    public override ValueKind Kind => ValueKind.TotalReward;
 
     public override ChoiceReward Reward => Structure.OfStep;
 
