@@ -29,14 +29,37 @@ internal sealed class Budget(TimeSpan? timeLimit = null, CancellationToken cance
     /// <summary>Told when learning hands over to the search by value.</summary>
     public Action? OnSearching { get; set; }
 
+    /// <summary>Told what the user should know while the work goes on. Called on the analysis's own thread.</summary>
+    public Action<string>? Warn { get; set; }
+
+    /// <summary>Shares out the risk of being wrong among all the simulations of the analysis.</summary>
+    public ConfidenceAccount Confidence { get; } = new();
+
     public TimeSpan Elapsed => Stopwatch.GetElapsedTime(started);
 
     /// <summary>Whether a stop was noticed, and so some work was cut short.</summary>
     public bool WasSpent => noticed;
 
-    public bool IsSpent => noticed || ((cancellation.IsCancellationRequested || (timeLimit is { } limit && Elapsed >= limit)) && (noticed = true));
+    /// <summary>Whether the work must stop. Whoever sees true does stop, so it is noted in <see cref="WasSpent"/>.</summary>
+    public bool IsSpent
+    {
+        get
+        {
+            if (!noticed && (cancellation.IsCancellationRequested || (timeLimit is { } limit && Elapsed >= limit)))
+            {
+                noticed = true;
+            }
 
-    public StopReason Reason => !WasSpent ? StopReason.Done : cancellation.IsCancellationRequested ? StopReason.Cancelled : StopReason.TimeLimit;
+            return noticed;
+        }
+    }
+
+    public StopReason Reason => WasSpent switch
+    {
+        false => StopReason.Done,
+        true when cancellation.IsCancellationRequested => StopReason.Cancelled,
+        true => StopReason.TimeLimit,
+    };
 
     /// <summary>Runs two steps side by side, each with half of the threads, and the first on the calling one.</summary>
     public void Both(Action first, Action second)

@@ -9,6 +9,8 @@ namespace Mdp.Core;
 /// </summary>
 public sealed partial class StageContext
 {
+    private const int MostThreads = 256;
+
     private readonly ILogger logger;
 
     /// <summary>A context whose stages log one line each, and stop when <paramref name="cancellation"/> is set or the time is up.</summary>
@@ -16,9 +18,14 @@ public sealed partial class StageContext
         : this(logger, new Budget(timeLimit, cancellation))
     {
         ArgumentOutOfRangeException.ThrowIfLessThan(timeLimit ?? TimeSpan.Zero, TimeSpan.Zero, nameof(timeLimit));
+        Budget.Warn = WriteWarning;
     }
 
-    private StageContext(ILogger? logger, Budget budget) => (this.logger, Budget) = (logger ?? NullLogger.Instance, budget);
+    private StageContext(ILogger? logger, Budget budget)
+    {
+        this.logger = logger ?? NullLogger.Instance;
+        Budget = budget;
+    }
 
     /// <summary>The same seed gives the same results on any number of threads, unless a limit strikes; 1 by default.</summary>
     public int Seed { get; init; } = 1;
@@ -34,13 +41,16 @@ public sealed partial class StageContext
     public int Parallelism
     {
         get => Budget.Parallelism;
-        init => Budget.Parallelism = Math.Min(Positive(value, nameof(Parallelism)), 256);
+        init => Budget.Parallelism = Math.Min(Positive(value, nameof(Parallelism)), MostThreads);
     }
 
     internal Budget Budget { get; }
 
     /// <summary>The same limits with no log, for the many small calls that one stage makes of another, from any thread.</summary>
-    internal StageContext Quiet => new(null, Budget) { Seed = Seed };
+    internal StageContext Quiet => QuietWithSeed(Seed);
+
+    /// <summary>Like <see cref="Quiet"/>, with random numbers of its own.</summary>
+    internal StageContext QuietWithSeed(int seed) => new(null, Budget) { Seed = seed };
 
     internal void Log(string message) => Write(message, Budget.Elapsed.TotalSeconds);
 
@@ -61,4 +71,7 @@ public sealed partial class StageContext
 
     [LoggerMessage(2, LogLevel.Information, "{Message}, at {Seconds:F2} s")]
     private partial void Write(string message, double seconds);
+
+    [LoggerMessage(3, LogLevel.Warning, "{Message}")]
+    private partial void WriteWarning(string message);
 }
