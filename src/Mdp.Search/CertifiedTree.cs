@@ -8,9 +8,13 @@ public sealed class CertifiedTree
 {
     internal CertifiedTree(DecisionTree tree, InducedChain chain, Tolerance tolerance)
     {
-        (Tree, Chain, Error) = (tree, chain, tolerance.ErrorOf(chain.Value));
-        (Passes, Suffices) = (tolerance.IsPassedBy(chain), tolerance.Attainable().IsMetBy(chain));
-        IsUndecided = !Suffices && !chain.IsClosed && !chain.Space.Goal.IsReward && tolerance.Attainable().MayBeMetBy(chain);
+        var aim = tolerance.Attainable();
+        Tree = tree;
+        Chain = chain;
+        Error = tolerance.ErrorOf(chain.Value);
+        Passes = tolerance.IsPassedBy(chain);
+        Suffices = aim.IsMetBy(chain);
+        IsUndecided = !Suffices && !chain.IsClosed && !chain.Space.Goal.IsReward && aim.MayBeMetBy(chain);
     }
 
     /// <summary>The tree.</summary>

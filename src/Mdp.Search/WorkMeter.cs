@@ -1,3 +1,5 @@
+using Mdp.Core;
+
 namespace Mdp.Search;
 
 /// <summary>Adds up work at the prices of <see cref="Work"/>, and compares it with an allowance. One thread's own.</summary>
@@ -7,6 +9,9 @@ internal sealed class WorkMeter(long allowance = long.MaxValue)
     private const long WorkBetweenPolls = 1_000_000;
 
     private Func<bool>? isInterrupted;
+
+    /// <summary>The budget whose cap on work is the allowance, if that is so.</summary>
+    private Budget? capping;
     private long nextPoll;
     private bool isStopped;
 
@@ -33,7 +38,18 @@ internal sealed class WorkMeter(long allowance = long.MaxValue)
         }
     }
 
-    public void Add(long work) => Spent += work;
+    /// <summary>A meter whose allowance is at most the budget's cap on work. If it is the cap that is overdrawn, the budget is told.</summary>
+    public static WorkMeter Within(Budget budget, long allowance) =>
+        budget.MaxWork is { } cap && cap < allowance ? new(cap) { capping = budget } : new(allowance);
+
+    public void Add(long work)
+    {
+        Spent += work;
+        if (IsOverdrawn && capping is not null)
+        {
+            capping.WasWorkLimited = true;
+        }
+    }
 
     public void Stop() => isStopped = true;
 

@@ -3,13 +3,14 @@ using Mdp.Learning;
 
 namespace Mdp.Search;
 
-/// <summary>Evaluates trees with the sound solver and keeps the best. No tree is returned that has not come through here.</summary>
+/// <summary>Evaluates the trees of one search with the sound solver, and keeps the best. A search returns no other tree.</summary>
 internal sealed class TreeCertifier(TreeProblem problem, IProgress<CertifiedTree>? progress, StageContext context)
 {
-    private readonly SimulationJudge judge = problem.JudgeIn(context);
+    /// <summary>A tree is far from passing if it is estimated to lose this many times what is allowed.</summary>
+    private const double FarFromPassing = 10;
 
-    /// <summary>The trees that were judged, of which random play is the first.</summary>
-    private int attempts = 1;
+    private readonly SimulationChecker simulations = problem.SimulationsIn(context);
+    private bool metInfiniteCost = HasInfiniteCost(problem.RandomPlay);
 
     /// <summary>The optimum, on all the states that the trees so far have made it explore.</summary>
     public Solution Optimum { get; private set; } = problem.Optimum;
@@ -24,6 +25,14 @@ internal sealed class TreeCertifier(TreeProblem problem, IProgress<CertifiedTree
     /// <summary>About what the last evaluation cost.</summary>
     public long LastWork { get; private set; }
 
+    /// <summary>
+    /// Whether no tree has passed, where one wrong choice makes a tree fail however rarely it is met. Estimates leave out what is rare,
+    /// so only an exact imitation of the reference strategy is sure to pass.
+    /// </summary>
+    public bool FailsOnGraph => Best is not { Suffices: true } && (problem.Surrogate.IsQualitative || metInfiniteCost)
+        && Unproved is null && problem.MostNodes is null && problem.Options.C45 is null && Optimum.Space.OmittedMemory is null
+        && !context.Budget.IsSpent;
+
     public CertifiedTree Submit(DecisionTree tree)
     {
         if (Best is not null && Best.Tree.Size == tree.Size && Best.Tree.ToJson() == tree.ToJson())
@@ -34,29 +43,39 @@ internal sealed class TreeCertifier(TreeProblem problem, IProgress<CertifiedTree
         var certified = problem.Certify(tree, Optimum, context);
         if (certified.IsUndecided)
         {
-            certified = judge.Verdict(certified, judge.Sample(certified, ++attempts));
+            certified = simulations.Verdict(certified, simulations.Simulate(certified));
         }
+
         Optimum = Optimum.On(certified.Chain.Space);
         LastWork = Work.Certifying(certified.Chain.Graph.StateCount, certified.Chain.Work, Optimum.Space.Count);
+        metInfiniteCost |= HasInfiniteCost(certified);
         Consider(certified);
         return certified;
     }
 
     /// <summary>
-    /// Estimates count all that lies past the stored states as lost. So a tree that they call hopeless gets a few runs, and is submitted if those go
-    /// far better. True if it then passes by simulation.
+    /// Estimates count all that lies past the stored states as lost. So a tree that they put far from passing gets a few runs, and is submitted
+    /// if those lose less than half as much. True if it then passes by simulation.
     /// </summary>
-    public bool Rescues(DecisionTree tree, double estimatedLoss, double allowedLoss) =>
-        problem.Guide == problem.Optimum && !problem.Optimum.IsClosed && problem.Given is null && problem.MostNodes is null
-        && estimatedLoss > 10 * allowedLoss && judge.IsPromising(tree, Optimum, estimatedLoss / 2) && Submit(tree).RestsOnSimulation;
+    public bool Rescues(DecisionTree tree, double estimatedLoss, double allowedLoss)
+    {
+        var mayBeUnderrated = problem.Surrogate.IsOptimum && !problem.Optimum.IsClosed && estimatedLoss > FarFromPassing * allowedLoss;
+        return mayBeUnderrated && problem.Given is null && problem.MostNodes is null
+            && simulations.IsPromising(tree, Optimum, estimatedLoss / 2) && Submit(tree).RestsOnSimulation;
+    }
 
     /// <summary>Keeps a tree of the form that was not asked for, if it does all that was.</summary>
     public void SubmitOtherForm(DecisionTree tree) =>
         OtherForm = problem.Certify(tree, Optimum, context) is { Suffices: true } certified ? certified : null;
 
+    /// <summary>Takes note of a tree that is certified already.</summary>
     public void Consider(CertifiedTree certified)
     {
-        Unproved = certified.NeedsConfidence && !(Unproved?.Tree.Size <= certified.Tree.Size) ? certified : Unproved;
+        if (certified.NeedsConfidence && (Unproved is null || certified.Tree.Size < Unproved.Tree.Size))
+        {
+            Unproved = certified;
+        }
+
         if (Best is null || Prefers(certified, Best))
         {
             Best = certified;
@@ -65,40 +84,47 @@ internal sealed class TreeCertifier(TreeProblem problem, IProgress<CertifiedTree
         }
     }
 
-    /// <summary>What a tree truly loses in a regret MDP. Where that has another goal than the objective, only that it loses much is known.</summary>
+    /// <summary>What a failing tree truly loses in a regret MDP. Under another objective than its own, it is taken to lose all.</summary>
     public double LossOf(CertifiedTree certified, RegretMdp mdp)
     {
         var value = certified.Chain.Runs > 0 ? certified.Chain.Value : certified.Chain.Values[0];
-        return problem.Guide == problem.Optimum ? Math.Min(mdp.InfiniteLoss, Math.Abs(mdp.Goal.Sure(value) - mdp.Optimum)) : mdp.Optimum;
+        return problem.Surrogate.IsOptimum ? Math.Min(mdp.InfiniteLoss, Math.Abs(mdp.Goal.Pessimistic(value) - mdp.Optimum)) : mdp.Optimum;
     }
+
+    private static bool HasInfiniteCost(CertifiedTree certified) =>
+        !certified.Chain.Space.Goal.Maximise && double.IsInfinity(certified.Chain.Values[0].Lower);
 
     /// <summary>
     /// Of trees that suffice, the smaller, and of equals the later, which is the more polished. Otherwise the one that comes nearer.
     /// </summary>
-    private bool Prefers(CertifiedTree a, CertifiedTree b)
+    private bool Prefers(CertifiedTree later, CertifiedTree earlier)
     {
         var tolerance = problem.Tolerance;
-        if (problem.Options.MaxNodes is null && (a.Suffices || b.Suffices))
+        var wantsSmallest = problem.Options.MaxNodes is null;
+        var isNoLarger = later.Tree.Size <= earlier.Tree.Size;
+        if (wantsSmallest && (later.Suffices || earlier.Suffices))
         {
-            return a.Suffices && (!b.Suffices || a.Tree.Size <= b.Tree.Size);
+            return later.Suffices && (!earlier.Suffices || isNoLarger);
         }
 
-        if (problem.Options.MaxNodes is null && (a.NeedsConfidence || b.NeedsConfidence))
+        if (wantsSmallest && (later.NeedsConfidence || earlier.NeedsConfidence))
         {
-            return a.NeedsConfidence && (!b.NeedsConfidence || a.Tree.Size <= b.Tree.Size);
+            return later.NeedsConfidence && (!earlier.NeedsConfidence || isNoLarger);
         }
 
-        if (tolerance.AgreesOnBound(a.Chain) != tolerance.AgreesOnBound(b.Chain))
+        if (tolerance.AgreesOnBound(later.Chain) != tolerance.AgreesOnBound(earlier.Chain))
         {
-            return tolerance.AgreesOnBound(a.Chain);
+            return tolerance.AgreesOnBound(later.Chain);
         }
 
-        var (own, other) = (tolerance.Goal.Sure(a.Chain.Value), tolerance.Goal.Sure(b.Chain.Value));
-        if (own == other || Math.Abs(own - other) <= 2 * problem.ForSolver.Precision * Math.Min(Math.Abs(own), Math.Abs(other)))
+        var ofLater = tolerance.Goal.Pessimistic(later.Chain.Value);
+        var ofEarlier = tolerance.Goal.Pessimistic(earlier.Chain.Value);
+        var tie = 2 * problem.SolverOptions.Precision * Math.Min(Math.Abs(ofLater), Math.Abs(ofEarlier));
+        if (ofLater == ofEarlier || Math.Abs(ofLater - ofEarlier) <= tie)
         {
-            return a.Tree.Size <= b.Tree.Size;
+            return isNoLarger;
         }
 
-        return problem.IsTwoSided ? a.Error < b.Error : tolerance.Goal.IsBetter(own, other);
+        return problem.IsTwoSided ? later.Error < earlier.Error : tolerance.Goal.IsBetter(ofLater, ofEarlier);
     }
 }

@@ -72,8 +72,7 @@ internal sealed class MeetingTolerance(Tolerance tolerance, Objective objective)
         return maximise ? values with { Upper = double.PositiveInfinity } : values with { Lower = double.NegativeInfinity };
     }
 
-    private bool DisagreesOnBound(Interval value, bool isClosed) => objective.Bound?.IsKeptBy(value, Goal, isClosed) is { } holds
-        && (tolerance.Broken is not null ? holds != objective.IsWitness : tolerance.MustKeepBound && !holds);
+    private bool DisagreesOnBound(Interval value, bool isClosed) => tolerance.IsContradictedBy(objective.Bound?.IsKeptBy(value, Goal, isClosed));
 }
 
 /// <summary>Doing better than a known tree, by more than the precision.</summary>

@@ -59,9 +59,9 @@ public sealed class SizeProof
         var keepsTree = problem.Imitates || (problem.Options.MaxNodes is not null && isMet);
         var result = bound.Witness is { } witness && !keepsTree ? prover.With(witness) : found;
         bound = isMet && bound.Nodes == best.Tree.Size ? bound with { Witness = best } : bound;
-        return tolerance is { Broken: not null, AimsAtError: true }
+        return tolerance.AimsAtWorstCase
             ? new SizeProof(result, new SizeBound(1, ProofStop.Done), bound) { IsAboutBound = true }
-            : new SizeProof(result, bound, null) { IsAboutBound = tolerance.Broken is not null };
+            : new SizeProof(result, bound, null) { IsAboutBound = tolerance.BoundToShow is not null };
     }
 
     /// <summary>

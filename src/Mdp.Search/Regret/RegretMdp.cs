@@ -70,5 +70,9 @@ internal sealed partial class RegretMdp
     public static RegretMdp? Build(Solution solution, double tolerance, Budget budget) =>
         budget.IsSpent ? null : new Builder(solution.Space, solution.Space.Graph, solution.Space.Goal, solution.Values, tolerance).Build(budget);
 
+    /// <summary>The regret MDP of a problem's surrogate. Null if the budget ran out.</summary>
+    public static RegretMdp? Build(TreeProblem problem, Budget budget) =>
+        Build(problem.Surrogate.Solution, problem.SolverOptions.StatePrecision!.Value / 10, budget);
+
     public int ChoicesOf(int node) => Graph.ChoicesOf(node);
 }

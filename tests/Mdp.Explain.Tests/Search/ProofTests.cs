@@ -50,7 +50,7 @@ public class ProofTests
             return s.Queue.Length + s.Seen.Count;
         });
         var (objective, options) = (model.ProbabilityOf(s => s.Phase == 1).Max(), new SearchOptions { Controller = true, MaxNodes = 5 });
-        var problem = TreeProblem.From(Solver.Solve(model, objective, options.ForSolver), null, options);
+        var problem = TreeProblem.From(Solver.Solve(model, objective, options.ToSolverOptions()), null, options);
         var proof = SizeProof.Find(problem, SearchResult.OfRandomPlay(problem));
         Assert.That((proof.FewestNodes, proof.Result.Best.Tree.Test, strays), Is.EqualTo((3, new VariableTest("total load", 3), 0)));
     }
@@ -71,7 +71,7 @@ public class ProofTests
         var doors = string.Concat(Enumerable.Range(0, 130).Select(door => $"[door{door}] s=1 -> (s'=({door}=70+x ? 2 : 3));\n"));
         var model = PrismModel.Parse($"mdp module hall x : [0..1]; s : [0..3]; [] s=0 -> 0.5 : (s'=1) + 0.5 : (s'=1)&(x'=1);\n{doors} endmodule");
         var options = new SearchOptions { Controller = true, MaxNodes = 5 };
-        var problem = TreeProblem.From(Solver.Solve(model, model.Property("Pmax=? [ F s=2 ]"), options.ForSolver), null, options);
+        var problem = TreeProblem.From(Solver.Solve(model, model.Property("Pmax=? [ F s=2 ]"), options.ToSolverOptions()), null, options);
         var proof = SizeProof.Find(problem, SearchResult.OfRandomPlay(problem));
         Assert.That((proof.FewestNodes, proof.Result.Best.Tree.Size, proof.Result.Best.Error), Is.EqualTo((3, 3, 0)));
     }
@@ -129,8 +129,8 @@ public class ProofTests
     public void The_bound_at_a_limit_on_work_is_the_same_on_any_number_of_threads()
     {
         var (model, options) = (PrismModel.Parse(Doors), new SearchOptions { Error = 0.3 });
-        var problem = TreeProblem.From(Solver.Solve(model, model.Property("Pmax=? [ F s=2 ]"), options.ForSolver), null, options);
-        var found = TreeSearch.Find(problem, ImportanceSampler.Estimate(LiberalStrategy.From(problem.Guide).Chain));
+        var problem = TreeProblem.From(Solver.Solve(model, model.Property("Pmax=? [ F s=2 ]"), options.ToSolverOptions()), null, options);
+        var found = TreeSearch.Find(problem, ImportanceSampler.Estimate(problem.ReferenceStrategy()));
         var bounds = Enumerable.Range(0, 16).Select(power => (One: Prove(500L << power, 1), Several: Prove(500L << power, 4))).ToList();
         Assert.That(bounds.Select(bound => bound.One), Is.EqualTo(bounds.Select(bound => bound.Several)).And.Ordered);
         Assert.That((bounds[0].One, bounds[^1].One), Is.EqualTo((1, found.Best.Tree.Size)));
@@ -160,7 +160,7 @@ public class ProofTests
     {
         var options = new SearchOptions { Error = row.Number("error"), MaxNodes = (int)row.Number("nodes") };
         var model = row.Load();
-        var problem = TreeProblem.From(Solver.Solve(model, model.Property(row.Property), options.ForSolver), null, options);
+        var problem = TreeProblem.From(Solver.Solve(model, model.Property(row.Property), options.ToSolverOptions()), null, options);
         var proof = SizeProof.Find(problem, SearchResult.OfRandomPlay(problem));
         Assert.That((proof.Result.Best.Passes, proof.Result.Best.Tree.Size), Is.EqualTo((true, proof.FewestNodes)));
     }
