@@ -36,9 +36,13 @@ public static class TreeSearch
             certifier.Consider(problem.RandomPlay);
         }
 
-        var front = problem.IsTwoSided
-            ? new CertifiedImitation(problem, importance(), certifier, context).Run()
-            : SearchByRegret(problem, new Lazy<StateImportance>(importance), certifier, context);
+        var weights = new Lazy<StateImportance>(importance);
+        var front = problem.IsTwoSided ? [] : SearchByRegret(problem, weights, certifier, context);
+        if (problem.IsTwoSided || certifier.FailsOnGraph)
+        {
+            front = [.. front.Concat(new CertifiedImitation(problem, weights.Value, certifier, context).Run()).DistinctBy(tree => tree.Size)];
+        }
+
         var best = certifier.Best ?? (context.Budget.IsSpent ? problem.RandomPlay : certifier.Submit(problem.RandomPlay.Tree));
         return new SearchResult(best, front, certifier.Optimum) { Unproved = certifier.Unproved, OtherForm = certifier.OtherForm };
     }
