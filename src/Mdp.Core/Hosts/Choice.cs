@@ -1,3 +1,5 @@
+using Mdp.Core.Hosts;
+
 namespace Mdp.Core;
 
 /// <summary>Makes the choices of a model in C#.</summary>
@@ -16,8 +18,10 @@ public static class Choice
     public static IChoice<TState, TAction> Random<TState, TAction>(TAction action, params (double Probability, TState Successor)[] branches) =>
         new Chance<TState, TAction>(action, branches ?? throw new ArgumentNullException(nameof(branches)));
 
-    private sealed class Sure<TState, TAction>(TAction action, TState successor) : IChoice<TState, TAction>
+    private sealed class Sure<TState, TAction>(TAction action, TState successor) : IChoice<TState, TAction>, ISnapshots
     {
+        private readonly object? snapshot = Snapshot.Of(successor);
+
         public TAction Action => action;
 
         public int BranchCount => 1;
@@ -25,10 +29,15 @@ public static class Choice
         public double ProbabilityAt(int branch) => 1;
 
         public TState SuccessorAt(int branch) => successor;
+
+        public object? SnapshotAt(int branch) => snapshot;
     }
 
-    private sealed class Chance<TState, TAction>(TAction action, (double Probability, TState Successor)[] branches) : IChoice<TState, TAction>
+    private sealed class Chance<TState, TAction>(TAction action, (double Probability, TState Successor)[] branches)
+        : IChoice<TState, TAction>, ISnapshots
     {
+        private readonly object?[]? snapshots = Snapshot.OfEach(branches);
+
         public TAction Action => action;
 
         public int BranchCount => branches.Length;
@@ -36,6 +45,8 @@ public static class Choice
         public double ProbabilityAt(int branch) => branches[branch].Probability;
 
         public TState SuccessorAt(int branch) => branches[branch].Successor;
+
+        public object? SnapshotAt(int branch) => snapshots?[branch];
     }
 }
 
@@ -59,20 +70,26 @@ public interface IChoice<out TState, out TAction>
 }
 
 /// <summary>A labelled distribution over successors. <see cref="Choice"/> makes them.</summary>
-public sealed class Choice<TState> : IChoice<TState, string>
+public sealed class Choice<TState> : IChoice<TState, string>, ISnapshots
 {
-    internal Choice(string label, (double Probability, TState Successor)[] branches) =>
-        (Label, Branches) = (label ?? "", branches ?? throw new ArgumentNullException(nameof(branches)));
+    private readonly string label;
+    private readonly (double Probability, TState Successor)[] branches;
+    private readonly object?[]? snapshots;
 
-    string IChoice<TState, string>.Action => Label;
+    internal Choice(string label, (double Probability, TState Successor)[] branches)
+    {
+        this.label = label ?? "";
+        this.branches = branches ?? throw new ArgumentNullException(nameof(branches));
+        snapshots = Snapshot.OfEach(branches);
+    }
 
-    int IChoice<TState, string>.BranchCount => Branches.Length;
+    string IChoice<TState, string>.Action => label;
 
-    internal string Label { get; }
+    int IChoice<TState, string>.BranchCount => branches.Length;
 
-    internal (double Probability, TState Successor)[] Branches { get; }
+    double IChoice<TState, string>.ProbabilityAt(int branch) => branches[branch].Probability;
 
-    double IChoice<TState, string>.ProbabilityAt(int branch) => Branches[branch].Probability;
+    TState IChoice<TState, string>.SuccessorAt(int branch) => branches[branch].Successor;
 
-    TState IChoice<TState, string>.SuccessorAt(int branch) => Branches[branch].Successor;
+    object? ISnapshots.SnapshotAt(int branch) => snapshots?[branch];
 }

@@ -2,6 +2,9 @@ using System.Runtime.CompilerServices;
 
 namespace Mdp.Core;
 
+/// <summary>What a host's reward is told of a choice, given the state and the kind of the choice.</summary>
+internal delegate TAction ActionReader<out TAction>(ReadOnlySpan<int> state, int kind);
+
 /// <summary>A model whose states the host knows as <typeparamref name="TState"/>. Its objectives and strategies are lambdas over that type.</summary>
 public abstract class HostModel<TState> : IModel, IStandIn
 {
@@ -31,23 +34,24 @@ public abstract class HostModel<TState> : IModel, IStandIn
 
     /// <summary>The greatest probability of reaching a target.</summary>
     public Objective Eventually(Func<TState, bool> target, [CallerArgumentExpression(nameof(target))] string text = "target") =>
-        Objective.Eventually(Over(target), text).OwnedBy(this);
+        Objective.Eventually(PredicateOf(target, text), text).OwnedBy(this);
 
     /// <summary>The greatest probability that a condition never fails.</summary>
     public Objective Always(Func<TState, bool> condition, [CallerArgumentExpression(nameof(condition))] string text = "condition") =>
-        Objective.Always(Over(condition), text).OwnedBy(this);
+        Objective.Always(PredicateOf(condition, text), text).OwnedBy(this);
 
     /// <summary>The greatest probability of reaching a target while a condition holds.</summary>
     public Objective Until(Func<TState, bool> condition, Func<TState, bool> target,
         [CallerArgumentExpression(nameof(condition))] string conditionText = "condition",
         [CallerArgumentExpression(nameof(target))] string text = "target") =>
-        Objective.Until(Over(condition), Over(target), conditionText, text).OwnedBy(this);
+        Objective.Until(PredicateOf(condition, conditionText), PredicateOf(target, text), conditionText, text).OwnedBy(this);
 
     /// <summary>A strategy, given by whether it plays a choice in a state.</summary>
-    public Strategy StrategyFrom(Func<TState, EnabledChoice, bool> isGood) => Owned(Strategy.From((state, choice) => isGood(Decode(state), choice)));
+    public Strategy StrategyFrom(Func<TState, EnabledChoice, bool> isGood) =>
+        Owned(Strategy.From((state, choice) => Call("the strategy", isGood, state, choice)));
 
     /// <summary>The liberal strategy of the host's own values; see <see cref="Strategy.FromValues"/>.</summary>
-    public Strategy StrategyFromValues(Func<TState, double> value) => Owned(Strategy.FromValues(state => value(Decode(state))));
+    public Strategy StrategyFromValues(Func<TState, double> value) => Owned(Strategy.FromValues(state => Call("the function of values", value, state)));
 
     /// <summary>A state as the vector of integers that the rest of the library takes.</summary>
     public abstract int[] Encode(TState state);
@@ -71,11 +75,50 @@ public abstract class HostModel<TState> : IModel, IStandIn
     }
 
     private protected Quantity RewardOver(Func<TState, bool> target, ChoiceReward reward, string text) =>
-        new(Objective.RewardUntil(Over(target), reward, text).OwnedBy(this));
+        new(Objective.RewardUntil(PredicateOf(target, text), reward, text).OwnedBy(this));
 
-    private StatePredicate Over(Func<TState, bool> holds)
+    internal StatePredicate PredicateOf(Func<TState, bool> holds, string text)
     {
         ArgumentNullException.ThrowIfNull(holds);
-        return state => holds(Decode(state));
+        var subject = $"the condition '{Objective.Body(text)}'";
+        return state => Call(subject, holds, state);
+    }
+
+    internal Reward RewardOf<TAction>(
+        Func<TState, double>? ofState, Func<TState, TAction, double>? ofChoice, ActionReader<TAction> actionOf, string name, double least)
+    {
+        StateValue? onStates = ofState is null ? null : state => Call("the reward", ofState, state);
+        var onChoices = ofChoice is null ? null : ChoiceRewardOf(ofChoice, actionOf);
+        return new Reward(Reward.Of(onStates, onChoices, name, least).Structure with { Owner = this });
+    }
+
+    private protected ChoiceReward ChoiceRewardOf<TAction>(Func<TState, TAction, double> reward, ActionReader<TAction> actionOf) =>
+        (state, kind) => Call("the reward", reward, state, actionOf(state, kind));
+
+    /// <exception cref="InputException">A state that the host's code was given no longer has the values that it was made from.</exception>
+    private protected virtual void RequireUnchanged(TState state, ReadOnlySpan<int> values, string subject)
+    {
+    }
+
+    private TResult Call<TResult>(string subject, Func<TState, TResult> code, ReadOnlySpan<int> values) =>
+        Call(subject, static (state, own) => own(state), values, code);
+
+    /// <summary>Calls a lambda of the host on its own copy of a state.</summary>
+    private TResult Call<TArgument, TResult>(string subject, Func<TState, TArgument, TResult> code, ReadOnlySpan<int> values, TArgument argument)
+    {
+        var state = Decode(values);
+        TResult result;
+        try
+        {
+            result = code(state, argument);
+        }
+        catch (Exception error) when (FailureNote.CanBeAddedTo(error))
+        {
+            FailureNote.AddState(error, Variable.Describe(Inner.Variables, values));
+            throw;
+        }
+
+        RequireUnchanged(state, values, subject);
+        return result;
     }
 }

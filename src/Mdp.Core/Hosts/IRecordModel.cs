@@ -2,21 +2,28 @@ using Mdp.Core.Hosts;
 
 namespace Mdp.Core;
 
-/// <summary>What a model in C# knows beyond <see cref="IModel"/>: the host's types, and the values that it has stored of them.</summary>
-internal interface IRecordModel : IModel, IFeatureSource
+/// <summary>A <c>RecordModel</c> of any types. It answers the core's general questions from its <see cref="IRecordSystem"/>.</summary>
+internal interface IRecordModel : IHostModel, IFeatureSource
 {
-    RecordFeatures Features { get; }
+    IRecordSystem System { get; }
 
-    Shape StateShape => Features.Source.State.Shape;
+    RecordFeatures Features => System.Features;
 
-    /// <summary>The memory that the stored values take, beside that of any state space.</summary>
-    long Bytes => Features.Source.Shapes.Bytes;
+    long IHostModel.StoredBytes => System.StoredBytes;
+
+    int IHostModel.SizeOf(ReadOnlySpan<int> state) => System.SizeOf(state);
+
+    IEnumerable<Magnitude> IHostModel.MagnitudesOf(int[] state) => System.MagnitudesOf(state);
+
+    void IHostModel.RequireSuccessorsUnchanged(IEnumerable<int[]> states) => System.RequireSuccessorsUnchanged(states);
 
     IEnumerable<Feature> IFeatureSource.Offer(IEnumerable<int[]> states, IReadOnlyList<ChoiceKind> kinds) => Features.Offer(states, kinds);
 
     Feature? IFeatureSource.Find(string name) => Features.Find(name);
+}
 
-    /// <summary>Whether a state has outgrown the initial one so far that exploring should stop.</summary>
-    bool IsOvergrown(ReadOnlySpan<int> state, ReadOnlySpan<int> initial) =>
-        StateShape.SizeOf(state) - StateShape.SizeOf(initial) > Growth.MostElements;
+/// <summary>What lies behind a <c>RecordModel</c>.</summary>
+internal interface IRecordSystem : IHostModel
+{
+    RecordFeatures Features { get; }
 }

@@ -12,21 +12,21 @@ public sealed class RecordModel<TState, TAction> : HostModel<TState>, IRecordMod
     where TState : notnull
     where TAction : notnull
 {
-    private readonly TypedDynamics<TState, TAction> dynamics;
-    private readonly RecordSystem<TState> system;
+    private readonly RecordSystem<TState, TAction> system;
 
     /// <summary>A model with its initial state and the choices of each state. A state with none stays where it is.</summary>
     /// <exception cref="InputException">The state or the action has a member that none can hold.</exception>
     public RecordModel(TState initial, Func<TState, IEnumerable<IChoice<TState, TAction>>> choices)
     {
         ArgumentNullException.ThrowIfNull(choices);
-        dynamics = new(new StateCodec<TState>(initial, typeof(TAction)), choices);
-        system = new(dynamics, dynamics.ActionShape);
+        var codec = new StateCodec<TState>(initial, typeof(TAction));
+        var actions = new TypedActions<TAction>(codec.Shapes.Of(typeof(TAction), "action"));
+        system = new(new RecordDynamics<TState, TAction>(codec, actions, choices));
     }
 
-    private RecordModel(TypedDynamics<TState, TAction> dynamics, RecordSystem<TState> system) => (this.dynamics, this.system) = (dynamics, system);
+    private RecordModel(RecordSystem<TState, TAction> system) => this.system = system;
 
-    RecordFeatures IRecordModel.Features => system.Features;
+    IRecordSystem IRecordModel.System => system;
 
     private protected override IModel Inner => system;
 
@@ -35,19 +35,12 @@ public sealed class RecordModel<TState, TAction> : HostModel<TState>, IRecordMod
         [CallerArgumentExpression(nameof(target))] string text = "target")
     {
         ArgumentNullException.ThrowIfNull(reward);
-        return RewardOver(target, (state, kind) => reward(Decode(state), ActionOf(system.Describe(kind))), text);
+        return RewardOver(target, ChoiceRewardOf(reward, (_, kind) => system.ActionOf(kind)), text);
     }
 
     /// <summary>A reward for states, and for choices by their action; see <see cref="Core.Reward.Of"/>.</summary>
     public Reward Reward(Func<TState, double>? ofState = null, Func<TState, TAction, double>? ofChoice = null, string name = "reward",
-        double least = double.NegativeInfinity)
-    {
-        var reward = Core.Reward.Of(
-            ofState is null ? null : state => ofState(Decode(state)),
-            ofChoice is null ? null : (state, kind) => ofChoice(Decode(state), ActionOf(system.Describe(kind))),
-            name, least);
-        return new Reward(reward.Structure with { Owner = this });
-    }
+        double least = double.NegativeInfinity) => RewardOf(ofState, ofChoice, (_, kind) => system.ActionOf(kind), name, least);
 
     /// <summary>A strategy, given by whether it plays an action in a state.</summary>
     public Strategy StrategyFrom(Func<TState, TAction, bool> isGood)
@@ -74,13 +67,16 @@ public sealed class RecordModel<TState, TAction> : HostModel<TState>, IRecordMod
     public RecordModel<TState, TAction> Hiding<TMember>(Expression<Func<TState, TMember>> member) => With(system.Hiding(member));
 
     /// <summary>The action of one of this model's choices.</summary>
-    public TAction ActionOf(ChoiceKind choice) => dynamics.ActionOf(choice ?? throw new ArgumentNullException(nameof(choice)));
+    public TAction ActionOf(ChoiceKind choice) => system.ActionOf(choice ?? throw new ArgumentNullException(nameof(choice)));
 
     /// <inheritdoc/>
-    public override int[] Encode(TState state) => dynamics.Codec.Encode(state);
+    public override int[] Encode(TState state) => system.Codec.Encode(state);
 
     /// <inheritdoc/>
-    public override TState Decode(ReadOnlySpan<int> values) => dynamics.Codec.Decode(values);
+    public override TState Decode(ReadOnlySpan<int> values) => system.Codec.Decode(values);
 
-    private RecordModel<TState, TAction> With(RecordSystem<TState> changed) => new(dynamics, changed) { IsThreadSafe = IsThreadSafe };
+    private protected override void RequireUnchanged(TState state, ReadOnlySpan<int> values, string subject) =>
+        system.Codec.RequireUnchanged(state, values, subject);
+
+    private RecordModel<TState, TAction> With(RecordSystem<TState, TAction> changed) => new(changed) { IsThreadSafe = IsThreadSafe };
 }

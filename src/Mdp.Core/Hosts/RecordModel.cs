@@ -6,26 +6,25 @@ namespace Mdp.Core;
 
 /// <summary>
 /// A model written in C#: a record for the state and a function for its choices, whose actions are labels. A state may hold integers, Booleans,
-/// enums,
-/// strings, and records, tuples, nullables and collections of those, and equals another by structure. Immutable. Unless
+/// enums, strings, and records, tuples, nullables and collections of those, and equals another by structure. Immutable. Unless
 /// <see cref="HostModel{TState}.IsThreadSafe"/> is set, the lambdas need not be thread-safe.
 /// </summary>
 public sealed class RecordModel<TState> : HostModel<TState>, IRecordModel
     where TState : notnull
 {
-    private readonly RecordSystem<TState> system;
+    private readonly RecordSystem<TState, string> system;
 
     /// <summary>A model with its initial state and the choices of each state. A state with none stays where it is.</summary>
     /// <exception cref="InputException">The state has a member that no state can hold.</exception>
     public RecordModel(TState initial, Func<TState, IEnumerable<Choice<TState>>> choices)
     {
         ArgumentNullException.ThrowIfNull(choices);
-        system = new(new LabelledDynamics<TState>(new StateCodec<TState>(initial, typeof(TState)), choices), action: null);
+        system = new(new RecordDynamics<TState, string>(new StateCodec<TState>(initial, typeof(TState)), new LabelActions(), choices));
     }
 
-    private RecordModel(RecordSystem<TState> system) => this.system = system;
+    private RecordModel(RecordSystem<TState, string> system) => this.system = system;
 
-    RecordFeatures IRecordModel.Features => system.Features;
+    IRecordSystem IRecordModel.System => system;
 
     private protected override IModel Inner => system;
 
@@ -38,7 +37,7 @@ public sealed class RecordModel<TState> : HostModel<TState>, IRecordModel
         [CallerArgumentExpression(nameof(target))] string text = "target")
     {
         ArgumentNullException.ThrowIfNull(reward);
-        return RewardOver(target, (state, kind) => reward(Decode(state), system.Describe(kind).Label ?? ""), text);
+        return RewardOver(target, ChoiceRewardOf(reward, (_, kind) => system.ActionOf(kind)), text);
     }
 
     /// <summary>This model with one more thing that trees can test, under a name. Where the lambda throws, every test of it is false.</summary>
@@ -54,10 +53,13 @@ public sealed class RecordModel<TState> : HostModel<TState>, IRecordModel
     public RecordModel<TState> Hiding<TMember>(Expression<Func<TState, TMember>> member) => With(system.Hiding(member));
 
     /// <inheritdoc/>
-    public override int[] Encode(TState state) => system.Dynamics.Codec.Encode(state);
+    public override int[] Encode(TState state) => system.Codec.Encode(state);
 
     /// <inheritdoc/>
-    public override TState Decode(ReadOnlySpan<int> values) => system.Dynamics.Codec.Decode(values);
+    public override TState Decode(ReadOnlySpan<int> values) => system.Codec.Decode(values);
 
-    private RecordModel<TState> With(RecordSystem<TState> changed) => new(changed) { IsThreadSafe = IsThreadSafe };
+    private protected override void RequireUnchanged(TState state, ReadOnlySpan<int> values, string subject) =>
+        system.Codec.RequireUnchanged(state, values, subject);
+
+    private RecordModel<TState> With(RecordSystem<TState, string> changed) => new(changed) { IsThreadSafe = IsThreadSafe };
 }

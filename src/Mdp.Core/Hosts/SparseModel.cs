@@ -3,7 +3,7 @@ using System.Runtime.CompilerServices;
 namespace Mdp.Core;
 
 /// <summary>A model that the host has already built, in compressed sparse rows. A state is its number. The arrays are copied and checked.</summary>
-public sealed class SparseModel : HostModel<int>
+public sealed class SparseModel : HostModel<int>, IHostModel
 {
     private readonly ExplicitModel matrix;
 
@@ -46,7 +46,7 @@ public sealed class SparseModel : HostModel<int>
     /// <summary>The expected reward, or cost, until a target, where <paramref name="reward"/> takes a state and a row of the matrix.</summary>
     public Quantity ExpectedRewardUntil(Func<int, bool> target, Func<int, int, double> reward,
         [CallerArgumentExpression(nameof(target))] string text = "target") =>
-        RewardOver(target, (state, kind) => reward(state[0], matrix.ChoiceOf(state[0], kind)), text);
+        RewardOver(target, ChoiceRewardOf(reward, (state, kind) => matrix.ChoiceOf(state[0], kind)), text);
 
     /// <inheritdoc/>
     public override int[] Encode(int state)

@@ -1,5 +1,4 @@
 using System.Globalization;
-using Mdp.Core.Hosts;
 
 namespace Mdp.Core;
 
@@ -11,7 +10,9 @@ public sealed class Variable
     {
         ArgumentException.ThrowIfNullOrEmpty(name);
         ArgumentOutOfRangeException.ThrowIfGreaterThan(min, max);
-        (Name, Min, Max) = (name, min, max);
+        Name = name;
+        Min = min;
+        Max = max;
     }
 
     /// <summary>The name that trees use.</summary>
@@ -28,20 +29,19 @@ public sealed class Variable
     internal IReadOnlyDictionary<int, string>? ValueNames { get; private init; }
 
     /// <summary>
-    /// A hidden variable tells states apart, but no tree tests it as it stands. Views show it only if it has a <see cref="Shape"/>.
+    /// A hidden variable tells states apart, but no tree tests it as it stands. Views show it only if it has a <see cref="Meaning"/>.
     /// </summary>
     internal bool IsHidden { get; init; }
 
-    /// <summary>For a hidden member of a state in C#, what its values stand for.</summary>
-    internal Shape? Shape { get; private init; }
+    internal IValueMeaning? Meaning { get; private init; }
 
     /// <summary>Whether it is a member of the host's type, so that its tests read as C# does, and an enum's members go by name.</summary>
     internal bool IsCSharp { get; private init; }
 
     /// <summary>Whether a value means the same in every process, and is not the number of something stored.</summary>
-    internal bool IsNumber => Shape is null or ScalarShape { Table: null };
+    internal bool IsNumber => Meaning?.IsNumber ?? true;
 
-    internal bool IsShown => !IsHidden || Shape is not null;
+    internal bool IsShown => !IsHidden || Meaning is not null;
 
     /// <summary>A Boolean, stored as 0 or 1.</summary>
     public static Variable Boolean(string name) => new(name, 0, 1) { IsBoolean = true };
@@ -51,8 +51,12 @@ public sealed class Variable
         Named(name, valueNames.Index().ToDictionary(value => value.Index, value => value.Item));
 
     /// <summary>A value as a person reads it.</summary>
-    public string Format(int value) => Shape?.Format([value])
-        ?? (IsBoolean ? (value != 0 ? "true" : "false") : ValueNames?.GetValueOrDefault(value) ?? value.ToString(CultureInfo.InvariantCulture));
+    public string Format(int value) => this switch
+    {
+        { Meaning: { } meaning } => meaning.Format(value),
+        { IsBoolean: true } => value != 0 ? "true" : "false",
+        _ => ValueNames?.GetValueOrDefault(value) ?? value.ToString(CultureInfo.InvariantCulture),
+    };
 
     /// <inheritdoc/>
     public override string ToString() => Name;
@@ -67,26 +71,28 @@ public sealed class Variable
     internal string[] NamesBetween(long low, long high) =>
         [.. ValueNames?.Where(value => value.Key >= low && value.Key <= high).OrderBy(value => value.Key).Select(value => value.Value) ?? []];
 
-    internal static Variable Untested(Variable variable, Shape shape) =>
-        new(variable.Name, variable.Min, variable.Max) { IsHidden = true, Shape = shape };
+    internal static Variable Untested(Variable variable, IValueMeaning meaning) =>
+        new(variable.Name, variable.Min, variable.Max) { IsHidden = true, Meaning = meaning };
 
     /// <summary>A change of value, as <c>x=2</c>. Of a collection, only the parts that change.</summary>
     internal IEnumerable<string> Changes(int before, int after) =>
-        Shape is null || before == after ? [$"{Name}={Format(after)}"] : ValueChanges.Between(Name, Shape, [before], [after]);
+        Meaning is null || before == after ? [$"{Name}={Format(after)}"] : Meaning.Changes(Name, before, after);
+
+    /// <summary>What differs between two states, as <c>x=2, done=true</c>; empty if nothing does that <see cref="Describe"/> shows.</summary>
+    internal static string Changes(IReadOnlyList<Variable> variables, int[] before, int[] after) => string.Join(", ",
+        ShownPlaces(variables).Where(i => before[i] != after[i]).SelectMany(i => variables[i].Changes(before[i], after[i])));
 
     /// <summary>A state as <c>(x=1, done=false)</c>. A hidden variable shows only where there is no other.</summary>
     internal static string Describe(IReadOnlyList<Variable> variables, ReadOnlySpan<int> state)
     {
-        var parts = new List<string>();
-        var onlyHidden = !variables.Any(variable => variable.IsShown);
-        for (var i = 0; i < Math.Min(variables.Count, state.Length); i++)
-        {
-            if (onlyHidden || variables[i].IsShown)
-            {
-                parts.Add($"{variables[i].Name}={variables[i].Format(state[i])}");
-            }
-        }
-
+        var values = state.ToArray();
+        var parts = ShownPlaces(variables).Where(i => i < values.Length).Select(i => $"{variables[i].Name}={variables[i].Format(values[i])}");
         return $"({string.Join(", ", parts)})";
+    }
+
+    private static IEnumerable<int> ShownPlaces(IReadOnlyList<Variable> variables)
+    {
+        var showsAll = !variables.Any(variable => variable.IsShown);
+        return Enumerable.Range(0, variables.Count).Where(i => showsAll || variables[i].IsShown);
     }
 }

@@ -4,42 +4,50 @@ namespace Mdp.Core;
 
 /// <summary>
 /// A state space while it grows. One thread grows it, and it never leaves the stage that made it: <see cref="Freeze"/> gives what does.
+/// Every engine grows its states here, so this is also where the host's code is checked.
 /// </summary>
 internal sealed class Exploration : StateSpace
 {
+    /// <summary>Arrays are indexed by <see cref="int"/>, and grow by doubling.</summary>
     private const int MostItems = 1 << 30;
+
+    private const int BranchesOfOrdinaryState = 6;
+    private const int RootsBetweenPolls = 4096;
+
+    /// <summary>The most states that are explored only to find a shorter run to an exception.</summary>
+    private const int MostStatesForRun = 200_000;
 
     private readonly Budget budget;
     private readonly StateExpander expander;
     private readonly Expansions single;
+    private readonly RepeatCheck? repeats;
+    private readonly GrowthWatch? growth;
     private readonly Dictionary<ChoiceKind, int> inheritedKinds = [];
-    private readonly Dictionary<int, int> largeKinds = [];
-    private readonly int[] smallKinds = new int[4096];
+    private readonly Dictionary<int, int> indexOfKind = [];
+
+    /// <summary>A cache of <see cref="indexOfKind"/> for the model's first numbers.</summary>
+    private readonly int?[] indexOfSmallKind = new int?[2048];
+
+    /// <summary>A copy may grow on any thread, and the log is written from one.</summary>
+    private readonly bool isCopy;
 
     /// <summary>Starts with the initial state alone, or else with <paramref name="roots"/>, as far as the limits allow.</summary>
     public Exploration(IModel model, Objective objective, Budget budget, bool passesEndStates = false, IEnumerable<int[]>? roots = null)
         : base(model, objective)
     {
+        this.budget = budget;
         PassesEndStates = passesEndStates;
-        (this.budget, single) = (budget, new Expansions(Layout.Words));
-        foreach (var root in roots ?? objective.InitialStatesOf(model).Take(1))
-        {
-            var key = Layout.Pack(WithMemory(root, model, objective), message => new InputException($"{message}, in the initial state"));
-            if (Count > 0 && (Count >= budget.MaxStates || Bytes > budget.MaxBytes || ((Count & 0xFFF) == 0 && budget.IsSpent)))
-            {
-                Limit = Count >= budget.MaxStates ? StopReason.StateLimit : StopReason.MemoryLimit;
-                break;
-            }
-
-            Table.Add(key, StateTable.Hash(key));
-        }
-
-        (Roots, expander) = (Count, new StateExpander(this, budget));
+        AddRoots(roots ?? objective.InitialStatesOf(model).Take(1));
+        expander = new StateExpander(this, budget);
+        single = new Expansions(Layout.Words);
+        repeats = HostCode.IsCalledBy(model, objective) ? new RepeatCheck(this, budget, keepsFirstStates: true) : null;
+        growth = HostCode.IsModel(model) ? new GrowthWatch(this, budget, warns: true) : null;
         EndState = Layout.EndKey(KeyOf(0)) is { } end ? Table.Add(end, StateTable.Hash(end)) : null;
         Graph.GrowStates(Count);
         if (EndState is { } ended)
         {
-            (Graph.Status[ended], ExploredCount) = (StateStatus.Success, 1);
+            Graph.Status[ended] = StateStatus.Success;
+            ExploredCount = 1;
         }
     }
 
@@ -47,9 +55,17 @@ internal sealed class Exploration : StateSpace
     public Exploration(StateSpace start, Budget budget)
         : base(start)
     {
-        (Graph, Table, KindList, ChoiceKinds) = (Graph.Copy(), Table.Copy(), [.. KindList], ChoiceKinds[..Graph.ChoiceCount]);
+        this.budget = budget;
+        isCopy = true;
+        Graph = Graph.Copy();
+        Table = Table.Copy();
+        KindList = [.. KindList];
         ModelKinds = [.. ModelKinds];
-        (this.budget, single, expander) = (budget, new Expansions(Layout.Words), new StateExpander(this, budget));
+        ChoiceKinds = ChoiceKinds[..Graph.ChoiceCount];
+        expander = new StateExpander(this, budget);
+        single = new Expansions(Layout.Words);
+        repeats = HostCode.IsCalledBy(Model, Objective) ? new RepeatCheck(this, budget, keepsFirstStates: false) : null;
+        growth = HostCode.IsModel(Model) ? new GrowthWatch(this, budget, warns: false) : null;
         foreach (var (index, kind) in KindList.Index())
         {
             inheritedKinds.TryAdd(kind, index);
@@ -57,20 +73,38 @@ internal sealed class Exploration : StateSpace
     }
 
     /// <summary>What exploring has cost, in ordinary states. A state with many branches counts as several.</summary>
-    public long ExplorationWork => Math.Max(ExploredCount, Graph.BranchCount / 6);
+    public long ExplorationWork => Math.Max(ExploredCount, Graph.BranchCount / BranchesOfOrdinaryState);
 
-    public long Bytes => (Count * ((8L * Layout.Words) + 30)) + (Graph.ChoiceCount * (Graph.HasRewards ? 16L : 8)) + (Graph.BranchCount * 12L);
+    /// <summary>About what the keys, the table of states and the graph take.</summary>
+    public long Bytes
+    {
+        get
+        {
+            const int ForSlotsAndRows = 30;
+            long forState = (sizeof(ulong) * Layout.Words) + ForSlotsAndRows;
+            long forChoice = (2 * sizeof(int)) + (Graph.HasRewards ? sizeof(double) : 0);
+            long forBranch = sizeof(int) + sizeof(double);
+            return (Count * forState) + (Graph.ChoiceCount * forChoice) + (Graph.BranchCount * forBranch);
+        }
+    }
 
     /// <summary>The space as it stands. It shares this one's storage, so nothing may be explored here afterwards.</summary>
     /// <param name="keepsStates">If false, the memory of all but the graph is given back, and no state can be named in the space.</param>
+    /// <exception cref="InputException">The host's code is not a function of the state.</exception>
     public StateSpace Freeze(bool keepsStates = true)
     {
-        if (Model is IRecordModel record && !IsComplete && (Limit != StopReason.Done || budget.WasSpent))
+        repeats?.Finish();
+        if (!IsComplete && (Limit != StopReason.Done || budget.WasSpent))
         {
-            Growth ??= Hosts.Growth.Describe(record.StateShape, Table.Count, ValuesOf);
+            Growth ??= growth?.Describe();
         }
 
-        (Table, ChoiceKinds) = keepsStates ? (Table, ChoiceKinds) : (new StateTable(Layout.Words), []);
+        if (!keepsStates)
+        {
+            Table = new StateTable(Layout.Words);
+            ChoiceKinds = [];
+        }
+
         return Share();
     }
 
@@ -87,113 +121,229 @@ internal sealed class Exploration : StateSpace
             return false;
         }
 
-        expander.Expand(state, 1, single);
+        Expand(state, single);
         return Commit(single);
     }
 
+    /// <summary>Explores a state that no answer depends on. False if a limit forbids it, or the model fails there.</summary>
+    public bool TryExplore(int state)
+    {
+        try
+        {
+            if (Graph.Status[state] == StateStatus.Unexplored && Limit == StopReason.Done)
+            {
+                expander.Expand(state, 1, single);
+                Store(single);
+            }
+        }
+        catch (Exception error) when (error is not OutOfMemoryException)
+        {
+            return false;
+        }
+
+        return Graph.Status[state] != StateStatus.Unexplored;
+    }
+
+    /// <summary>Asks for the choices of one state, and stores nothing.</summary>
+    public void Expand(int state, Expansions into)
+    {
+        try
+        {
+            expander.Expand(state, 1, into);
+        }
+        catch (Exception error)
+        {
+            NoteFailure(error, into);
+            throw;
+        }
+    }
+
+    /// <summary>Adds to an exception of the host's code the state at which it broke off a batch, and a run to that.</summary>
+    public void NoteFailure(Exception error, Expansions batch)
+    {
+        if (HostCode.IsCalledBy(Model, Objective) && FailureNote.CanBeAddedTo(error))
+        {
+            var failed = batch.FirstState + batch.StateCount;
+            var mostExplored = (long)ExploredCount + MostStatesForRun;
+            var note = FailureNote.Add(error, this, failed, state => ExploredCount < mostExplored && !budget.IsSpent && TryExplore(state));
+            if (!isCopy)
+            {
+                budget.Warn?.Invoke($"{error.GetType().Name}: {error.Message}{Environment.NewLine}{note}");
+            }
+        }
+    }
+
     /// <summary>Numbers the successors and stores the choices, in order. False if a limit stopped it before the last state.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    /// <exception cref="InputException">The host's code is not a function of the state.</exception>
     public bool Commit(Expansions batch)
     {
-        var (graph, record) = (Graph, Model as IRecordModel);
-        if (Bytes + (record?.Bytes ?? 0) > budget.MaxBytes || graph.BranchCount > MostItems
-            || ((long)Count + batch.BranchCount) * Layout.Words > MostItems / 2)
-        {
-            Limit = StopReason.MemoryLimit;
-            return false;
-        }
+        repeats?.Observe(batch);
+        Store(batch);
+        return Limit == StopReason.Done;
+    }
 
-        if (record?.IsOvergrown(ValuesOf(Table.Count - 1), ValuesOf(0)) == true)
-        {
-            Limit = StopReason.StateLimit;
-            return false;
-        }
+    /// <summary>What the model's number for a kind of choice stands for.</summary>
+    public ChoiceKind DescribeKind(int kind) => (kind == RewardStructure.Staying ? new ChoiceKind("(stays)") : Model.Describe(kind))
+        ?? throw new InputException($"the model does not describe the kind of choice {kind}");
 
-        Arrays.Grow(ref graph.Target, graph.BranchCount + batch.BranchCount);
-        Arrays.Grow(ref graph.Probability, graph.BranchCount + batch.BranchCount);
-        var kindOf = ChoiceKinds;
-        Arrays.Grow(ref kindOf, graph.ChoiceCount + batch.ChoiceCount);
-        (ChoiceKinds, IsMixed) = (kindOf, IsMixed || batch.IsMixed);
-        Table.Touch(batch.Hash.AsSpan(0, batch.BranchCount));
-        var (choice, branch, numbers, hashes) = (0, 0, Table, batch.Hash);
-        var mayOverflow = ModelStates + (long)batch.BranchCount > budget.MaxStates;
-        for (var i = 0; i < batch.StateCount; i++)
+    private void AddRoots(IEnumerable<int[]> roots)
+    {
+        foreach (var root in roots)
         {
-            var (state, choiceEnd) = (batch.FirstState + i, batch.ChoiceEnd[i]);
-            var branchEnd = choiceEnd > choice ? batch.BranchEnd[choiceEnd - 1] : branch;
-            if (graph.Status[state] != StateStatus.Unexplored)
+            var key = Layout.Pack(WithMemory(root, Model, Objective), message => new InputException($"{message}, in the initial state"));
+            if (Count > 0 && (Count >= budget.MaxStates || Bytes > budget.MaxBytes || (Count % RootsBetweenPolls == 0 && budget.IsSpent)))
             {
-                (choice, branch) = (choiceEnd, branchEnd);
+                Limit = Count >= budget.MaxStates ? StopReason.StateLimit : StopReason.MemoryLimit;
+                break;
+            }
+
+            Table.Add(key, StateTable.Hash(key));
+        }
+
+        Roots = Count;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void Store(Expansions batch)
+    {
+        if (!TryMakeRoom(batch))
+        {
+            return;
+        }
+
+        IsMixed |= batch.IsMixed;
+        Table.Prefetch(batch.Hash.AsSpan(0, batch.BranchCount));
+        var mayOverflow = ModelStates + (long)batch.BranchCount > budget.MaxStates;
+        for (var place = 0; place < batch.StateCount; place++)
+        {
+            if (Graph.Status[batch.FirstState + place] != StateStatus.Unexplored)
+            {
                 continue;
             }
 
-            if (mayOverflow && ModelStates + (long)(branchEnd - branch) > budget.MaxStates && !Fits(batch, branch, branchEnd))
+            if (mayOverflow && !SuccessorsFit(batch, place))
             {
                 Limit = StopReason.StateLimit;
                 break;
             }
 
             ExploredCount++;
-            if (batch.Status[i] != StateStatus.Open)
+            if (batch.Status[place] == StateStatus.Open)
             {
-                graph.Status[state] = batch.Status[i];
-                for (choice = choiceEnd; branch < branchEnd; branch++)
-                {
-                    Table.Add(batch.KeyOf(branch), batch.Hash[branch]);
-                }
-
-                continue;
+                StoreOpenState(batch, place);
             }
-
-            var firstBranch = branch;
-            graph.Open(state);
-            for (; choice < choiceEnd; choice++)
+            else
             {
-                var (at, targets, probabilities) = (graph.BranchCount, graph.Target, graph.Probability);
-                for (var end = batch.BranchEnd[choice]; branch < end; branch++, at++)
-                {
-                    targets[at] = numbers.Add(batch.KeyOf(branch), hashes[branch]);
-                    probabilities[at] = batch.Probability[branch];
-                }
-
-                graph.BranchCount = at;
-                var kind = batch.Kind[choice];
-                kindOf[graph.ChoiceCount] = kind < smallKinds.Length && smallKinds[kind] > 0 ? smallKinds[kind] - 1 : Register(kind);
-                graph.EndChoice(state, batch.Reward[choice]);
-            }
-
-            if (graph.Cost is not null)
-            {
-                graph.SetLastCosts(batch.Cost.AsSpan(firstBranch..branch));
+                StoreEndState(batch, place);
             }
         }
 
-        graph.GrowStates(Count);
-        return Limit == StopReason.Done;
+        Graph.GrowStates(Count);
     }
 
-    private bool Fits(Expansions batch, int from, int to)
+    /// <summary>False if a limit forbids it, which is then noted.</summary>
+    private bool TryMakeRoom(Expansions batch)
     {
-        var fresh = new HashSet<string>();
-        for (var branch = from; branch < to; branch++)
+        var bytes = Bytes + (growth is not null && Model is IHostModel host ? host.StoredBytes : 0);
+        if (bytes > budget.MaxBytes || Graph.BranchCount > MostItems || ((long)Count + batch.BranchCount) * Layout.Words > MostItems / 2)
+        {
+            Limit = StopReason.MemoryLimit;
+            return false;
+        }
+
+        if (growth?.AllowsMore() == false)
+        {
+            Limit = StopReason.StateLimit;
+            return false;
+        }
+
+        var kinds = ChoiceKinds;
+        Arrays.Grow(ref kinds, Graph.ChoiceCount + batch.ChoiceCount);
+        ChoiceKinds = kinds;
+        Arrays.Grow(ref Graph.Target, Graph.BranchCount + batch.BranchCount);
+        Arrays.Grow(ref Graph.Probability, Graph.BranchCount + batch.BranchCount);
+        return true;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void StoreOpenState(Expansions batch, int place)
+    {
+        var graph = Graph;
+        var table = Table;
+        var targets = graph.Target;
+        var probabilities = graph.Probability;
+        var state = batch.FirstState + place;
+        var choice = batch.FirstChoiceOf(place);
+        var firstBranch = batch.FirstBranchOf(choice);
+        var branch = firstBranch;
+        graph.Open(state);
+        for (; choice < batch.ChoiceEnd[place]; choice++)
+        {
+            var at = graph.BranchCount;
+            for (var end = batch.BranchEnd[choice]; branch < end; branch++, at++)
+            {
+                targets[at] = table.Add(batch.KeyOf(branch), batch.Hash[branch]);
+                probabilities[at] = batch.Probability[branch];
+            }
+
+            graph.BranchCount = at;
+            var kind = batch.Kind[choice];
+            ChoiceKinds[graph.ChoiceCount] = kind < indexOfSmallKind.Length && indexOfSmallKind[kind] is { } known ? known : IndexOf(kind);
+            graph.EndChoice(state, batch.Reward[choice]);
+        }
+
+        if (graph.Cost is not null)
+        {
+            graph.SetLastCosts(batch.Cost.AsSpan(firstBranch..branch));
+        }
+    }
+
+    /// <summary>A state in which runs end has no choices in the graph. If the batch has any, their successors are only counted.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void StoreEndState(Expansions batch, int place)
+    {
+        Graph.Status[batch.FirstState + place] = batch.Status[place];
+        var end = batch.FirstBranchOf(batch.ChoiceEnd[place]);
+        for (var branch = batch.FirstBranchOf(batch.FirstChoiceOf(place)); branch < end; branch++)
+        {
+            Table.Add(batch.KeyOf(branch), batch.Hash[branch]);
+        }
+    }
+
+    /// <summary>Whether the limit on states has room for those successors of a state that are new.</summary>
+    private bool SuccessorsFit(Expansions batch, int place)
+    {
+        var first = batch.FirstBranchOf(batch.FirstChoiceOf(place));
+        var end = batch.FirstBranchOf(batch.ChoiceEnd[place]);
+        var room = (long)budget.MaxStates - ModelStates;
+        if (end - first <= room)
+        {
+            return true;
+        }
+
+        var fresh = new StateTable(Layout.Words);
+        for (var branch = first; branch < end; branch++)
         {
             if (Table.Find(batch.KeyOf(branch), batch.Hash[branch]) < 0)
             {
-                fresh.Add(string.Join(',', batch.KeyOf(branch).ToArray()));
+                fresh.Add(batch.KeyOf(branch), batch.Hash[branch]);
             }
         }
 
-        return ModelStates + (long)fresh.Count <= budget.MaxStates;
+        return fresh.Count <= room;
     }
 
-    /// <summary>A model may number its kinds in the order in which threads happen to meet them. These numbers do not depend on that.</summary>
-    private int Register(int kind)
+    /// <summary>
+    /// The place in <see cref="StateSpace.Kinds"/> of one of the model's numbers. A model may number its kinds in the order in which threads
+    /// happen to meet them, and these places do not depend on that.
+    /// </summary>
+    private int IndexOf(int kind)
     {
-        if (!largeKinds.TryGetValue(kind, out var index))
+        if (!indexOfKind.TryGetValue(kind, out var index))
         {
-            var described = (kind == RewardStructure.Staying ? new ChoiceKind("(stays)") : Model.Describe(kind))
-                ?? throw new InputException($"the model does not describe the kind of choice {kind}");
-            largeKinds[kind] = index = inheritedKinds.GetValueOrDefault(described, KindList.Count);
+            var described = DescribeKind(kind);
+            index = inheritedKinds.GetValueOrDefault(described, KindList.Count);
+            indexOfKind[kind] = index;
             if (index == KindList.Count)
             {
                 KindList.Add(described);
@@ -201,9 +351,9 @@ internal sealed class Exploration : StateSpace
             }
         }
 
-        if (kind < smallKinds.Length)
+        if (kind < indexOfSmallKind.Length)
         {
-            smallKinds[kind] = index + 1;
+            indexOfSmallKind[kind] = index;
         }
 
         return index;

@@ -14,23 +14,31 @@ internal sealed class StateLayout
     {
         Variables = variables;
         fields = new Field[variables.Count];
-        var (word, used) = (0, 0);
+        var word = 0;
+        var usedBits = 0;
         for (var i = 0; i < fields.Length; i++)
         {
-            var span = (uint)((long)variables[i].Max - variables[i].Min);
-            var bits = 32 - BitOperations.LeadingZeroCount(span);
-            (word, used) = used + bits > 64 ? (word + 1, 0) : (word, used);
-            fields[i] = new Field(((1UL << bits) - 1) << used, word, used, variables[i].Min, span);
-            used += bits;
+            fields[i] = NextField(variables[i].Min, variables[i].Max);
         }
 
-        if (hasEnd)
-        {
-            (word, used) = used == 64 ? (word + 1, 0) : (word, used);
-            end = new Field(1UL << used, word, used, 0, 1);
-        }
-
+        end = hasEnd ? NextField(0, 1) : null;
         Words = word + 1;
+
+        // No field straddles two words.
+        Field NextField(int min, int max)
+        {
+            var span = (uint)((long)max - min);
+            var bits = 32 - BitOperations.LeadingZeroCount(span);
+            if (usedBits + bits > 64)
+            {
+                word++;
+                usedBits = 0;
+            }
+
+            var field = new Field(((1UL << bits) - 1) << usedBits, word, usedBits, min, span);
+            usedBits += bits;
+            return field;
+        }
     }
 
     public IReadOnlyList<Variable> Variables { get; }
@@ -44,6 +52,7 @@ internal sealed class StateLayout
         return unchecked((int)((key[field.Word] & field.Mask) >> field.Shift) + field.Min);
     }
 
+    /// <summary>False if the value is outside the variable's range. The key is then spoilt.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public bool TryWrite(Span<ulong> key, int variable, int value)
     {

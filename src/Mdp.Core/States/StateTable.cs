@@ -6,9 +6,11 @@ namespace Mdp.Core;
 /// <summary>Numbers packed states in the order in which they are first seen, by open addressing.</summary>
 internal sealed class StateTable(int words)
 {
+    private const int FirstSlotBits = 8;
+
     // A slot holds a state's hash above its number plus one. The hash's top bits pick the slot, so growing reads no key.
-    private ulong[] slots = new ulong[1 << 8];
-    private int shift = 32 - 8;
+    private ulong[] slots = new ulong[1 << FirstSlotBits];
+    private int shift = 32 - FirstSlotBits;
     private ulong[] keys = [];
 
     public int Count { get; private set; }
@@ -35,12 +37,14 @@ internal sealed class StateTable(int words)
     /// Reads the slots of many hashes at once, so that their cache misses overlap. The result only keeps the reads from being optimised away.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization | MethodImplOptions.NoInlining)]
-    public ulong Touch(ReadOnlySpan<uint> hashes)
+    public ulong Prefetch(ReadOnlySpan<uint> hashes)
     {
-        var (table, by, sum) = (slots, shift, 0UL);
+        var table = slots;
+        var unusedBits = shift;
+        var sum = 0UL;
         foreach (var hash in hashes)
         {
-            sum += table[hash >> by];
+            sum += table[hash >> unusedBits];
         }
 
         return sum;
@@ -87,6 +91,8 @@ internal sealed class StateTable(int words)
         }
 
         slots[at] = ((ulong)hash << 32) | (uint)++Count;
+
+        // Linear probing slows down sharply in a table that is more than about five eighths full.
         if (Count > slots.Length / 8 * 5)
         {
             Rehash();

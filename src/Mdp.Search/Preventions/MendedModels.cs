@@ -119,20 +119,11 @@ internal sealed class MendedModels
     private bool Explore(Exploration exploration, IEnumerable<int> states, long most)
     {
         var before = exploration.Graph.BranchCount + exploration.ExploredCount;
-        try
-        {
-            return states.All(state => WorkSoFar() < most && !context.Budget.IsSpent && exploration.Explore(state));
-        }
-        catch (Exception error) when (error is not OutOfMemoryException)
-        {
-            // The explanation did not need this state, so a fault of the model in it must not cost the explanation.
-            growing = exploration == growing ? null : growing;
-            return false;
-        }
-        finally
-        {
-            Spend(WorkSoFar());
-        }
+
+        // The explanation did not need these states, so a fault of the model in one must not cost the explanation.
+        var isDone = states.All(state => WorkSoFar() < most && !context.Budget.IsSpent && exploration.TryExplore(state));
+        Spend(WorkSoFar());
+        return isDone;
 
         long WorkSoFar() =>
             Work.Exploring(exploration.Graph.BranchCount + exploration.ExploredCount - before) * (Space.Model is IRecordModel ? 4 : 1);

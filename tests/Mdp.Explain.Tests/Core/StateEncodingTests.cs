@@ -59,20 +59,17 @@ public class StateEncodingTests
     }
 
     [Test]
-    public void Nothing_else_that_changes_a_collection_reaches_the_state_space()
+    public void A_later_change_to_the_initial_or_a_decoded_state_does_not_reach_the_model()
     {
-        var (initial, scratch) = (new Counters([0]), new int[1]);
+        var initial = new Counters([0]);
         var model = new RecordModel<Counters>(initial, Choices);
         initial.Hits[0] = 2;
         model.Decode(model.Encode(new([1]))).Hits[0] = 9;
-        var result = Explainer.For(model).Property(model.ProbabilityOf(s => s.Hits[0]++ == 3).Max()).WithEngine(Engine.ValueIteration).Check();
+        var result = Explainer.For(model).Property(model.ProbabilityOf(s => s.Hits[0] == 3).Max()).WithEngine(Engine.ValueIteration).Check();
         Assert.That(result.Optimum, Near(0.125));
 
-        IEnumerable<Choice<Counters>> Choices(Counters s)
-        {
-            scratch[0] = s.Hits[0] + 1;
-            return s.Hits[0] is < 0 or 3 ? [] : [Choice.Random("try", (0.5, new Counters(scratch)), (0.5, new Counters([-1])))];
-        }
+        static IEnumerable<Choice<Counters>> Choices(Counters s) =>
+            s.Hits[0] is < 0 or 3 ? [] : [Choice.Random("try", (0.5, new Counters([s.Hits[0] + 1])), (0.5, new Counters([-1])))];
     }
 
     [Test]

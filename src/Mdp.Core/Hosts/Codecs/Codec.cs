@@ -25,6 +25,27 @@ internal abstract class Codec<T>(Shape shape) : Codec
     /// <summary>The value. Whatever can change in it is the caller's own copy.</summary>
     public abstract T Read(ReadOnlySpan<int> cells);
 
+    /// <summary>Writes a value, or says what is wrong with it.</summary>
+    /// <param name="value">The value.</param>
+    /// <param name="cells">Its place.</param>
+    /// <param name="what">What to call it, such as <c>state</c>.</param>
+    public string? TryWrite(T value, Span<int> cells, string what)
+    {
+        ValueFault fault;
+        try
+        {
+            Write(value, cells);
+            return null;
+        }
+        catch (ValueFault thrown)
+        {
+            fault = thrown;
+        }
+
+        // This is outside the handler, which runs on top of the stack that threw. That stack may be full.
+        return fault.Describe(what, shape, value);
+    }
+
     public sealed override void WriteObject(object? value, Span<int> cells) => Write((T)value!, cells);
 
     public sealed override object? ReadObject(ReadOnlySpan<int> cells) => Read(cells);

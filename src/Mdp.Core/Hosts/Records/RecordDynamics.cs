@@ -3,79 +3,82 @@ using System.Runtime.CompilerServices;
 namespace Mdp.Core.Hosts;
 
 /// <summary>Asks the host's function for the choices of a state. Models that differ only in what their trees may test share one.</summary>
-internal abstract class RecordDynamics<TState>(StateCodec<TState> codec)
+internal sealed class RecordDynamics<TState, TAction>(
+    StateCodec<TState> codec, ActionKinds<TAction> actions, Func<TState, IEnumerable<IChoice<TState, TAction>>> choices)
 {
-    /// <summary>A plain state that is changed is only ever a copy, and has no part that two successors could share by mistake.</summary>
-    private readonly bool guardsState = !codec.IsPlain && !codec.Shape.IsFrozen;
+    private const string Subject = "the function of choices";
+    private const int UsualChoices = 16;
 
     public StateCodec<TState> Codec => codec;
 
-    public LabelledKinds Kinds { get; } = new();
+    public ActionKinds<TAction> Actions => actions;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void WriteChoices(ReadOnlySpan<int> values, ChoiceWriter writer)
     {
         var state = codec.Decode(values);
-        WriteChoices(state, writer);
-        if (guardsState)
+        var kinds = writer.Scratch(UsualChoices);
+        var count = 0;
+        foreach (var choice in choices(state) ?? throw writer.Fault($"{Subject} returned null"))
         {
-            RequireUnchanged(state, values);
-        }
-    }
-
-    protected abstract void WriteChoices(TState state, ChoiceWriter writer);
-
-    /// <summary>Starts a choice, under a number that no earlier one of the state has.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    protected void Begin(int first, ref int[] used, int count, ChoiceWriter writer)
-    {
-        var kind = first;
-        for (var repeat = 1; used.AsSpan(0, count).Contains(kind); repeat++)
-        {
-            kind = Kinds.RepeatOf(first, repeat);
+            var action = (choice ?? throw writer.Fault("the next choice is null")).Action;
+            var kind = actions.KindOf(action, kinds.AsSpan(0, count), writer);
+            Arrays.Grow(ref kinds, count + 1);
+            kinds[count++] = kind;
+            writer.BeginChoice(kind);
+            WriteBranches(choice, writer);
         }
 
-        Arrays.Grow(ref used, count + 1);
-        writer.BeginChoice(used[count] = kind);
+        codec.RequireUnchanged(state, values, Subject);
     }
 
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    protected void AddBranch(double probability, TState successor, ChoiceWriter writer)
+    /// <summary>Refuses a function that hands over a successor and then changes it, to make another of the same state or of the next.</summary>
+    public void RequireSuccessorsUnchanged(IEnumerable<int[]> states)
     {
-        if (codec.TryEncode(successor, writer.AddBranch(probability)) is { } complaint)
+        List<Successor> earlier = [];
+        foreach (var state in codec.CanChange ? states : [])
         {
-            throw writer.Fault($"a successor does not exist: {complaint}");
-        }
-    }
-
-    private void RequireUnchanged(TState state, ReadOnlySpan<int> before)
-    {
-        Span<int> after = [.. before];
-        var complaint = codec.TryEncode(state, after);
-        if (complaint is not null || !after.SequenceEqual(before))
-        {
-            var change = complaint ?? ValueChanges.Between(codec.Shape is RecordShape ? "" : StateTerm.Name, codec.Shape, before, after)[0];
-            throw new InputException($"the function of choices changed its state in place ({change}), which would spoil the other choices; "
-                + $"change a copy, or use an immutable collection. The state was {codec.Shape.Format(before)}");
-        }
-    }
-}
-
-/// <summary>Dynamics whose actions are labels.</summary>
-internal sealed class LabelledDynamics<TState>(StateCodec<TState> codec, Func<TState, IEnumerable<Choice<TState>>> choices)
-    : RecordDynamics<TState>(codec)
-{
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    protected override void WriteChoices(TState state, ChoiceWriter writer)
-    {
-        var (used, count) = (writer.Scratch(16), 0);
-        foreach (var choice in choices(state) ?? throw writer.Fault("the function of choices returned null"))
-        {
-            Begin(Kinds.NumberOf(choice?.Label ?? throw writer.Fault("the next choice is null"), 0), ref used, count++, writer);
-            foreach (var (probability, successor) in choice.Branches)
+            var own = SuccessorsOf(state).ToList();
+            foreach (var successor in own.Concat(earlier))
             {
-                AddBranch(probability, successor, writer);
+                if (codec.ChangeIn(successor.Instance, successor.Values) is { } change)
+                {
+                    throw new InputException($"{Subject} made the choice '{successor.Action}' in the state {codec.Describe(successor.Source)}, "
+                        + $"and then changed its successor in place ({change}). Give each successor its own copy of what it changes");
+                }
+            }
+
+            earlier = own;
+        }
+    }
+
+    /// <summary>Each successor is read before the function goes on, which matters where that is an iterator.</summary>
+    private IEnumerable<Successor> SuccessorsOf(int[] state)
+    {
+        foreach (var choice in choices(codec.Decode(state)))
+        {
+            for (var branch = 0; branch < choice.BranchCount; branch++)
+            {
+                var instance = choice.SuccessorAt(branch);
+                var asMade = (choice as ISnapshots)?.SnapshotAt(branch) is TState snapshot ? snapshot : instance;
+                yield return new Successor(state, actions.Describe(choice.Action), instance, codec.Encode(asMade));
             }
         }
     }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private void WriteBranches(IChoice<TState, TAction> choice, ChoiceWriter writer)
+    {
+        var branches = choice.BranchCount;
+        for (var branch = 0; branch < branches; branch++)
+        {
+            if (codec.TryEncode(choice.SuccessorAt(branch), writer.AddBranch(choice.ProbabilityAt(branch))) is { } complaint)
+            {
+                throw writer.Fault($"a successor does not exist: {complaint}");
+            }
+        }
+    }
+
+    /// <summary>The object that a choice of a state leads to, and the values that it had when it was handed over.</summary>
+    private sealed record Successor(int[] Source, string Action, TState Instance, int[] Values);
 }

@@ -3,18 +3,19 @@ using System.Linq.Expressions;
 namespace Mdp.Core.Hosts;
 
 /// <summary>A model in C#, with what its trees may test. Immutable.</summary>
-internal sealed class RecordSystem<TState> : IModel, IStandIn
+internal sealed class RecordSystem<TState, TAction> : IRecordSystem, IStandIn
 {
-    private readonly RecordDynamics<TState> dynamics;
+    private readonly RecordDynamics<TState, TAction> dynamics;
 
-    public RecordSystem(RecordDynamics<TState> dynamics, Shape? action)
-        : this(dynamics, new TermSource(dynamics.Codec.Shapes, dynamics.Codec.Shape, action))
+    public RecordSystem(RecordDynamics<TState, TAction> dynamics)
+        : this(dynamics, new TermSource(dynamics.Codec.Shapes, dynamics.Codec.Shape, dynamics.Actions.Shape))
     {
     }
 
-    private RecordSystem(RecordDynamics<TState> dynamics, TermSource terms)
+    private RecordSystem(RecordDynamics<TState, TAction> dynamics, TermSource terms)
     {
-        (this.dynamics, Variables) = (dynamics, [.. dynamics.Codec.Variables(terms.IsHidden)]);
+        this.dynamics = dynamics;
+        Variables = [.. dynamics.Codec.Variables(terms.IsHidden)];
         Features = new RecordFeatures(terms, Variables);
     }
 
@@ -22,19 +23,31 @@ internal sealed class RecordSystem<TState> : IModel, IStandIn
 
     public RecordFeatures Features { get; }
 
-    public RecordDynamics<TState> Dynamics => dynamics;
+    public StateCodec<TState> Codec => dynamics.Codec;
 
-    public void WriteInitialState(Span<int> state) => dynamics.Codec.Initial.CopyTo(state);
+    public long StoredBytes => Codec.Shapes.Bytes;
+
+    public void WriteInitialState(Span<int> state) => Codec.Initial.CopyTo(state);
 
     public void WriteChoices(ReadOnlySpan<int> state, ChoiceWriter writer) => dynamics.WriteChoices(state, writer);
 
-    public ChoiceKind Describe(int kind) => dynamics.Kinds[kind];
+    public ChoiceKind Describe(int kind) => dynamics.Actions.Kinds[kind];
+
+    public TAction ActionOf(ChoiceKind kind) => dynamics.Actions.ActionOf(kind);
+
+    public TAction ActionOf(int kind) => ActionOf(Describe(kind));
+
+    public int SizeOf(ReadOnlySpan<int> state) => Codec.Shape.SizeOf(state);
+
+    public IEnumerable<Magnitude> MagnitudesOf(int[] state) => Codec.MagnitudesOf(state);
+
+    public void RequireSuccessorsUnchanged(IEnumerable<int[]> states) => dynamics.RequireSuccessorsUnchanged(states);
 
     /// <summary>Another model numbers its stored values and its kinds of choice in its own way, so only a plain state means the same to it.</summary>
-    public bool CanStandInFor(IModel owner, bool readsChoices) => owner is RecordSystem<TState> other
-        && (other.dynamics == dynamics || (!readsChoices && dynamics.Codec.IsPlain && other.dynamics.Codec.IsPlain));
+    public bool CanStandInFor(IModel owner, bool readsChoices) => owner is RecordSystem<TState, TAction> other
+        && (other.dynamics == dynamics || (!readsChoices && Codec.IsPlain && other.Codec.IsPlain));
 
-    public RecordSystem<TState> WithFeature<TValue>(string name, Func<object?, object?, object?> compute, bool readsAction)
+    public RecordSystem<TState, TAction> WithFeature<TValue>(string name, Func<object?, object?, object?> compute, bool readsAction)
     {
         var terms = Features.Source;
         if (string.IsNullOrWhiteSpace(name) || !char.IsLetter(name[0]) || !name.All(letter => CSharpText.IsNamePart(letter) || letter is ' ' or '-'))
@@ -51,43 +64,13 @@ internal sealed class RecordSystem<TState> : IModel, IStandIn
         return new(dynamics, terms with { Named = [.. terms.Named, feature] });
     }
 
-    public RecordSystem<TState> Hiding(LambdaExpression member)
+    public RecordSystem<TState, TAction> Hiding(LambdaExpression member)
     {
         ArgumentNullException.ThrowIfNull(member);
         var terms = Features.Source;
-        var hidden = TermOf(member.Body)?.MemberPath is { Length: > 0 } path
+        var hidden = new LambdaReader(terms).TermOf(member.Body)?.MemberPath is { Length: > 0 } path
             ? path
             : throw new ArgumentException($"{member} names no member of the state. Write it as s => s.Log, or s => s.Nodes[0].Term.", nameof(member));
         return new(dynamics, terms with { Hidden = [.. terms.Hidden, hidden] });
-    }
-
-    /// <summary>A term with the members that an expression goes through. Any index stands for all.</summary>
-    private Term? TermOf(Expression? expression) => expression switch
-    {
-        ParameterExpression => Features.Source.State,
-        UnaryExpression { NodeType: ExpressionType.Convert or ExpressionType.TypeAs } cast => Narrowed(TermOf(cast.Operand), cast.Type),
-        MemberExpression access when TermOf(access.Expression) is { } owner => MemberOf(owner, access.Member.Name),
-        BinaryExpression { NodeType: ExpressionType.ArrayIndex } element => ElementOf(TermOf(element.Left)),
-        MethodCallExpression call => ElementOf(TermOf(call.Object ?? call.Arguments.FirstOrDefault())),
-        _ => null,
-    };
-
-    private static Term? Narrowed(Term? term, Type type) =>
-        (term?.Shape as UnionShape)?.Cases.FirstOrDefault(option => option.Shape.Type == type) is { } narrower ? new CaseTerm(term!, narrower) : term;
-
-    private static Term? ElementOf(Term? collection) => collection?.Present.Shape switch
-    {
-        CollectionShape { Kind.Family: CollectionFamily.Dictionary } shape => new MemberTerm(new ItemTerm(collection.Present), shape.DictionaryValue),
-        CollectionShape => new ItemTerm(collection.Present),
-        _ => null,
-    };
-
-    private Term? MemberOf(Term owner, string name)
-    {
-        var present = owner.Present;
-        var ownName = (present.Shape as RecordShape)?.Members.FirstOrDefault(member => member.Field.Name == name)?.Name ?? name;
-        return name == nameof(Nullable<>.Value) && Nullable.GetUnderlyingType(owner.Shape.Type) is not null
-            ? present
-            : Features.Source.MembersOf(present).FirstOrDefault(member => member.Text == present.Prefix + ownName);
     }
 }

@@ -28,9 +28,11 @@ internal sealed class RecordShape(Type type, IReadOnlyList<RecordMember> members
 
     public bool IsTuple => typeof(ITuple).IsAssignableFrom(Type) || Reflected.Is(Type, typeof(KeyValuePair<,>));
 
+    public bool HasWritableField => members.Any(member => !member.Field.IsInitOnly);
+
     protected override IEnumerable<Shape> Parts => members.Select(member => member.Shape);
 
-    protected override bool IsMutable => !Type.IsValueType && members.Any(member => !member.Field.IsInitOnly);
+    protected override bool IsMutable => !Type.IsValueType && HasWritableField;
 
     protected override bool ComparesByValue =>
         (Type.IsValueType || IsTuple || Reflected.IsRecord(Type)) && members.All(member => member.IsAccessible);

@@ -1,11 +1,14 @@
 namespace Mdp.Core.Hosts;
 
 /// <summary>
-/// A shape whose one cell is the number of a value in a table, or 0 for null. The numbers depend on the order in which values were met,
+/// A shape whose one cell is the number of a value in a table, or <see cref="Null"/>. The numbers depend on the order in which values were met,
 /// so nothing that outlives the model may hold one.
 /// </summary>
 internal abstract class StoredShape : Shape
 {
+    /// <summary>The cell of a null.</summary>
+    public const int Null = 0;
+
     /// <summary>Text goes no deeper than this.</summary>
     protected const int DeepestText = 12;
 
@@ -18,14 +21,14 @@ internal abstract class StoredShape : Shape
 
     public sealed override string Format(ReadOnlySpan<int> cells, int depth = 0) => cells[0] switch
     {
-        0 => "null",
+        Null => "null",
         _ when depth > DeepestText => "…",
         var id => FormatStored(id, depth + 1),
     };
 
-    public sealed override int StableHash(ReadOnlySpan<int> cells) => cells[0] == 0 ? 0 : Table[cells[0]].StableHash;
+    public sealed override int StableHash(ReadOnlySpan<int> cells) => cells[0] == Null ? 0 : Table[cells[0]].StableHash;
 
-    public sealed override int SizeOf(ReadOnlySpan<int> cells) => cells[0] == 0 ? 0 : Table[cells[0]].Size;
+    public sealed override int SizeOf(ReadOnlySpan<int> cells) => cells[0] == Null ? 0 : Table[cells[0]].Size;
 
     protected abstract string FormatStored(int id, int depth);
 

@@ -30,7 +30,10 @@ internal sealed class UnionShape(Type type) : StoredShape(type)
 
     protected override IEnumerable<Shape> Parts => Cases.Select(option => option.Shape);
 
-    public UnionCase? CaseOf(int id) => id == 0 ? null : Cases[Table[id].Cells[0]];
+    /// <summary>A struct behind an interface is one shared box, so its own methods can change it.</summary>
+    protected override bool IsMutable => !Type.IsValueType && Cases.Any(option => option.Shape is RecordShape { HasWritableField: true });
+
+    public UnionCase? CaseOf(int id) => id == Null ? null : Cases[Table[id].Cells[0]];
 
     public ReadOnlySpan<int> ContentOf(int id) => Table[id].Cells.AsSpan(1);
 

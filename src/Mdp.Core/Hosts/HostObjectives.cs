@@ -10,11 +10,7 @@ public static class HostObjectives
         Func<TState, string, double>? ofChoice = null, string name = "reward", double least = double.NegativeInfinity)
     {
         ArgumentNullException.ThrowIfNull(model);
-        var reward = Core.Reward.Of(
-            ofState is null ? null : state => ofState(model.Decode(state)),
-            ofChoice is null ? null : (state, kind) => ofChoice(model.Decode(state), ((IModel)model).Describe(kind).Label ?? ""),
-            name, least);
-        return new Reward(reward.Structure with { Owner = model });
+        return model.RewardOf(ofState, ofChoice, (_, kind) => ((IModel)model).Describe(kind).Label ?? "", name, least);
     }
 
     /// <summary>The path formula that a condition holds in the first state.</summary>
@@ -31,9 +27,6 @@ public static class HostObjectives
     public static Objective StartingIn<TState>(this HostModel<TState> model, IEnumerable<TState> states, Objective objective) =>
         objective.StartingIn(states.Select(model.Encode)).OwnedBy(objective.Owner ?? model);
 
-    private static StateFormula Over<TState>(HostModel<TState> model, Func<TState, bool> condition, string text)
-    {
-        ArgumentNullException.ThrowIfNull(condition);
-        return StateFormula.Of(state => condition(model.Decode(state)), text, model);
-    }
+    private static StateFormula Over<TState>(HostModel<TState> model, Func<TState, bool> condition, string text) =>
+        StateFormula.Of(model.PredicateOf(condition, text), text, model);
 }
