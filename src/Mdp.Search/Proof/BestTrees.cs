@@ -3,9 +3,9 @@ using Mdp.Core;
 namespace Mdp.Search;
 
 /// <summary>Proves a tree best for each size in turn, by ruling out all that would beat the best one known, and taking any that does.</summary>
-internal sealed class BestTrees(TreeProblem problem, SearchResult found, WorkMeter account, StageContext context)
+internal sealed class BestTrees(TreeProblem problem, SearchResult found, long allowance, StageContext context)
 {
-    private readonly SizeProver prover = new(problem, found, context);
+    private readonly SizeProver prover = new(problem, found, allowance, context);
 
     public List<CertifiedTree> Find()
     {
@@ -23,7 +23,7 @@ internal sealed class BestTrees(TreeProblem problem, SearchResult found, WorkMet
         return proved;
     }
 
-    private Beating ToBeat(CertifiedTree tree) => new(found.Optimum.Space.Goal, tree.Chain.ProvedValue, problem.Options.Precision);
+    private BeatingValue ToBeat(CertifiedTree tree) => new(found.Optimum.Space.Goal, tree.Chain.ProvedValue, problem.Options.Precision);
 
     private CertifiedTree BestKnown(int nodes, CertifiedTree? smaller)
     {
@@ -35,10 +35,10 @@ internal sealed class BestTrees(TreeProblem problem, SearchResult found, WorkMet
         var tree = found.Smaller.FirstOrDefault(own => own.Size == nodes);
         if (smaller is null)
         {
-            return prover.Certify(tree ?? problem.RandomPlay.Tree, account);
+            return prover.Certify(tree ?? problem.RandomPlay.Tree);
         }
 
-        return tree is not null && prover.Certify(tree, account) is var own && ToBeat(smaller).IsMetBy(own.Chain) ? own : smaller;
+        return tree is not null && prover.Certify(tree) is var own && ToBeat(smaller).IsMetBy(own.Chain) ? own : smaller;
     }
 
     /// <summary>The best tree of at most this size; null if that was not proved.</summary>
@@ -46,7 +46,7 @@ internal sealed class BestTrees(TreeProblem problem, SearchResult found, WorkMet
     {
         while (!ToBeat(known).RulesOut(found.Optimum.Value, isClosed: false))
         {
-            var bound = prover.Prove(ToBeat(known), nodes + 1, account);
+            var bound = prover.Prove(ToBeat(known), nodes + 1);
             if (bound.Witness is null)
             {
                 return bound.Stop == ProofStop.Done ? known : null;

@@ -7,7 +7,9 @@ public sealed class SizeProof
 {
     private SizeProof(SearchResult result, SizeBound passing, SizeBound? withinError)
     {
-        (Result, FewestNodes, FewestNodesWithinError) = (result, passing.Nodes, withinError?.Nodes);
+        Result = result;
+        FewestNodes = passing.Nodes;
+        FewestNodesWithinError = withinError?.Nodes;
         Stop = (withinError ?? passing).Stop;
         IsAttained = (withinError ?? passing).Witness is not null;
     }
@@ -44,24 +46,31 @@ public sealed class SizeProof
     {
         ArgumentNullException.ThrowIfNull(problem);
         ArgumentNullException.ThrowIfNull(found);
-        (options, context) = (options ?? new(), context ?? new());
-        var (tolerance, best, account) = (problem.Tolerance, found.Best, new WorkMeter(options.MaxWork));
-        var (prover, aim) = (new SizeProver(problem, found, context), new MeetingTolerance(tolerance, found.Optimum.Space.Objective));
+        options ??= new();
+        context ??= new();
+        var best = found.Best;
+        var prover = new SizeProver(problem, found, options.MaxWork, context);
+        var requirement = new MeetingTolerance(problem.Tolerance, found.Optimum.Space);
 
-        var isMet = aim.IsMetBy(best.Chain);
-        var bound = prover.Prove(aim, isMet ? best.Tree.Size : (problem.MostNodes ?? best.Tree.Size) + 1, account, nodes =>
+        var isMet = requirement.IsMetBy(best.Chain);
+        var end = isMet ? best.Tree.Size : (problem.MostNodes ?? best.Tree.Size) + 1;
+        var bound = prover.Prove(requirement, end, nodes =>
         {
-            context.Log($"No tree of fewer than {nodes} nodes will do, by {account.Spent} units of work");
+            context.Log($"No tree of fewer than {nodes} nodes will do, by {prover.Spent} units of work");
             progress?.Report(nodes);
         });
 
         // Under a limit on nodes the best tree is wanted and not the smallest, and an imitation must agree with its strategy too.
         var keepsTree = problem.Imitates || (problem.Options.MaxNodes is not null && isMet);
-        var result = bound.Witness is { } witness && !keepsTree ? prover.With(witness) : found;
-        bound = isMet && bound.Nodes == best.Tree.Size ? bound with { Witness = best } : bound;
-        return tolerance.AimsAtWorstCase
+        var result = bound.Witness is { } witness && !keepsTree ? prover.ResultWith(witness) : found;
+        if (isMet && bound.Nodes == best.Tree.Size)
+        {
+            bound = bound with { Witness = best };
+        }
+
+        return problem.Tolerance.AimsAtWorstCase
             ? new SizeProof(result, new SizeBound(1, ProofStop.Done), bound) { IsAboutBound = true }
-            : new SizeProof(result, bound, null) { IsAboutBound = tolerance.BoundToShow is not null };
+            : new SizeProof(result, bound, null) { IsAboutBound = problem.Tolerance.BoundToShow is not null };
     }
 
     /// <summary>
@@ -77,6 +86,6 @@ public sealed class SizeProof
     {
         ArgumentNullException.ThrowIfNull(problem);
         ArgumentNullException.ThrowIfNull(found);
-        return problem.IsTwoSided ? [] : new BestTrees(problem, found, new WorkMeter((options ?? new()).MaxWorkForCurve), context ?? new()).Find();
+        return problem.IsTwoSided ? [] : new BestTrees(problem, found, (options ?? new()).MaxWorkForCurve, context ?? new()).Find();
     }
 }

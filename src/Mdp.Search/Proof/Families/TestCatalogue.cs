@@ -4,24 +4,26 @@ using Mdp.Learning;
 namespace Mdp.Search;
 
 /// <summary>
-/// Every test that a tree may use on a space: each threshold of each feature, and each test of a choice's kind. A test of a kind that the space
-/// has not met never holds there, so a tree with one plays like a smaller tree.
+/// Every test that a tree may use on a space: each threshold of each feature, and each kind test, which asks for a choice's label, module or
+/// command. A test for a kind that the space has not met never holds there, so a tree with one plays like a smaller tree.
 /// </summary>
 internal sealed class TestCatalogue
 {
-    private readonly List<TreeTest?> flags = [];
-    private readonly List<ulong[]> kindsOfFlag = [];
+    private readonly List<TreeTest?> kindTests = [];
+    private readonly List<ulong[]> kindsOfTest = [];
 
     /// <param name="space">The states.</param>
     /// <param name="features">What a tree may compare with a threshold.</param>
     /// <param name="isController">Whether the choice is tested only by the leaves, which may also take any.</param>
     public TestCatalogue(StateSpace space, Feature[] features, bool isController)
     {
-        (Features, IsController, KindWords) = (features, isController, (space.Kinds.Count / 64) + 1);
+        Features = features;
+        IsController = isController;
+        KindWords = (space.Kinds.Count / 64) + 1;
         DecidingKinds = new ulong[KindWords];
-        ListFlags(space);
+        ListKindTests(space);
         OfState = new TestSet(this, RangesOf(readsChoice: false), []);
-        OfChoice = new TestSet(this, isController ? [] : RangesOf(readsChoice: true), [.. Enumerable.Range(0, flags.Count)]);
+        OfChoice = new TestSet(this, isController ? [] : RangesOf(readsChoice: true), [.. Enumerable.Range(0, kindTests.Count)]);
     }
 
     public Feature[] Features { get; }
@@ -41,7 +43,7 @@ internal sealed class TestCatalogue
     public TestSet OfChoice { get; }
 
     /// <summary>The features on offer in a space, with all rich tests if those are on, and whatever some known trees test.</summary>
-    public static Feature[] FeaturesOf(StateSpace space, Func<int, bool> matters, bool richTests, IEnumerable<DecisionTree> known)
+    public static Feature[] FeaturesOf(StateSpace space, Func<int, bool> isRelevant, bool richTests, IEnumerable<DecisionTree> known)
     {
         var vocabulary = Vocabulary.Of(space);
         var deciding = Enumerable.Range(0, space.Graph.StateCount).Where(state => space.Graph.ChoicesOf(state) > 1);
@@ -50,7 +52,7 @@ internal sealed class TestCatalogue
             .Concat(richTests ? [.. vocabulary.Source?.Conditions() ?? [], .. vocabulary.Comparisons()] : []);
         IEnumerable<Feature> features =
         [
-            .. Vocabulary.Offered(space, deciding.Where(matters)),
+            .. Vocabulary.Offered(space, deciding.Where(isRelevant)),
             .. Vocabulary.Offered(space, deciding),
             .. tests.OfType<VariableTest>().Select(test => vocabulary.FindNumber(test.Variable)).OfType<Feature>(),
             .. conditions.Distinct().Select(vocabulary.Condition),
@@ -58,11 +60,11 @@ internal sealed class TestCatalogue
         return [.. features.DistinctBy(feature => (feature.Name, feature.IsCondition))];
     }
 
-    /// <summary>The kinds that a flag holds for, as a bit set.</summary>
-    public ulong[] KindsOf(int flag) => kindsOfFlag[flag];
+    /// <summary>The kinds that a kind test holds for, as a bit set.</summary>
+    public ulong[] KindsOf(int kindTest) => kindsOfTest[kindTest];
 
-    /// <summary>A flag as a test; null for the one that takes any choice.</summary>
-    public TreeTest? TestOf(int flag) => flags[flag];
+    /// <summary>A kind test by its number; null for the one that takes any choice.</summary>
+    public TreeTest? TestOf(int kindTest) => kindTests[kindTest];
 
     public TreeTest TestOf(int feature, int threshold) =>
         Features[feature].IsCondition ? new ExpressionTest(Features[feature].Name) : VariableTest.On(Features[feature].Column, threshold);
@@ -80,14 +82,14 @@ internal sealed class TestCatalogue
             .Select(own => RangeOf(own.Item, own.Index))];
 
     /// <summary>Of the tests that hold for the same kinds in all decisions, the most readable stands for all.</summary>
-    private void ListFlags(StateSpace space)
+    private void ListKindTests(StateSpace space)
     {
-        var (table, deciding) = (ChoiceTestTable.Of(space.Kinds), OccursInDecision(space));
+        var table = ChoiceTestTable.Of(space.Kinds);
+        var deciding = OccursInDecision(space);
         var holding = table.Tests.Select(_ => new ulong[KindWords]).ToList();
-        var all = DecidingKinds;
         foreach (var kind in Enumerable.Range(0, deciding.Length).Where(kind => deciding[kind]))
         {
-            all[kind >> 6] |= 1UL << kind;
+            DecidingKinds[kind >> 6] |= 1UL << kind;
             foreach (var test in table.HoldingFor(kind))
             {
                 holding[test][kind >> 6] |= 1UL << kind;
@@ -96,21 +98,23 @@ internal sealed class TestCatalogue
 
         if (IsController)
         {
-            flags.Add(null);
-            kindsOfFlag.Add(all);
+            kindTests.Add(null);
+            kindsOfTest.Add(DecidingKinds);
         }
 
-        HashSet<string> seen = [string.Join(',', all), string.Join(',', new ulong[KindWords])];
-        foreach (var (test, kinds) in table.Tests.Zip(holding).Where(flag => seen.Add(string.Join(',', flag.Second))))
+        // A test that holds for all kinds, or for none, tells nothing apart.
+        HashSet<string> seen = [string.Join(',', DecidingKinds), string.Join(',', new ulong[KindWords])];
+        foreach (var (test, kinds) in table.Tests.Zip(holding).Where(pair => seen.Add(string.Join(',', pair.Second))))
         {
-            flags.Add(test);
-            kindsOfFlag.Add(kinds);
+            kindTests.Add(test);
+            kindsOfTest.Add(kinds);
         }
     }
 
     private static bool[] OccursInDecision(StateSpace space)
     {
-        var (graph, deciding) = (space.Graph, new bool[space.Kinds.Count]);
+        var graph = space.Graph;
+        var deciding = new bool[space.Kinds.Count];
         for (var state = 0; state < graph.StateCount; state++)
         {
             for (var choice = graph.First[state]; choice < graph.End[state] && graph.ChoicesOf(state) > 1; choice++)

@@ -16,25 +16,30 @@ internal enum Answers
 /// <summary>The tests "level at most t" of one feature, for each t from <paramref name="Least"/> to <paramref name="Most"/>.</summary>
 internal readonly record struct ThresholdRange(int Feature, int Least, int Most);
 
-/// <summary>The tests that may still stand at one node. They stay together until a decision tells them apart. Immutable.</summary>
+/// <summary>The options of one hole: the tests that may still stand there. They stay together until a decision tells them apart. Immutable.</summary>
 internal sealed class TestSet
 {
     /// <summary>A wide range counts as no more tests than this, since few of its thresholds are ever told apart.</summary>
-    private const int MostWeightOfRange = 32;
+    private const int MostSizeOfRange = 32;
 
     private readonly TestCatalogue catalogue;
     private readonly ThresholdRange[] ranges;
-    private readonly int[] flags;
+    private readonly int[] kindTests;
+
+    /// <summary>Bit sets of the kinds for which some kind test holds, and for which some fails.</summary>
     private readonly ulong[] kindsPassing;
     private readonly ulong[] kindsFailing;
 
-    public TestSet(TestCatalogue catalogue, ThresholdRange[] ranges, int[] flags)
+    public TestSet(TestCatalogue catalogue, ThresholdRange[] ranges, int[] kindTests)
     {
-        (this.catalogue, this.ranges, this.flags) = (catalogue, ranges, flags);
-        (kindsPassing, kindsFailing) = flags.Length == 0 ? ([], []) : (new ulong[catalogue.KindWords], new ulong[catalogue.KindWords]);
-        foreach (var flag in flags)
+        this.catalogue = catalogue;
+        this.ranges = ranges;
+        this.kindTests = kindTests;
+        kindsPassing = kindTests.Length == 0 ? [] : new ulong[catalogue.KindWords];
+        kindsFailing = kindTests.Length == 0 ? [] : new ulong[catalogue.KindWords];
+        foreach (var kindTest in kindTests)
         {
-            var kinds = catalogue.KindsOf(flag);
+            var kinds = catalogue.KindsOf(kindTest);
             for (var word = 0; word < kinds.Length; word++)
             {
                 kindsPassing[word] |= kinds[word];
@@ -42,31 +47,33 @@ internal sealed class TestSet
             }
         }
 
-        Weight = flags.Length;
+        Size = kindTests.Length;
         foreach (var range in ranges)
         {
-            Weight += (int)Math.Min(MostWeightOfRange, 1L + range.Most - range.Least);
+            Size += (int)Math.Min(MostSizeOfRange, 1L + range.Most - range.Least);
         }
     }
 
     /// <summary>About the number of tests; 0 only for none.</summary>
-    public int Weight { get; }
+    public int Size { get; }
 
     /// <summary>The test that stands for the set; null for a controller's leaf that takes any choice.</summary>
-    public TreeTest? FirstTest => flags is [var flag, ..] ? catalogue.TestOf(flag) : catalogue.TestOf(ranges[0].Feature, ranges[0].Least);
+    public TreeTest? FirstTest =>
+        kindTests is [var first, ..] ? catalogue.TestOf(first) : catalogue.TestOf(ranges[0].Feature, ranges[0].Least);
 
     /// <summary>The set of <see cref="FirstTest"/> alone.</summary>
-    public TestSet First() => flags is [var flag, ..] ? new(catalogue, [], [flag]) : new(catalogue, [ranges[0] with { Most = ranges[0].Least }], []);
+    public TestSet First() =>
+        kindTests is [var first, ..] ? new(catalogue, [], [first]) : new(catalogue, [ranges[0] with { Most = ranges[0].Least }], []);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public Answers Ask<TDecision>(in TDecision decision, int choice)
         where TDecision : struct, IDecision
     {
         var answers = Answers.None;
-        if (flags.Length > 0)
+        if (kindTests.Length > 0)
         {
             var kind = decision.KindOf(choice);
-            answers = (Answers)(((kindsPassing[kind >> 6] >> kind) & 1) | (((kindsFailing[kind >> 6] >> kind) & 1) << 1));
+            answers = (Answers)(BitOf(kindsPassing, kind) | (BitOf(kindsFailing, kind) << 1));
         }
 
         for (var i = 0; i < ranges.Length && answers != Answers.Both; i++)
@@ -82,7 +89,7 @@ internal sealed class TestSet
     public ulong[] KindsWhere(bool holds, ulong[] among)
     {
         var kinds = (ulong[])among.Clone();
-        for (var word = 0; word < kinds.Length && ranges.Length == 0 && flags.Length > 0; word++)
+        for (var word = 0; word < kinds.Length && ranges.Length == 0 && kindTests.Length > 0; word++)
         {
             kinds[word] &= holds ? kindsPassing[word] : kindsFailing[word];
         }
@@ -90,18 +97,18 @@ internal sealed class TestSet
         return kinds;
     }
 
-    /// <summary>The set without the flags that give one answer for all of some kinds.</summary>
-    public TestSet Dividing(ulong[] kinds)
+    /// <summary>The set without the kind tests that give one answer for all of some kinds.</summary>
+    public TestSet TellingApart(ulong[] kinds)
     {
-        var kept = Array.FindAll(flags, flag => Divides(catalogue.KindsOf(flag), kinds));
-        return kept.Length == flags.Length ? this : new TestSet(catalogue, ranges, kept);
+        var kept = Array.FindAll(kindTests, kindTest => TellsApart(catalogue.KindsOf(kindTest), kinds));
+        return kept.Length == kindTests.Length ? this : new TestSet(catalogue, ranges, kept);
     }
 
     /// <summary>The tests that give one answer for a choice.</summary>
     public TestSet Where<TDecision>(in TDecision decision, int choice, bool holds)
         where TDecision : struct, IDecision
     {
-        var (keptRanges, keptFlags, kind) = (new List<ThresholdRange>(ranges.Length), new List<int>(flags.Length), decision.KindOf(choice));
+        var keptRanges = new List<ThresholdRange>(ranges.Length);
         foreach (var range in ranges)
         {
             var level = decision.LevelOf(range.Feature, choice);
@@ -111,23 +118,29 @@ internal sealed class TestSet
             }
         }
 
-        foreach (var flag in flags)
+        var kind = decision.KindOf(choice);
+        var keptKindTests = new List<int>(kindTests.Length);
+        foreach (var kindTest in kindTests)
         {
-            if (((catalogue.KindsOf(flag)[kind >> 6] >> kind) & 1) == 1 == holds)
+            if ((BitOf(catalogue.KindsOf(kindTest), kind) == 1) == holds)
             {
-                keptFlags.Add(flag);
+                keptKindTests.Add(kindTest);
             }
         }
 
-        return new TestSet(catalogue, [.. keptRanges], [.. keptFlags]);
+        return new TestSet(catalogue, [.. keptRanges], [.. keptKindTests]);
     }
 
-    private static bool Divides(ulong[] holding, ulong[] kinds)
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static ulong BitOf(ulong[] kinds, int kind) => (kinds[kind >> 6] >> kind) & 1;
+
+    private static bool TellsApart(ulong[] holding, ulong[] kinds)
     {
-        var (passing, failing) = (0UL, 0UL);
+        ulong passing = 0, failing = 0;
         for (var word = 0; word < kinds.Length; word++)
         {
-            (passing, failing) = (passing | (kinds[word] & holding[word]), failing | (kinds[word] & ~holding[word]));
+            passing |= kinds[word] & holding[word];
+            failing |= kinds[word] & ~holding[word];
         }
 
         return passing != 0 && failing != 0;

@@ -4,218 +4,253 @@ using Mdp.Learning;
 
 namespace Mdp.Search;
 
-/// <summary>All the trees of one shape that have, at each inner node, a test from that node's set. Immutable.</summary>
+/// <summary>All the trees of one shape that have, in each hole, one of that hole's tests. Such a tree is a member. Immutable.</summary>
 internal sealed class TreeFamily
 {
     private readonly TreeShape shape;
-    private readonly TestSet[] sets;
 
-    /// <summary>For each inner node, whether it has a <see cref="TreeShape.Twin"/>, which is then the next node.</summary>
-    private readonly bool[] hasTwin;
+    /// <summary>For each hole, its tests.</summary>
+    private readonly TestSet[] options;
 
-    private TreeFamily(TreeShape shape, TestSet[] sets, bool[] hasTwin) => (this.shape, this.sets, this.hasTwin) = (shape, sets, hasTwin);
+    /// <summary>For each hole, whether it <see cref="TreeShape.CommutesWithChild"/>, which is then the next hole.</summary>
+    private readonly bool[] commutesWithNext;
 
-    public int Tests => sets.Length;
+    private TreeFamily(TreeShape shape, TestSet[] options, bool[] commutesWithNext)
+    {
+        this.shape = shape;
+        this.options = options;
+        this.commutesWithNext = commutesWithNext;
+    }
 
-    /// <summary>About the number of trees.</summary>
-    public double Weight => sets.Aggregate(1.0, (product, set) => product * set.Weight);
+    public int Tests => options.Length;
+
+    /// <summary>About the number of members.</summary>
+    public double Size => options.Aggregate(1.0, (product, tests) => product * tests.Size);
+
+    public bool IsEmpty => Array.Exists(options, tests => tests.Size == 0);
+
+    private Position Root => new(shape, 0);
 
     /// <summary>Families that cover the play of every tree with this many tests, but for those that play like a smaller tree.</summary>
     public static IEnumerable<TreeFamily> AllOf(int tests, TestCatalogue catalogue) =>
         from shape in catalogue.IsController ? TreeShape.OfControllers(tests) : TreeShape.OfTrees(tests)
-        let nodes = shape.InnerNodes().ToArray()
-        let sets = Array.ConvertAll(nodes, node => node.Kind == NodeKind.StateTest ? catalogue.OfState : catalogue.OfChoice)
-        select new TreeFamily(shape, sets, Array.ConvertAll(nodes, node => !catalogue.IsController && node.Twin is not null));
+        let holes = shape.InnerNodes().ToArray()
+        let options = Array.ConvertAll(holes, hole => hole.Kind == NodeKind.StateTest ? catalogue.OfState : catalogue.OfChoice)
+        select new TreeFamily(shape, options, Array.ConvertAll(holes, hole => !catalogue.IsController && hole.CommutesWithChild));
 
     /// <summary>The family of one member.</summary>
-    public TreeFamily First() => new(shape, Array.ConvertAll(sets, set => set.First()), hasTwin);
+    public TreeFamily First() => new(shape, Array.ConvertAll(options, tests => tests.First()), commutesWithNext);
 
-    /// <summary>The family without the flags that those above them have answered already. A tree with one plays like a smaller tree.</summary>
-    public TreeFamily WithoutIdleTests(TestCatalogue catalogue)
+    /// <summary>The member that <see cref="First"/> gives.</summary>
+    public DecisionTree ToTree(bool isController) => ToTree(Root, isController);
+
+    /// <summary>The family without the kind tests that those above them have answered already. A tree with one plays like a smaller tree.</summary>
+    public TreeFamily WithoutRedundantTests(TestCatalogue catalogue)
     {
-        var narrowed = new TreeFamily(shape, [.. sets], hasTwin);
-        Narrow(shape, 0, catalogue.DecidingKinds);
-        return catalogue.IsController ? this : narrowed;
-
-        void Narrow(TreeShape node, int number, ulong[] kinds)
+        if (catalogue.IsController)
         {
-            if (node.IsLeaf)
+            return this;
+        }
+
+        var narrowed = Copy();
+        Narrow(Root, catalogue.DecidingKinds);
+        return narrowed;
+
+        void Narrow(Position at, ulong[] kinds)
+        {
+            if (at.Node.IsLeaf)
             {
                 return;
             }
 
-            // Twins that keep one set are divided together, which halves their orders.
-            var set = sets[number].Dividing(kinds);
-            narrowed.sets[number] = set.Weight > 0 && set != sets[number] && TwinsWithSameSet(number).Count > 1 ? sets[number] : set;
-            Narrow(node.Yes, number + 1, set.KindsWhere(holds: true, kinds));
-            Narrow(node.No, number + 1 + node.Yes.Tests, set.KindsWhere(holds: false, kinds));
+            // Holes that commute are split together only while they share one set, which saves more than narrowing one of them would.
+            var useful = options[at.Hole].TellingApart(kinds);
+            if (useful != options[at.Hole] && (useful.Size == 0 || InterchangeableWith(at.Hole).Count == 1))
+            {
+                narrowed.options[at.Hole] = useful;
+            }
+
+            Narrow(at.Yes, useful.KindsWhere(holds: true, kinds));
+            Narrow(at.No, useful.KindsWhere(holds: false, kinds));
         }
     }
 
-    /// <summary>The member that <see cref="First"/> gives.</summary>
-    public DecisionTree ToTree(bool isController) => ToTree(shape, 0, isController);
-
-    /// <summary>What the trees may play in a state of at most <see cref="PossiblePlay.MostChoices"/> choices.</summary>
+    /// <summary>What the members may play in a state of at most <see cref="PossiblePlay.MostChoices"/> choices.</summary>
     public PossiblePlay PlayIn<TDecision>(in TDecision decision)
-        where TDecision : struct, IDecision => PlayIn(decision, shape, 0, PossiblePlay.All(decision.Choices));
+        where TDecision : struct, IDecision => PlayIn(decision, Root, PossiblePlay.All(decision.Choices));
 
-    /// <summary>Whether a family of one tree calls a choice good.</summary>
+    /// <summary>Whether a family of one member calls a choice good.</summary>
     public bool IsGood<TDecision>(in TDecision decision, int choice)
         where TDecision : struct, IDecision => Descend(decision, choice).Node.Kind == NodeKind.Good;
 
+    /// <summary>Whether one member may call a choice good, and another may call it bad.</summary>
+    public bool IsOpen<TDecision>(in TDecision decision, int choice)
+        where TDecision : struct, IDecision => VerdictsOn(decision, first: choice, choices: 1, Root) is { MaybeGood: 1, MaybeBad: 1 };
+
     /// <summary>
-    /// Divides the family by the first test on a choice's path that has both answers; null if there is none. Every member is in a part,
-    /// or differs from a tree in one only by the order of twins.
+    /// Splits the family at the first hole on a choice's path whose tests give both answers; null if there is none. Every member is in a subfamily,
+    /// or differs from a member of one only by the order of tests that commute.
     /// </summary>
-    public TreeFamily[]? Divide<TDecision>(in TDecision decision, int choice)
+    public TreeFamily[]? Split<TDecision>(in TDecision decision, int choice)
         where TDecision : struct, IDecision
     {
-        var (node, number) = Descend(decision, choice);
-        if (node.IsLeaf)
+        var at = Descend(decision, choice);
+        if (at.Node.IsLeaf)
         {
             return null;
         }
 
-        var (set, asked, twins) = (sets[number], node.Kind == NodeKind.StateTest ? 0 : choice, TwinsWithSameSet(number));
-        var (holding, failing) = (set.Where(decision, asked, holds: true), set.Where(decision, asked, holds: false));
-        var parts = new TreeFamily[twins.Count + 1];
-        for (var holders = 0; holders < parts.Length; holders++)
+        var holding = options[at.Hole].Where(decision, at.Reads(choice), holds: true);
+        var failing = options[at.Hole].Where(decision, at.Reads(choice), holds: false);
+
+        // Among interchangeable holes it matters only how many hold, and not which.
+        var holes = InterchangeableWith(at.Hole);
+        var subfamilies = new TreeFamily[holes.Count + 1];
+        for (var holders = 0; holders < subfamilies.Length; holders++)
         {
-            parts[holders] = new TreeFamily(shape, [.. sets], hasTwin);
-            for (var i = 0; i < twins.Count; i++)
+            subfamilies[holders] = Copy();
+            for (var i = 0; i < holes.Count; i++)
             {
-                parts[holders].sets[twins[i]] = i < holders ? holding : failing;
+                subfamilies[holders].options[holes[i]] = i < holders ? holding : failing;
             }
         }
 
-        return parts;
+        return subfamilies;
     }
 
-    /// <summary>Divides the family in two, by the first test on a choice's path that has both answers.</summary>
-    public (TreeFamily WithMember, TreeFamily Other) Separate<TDecision>(TreeFamily member, in TDecision decision, int choice)
+    /// <summary>The members that answer as one member does, at the first hole on an open choice's path whose tests give both answers.</summary>
+    public TreeFamily NarrowTo<TDecision>(TreeFamily member, in TDecision decision, int choice, out TreeFamily others)
         where TDecision : struct, IDecision
     {
-        var (node, number) = Descend(decision, choice);
-        var (asked, holds) = (node.Kind == NodeKind.StateTest ? 0 : choice, member.Ask(decision, choice, node, number) == Answers.Yes);
-        var (own, other) = (new TreeFamily(shape, [.. sets], hasTwin), new TreeFamily(shape, [.. sets], hasTwin));
-        (own.sets[number], other.sets[number]) = (sets[number].Where(decision, asked, holds), sets[number].Where(decision, asked, !holds));
-        return (own, other);
+        var at = Descend(decision, choice);
+        var holds = member.options[at.Hole].Ask(decision, at.Reads(choice)) == Answers.Yes;
+        var alike = Copy();
+        alike.options[at.Hole] = options[at.Hole].Where(decision, at.Reads(choice), holds);
+        others = Copy();
+        others.options[at.Hole] = options[at.Hole].Where(decision, at.Reads(choice), !holds);
+        return alike;
     }
 
-    /// <summary>Whether one tree may call a choice good, and another may call it bad.</summary>
-    public bool IsOpen<TDecision>(in TDecision decision, int choice)
-        where TDecision : struct, IDecision => VerdictsOn(decision, choice, 1, shape, 0) is { MaybeGood: 1, MaybeBad: 1 };
+    private TreeFamily Copy() => new(shape, [.. options], commutesWithNext);
 
-    private List<int> TwinsWithSameSet(int number)
+    /// <summary>The holes that commute with one and have the same set of tests, that one included.</summary>
+    private List<int> InterchangeableWith(int hole)
     {
-        var (first, twins) = (number, new List<int>(2));
-        while (first > 0 && hasTwin[first - 1])
+        var first = hole;
+        while (first > 0 && commutesWithNext[first - 1])
         {
             first--;
         }
 
-        for (var twin = first; twin == first || hasTwin[twin - 1]; twin++)
+        var holes = new List<int>(2);
+        for (var other = first; other == first || commutesWithNext[other - 1]; other++)
         {
-            if (sets[twin] == sets[number])
+            if (options[other] == options[hole])
             {
-                twins.Add(twin);
+                holes.Add(other);
             }
         }
 
-        return twins;
+        return holes;
     }
 
-    /// <summary>Follows a choice down to a leaf, or to a test that has both answers.</summary>
-    private (TreeShape Node, int Number) Descend<TDecision>(in TDecision decision, int choice)
+    /// <summary>Follows a choice down to a leaf, or to a hole whose tests give both answers.</summary>
+    private Position Descend<TDecision>(in TDecision decision, int choice)
         where TDecision : struct, IDecision
     {
-        var (node, number) = (shape, 0);
-        while (!node.IsLeaf && Ask(decision, choice, node, number) is not Answers.Both and var answer)
+        var at = Root;
+        while (!at.Node.IsLeaf && options[at.Hole].Ask(decision, at.Reads(choice)) is not Answers.Both and var answer)
         {
-            (node, number) = answer == Answers.Yes ? (node.Yes, number + 1) : (node.No, number + 1 + node.Yes.Tests);
+            at = answer == Answers.Yes ? at.Yes : at.No;
         }
 
-        return (node, number);
+        return at;
     }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    private Answers Ask<TDecision>(in TDecision decision, int choice, TreeShape node, int number)
-        where TDecision : struct, IDecision => sets[number].Ask(decision, node.Kind == NodeKind.StateTest ? 0 : choice);
 
     /// <summary>Above the first test of the choice, all of a state's choices go the same way.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private PossiblePlay PlayIn<TDecision>(in TDecision decision, TreeShape node, int number, ulong all)
+    private PossiblePlay PlayIn<TDecision>(in TDecision decision, Position at, ulong all)
         where TDecision : struct, IDecision
     {
-        while (node.Kind == NodeKind.StateTest)
+        while (at.Node.Kind == NodeKind.StateTest)
         {
-            var answers = sets[number].Ask(decision, 0);
+            var answers = options[at.Hole].Ask(decision, 0);
             if (answers == Answers.Both)
             {
-                return PlayIn(decision, node.Yes, number + 1, all).Or(PlayIn(decision, node.No, number + 1 + node.Yes.Tests, all), all);
+                return PlayIn(decision, at.Yes, all).Or(PlayIn(decision, at.No, all), all);
             }
 
-            (node, number) = answers == Answers.Yes ? (node.Yes, number + 1) : (node.No, number + 1 + node.Yes.Tests);
+            at = answers == Answers.Yes ? at.Yes : at.No;
         }
 
-        var verdicts = VerdictsOn(decision, 0, all, node, number);
+        var verdicts = VerdictsOn(decision, first: 0, all, at);
         return PossiblePlay.Of(all & ~verdicts.MaybeBad, verdicts.MaybeGood, all);
     }
 
     /// <summary>What a subtree may say of some choices. Bit 0 of each mask is the choice <paramref name="first"/>.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private Verdicts VerdictsOn<TDecision>(in TDecision decision, int first, ulong choices, TreeShape node, int number)
+    private Verdicts VerdictsOn<TDecision>(in TDecision decision, int first, ulong choices, Position at)
         where TDecision : struct, IDecision
     {
-        var (good, bad) = (0UL, 0UL);
-        while (!node.IsLeaf)
+        var verdicts = default(Verdicts);
+        while (!at.Node.IsLeaf)
         {
-            var (holding, failing) = (0UL, 0UL);
-            if (node.Kind == NodeKind.StateTest)
+            // Bit 0 of an answer is Yes and bit 1 is No, so these need no branch.
+            ulong mayHold = 0, mayFail = 0;
+            if (at.Node.Kind == NodeKind.StateTest)
             {
-                var answers = (ulong)sets[number].Ask(decision, 0);
-                (holding, failing) = (choices * (answers & 1), choices * (answers >> 1));
+                var answers = (ulong)options[at.Hole].Ask(decision, 0);
+                mayHold = choices * (answers & 1);
+                mayFail = choices * (answers >> 1);
+            }
+            else
+            {
+                for (var left = choices; left != 0; left &= left - 1)
+                {
+                    var bit = BitOperations.TrailingZeroCount(left);
+                    var answers = (ulong)options[at.Hole].Ask(decision, first + bit);
+                    mayHold |= (answers & 1) << bit;
+                    mayFail |= (answers >> 1) << bit;
+                }
             }
 
-            for (var left = node.Kind == NodeKind.ChoiceTest ? choices : 0; left != 0; left &= left - 1)
+            if (mayHold != 0 && mayFail != 0)
             {
-                var bit = BitOperations.TrailingZeroCount(left);
-                var answers = (ulong)sets[number].Ask(decision, first + bit);
-                (holding, failing) = (holding | ((answers & 1) << bit), failing | ((answers >> 1) << bit));
+                verdicts = verdicts.Or(at.Node.Yes.IsLeaf ? Verdicts.Of(at.Node.Yes, mayHold) : VerdictsOn(decision, first, mayHold, at.Yes));
             }
 
-            if (holding != 0 && failing != 0)
-            {
-                var ofYes = node.Yes.IsLeaf ? Verdicts.Of(node.Yes, holding) : VerdictsOn(decision, first, holding, node.Yes, number + 1);
-                (good, bad) = (good | ofYes.MaybeGood, bad | ofYes.MaybeBad);
-            }
-
-            (node, number, choices) = failing == 0 ? (node.Yes, number + 1, holding) : (node.No, number + 1 + node.Yes.Tests, failing);
+            at = mayFail == 0 ? at.Yes : at.No;
+            choices = mayFail == 0 ? mayHold : mayFail;
         }
 
-        var last = Verdicts.Of(node, choices);
-        return new Verdicts(good | last.MaybeGood, bad | last.MaybeBad);
+        return verdicts.Or(Verdicts.Of(at.Node, choices));
     }
 
-    private DecisionTree ToTree(TreeShape node, int number, bool isController)
+    private DecisionTree ToTree(Position at, bool isController) => at.Node.Kind switch
     {
-        if (node.IsLeaf)
-        {
-            return DecisionTree.Leaf(node.Kind == NodeKind.Good);
-        }
+        NodeKind.Good or NodeKind.Bad => DecisionTree.Leaf(at.Node.Kind == NodeKind.Good),
+        NodeKind.ChoiceTest when isController => DecisionTree.Take(options[at.Hole].FirstTest),
+        _ => DecisionTree.Split(options[at.Hole].FirstTest!, ToTree(at.Yes, isController), ToTree(at.No, isController)),
+    };
 
-        if (isController && node.Kind == NodeKind.ChoiceTest)
-        {
-            return DecisionTree.Take(sets[number].FirstTest);
-        }
+    /// <summary>A node of the shape, with the number of its hole.</summary>
+    private readonly record struct Position(TreeShape Node, int Hole)
+    {
+        public Position Yes => new(Node.Yes, Hole + 1);
 
-        var (yes, no) = (ToTree(node.Yes, number + 1, isController), ToTree(node.No, number + 1 + node.Yes.Tests, isController));
-        return DecisionTree.Split(sets[number].FirstTest!, yes, no);
+        public Position No => new(Node.No, Hole + 1 + Node.Yes.Tests);
+
+        /// <summary>The choice that this node's test is asked of. A test of the state is asked of the first.</summary>
+        public int Reads(int choice) => Node.Kind == NodeKind.StateTest ? 0 : choice;
     }
 
+    /// <summary>The choices that some member calls good, and those that some member calls bad, as bit masks.</summary>
     private readonly record struct Verdicts(ulong MaybeGood, ulong MaybeBad)
     {
         [MethodImpl(MethodImplOptions.AggressiveInlining)]
         public static Verdicts Of(TreeShape leaf, ulong choices) => leaf.Kind == NodeKind.Good ? new(choices, 0) : new(0, choices);
+
+        [MethodImpl(MethodImplOptions.AggressiveInlining)]
+        public Verdicts Or(Verdicts other) => new(MaybeGood | other.MaybeGood, MaybeBad | other.MaybeBad);
     }
 }

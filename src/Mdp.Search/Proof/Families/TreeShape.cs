@@ -9,14 +9,23 @@ internal enum NodeKind
 }
 
 /// <summary>
-/// A tree without its tests: each inner node says only whether it looks at the choice. A controller's leaf is a test of the choice over a good
-/// and a bad leaf. Inner nodes are numbered in preorder.
+/// A tree without its tests. Each inner node is a hole, which says only whether its test looks at the choice. Holes are numbered in preorder.
+/// A controller's leaf is a test of the choice over a good and a bad leaf.
 /// </summary>
 internal sealed class TreeShape
 {
-    private TreeShape(NodeKind kind) => (Kind, Yes, No) = (kind, this, this);
+    private TreeShape(NodeKind leaf)
+    {
+        Kind = leaf;
+        (Yes, No) = (this, this);
+    }
 
-    private TreeShape(NodeKind kind, TreeShape yes, TreeShape no) => (Kind, Yes, No, Tests) = (kind, yes, no, 1 + yes.Tests + no.Tests);
+    private TreeShape(NodeKind kind, TreeShape yes, TreeShape no)
+    {
+        Kind = kind;
+        (Yes, No) = (yes, no);
+        Tests = 1 + yes.Tests + no.Tests;
+    }
 
     public NodeKind Kind { get; }
 
@@ -28,16 +37,16 @@ internal sealed class TreeShape
 
     public bool IsLeaf => Tests == 0;
 
-    /// <summary>The child that can swap its test with this node's, leaving the shape and every verdict as they are.</summary>
-    public TreeShape? Twin => CompareWithChain() == 0 ? Rest : null;
+    /// <summary>Whether this node can swap its test with its inner child's, as in an "and" or an "or", and leave the shape as it is.</summary>
+    public bool CommutesWithChild => CompareWithChild() == 0;
 
     private static TreeShape Good => new(NodeKind.Good);
 
     private static TreeShape Bad => new(NodeKind.Bad);
 
-    private TreeShape Leaf => Yes.IsLeaf ? Yes : No;
+    private TreeShape LeafChild => Yes.IsLeaf ? Yes : No;
 
-    private TreeShape Rest => Yes.IsLeaf ? No : Yes;
+    private TreeShape InnerChild => Yes.IsLeaf ? No : Yes;
 
     /// <summary>Shapes such that every tree of this many tests plays like a tree of one of them, or like a smaller tree.</summary>
     public static IEnumerable<TreeShape> OfTrees(int tests) => Trees(tests, isBelowChoiceTest: false);
@@ -50,7 +59,7 @@ internal sealed class TreeShape
 
     public IEnumerable<TreeShape> InnerNodes() => IsLeaf ? [] : [this, .. Yes.InnerNodes(), .. No.InnerNodes()];
 
-    /// <summary>With only tests of the state above it, a leaf judges all of a state's choices alike, and so plays the same if it is bad.</summary>
+    /// <summary>A leaf with only tests of the state above it plays all choices, whether it is good or bad. So only the good one is listed.</summary>
     private static IEnumerable<TreeShape> Trees(int tests, bool isBelowChoiceTest)
     {
         if (tests == 0)
@@ -65,21 +74,21 @@ internal sealed class TreeShape
                from no in Trees(tests - 1 - inYes, isBelow)
                where !(yes.IsLeaf && yes.Kind == no.Kind)
                let shape = new TreeShape(kind, yes, no)
-               where shape.CompareWithChain() is null or <= 0
+               where shape.CompareWithChild() is null or <= 0
                select shape;
     }
 
     /// <summary>
     /// Two tests in a row that lead to the same leaf may come in either order. This compares their places in the one order that is kept:
-    /// tests of the state first, and then those whose leaf is on the side of yes. Null where this node starts no such chain.
+    /// tests of the state first, and then those whose leaf is on the side of yes. Null where this node and its child are no such pair.
     /// </summary>
-    private int? CompareWithChain()
+    private int? CompareWithChild()
     {
-        if (Yes.IsLeaf == No.IsLeaf || (Rest.Yes.Kind != Leaf.Kind && Rest.No.Kind != Leaf.Kind))
+        if (Yes.IsLeaf == No.IsLeaf || (InnerChild.Yes.Kind != LeafChild.Kind && InnerChild.No.Kind != LeafChild.Kind))
         {
             return null;
         }
 
-        return (Kind, No.IsLeaf).CompareTo((Rest.Kind, Rest.No.Kind == Leaf.Kind));
+        return (Kind, No.IsLeaf).CompareTo((InnerChild.Kind, InnerChild.No.Kind == LeafChild.Kind));
     }
 }
