@@ -57,8 +57,7 @@ internal sealed class RepeatCheck(Exploration space, Budget budget, bool keepsFi
         {
             RepeatFirst();
             RepeatInitialState();
-            var states = first.TakeWhile(_ => !budget.IsSpent).Select(answer => space.ValuesOf(answer.State));
-            (space.Model as IHostModel)?.RequireSuccessorsUnchanged(states);
+            WatchSuccessors();
             first.Clear();
         }
     }
@@ -95,6 +94,14 @@ internal sealed class RepeatCheck(Exploration space, Budget budget, bool keepsFi
     {
         space.Expand(answer.State, scratch);
         answer.RequireSame(new StateAnswer(space, scratch, 0));
+    }
+
+    private void WatchSuccessors()
+    {
+        foreach (var answer in first.TakeWhile(_ => !budget.IsSpent))
+        {
+            (space.Model as IHostModel)?.RequireSuccessorsUnchanged(space.ValuesOf(answer.State));
+        }
     }
 
     private void RepeatInitialState()

@@ -12,7 +12,7 @@ internal sealed record RankedColumn(Feature Feature, int[] Levels, int[] Ranks)
     /// Ranks the cells in place. With more levels than <paramref name="mostRanks"/>, neighbours share a rank, which stands for the greatest of them.
     /// </summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static RankedColumn Of(Feature feature, int[] cells, int mostRanks = int.MaxValue)
+    public static RankedColumn Of(Feature feature, int[] cells, int? mostRanks = null)
     {
         var seen = new HashSet<int>();
         for (var row = 0; row < cells.Length; row++)
@@ -23,13 +23,18 @@ internal sealed record RankedColumn(Feature Feature, int[] Levels, int[] Ranks)
             }
         }
 
-        int[] levels = [.. seen.Order().Chunk((seen.Count / mostRanks) + 1).Select(group => group[^1])];
-        var (level, rank) = (levels.FirstOrDefault(), 0);
+        var levelsInRank = mostRanks is { } most ? (seen.Count / most) + 1 : 1;
+        int[] levels = [.. seen.Order().Chunk(levelsInRank).Select(group => group[^1])];
+
+        // Neighbouring rows often have one level, so the last look-up is kept.
+        var level = levels.FirstOrDefault();
+        var rank = 0;
         foreach (ref var cell in cells.AsSpan())
         {
             if (cell != level)
             {
-                var found = levels.AsSpan().BinarySearch(level = cell);
+                level = cell;
+                var found = levels.AsSpan().BinarySearch(level);
                 rank = found < 0 ? ~found : found;
             }
 

@@ -1,6 +1,6 @@
 namespace Mdp.Core;
 
-/// <summary>The features that a tree may test on a model, or on a plain table.</summary>
+/// <summary>The features that a tree may test on a model, or on a plain table. It offers them, and finds them by name.</summary>
 /// <param name="variables">What a state lists.</param>
 /// <param name="model">The model, if there is one.</param>
 internal sealed class Vocabulary(IReadOnlyList<Variable> variables, IModel? model)
@@ -9,70 +9,100 @@ internal sealed class Vocabulary(IReadOnlyList<Variable> variables, IModel? mode
 
     public IReadOnlyList<Variable> Variables => variables;
 
+    /// <summary>The model, if it was read from a language whose conditions it can compile.</summary>
     public ISourceModel? Source => model as ISourceModel;
 
-    public Hosts.RecordFeatures? Record => (model as IRecordModel)?.Features;
+    /// <summary>The model, if the host's code gives it further features.</summary>
+    public IFeatureSource? Host => model as IFeatureSource;
+
+    public IFeatureSource? Record => Host;
 
     /// <summary>Whether features may be read from any thread. A host's own code may not.</summary>
-    public bool IsThreadSafe => model is not IFeatureSource || model.IsThreadSafe;
+    public bool IsThreadSafe => Host is null || model!.IsThreadSafe;
+
+    /// <summary>What stands between the conjuncts of a condition in the model's language.</summary>
+    public string And => Host is null ? " & " : " && ";
 
     public IEnumerable<Feature> Visible => variables.Select(Feature.Of).Where(feature => !feature.Column.IsHidden);
 
     public static Vocabulary Of(StateSpace space) => new(space.Layout.Variables, space.Model);
 
     /// <summary>The features that are on offer without being asked for, where some states of a space are met.</summary>
-    public static List<Feature> Offered(StateSpace space, IEnumerable<int> states) =>
-        [.. Of(space).Visible, .. (space.Model as IFeatureSource)?.Offer(states.Select(space.ValuesOf), space.Kinds) ?? []];
-
-    /// <summary>The number that a tree names, or null.</summary>
-    public Feature? FindNumber(string name) =>
-        Visible.FirstOrDefault(feature => feature.Name == name) ?? ((model as IFeatureSource)?.Find(name) is { IsCondition: false } own ? own : null);
-
-    /// <summary>The condition that a tree names. A comparison of two variables needs no source language.</summary>
-    /// <exception cref="InputException">The model has no such condition.</exception>
-    public Feature Condition(string text)
+    public static List<Feature> Offered(StateSpace space, IEnumerable<int> states)
     {
-        if ((model as IFeatureSource)?.Find(text) is { IsCondition: true } own)
-        {
-            return own;
-        }
-
-        return Feature.Condition(text, AsComparison(text) switch
-        {
-            { Symbol: "<=", Left: var a, Right: var b } => state => state[a] <= state[b],
-            { Symbol: "<", Left: var a, Right: var b } => state => state[a] < state[b],
-            { Left: var a, Right: var b } => state => state[a] == state[b],
-            null => Source?.Compile(text) ?? throw new InputException(
-                Record?.FaultOf(text) ?? "a model without a source can only compare two of its variables, with <, <= or ="),
-        });
+        var vocabulary = Of(space);
+        return [.. vocabulary.Visible, .. vocabulary.Host?.Offer(states.Select(space.ValuesOf), space.Kinds).Features ?? []];
     }
 
-    public Comparison? AsComparison(string text)
+    /// <summary>What a stored test means on this model.</summary>
+    /// <exception cref="InputException">The model has nothing of that name.</exception>
+    public FeatureTest Resolve(IStoredTest test) => test.Resolve(this);
+
+    /// <summary>The place in the state of a visible variable, or null.</summary>
+    public int? IndexOf(string name)
     {
-        foreach (var symbol in (string[])["<=", "<", "="])
+        for (var index = 0; index < variables.Count; index++)
         {
-            if (text.Split(symbol, StringSplitOptions.TrimEntries) is [var left, var right] && IndexOf(left) is { } a && IndexOf(right) is { } b)
+            if (variables[index].Name == name && !variables[index].IsHidden)
             {
-                return new Comparison(a, symbol, b);
+                return index;
             }
         }
 
         return null;
     }
 
-    public int? IndexOf(string name) => Visible.FirstOrDefault(feature => feature.Name == name)?.Index;
+    /// <summary>The number that a tree names, or null.</summary>
+    public Feature? FindNumber(string name)
+    {
+        if (IndexOf(name) is { } index)
+        {
+            return Feature.Of(variables[index], index);
+        }
 
-    /// <summary>Comparisons of two of the model's variables whose ranges overlap, the most alike first.</summary>
+        return Host?.Find(name) is { IsCondition: false } own ? own : null;
+    }
+
+    /// <summary>The condition that a tree names. A comparison of two variables needs no source language.</summary>
+    /// <exception cref="InputException">The model has no such condition.</exception>
+    public Feature Condition(string text)
+    {
+        if (Host?.Find(text) is { IsCondition: true } own)
+        {
+            return own;
+        }
+
+        if (AsComparison(text) is { } comparison)
+        {
+            return Feature.Condition(text, state => comparison.Holds(state, null));
+        }
+
+        return Feature.Condition(text, Source?.Compile(text) ?? throw new InputException(
+            Host?.FaultOf(text) ?? "a model without a source can only compare two of its variables, with <, <= or ="));
+    }
+
+    /// <summary>The text as a test of the order of two variables, if it is two with <c>&lt;</c>, <c>&lt;=</c> or <c>=</c> between them.</summary>
+    public FeatureTest? AsComparison(string text)
+    {
+        return With("<=", Relation.AtMost, 0) ?? With("<", Relation.AtMost, -1) ?? With("=", Relation.Equal, 0);
+
+        FeatureTest? With(string symbol, Relation relation, int order) =>
+            text.Split(symbol, StringSplitOptions.TrimEntries) is [var first, var second] && IndexOf(first) is { } left && IndexOf(second) is { } right
+                ? new FeatureTest(Feature.OrderOf(new Operands(variables[left], left, variables[right], right)), relation, order)
+                : null;
+    }
+
+    /// <summary>Comparisons of two of the model's variables whose ranges overlap, those with the most alike ranges first.</summary>
     public IEnumerable<string> Comparisons()
     {
         var compared = (model?.Variables ?? variables)
             .Where(variable => !variable.IsHidden && variable.ValueNames is null && variable.Min < variable.Max).Take(MostComparedVariables).ToList();
-        return compared.SelectMany((a, i) => compared.Skip(i + 1).Select(b => (A: a, B: b)))
-            .Where(pair => pair.A.IsBoolean == pair.B.IsBoolean && pair.A.Min < pair.B.Max && pair.B.Min < pair.A.Max)
-            .OrderBy(pair => Math.Abs((long)pair.A.Max - pair.B.Max) + Math.Abs((long)pair.A.Min - pair.B.Min))
-            .SelectMany(pair => (pair.A.IsBoolean ? ["="] : (string[])["=", "<", "<="]).Select(symbol => pair.A.Name + symbol + pair.B.Name));
+        return
+            from left in compared
+            from right in compared.Skip(compared.IndexOf(left) + 1)
+            where left.Overlaps(right)
+            orderby Math.Abs((long)left.Max - right.Max) + Math.Abs((long)left.Min - right.Min)
+            from symbol in left.IsBoolean ? ["="] : (string[])["=", "<", "<="]
+            select left.Name + symbol + right.Name;
     }
 }
-
-/// <summary>Two variables by their places in the state, with <c>&lt;</c>, <c>&lt;=</c> or <c>=</c> between them.</summary>
-internal sealed record Comparison(int Left, string Symbol, int Right);

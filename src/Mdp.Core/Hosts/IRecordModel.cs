@@ -9,17 +9,21 @@ internal interface IRecordModel : IHostModel, IFeatureSource
 
     RecordFeatures Features => System.Features;
 
+    IReadOnlyCollection<string>? IFeatureSource.Labels => Features.Labels;
+
     long IHostModel.StoredBytes => System.StoredBytes;
 
     int IHostModel.SizeOf(ReadOnlySpan<int> state) => System.SizeOf(state);
 
     IEnumerable<Magnitude> IHostModel.MagnitudesOf(int[] state) => System.MagnitudesOf(state);
 
-    void IHostModel.RequireSuccessorsUnchanged(IEnumerable<int[]> states) => System.RequireSuccessorsUnchanged(states);
+    void IHostModel.RequireSuccessorsUnchanged(int[] state) => System.RequireSuccessorsUnchanged(state);
 
-    IEnumerable<Feature> IFeatureSource.Offer(IEnumerable<int[]> states, IReadOnlyList<ChoiceKind> kinds) => Features.Offer(states, kinds);
+    FeatureOffer IFeatureSource.Offer(IEnumerable<int[]> states, IReadOnlyList<ChoiceKind> kinds) => Features.Offer(states, kinds);
 
     Feature? IFeatureSource.Find(string name) => Features.Find(name);
+
+    string? IFeatureSource.FaultOf(string text) => Features.FaultOf(text);
 }
 
 /// <summary>What lies behind a <c>RecordModel</c>.</summary>

@@ -22,9 +22,9 @@ internal interface IHostModel : IModel
     /// <summary>All that might grow without end in a state.</summary>
     IEnumerable<Magnitude> MagnitudesOf(int[] state) => [];
 
-    /// <summary>Asks for the choices of some states once more, and watches the objects that they hand over.</summary>
-    /// <exception cref="InputException">One of those is changed afterwards.</exception>
-    void RequireSuccessorsUnchanged(IEnumerable<int[]> states)
+    /// <summary>Asks for a state's choices once more, and watches the objects that they lead to.</summary>
+    /// <exception cref="InputException">One of those was reused, and so is no longer what its choice was made with.</exception>
+    void RequireSuccessorsUnchanged(int[] state)
     {
     }
 }

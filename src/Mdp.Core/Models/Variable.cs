@@ -67,6 +67,12 @@ public sealed class Variable
 
     internal Variable InCSharp() => new(Name, Min, Max) { IsBoolean = IsBoolean, ValueNames = ValueNames, IsCSharp = true };
 
+    /// <summary>The same variable, where only the values from <paramref name="min"/> to <paramref name="max"/> occur.</summary>
+    internal Variable Narrowed(int min, int max) => new(Name, min, max) { IsCSharp = IsCSharp };
+
+    /// <summary>Whether both are Booleans or both numbers, and either may be the greater.</summary>
+    internal bool Overlaps(Variable other) => IsBoolean == other.IsBoolean && Min < other.Max && other.Min < Max;
+
     /// <summary>The names of the values from <paramref name="low"/> to <paramref name="high"/>, in their order.</summary>
     internal string[] NamesBetween(long low, long high) =>
         [.. ValueNames?.Where(value => value.Key >= low && value.Key <= high).OrderBy(value => value.Key).Select(value => value.Value) ?? []];

@@ -60,7 +60,7 @@ internal sealed class RankedTable
         }
 
         var column = Columns[feature];
-        return column.Feature.IsCondition ? new ExpressionTest(column.Feature.Name) : VariableTest.On(column.Feature.Column, column.Levels[rank]);
+        return column.Feature.ToTest<TreeTest>(column.Levels[rank]);
     }
 }
 

@@ -7,7 +7,11 @@ public sealed class ChoiceTestTable
 {
     private readonly int[][] ofKind;
 
-    private ChoiceTestTable(TreeTest[] tests, int[][] ofKind) => (Tests, this.ofKind) = (tests, ofKind);
+    private ChoiceTestTable(TreeTest[] tests, int[][] ofKind)
+    {
+        Tests = tests;
+        this.ofKind = ofKind;
+    }
 
     /// <summary>The tests, the most readable first: labels, modules, commands with their copies, and single commands.</summary>
     public IReadOnlyList<TreeTest> Tests { get; }
@@ -17,7 +21,7 @@ public sealed class ChoiceTestTable
     {
         var originals = kinds.SelectMany(kind => kind.Commands).Select(command => command.CopyOf).OfType<string>().ToHashSet();
         var holding = kinds.Select(kind => TestsOf(kind, originals).Distinct().ToList()).ToList();
-        TreeTest[] tests = [.. holding.SelectMany(own => own).Distinct().OrderBy(test => test.Awkwardness)];
+        TreeTest[] tests = [.. holding.SelectMany(own => own).Distinct().OrderBy(test => test.ReadingEffort())];
         var numbers = tests.Index().ToDictionary(test => test.Item, test => test.Index);
         return new ChoiceTestTable(tests, [.. holding.Select(own => own.Select(test => numbers[test]).ToArray())]);
     }

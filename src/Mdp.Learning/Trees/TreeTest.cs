@@ -1,16 +1,20 @@
+using System.ComponentModel;
 using Mdp.Core;
 
 namespace Mdp.Learning;
 
 /// <summary>A question about a state and a choice.</summary>
-public abstract record TreeTest
+public abstract record TreeTest : IStoredTest<TreeTest>
 {
     private protected TreeTest()
     {
     }
 
     /// <summary>How hard the test is to read, from 0 for a label. Among equal trees, the one with the least sum is preferred.</summary>
-    public int Awkwardness => this switch
+    [EditorBrowsable(EditorBrowsableState.Never)]
+    public int Awkwardness => this.ReadingEffort();
+
+    int IStoredTest.Effort => this switch
     {
         ActionTest => 0,
         VariableTest or ModuleTest => 1,
@@ -23,6 +27,11 @@ public abstract record TreeTest
 
     /// <summary>Whether the test holds for a kind of choice in every state. A test that looks at the state never does.</summary>
     public bool HoldsFor(ChoiceKind kind) => Holds(kind ?? throw new ArgumentNullException(nameof(kind)));
+
+    static TreeTest IStoredTest<TreeTest>.Of(Feature feature, int threshold) =>
+        feature.IsCondition ? new ExpressionTest(feature.Name) : VariableTest.On(feature.Column, threshold);
+
+    FeatureTest IStoredTest.Resolve(Vocabulary vocabulary) => new TestResolver(vocabulary, "tests").Resolve(this, place: null);
 
     internal virtual bool Holds(ChoiceKind kind) => false;
 
@@ -78,6 +87,6 @@ public sealed record CommandTest(string Module, int Command, bool Copies = false
     internal bool Covers(ModuleCommand command) => command.Number == Command && (command.Module == Module || (Copies && command.CopyOf == Module));
 }
 
-/// <summary>Holds where a PRISM expression holds in the state.</summary>
+/// <summary>Holds where a condition holds: a PRISM expression, or for a model in C# one of its tests.</summary>
 /// <param name="Expression">The expression.</param>
 public sealed record ExpressionTest(string Expression) : TreeTest;

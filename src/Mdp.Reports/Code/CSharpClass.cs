@@ -12,7 +12,7 @@ internal sealed class CSharpClass(Explanation result, string home, string name)
     private const int Width = 116;
 
     private readonly CSharpTests tests = result.Chain.Space.Model is IRecordModel record
-        ? new TypedTests(result, record.Features, new CodeScope(home))
+        ? new TypedTests(result, record, new CodeScope(home))
         : new NamedTests(result, new CodeScope(home));
 
     private readonly List<string> body = [];

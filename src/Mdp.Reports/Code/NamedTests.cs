@@ -38,9 +38,9 @@ internal sealed partial class NamedTests(Explanation result, CodeScope scope) : 
 
     private string Expression(string text)
     {
-        if (vocabulary.AsComparison(text) is var (left, symbol, right))
+        if (vocabulary.AsComparison(text) is { } comparison)
         {
-            return $"{NameOf(left)} {(symbol == "=" ? "==" : symbol)} {NameOf(right)}";
+            return comparison.CodeOfOrder(NameOf);
         }
 
         // Arithmetic is in 64 bits, as the model's is. A comparison alone needs no more than it has.

@@ -11,25 +11,27 @@ namespace Mdp.Reports;
 internal static class PlainTests
 {
     /// <summary>Whether a vector of integers and a label are all that the tree needs, and mean the same in every process.</summary>
-    public static bool Suffice(Explanation result) => result.Chain.Space.Model is not IRecordModel
-        || (result.Chain.Space.Model.Variables.All(variable => variable.IsNumber)
-            && result.Tree.Preorder().All(node => FeatureOf(node.Test, Vocabulary.Of(result.Chain.Space))?.ReadsChoice != true));
-
-    /// <summary>The host's feature that a test asks about, unless that is a variable.</summary>
-    public static Feature? FeatureOf(TreeTest? test, Vocabulary vocabulary) => test switch
+    public static bool Suffice(Explanation result)
     {
-        VariableTest threshold when vocabulary.IndexOf(threshold.Variable) is null => vocabulary.Record?.FindNumber(threshold.Variable),
-        ExpressionTest expression => vocabulary.Record?.Find(expression.Expression),
+        var vocabulary = Vocabulary.Of(result.Chain.Space);
+        return vocabulary.Variables.All(variable => variable.IsNumber)
+            && result.Tree.Preorder().All(node => AsComputed(node.Test, vocabulary)?.Feature.ReadsChoice != true);
+    }
+
+    /// <summary>What a test means, if it asks about a feature of the host's that is no variable.</summary>
+    public static FeatureTest? AsComputed(TreeTest? test, Vocabulary vocabulary) => test switch
+    {
+        VariableTest threshold when vocabulary.IndexOf(threshold.Variable) is null => vocabulary.Resolve(test),
+        ExpressionTest condition when vocabulary.Host?.Find(condition.Expression) is not null => vocabulary.Resolve(test),
         _ => null,
     };
 
-    public static string CodeOf(TreeTest test, StateSpace space, Func<bool, string> truth)
+    public static string CodeOf(FeatureTest test, StateSpace space, Func<bool, string> truth)
     {
-        var feature = FeatureOf(test, Vocabulary.Of(space))!;
         var table = new SampleTable(space.Layout.Variables.Select((_, index) => new Variable($"state[{index}]")));
         foreach (var values in Enumerable.Range(0, space.Count).Select(space.ValuesOf))
         {
-            table.Add(values, feature.Level(values, null) <= ((test as VariableTest)?.AtMost ?? 0));
+            table.Add(values, test.Holds(values, null));
         }
 
         return Code(Id3.Learn(table));

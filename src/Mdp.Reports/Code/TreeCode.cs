@@ -8,6 +8,8 @@ namespace Mdp.Reports;
 /// <summary>The tree as one function in C or C#. The model's names appear only in comments and strings, so no name can break the code.</summary>
 internal sealed class TreeCode(Explanation result, bool isC)
 {
+    private const int CommentWidth = 110;
+
     private readonly IReadOnlyList<Variable> variables = result.Chain.Space.Layout.Variables;
     private readonly List<ModuleCommand> modules = [.. result.Words.Wording.Commands.DistinctBy(command => command.Module)];
     private readonly Vocabulary vocabulary = Vocabulary.Of(result.Chain.Space);
@@ -21,23 +23,22 @@ internal sealed class TreeCode(Explanation result, bool isC)
                 ? throw new UnsupportedInputException("C cannot read this model's states and actions; export the tree as C#")
                 : result.ToCSharp("ExplanationTree");
         }
-        foreach (var line in Markup.Wrap(result.Summary, 110).Concat(Legend()))
-        {
-            lines.Add(Comment(line));
-        }
 
-        lines.AddRange((isC, result.Tree.IsController) switch
-        {
-            (true, true) => ["#include <stddef.h>", "", "const char *choose(const int *state)", "{", "    (void)state;"],
-            (true, false) => ["#include <string.h>", "", "int is_good(const int *state, const char *action, const int *commands)",
-                "{", "    (void)state, (void)action, (void)commands;"],
-            (false, true) =>
-                ["#nullable enable", "public static class ExplanationTree", "{", "    public static string? Choose(int[] state)", "    {"],
-            _ => ["public static class ExplanationTree", "{", "    public static bool IsGood(int[] state, string action, int[] commands)", "    {"],
-        });
+        lines.AddRange(Markup.Wrap(result.Summary, CommentWidth).Concat(Legend()).Select(Comment));
+        lines.AddRange(isC ? HeadInC() : HeadInCSharp());
         Write(result.Tree, 0, isC ? "    " : "        ");
-        return string.Join('\n', [.. lines, .. isC ? (string[])["}"] : ["    }", "}"], ""]);
+        lines.AddRange(isC ? ["}", ""] : ["    }", "}", ""]);
+        return string.Join('\n', lines);
     }
+
+    private string[] HeadInC() => result.Tree.IsController
+        ? ["#include <stddef.h>", "", "const char *choose(const int *state)", "{", "    (void)state;"]
+        : ["#include <string.h>", "", "int is_good(const int *state, const char *action, const int *commands)", "{",
+            "    (void)state, (void)action, (void)commands;"];
+
+    private string[] HeadInCSharp() => result.Tree.IsController
+        ? ["#nullable enable", "public static class ExplanationTree", "{", "    public static string? Choose(int[] state)", "    {"]
+        : ["public static class ExplanationTree", "{", "    public static bool IsGood(int[] state, string action, int[] commands)", "    {"];
 
     /// <summary>In C a line that ends in a backslash, or in its trigraph, would swallow the next.</summary>
     private static string Comment(string text) => ("// " + PlainText.Of(text)).TrimEnd() + (text.TrimEnd() is [.., '\\' or '/'] ? "." : "");
@@ -58,13 +59,15 @@ internal sealed class TreeCode(Explanation result, bool isC)
 
     private void Write(DecisionTree node, int number, string indent)
     {
-        for (; !node.IsLeaf; (node, number) = (node.No!, number + 1 + node.Yes!.Size))
+        while (!node.IsLeaf)
         {
-            var caveat = PlainTests.FeatureOf(node.Test, vocabulary) is null ? "" : ", written out for the explored states";
+            var caveat = PlainTests.AsComputed(node.Test, vocabulary) is null ? "" : ", written out for the explored states";
             lines.AddRange(
                 [indent + Comment(result.Words.Wording.Describe(node.Test) + caveat), $"{indent}if ({Condition(node.Test)})", indent + "{"]);
             Write(node.Yes, number + 1, indent + "    ");
             lines.AddRange([indent + "}", ""]);
+            number += 1 + node.Yes.Size;
+            node = node.No;
         }
 
         lines.Add($"{indent}return {Answer(node)}; {Comment(result.Words.OfLeaf(number))}");
@@ -77,27 +80,38 @@ internal sealed class TreeCode(Explanation result, bool isC)
         null => Truth(leaf.IsGood),
     };
 
-    private string Truth(bool value) => isC ? (value ? "1" : "0") : value ? "true" : "false";
+    private string Truth(bool value) => value switch
+    {
+        true => isC ? "1" : "true",
+        false => isC ? "0" : "false",
+    };
 
     private string Condition(TreeTest test) => test switch
     {
-        _ when PlainTests.FeatureOf(test, vocabulary) is not null => PlainTests.CodeOf(test, result.Chain.Space, Truth),
+        _ when PlainTests.AsComputed(test, vocabulary) is { } computed => PlainTests.CodeOf(computed, result.Chain.Space, Truth),
         VariableTest variable => $"state[{vocabulary.IndexOf(variable.Variable)}] <= {Numbers.Whole(variable.AtMost)}",
         ActionTest action => isC ? $"strcmp(action, {Literal(action.Action)}) == 0" : $"action == {Literal(action.Action)}",
         ModuleTest module => $"commands[{modules.FindIndex(command => command.Module == module.Module)}] != 0",
-        CommandTest command =>
-            string.Join(" || ", modules.Index().Where(module => command.HoldsFor(new ChoiceKind(null, module.Item with { Number = command.Command })))
-                .Select(
-                module => $"commands[{module.Index}] == {command.Command}")),
-        _ => vocabulary.AsComparison(((ExpressionTest)test).Expression) is var (left, symbol, right)
-            ? $"state[{left}] {(symbol == "=" ? "==" : symbol)} state[{right}]"
-            : ((IModelOrigin)result.Chain.Space.Model).CodeOf(((ExpressionTest)test).Expression, isC),
+        CommandTest command => string.Join(" || ", ModulesWith(command).Select(module => $"commands[{module}] == {command.Command}")),
+        _ => Expression(((ExpressionTest)test).Expression),
     };
 
+    /// <summary>The places of the modules that have a command, or a copy of it.</summary>
+    private IEnumerable<int> ModulesWith(CommandTest test) =>
+        Enumerable.Range(0, modules.Count).Where(module => test.HoldsFor(new ChoiceKind(null, modules[module] with { Number = test.Command })));
+
+    private string Expression(string text) =>
+        vocabulary.AsComparison(text)?.CodeOfOrder(index => $"state[{index}]") ?? ((IModelOrigin)result.Chain.Space.Model).CodeOf(text, isC);
+
+    /// <summary>A string. C escapes its bytes, and C# its UTF-16 units. A question mark might start a trigraph of C.</summary>
     private string Literal(string text)
     {
         var units = isC ? Encoding.UTF8.GetBytes(text).Select(unit => (char)unit) : text;
-        return '"' + string.Concat(units.Select(unit => unit is >= ' ' and <= '~' and not ('"' or '\\' or '?') ? unit.ToString()
-            : isC ? "\\" + Convert.ToString(unit, 8).PadLeft(3, '0') : $"\\u{(int)unit:x4}")) + '"';
+        return '"' + string.Concat(units.Select(unit => unit switch
+        {
+            >= ' ' and <= '~' and not ('"' or '\\' or '?') => unit.ToString(),
+            _ when isC => "\\" + Convert.ToString(unit, 8).PadLeft(3, '0'),
+            _ => $"\\u{(int)unit:x4}",
+        })) + '"';
     }
 }

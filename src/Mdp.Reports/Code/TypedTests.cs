@@ -8,18 +8,53 @@ namespace Mdp.Reports;
 /// <summary>The tests of a model in C#, over its own state and action.</summary>
 internal sealed class TypedTests : CSharpTests
 {
-    private readonly RecordFeatures features;
+    private readonly TypedCode code;
     private readonly Vocabulary vocabulary;
     private readonly int modelWidth;
 
-    public TypedTests(Explanation result, RecordFeatures features, CodeScope scope)
+    public TypedTests(Explanation result, IRecordModel model, CodeScope scope)
         : base(result.Tree, scope)
     {
-        var space = result.Chain.Space;
-        (this.features, vocabulary, modelWidth) = (features, Vocabulary.Of(space), space.Model.Variables.Count);
+        code = new TypedCode(model.Features, scope);
+        vocabulary = Vocabulary.Of(result.Chain.Space);
+        modelWidth = model.Variables.Count;
+        FindTestsThatThrow(result.Chain.Space);
+    }
 
-        // Only by running the tree is it known which of its tests throw, and where.
-        var policy = result.Tree.ToStrategy().PolicyOn(space);
+    /// <summary>The action itself where a label says all of it, and otherwise its type.</summary>
+    public override CSharpAnswer Taken => code switch
+    {
+        _ when Tree.Preorder().Any(node => node.Takes is not (null or ActionTest)) => base.Taken,
+        { LabelsAreActions: true } => new(code.ActionType + "?", "The action to take.", takes => code.ActionCalled(((ActionTest)takes).Action)),
+        { LabelsAreTypes: true } => new("System.Type?", "The type of the action to take.", takes => code.TypeCalled(((ActionTest)takes).Action)),
+        _ => base.Taken,
+    };
+
+    public override List<CSharpParameter> Parameters()
+    {
+        var state = new CSharpParameter(code.StateType, CodeScope.State, "The state.");
+        var action = new CSharpParameter(code.ActionType, CodeScope.Action, code.HasTypedActions ? "The choice's action." : "The choice's label.");
+        var features = code.FeatureParameters.Select(named => new CSharpParameter(named.Type, named.Name, $"The feature '{named.Feature}'."));
+        return Tree.IsController ? [state, .. base.Parameters(), .. features] : [state, action, .. base.Parameters(), .. features];
+    }
+
+    protected override string Of(TreeTest test) => test switch
+    {
+        // The objective's memory is no member of the state, so it is a parameter.
+        VariableTest threshold when vocabulary.IndexOf(threshold.Variable) is { } index && index >= modelWidth =>
+            Threshold(vocabulary.Variables[index], index, threshold.AtMost),
+        VariableTest threshold => code.AtMost(threshold.Variable, threshold.AtMost),
+        ExpressionTest { Expression: var text } =>
+            code.Condition(text) ?? vocabulary.AsComparison(text)!.CodeOfOrder(index => code.Value(vocabulary.Variables[index].Name)),
+        ActionTest action => code.HasLabel(action.Action),
+        ModuleTest module => HasModule(module.Module),
+        _ => Occurrence((CommandTest)test),
+    };
+
+    /// <summary>Only by running the tree is it known which of its tests throw. The model's features take note of it.</summary>
+    private void FindTestsThatThrow(StateSpace space)
+    {
+        var policy = Tree.ToStrategy().PolicyOn(space);
         for (var state = 0; state < space.Graph.StateCount; state++)
         {
             for (var choice = space.Graph.First[state]; choice < space.Graph.End[state]; choice++)
@@ -29,72 +64,9 @@ internal sealed class TypedTests : CSharpTests
         }
     }
 
-    /// <summary>The action itself where a label says all of it, and otherwise its type.</summary>
-    public override CSharpAnswer Taken => Action?.Shape switch
-    {
-        _ when Tree.Preorder().Any(node => node.Takes is not (null or ActionTest)) => base.Taken,
-        UnionShape union when union.Cases.Any(option => option.Shape.Width > 0 || !option.Shape.HasLiterals) =>
-            new("System.Type?", "The type of the action to take.",
-            takes => $"typeof({Scope.NameOf(LiteralParser.CaseCalled(union, ((ActionTest)takes).Action).Shape)})"),
-        (UnionShape or ScalarShape) and var shape => new(Scope.NameOf(shape) + "?", "The action to take.",
-            takes => Scope.Literal(shape, new LiteralParser(new TextCursor(((ActionTest)takes).Action)).Read(shape))),
-        _ => base.Taken,
-    };
+    /// <summary>In a model without commands, each label counts as a module; see <see cref="LabelledKinds"/>.</summary>
+    private string HasModule(string module) => code.HasLabel(!code.HasTypedActions && module == LabelledKinds.Unlabelled ? "" : module);
 
-    private ActionTerm? Action => features.Source.Action;
-
-    public override List<CSharpParameter> Parameters()
-    {
-        var (state, action) = (Scope.NameOf(features.Source.State.Shape), Action is null ? "string" : Scope.NameOf(Action.Shape));
-        return
-        [
-            new(state, CodeScope.State, "The state."),
-            .. Tree.IsController
-                ? []
-                : (CSharpParameter[])[new(action, CodeScope.Action, Action is null ? "The choice's label." : "The choice's action.")],
-            .. base.Parameters(),
-            .. Scope.Parameters.Select(named => new CSharpParameter(
-                $"System.Func<{state}, {(named.Key.ReadsAction ? action + ", " : "")}{TypeOf(named.Key.Shape)}>",
-                    named.Value, $"The feature '{named.Key.Name}'.")),
-        ];
-
-        string TypeOf(Shape shape) => Scope.NameOf(shape) + (shape is StoredShape { HasHeldNull: true, Type.IsValueType: false } ? "?" : "");
-    }
-
-    protected override string Of(TreeTest test) => test switch
-    {
-        VariableTest threshold when vocabulary.IndexOf(threshold.Variable) is { } index && index >= modelWidth =>
-            Threshold(vocabulary.Variables[index], index, threshold.AtMost),
-        VariableTest threshold => Scope.Caught(_ => Threshold(features.TermCalled(threshold.Variable), threshold.AtMost)),
-        ExpressionTest expression when features.FaultOf(expression.Expression) is null =>
-            Scope.Caught(features.ConditionCalled(expression.Expression).Code),
-        ExpressionTest expression when vocabulary.AsComparison(expression.Expression) is var (left, symbol, right) =>
-            $"{CodeOf(left)} {(symbol == "=" ? "==" : symbol)} {CodeOf(right)}",
-        ActionTest action => HasLabel(action.Action),
-        ModuleTest module => HasLabel(LabelOf(module.Module)),
-        _ => Occurrence((CommandTest)test),
-    };
-
-    private string LabelOf(string module) => Action is null && module == LabelledKinds.Unlabelled ? "" : module;
-
-    private string CodeOf(int variable) => features.TermCalled(vocabulary.Variables[variable].Name).Code(Scope);
-
-    private string Occurrence(CommandTest test) => $"{HasLabel(LabelOf(test.Module))} && "
+    private string Occurrence(CommandTest test) => $"{HasModule(test.Module)} && "
         + $"{Parameter("occurrence", "int", "occurrence", "Which of the state's choices with this action it is, from 1.")} == {test.Command}";
-
-    private string Threshold(Term term, int atMost) => term.Shape switch
-    {
-        BooleanShape => "!" + term.Code(Scope),
-        EnumShape named => $"{term.Code(Scope)} is "
-            + string.Join(" or ", named.Names.Keys.Where(value => value <= atMost).Select(value => Scope.Literal(named, [named.CellOf(value)]))),
-        _ => $"{term.Code(Scope)} <= {Numbers.Whole(atMost)}",
-    };
-
-    private string HasLabel(string label) => Action?.Shape switch
-    {
-        null or TextShape => $"{CodeScope.Action} == {CSharpText.Quote(label, '"')}",
-        UnionShape union => $"{CodeScope.Action} is {Scope.PatternOf(union, LiteralParser.CaseCalled(union, label))}",
-        ScalarShape scalar => $"{CodeScope.Action} == {Scope.Literal(scalar, new LiteralParser(new TextCursor(label)).Read(scalar))}",
-        _ => "true",
-    };
 }

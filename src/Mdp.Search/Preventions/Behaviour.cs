@@ -11,20 +11,24 @@ internal sealed class Behaviour
 
     private readonly RestrictedGraph graph;
     private readonly List<Site> taken;
-    private readonly List<Setting> settings;
+    private readonly List<string> values;
 
-    public Behaviour(MendedModels models, IEnumerable<SitePairs> sites, Func<int, int, bool> isRemoved)
+    public Behaviour(RestrictionSolver solver, IEnumerable<SitePairs> sites, ChoiceRemoval isRemoved)
     {
-        var space = models.Space;
-        graph = models.Without(isRemoved);
+        var space = solver.Space;
+        graph = solver.Without(isRemoved);
         taken = [.. sites.Where(site => site.Pairs.Exists(pair => graph.IsReached(pair.State) && !isRemoved(pair.State, pair.Choice)))
             .Select(site => site.Site)];
 
         // Only a set of cases says something by losing a value. A counter is expected to.
         var states = graph.Reached.FindAll(state => !IsFault(space, state));
-        settings = [.. space.Model.Variables.Index().Where(variable => !variable.Item.IsHidden && NumberProbe.IsSetOfCases(variable.Item)).SelectMany(
-            variable => states.Select(state => space.Layout.Read(space.KeyOf(state), variable.Index))
-                .Distinct().Order().Select(value => new Setting(variable.Item, value)))];
+        values =
+        [
+            .. from variable in space.Model.Variables.Index()
+               where !variable.Item.IsHidden && GuardFeature.IsSetOfCases(variable.Item)
+               from value in states.Select(state => space.Layout.Read(space.KeyOf(state), variable.Index)).Distinct().Order()
+               select $"{variable.Item.Name}={variable.Item.Format(value)}",
+        ];
     }
 
     public int States => graph.Reached.Count;
@@ -40,12 +44,10 @@ internal sealed class Behaviour
     public List<TreeTest> LostChoices(Behaviour harmless) => [.. harmless.taken.Except(taken).Select(site => site.Choice)];
 
     /// <summary>The values that variables no longer ever have, as <c>outcome=1</c>.</summary>
-    public List<string> LostValues(Behaviour harmless) =>
-        [.. harmless.settings.Except(settings).Select(setting => $"{setting.Variable.Name}={setting.Variable.Format(setting.Value)}")];
+    public List<string> LostValues(Behaviour harmless) => [.. harmless.values.Except(values)];
 
+    /// <summary>Whether runs end in a state, and as a strategy that wants to break the bound would have them.</summary>
     public static bool IsFault(StateSpace space, int state) =>
         space.Graph.Status[state] is StateStatus.Success or StateStatus.Failure
             && space.Goal.ValueOf(space.Graph.Status[state]).Lower == space.Goal.Best;
-
-    private sealed record Setting(Variable Variable, int Value);
 }

@@ -1,180 +1,124 @@
-using System.Numerics;
+using System.Runtime.InteropServices;
 
 namespace Mdp.Search;
 
-/// <summary>Finds short conjunctions that cover all the marked pairs of a site, and few of its others.</summary>
-internal sealed class ConjunctionLearner(SitePairs site, MendedModels models)
+/// <summary>Finds short conjunctions that cover all the blamed pairs of a site, and few of its others, by a beam search on a sample.</summary>
+internal sealed class ConjunctionLearner(SitePairs site, RestrictionSolver solver)
 {
-    public const int MostComparisons = 3;
-
-    private const int MostRows = 1024;
+    private const int MostConjuncts = 3;
+    private const int MostSampled = 1024;
     private const int BeamWidth = 12;
+
+    /// <summary>Where a conjunction misses blamed pairs outside the sample, so many of those join it, and the search is repeated.</summary>
+    private const int MostMissed = 128;
     private const int MostRounds = 4;
+
+    /// <summary>So many of the best single conjuncts are proposed, and so many of each greater length.</summary>
+    private const int ProposedSingles = 4;
+    private const int ProposedLonger = 2;
 
     /// <summary>Forbidding a pair that the mended model would still meet is this much worse than forbidding one that it would not.</summary>
     private const int WeightOfLivePair = 8;
 
+    private const long WorkToJoinWord = 4;
+    private const long WorkToTestPair = 8;
+    private const long WorkToRankValue = 20;
+
     /// <summary>The best few conjunctions of each length that are better than all shorter ones.</summary>
-    public List<Restriction> Learn(List<Pair> marked)
+    public List<Restriction> Learn(List<Pair> blamed)
     {
-        // A marked pair that only other marked pairs lead to need not be covered.
-        var isMarked = marked.Select(pair => pair.Choice).ToHashSet();
-        var mended = models.Without((_, choice) => isMarked.Contains(choice));
-        var needed = marked.FindAll(pair => mended.IsReached(pair.State));
-        var live = site.Pairs.FindAll(pair => mended.IsReached(pair.State) && !isMarked.Contains(pair.Choice));
-        var others = new Sample(site.Pairs, live);
-        var (sample, found) = (SitePairs.Spread(needed, MostRows).ToList(), new List<Restriction>());
-        for (var round = 0; round < MostRounds && sample.Count > 0 && !models.IsWornOut; round++)
+        // A blamed pair that only other blamed pairs lead to need not be covered.
+        var blamedChoices = blamed.Select(pair => pair.Choice).ToHashSet();
+        var mended = solver.Without((_, choice) => blamedChoices.Contains(choice));
+        var needed = blamed.FindAll(pair => mended.IsReached(pair.State));
+        var live = new Sample(site.Pairs.FindAll(pair => mended.IsReached(pair.State) && !blamedChoices.Contains(pair.Choice)));
+        var all = new Sample(site.Pairs);
+        var toCover = SitePairs.Spread(needed, MostSampled).ToList();
+        List<Restriction> found = [];
+        for (var round = 0; round < MostRounds && toCover.Count > 0 && !solver.Budget.MustStopProposing; round++)
         {
-            found = Search(sample, others);
-            var missed = found.Select(restriction => restriction.On(models.Space))
-                .SelectMany(isRemoved => SitePairs.Spread(needed.FindAll(pair => !isRemoved(pair.State, pair.Choice)), MostRows / 8)).ToList();
+            found = Search(toCover, live, all);
+            var missed = found.Select(restriction => restriction.On(solver.Space))
+                .SelectMany(isRemoved => SitePairs.Spread(needed.FindAll(pair => !isRemoved(pair.State, pair.Choice)), MostMissed)).ToList();
             if (missed.Count == 0)
             {
                 break;
             }
 
-            sample.AddRange(missed);
+            toCover.AddRange(missed);
         }
 
         return found;
     }
 
-    private List<Restriction> Search(List<Pair> marked, Sample others)
+    private List<Restriction> Search(List<Pair> toCover, Sample live, Sample all)
     {
-        var rows = new Rows(site, [.. marked, .. others.Live, .. others.All]);
-        var covering = Covering(marked, rows);
-        var (found, beam, best) =
-            (new List<Restriction>(), new List<Conjunction> { new([], rows.Everywhere(), double.MaxValue) }, Cost(rows.Everywhere(), []));
-        for (var length = 1; length <= MostComparisons; length++)
+        var sets = new PairSets(site, [.. toCover, .. live.Pairs, .. all.Pairs]);
+        var singles = CoveringConjuncts(toCover, sets);
+        var found = new List<Restriction>();
+        List<Conjunction> beam = [new([], sets.Where(_ => true))];
+        var leastCost = Cost(beam[0]);
+        for (var length = 1; length <= MostConjuncts; length++)
         {
-            models.Spend(4L * beam.Count * covering.Count * rows.Words);
-            beam = [.. beam.SelectMany(start => covering.Select(last => Join(start, last))).OfType<Conjunction>()
-                .OrderBy(conjunction => conjunction.Cost)
-                .DistinctBy(conjunction => conjunction.Cost).Take(BeamWidth)];
-            foreach (var conjunction in beam.Take(length == 1 ? 4 : 2).Where(conjunction => conjunction.Cost < best))
-            {
-                found.Add(new Restriction(site.Site, conjunction.Comparisons));
-            }
-
-            best = Math.Min(best, beam.FirstOrDefault()?.Cost ?? best);
+            solver.Budget.Spend(WorkToJoinWord * beam.Count * singles.Count * sets.Words);
+            var longer = beam.SelectMany(start => singles.Select(last => Join(start, last))).OfType<Conjunction>();
+            beam = [.. longer.OrderBy(Cost).DistinctBy(Cost).Take(BeamWidth)];
+            var proposed = beam.Take(length == 1 ? ProposedSingles : ProposedLonger).Where(conjunction => Cost(conjunction) < leastCost);
+            found.AddRange(proposed.Select(conjunction => new Restriction(site.Site, conjunction.Conjuncts)));
+            leastCost = beam.Select(Cost).Append(leastCost).Min();
         }
 
         return found;
 
+        // Null if the two no longer cover, or the last one adds nothing.
         Conjunction? Join(Conjunction start, Conjunction last)
         {
-            var bits = Rows.Both(start.Bits, last.Bits);
-            return rows.Count(bits, 0, marked.Count) == marked.Count && !bits.AsSpan().SequenceEqual(start.Bits)
-                ? new Conjunction([.. start.Comparisons, .. last.Comparisons], bits, Cost(bits, [.. start.Comparisons, .. last.Comparisons]))
+            var bits = PairSets.Intersection(start.Bits, last.Bits);
+            return sets.Count(bits, 0, toCover.Count) == toCover.Count && !bits.AsSpan().SequenceEqual(start.Bits)
+                ? new Conjunction([.. start.Conjuncts, .. last.Conjuncts], bits)
                 : null;
         }
 
-        double Cost(ulong[] bits, Comparison[] comparisons)
+        double Cost(Conjunction conjunction)
         {
-            var live = rows.Count(bits, marked.Count, others.Live.Count) * others.LiveScale;
-            var all = rows.Count(bits, marked.Count + others.Live.Count, others.All.Count) * others.AllScale;
-            return ((WeightOfLivePair * live) + all + 1) * Restriction.PriceOf(comparisons);
+            var ofLive = sets.Count(conjunction.Bits, toCover.Count, live.Pairs.Count) * live.Scale;
+            var ofAll = sets.Count(conjunction.Bits, toCover.Count + live.Pairs.Count, all.Pairs.Count) * all.Scale;
+            return ((WeightOfLivePair * ofLive) + ofAll + 1) * Restriction.PenaltyOf(conjunction.Conjuncts);
         }
     }
 
-    /// <summary>The single comparisons that cover the marked pairs. Of those that hold in the same rows, the first.</summary>
-    private List<Conjunction> Covering(List<Pair> marked, Rows rows)
+    /// <summary>The single conjuncts that cover some pairs. Of those that hold in the same pairs, the first.</summary>
+    private List<Conjunction> CoveringConjuncts(List<Pair> toCover, PairSets sets)
     {
-        var (levels, covering) = (marked.ConvertAll(site.LevelsIn), new List<Conjunction>());
-        foreach (var (number, probe) in site.Probes.Index())
+        var values = toCover.ConvertAll(site.ValuesIn);
+        var covering = new List<Conjunction>();
+        foreach (var (number, feature) in site.Features.Index())
         {
-            foreach (var comparison in probe.Comparisons(probe is NumberProbe ? site.Thresholds(number, rows.Pairs, marked) : []))
+            foreach (var conjunct in feature.Conjuncts(feature.IsNumber ? site.Thresholds(number, sets.Pairs, toCover) : []))
             {
-                if (levels.TrueForAll(copies => Array.Exists(copies, row => comparison.HoldsAt(row[number]))))
+                Predicate<int[]> holds = row => conjunct.Test.HoldsAt(row[number]);
+                if (values.TrueForAll(copies => Array.Exists(copies, holds)))
                 {
-                    covering.Add(new Conjunction([comparison], rows.Where(comparison, number), 0));
-                    models.Spend(8L * rows.Pairs.Count);
+                    covering.Add(new Conjunction([conjunct], sets.Where(holds)));
+                    solver.Budget.Spend(WorkToTestPair * sets.Pairs.Count);
                 }
             }
 
-            models.Spend(probe is NumberProbe ? 20L * rows.Pairs.Count : 20);
+            solver.Budget.Spend(WorkToRankValue * (feature.IsNumber ? sets.Pairs.Count : 1));
         }
 
-        return [.. covering.DistinctBy(single => Convert.ToBase64String(System.Runtime.InteropServices.MemoryMarshal.AsBytes(single.Bits.AsSpan())))];
+        return [.. covering.DistinctBy(single => Convert.ToBase64String(MemoryMarshal.AsBytes(single.Bits.AsSpan())))];
     }
 
-    private sealed record Conjunction(Comparison[] Comparisons, ulong[] Bits, double Cost);
+    /// <summary>Some conjuncts, and the set of pairs in which all hold.</summary>
+    private sealed record Conjunction(Conjunct[] Conjuncts, ulong[] Bits);
 
-    /// <summary>Some of a site's pairs, and some of those that the mended model should keep, each with what one of them stands for.</summary>
-    private sealed class Sample(List<Pair> all, List<Pair> live)
+    /// <summary>An evenly spaced part of some pairs.</summary>
+    private sealed class Sample(List<Pair> whole)
     {
-        public List<Pair> All { get; } = SitePairs.Spread(all, MostRows);
+        public List<Pair> Pairs { get; } = SitePairs.Spread(whole, MostSampled);
 
-        public List<Pair> Live { get; } = SitePairs.Spread(live, MostRows);
-
-        public double AllScale => (double)all.Count / All.Count;
-
-        public double LiveScale => (double)live.Count / Math.Max(Live.Count, 1);
-    }
-
-    /// <summary>
-    /// Sets of pairs as bits. There is one lane of bits for each copy that can take part in a pair, and a pair is in a set if any lane has it.
-    /// </summary>
-    private sealed class Rows
-    {
-        private readonly int[][][] levels;
-        private readonly int laneWords;
-
-        public Rows(SitePairs site, List<Pair> pairs)
-        {
-            (Pairs, levels, laneWords) = (pairs, [.. pairs.Select(site.LevelsIn)], (pairs.Count / 64) + 1);
-            Words = laneWords * levels.Max(copies => copies.Length);
-        }
-
-        public List<Pair> Pairs { get; }
-
-        public int Words { get; }
-
-        public static ulong[] Both(ulong[] a, ulong[] b)
-        {
-            var both = new ulong[a.Length];
-            for (var word = 0; word < both.Length; word++)
-            {
-                both[word] = a[word] & b[word];
-            }
-
-            return both;
-        }
-
-        public ulong[] Everywhere() => Where(null, 0);
-
-        public ulong[] Where(Comparison? comparison, int probe)
-        {
-            var bits = new ulong[Words];
-            for (var row = 0; row < levels.Length; row++)
-            {
-                for (var lane = 0; lane < levels[row].Length; lane++)
-                {
-                    bits[(lane * laneWords) + (row >> 6)] |= comparison?.HoldsAt(levels[row][lane][probe]) == false ? 0 : 1UL << row;
-                }
-            }
-
-            return bits;
-        }
-
-        /// <summary>How many of some consecutive pairs are in a set.</summary>
-        public int Count(ulong[] bits, int first, int length)
-        {
-            var (count, end) = (0, first + length);
-            for (var word = first >> 6; word <= end >> 6; word++)
-            {
-                var any = 0UL;
-                for (var at = word; at < bits.Length; at += laneWords)
-                {
-                    any |= bits[at];
-                }
-
-                any &= word == first >> 6 ? ulong.MaxValue << first : ulong.MaxValue;
-                count += BitOperations.PopCount(word == end >> 6 ? any & ~(ulong.MaxValue << end) : any);
-            }
-
-            return count;
-        }
+        /// <summary>How many pairs each one stands for.</summary>
+        public double Scale => (double)whole.Count / Math.Max(Pairs.Count, 1);
     }
 }

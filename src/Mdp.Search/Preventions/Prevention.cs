@@ -6,8 +6,13 @@ namespace Mdp.Search;
 /// <summary>"Never take this choice when this holds", with what the model that obeys it is proved to achieve. Immutable.</summary>
 public sealed class Prevention
 {
-    internal Prevention(TreeTest choice, IReadOnlyList<string> conditions, string when, IReadOnlyList<int> lines) =>
-        (Choice, Conditions, When, Lines) = (choice, conditions, when, lines);
+    internal Prevention(TreeTest choice, IReadOnlyList<string> conditions, string when, IReadOnlyList<int> lines)
+    {
+        Choice = choice;
+        Conditions = conditions;
+        When = when;
+        Lines = lines;
+    }
 
     /// <summary>The choices that it is about.</summary>
     public TreeTest Choice { get; }
@@ -49,7 +54,7 @@ public sealed class Prevention
     internal int States { get; init; }
 
     /// <summary>Whether it forbids a step that can lead straight to the fault.</summary>
-    internal bool IsAtFatalStep { get; init; }
+    internal bool IsAtLastStep { get; init; }
 }
 
 /// <summary>The preventions of a broken bound, and what else the search for them has shown. Immutable.</summary>

@@ -13,9 +13,11 @@ internal sealed class RestrictedGraph
     /// <param name="isRemoved">Whether a choice of a state is removed.</param>
     /// <param name="keepsAllStates">Whether the states that are no longer reached keep their choices too.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public RestrictedGraph(SparseMdp whole, Func<int, int, bool> isRemoved, bool keepsAllStates = false)
+    public RestrictedGraph(SparseMdp whole, ChoiceRemoval isRemoved, bool keepsAllStates = false)
     {
-        (this.whole, isReached, Graph) = (whole, new bool[whole.StateCount], new SparseMdp(whole.HasRewards));
+        this.whole = whole;
+        isReached = new bool[whole.StateCount];
+        Graph = new SparseMdp(whole.HasRewards);
         Graph.GrowStates(whole.StateCount);
         for (var state = 0; state < (keepsAllStates ? whole.StateCount : 1); state++)
         {
@@ -25,7 +27,8 @@ internal sealed class RestrictedGraph
         for (var next = 0; next < Reached.Count; next++)
         {
             var state = Reached[next];
-            if ((Graph.Status[state] = whole.Status[state]) == StateStatus.Open)
+            Graph.Status[state] = whole.Status[state];
+            if (whole.Status[state] == StateStatus.Open)
             {
                 Copy(state, isRemoved);
             }
@@ -45,7 +48,7 @@ internal sealed class RestrictedGraph
     public bool IsReached(int state) => isReached[state];
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Copy(int state, Func<int, int, bool> isRemoved)
+    private void Copy(int state, ChoiceRemoval isRemoved)
     {
         Graph.Open(state);
         for (var choice = whole.First[state]; choice < whole.End[state]; choice++)

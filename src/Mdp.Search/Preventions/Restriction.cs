@@ -2,29 +2,35 @@ using Mdp.Core;
 
 namespace Mdp.Search;
 
-/// <summary>A prevention before it is certified: a site, and the comparisons under which its choices are removed.</summary>
-internal sealed class Restriction(Site site, IReadOnlyList<Comparison> comparisons)
+/// <summary>Says whether a choice of a state is taken out of the model.</summary>
+internal delegate bool ChoiceRemoval(int state, int choice);
+
+/// <summary>A prevention before it is certified: a site, and the conjunction under which its choices are removed.</summary>
+internal sealed class Restriction(Site site, IReadOnlyList<Conjunct> conjuncts)
 {
     public Site Site => site;
 
-    public IReadOnlyList<Comparison> Comparisons => comparisons;
+    public IReadOnlyList<Conjunct> Conjuncts => conjuncts;
 
-    public static double PriceOf(IEnumerable<Comparison> comparisons) => comparisons.Aggregate(1.0, (price, own) => price * own.Probe.Price);
+    public static double PenaltyOf(IEnumerable<Conjunct> conjuncts) => conjuncts.Aggregate(1.0, (penalty, own) => penalty * own.Of.Penalty);
 
-    public bool IsLike(Restriction other) => other.Site == site && other.Comparisons.ToHashSet().SetEquals(comparisons);
+    public bool IsLike(Restriction other) => other.Site == site && other.Conjuncts.ToHashSet().SetEquals(conjuncts);
 
-    /// <summary>Says of each choice of a space whether it is removed.</summary>
-    public Func<int, int, bool> On(StateSpace space)
+    /// <summary>What it removes from a space. The result keeps the last state's values, so it is one thread's own.</summary>
+    public ChoiceRemoval On(StateSpace space)
     {
-        var (values, unpacked, copiesOfKind) = (new int[space.Layout.Variables.Count], -1, Array.Empty<int[]?>());
+        var values = new int[space.Layout.Variables.Count];
+        int? unpacked = null;
+        int[]?[] copiesOfKind = [];
         return (state, choice) =>
         {
             var kind = space.KindOf(choice);
             Arrays.Grow(ref copiesOfKind, kind + 1);
             var copies = copiesOfKind[kind] ??= site.CopiesIn(space.Kinds[kind]);
-            if (copies.Length > 0 && comparisons.Count > 0 && unpacked != state)
+            if (copies.Length > 0 && conjuncts.Count > 0 && unpacked != state)
             {
-                space.Layout.Unpack(space.KeyOf(unpacked = state), values);
+                unpacked = state;
+                space.Layout.Unpack(space.KeyOf(state), values);
             }
 
             foreach (var copy in copies)
@@ -41,9 +47,9 @@ internal sealed class Restriction(Site site, IReadOnlyList<Comparison> compariso
 
     private bool Holds(int copy, ReadOnlySpan<int> state, ChoiceKind kind)
     {
-        for (var i = 0; i < comparisons.Count; i++)
+        for (var i = 0; i < conjuncts.Count; i++)
         {
-            if (!comparisons[i].HoldsAt(comparisons[i].Probe.Read(copy, state, kind)))
+            if (!conjuncts[i].Test.HoldsAt(conjuncts[i].Of.Read(copy, state, kind)))
             {
                 return false;
             }

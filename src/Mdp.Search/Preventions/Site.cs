@@ -9,7 +9,7 @@ namespace Mdp.Search;
 /// <param name="Lines">The lines of its commands.</param>
 internal sealed record Site(TreeTest Choice, IReadOnlyList<ModuleCommand> Commands, IReadOnlyList<int> Lines)
 {
-    /// <summary>One command for each module that reads the guard under its own names.</summary>
+    /// <summary>One command for each module that reads the guard under its own names. A label without a source has one copy, which is null.</summary>
     public IReadOnlyList<ModuleCommand?> Copies { get; } = Commands.Count == 0 ? [null] : [.. Commands.DistinctBy(command => command.Module)];
 
     /// <summary>The sites of the kinds of choice that were met.</summary>
@@ -17,9 +17,13 @@ internal sealed record Site(TreeTest Choice, IReadOnlyList<ModuleCommand> Comman
     {
         var met = space.Kinds.SelectMany(kind => kind.Commands).Where(command => command.Line > 0).ToHashSet();
         var all = (space.Model as ISourceModel)?.Commands ?? [.. met];
+
+        // A family is a command with its copies in renamed modules.
         var families = all.Where(command => command.Line > 0).GroupBy(command => (Module: OriginalOf(command), command.Number))
             .Where(family => family.Any(met.Contains));
         var commands = families.Select(family => OfCommand([.. family.OrderBy(command => command.CopyOf is not null)], all)).OfType<Site>().ToList();
+
+        // A choice with no command in any source goes by its label.
         var labels = space.Kinds.Where((kind, number) => space.ModelKinds[number] != RewardStructure.Staying && !kind.Commands.Any(met.Contains))
             .SelectMany(TestsOf).Distinct().Select(test => new Site(test, [], []));
         return [.. commands, .. SharedLabels(commands, all), .. labels];

@@ -1,74 +1,83 @@
+using Mdp.Core;
+
 namespace Mdp.Search;
 
 /// <summary>
 /// Looks for the best restriction of one site: learns conditions, tries each on the mended model, and narrows the best while it still works.
 /// </summary>
 /// <param name="site">The site.</param>
-/// <param name="models">The model.</param>
+/// <param name="solver">Solves the model.</param>
 /// <param name="ranking">Says which of two trials is better.</param>
-internal sealed class SiteSearch(SitePairs site, MendedModels models, TrialRanking ranking)
+internal sealed class SiteSearch(SitePairs site, RestrictionSolver solver, TrialRanking ranking)
 {
-    private const int MostLevels = 4096;
+    private const int MostPairsRead = 4096;
+
+    /// <summary>A number with at most this many values is also tested for each of them.</summary>
+    private const int MostValuesTriedAlone = 8;
 
     private readonly List<MendTrial> trials = [];
-    private readonly ConjunctionLearner learner = new(site, models);
-    private readonly List<List<Pair>> markings = [];
+    private readonly ConjunctionLearner learner = new(site, solver);
+    private readonly List<List<Pair>> learntFrom = [];
 
     public SitePairs Site => site;
 
-    /// <summary>The trials that achieve something, best first.</summary>
-    public IEnumerable<MendTrial> Useful => trials.Where(ranking.IsUseful).Order(Comparer<MendTrial>.Create((a, b) => ranking.Compare(a, b, site)));
+    /// <summary>The best of the trials that achieve something.</summary>
+    public MendTrial? Best => trials.Where(ranking.IsUseful).Order(Comparer<MendTrial>.Create((a, b) => ranking.Compare(a, b, site))).FirstOrDefault();
 
-    public MendTrial? Best => Useful.FirstOrDefault();
+    private bool MustStop => solver.Budget.MustStopProposing;
 
     public void TryWithoutCondition() => Try(new Restriction(site.Site, []));
 
-    public void LearnFrom(List<Pair> marked)
+    public void LearnFrom(List<Pair> blamed)
     {
-        if (marked.Count > 0 && !models.IsWornOut && !markings.Exists(marked.SequenceEqual))
+        if (blamed.Count > 0 && !MustStop && !learntFrom.Exists(blamed.SequenceEqual))
         {
-            markings.Add(marked);
-            learner.Learn(marked).ForEach(restriction => Try(restriction));
+            learntFrom.Add(blamed);
+            learner.Learn(blamed).ForEach(restriction => Try(restriction));
         }
     }
 
-    /// <summary>A bound with room to spare may hold although some marked pairs are allowed.</summary>
+    /// <summary>A bound with room to spare may hold although some blamed pairs are allowed.</summary>
     public void MoveThresholds()
     {
-        foreach (var place in Enumerable.Range(0, Best?.Restriction.Comparisons.Count ?? 0))
+        foreach (var place in Enumerable.Range(0, Best?.Restriction.Conjuncts.Count ?? 0))
         {
-            var own = Best?.Restriction.Comparisons.ElementAtOrDefault(place);
-            if (Best is { } best && own is { Probe.IsOrdered: true, Relation: Relation.AtMost or Relation.Above })
+            var moved = Best?.Restriction.Conjuncts.ElementAtOrDefault(place);
+            if (Best is { } best && moved is { Of.IsOrdered: true, Test.Relation: Relation.AtMost or Relation.Above })
             {
-                Bisect(best, [.. best.Restriction.Comparisons.Where(other => other != own)], own.Probe, own.Relation);
+                Bisect(best, [.. best.Restriction.Conjuncts.Where(other => other != moved)], moved.Of, moved.Test.Relation);
             }
         }
     }
 
-    /// <summary>Tries each single comparison by what it achieves. This finds mends that lie before any marked pair.</summary>
-    public void TrySingleComparisons()
+    /// <summary>Tries each single conjunct by what it achieves. This finds mends that lie before any blamed pair.</summary>
+    public void TrySingleConjuncts()
     {
-        foreach (var (number, probe) in site.Probes.Index().TakeWhile(_ => !models.IsWornOut))
+        foreach (var feature in site.Features.TakeWhile(_ => !MustStop))
         {
             if (Best is not { } best)
             {
                 return;
             }
 
-            if (probe.IsOrdered)
+            if (feature.IsOrdered)
             {
-                Bisect(best, [], probe, Relation.AtMost);
-                Bisect(best, [], probe, Relation.Above);
+                Bisect(best, [], feature, Relation.AtMost);
+                Bisect(best, [], feature, Relation.Above);
             }
 
-            var levels = site.LevelsOf(number, SitePairs.Spread(site.Pairs, MostLevels));
-            foreach (var comparison in probe.Comparisons(levels).Where(own =>
-                !probe.IsOrdered || (own.Relation == Relation.Equal && levels.Length <= 8)))
+            var values = ValuesOf(feature);
+            foreach (var conjunct in feature.Conjuncts(values))
             {
-                TryIfCheaper(new Restriction(site.Site, [comparison]));
+                if (!feature.IsOrdered || (conjunct.Test.Relation == Relation.Equal && values.Length <= MostValuesTriedAlone))
+                {
+                    TryIfCheaper(new Restriction(site.Site, [conjunct]));
+                }
             }
         }
     }
+
+    private int[] ValuesOf(GuardFeature feature) => site.ValuesOf(site.Features.IndexOf(feature), SitePairs.Spread(site.Pairs, MostPairsRead));
 
     private void TryIfCheaper(Restriction restriction)
     {
@@ -78,28 +87,38 @@ internal sealed class SiteSearch(SitePairs site, MendedModels models, TrialRanki
         }
     }
 
-    /// <summary>Finds the threshold that forbids least and still does as well as <paramref name="standard"/>.</summary>
-    private void Bisect(MendTrial standard, List<Comparison> others, Probe probe, Relation relation)
+    /// <summary>Tries thresholds until it has the one that forbids least and still does as well as <paramref name="standard"/>.</summary>
+    private void Bisect(MendTrial standard, List<Conjunct> others, GuardFeature feature, Relation relation)
     {
-        var levels = site.LevelsOf(site.Probes.IndexOf(probe), SitePairs.Spread(site.Pairs, MostLevels)).SkipLast(1);
-        var rising = (relation == Relation.AtMost ? levels : levels.Reverse())
-            .Select(level => new Restriction(site.Site, [.. others, new Comparison(probe, relation, level)])).ToList();
-        for (var (low, high) = (0, rising.Count); low < high && !models.IsWornOut;)
+        var thresholds = ValuesOf(feature).SkipLast(1);
+        var narrowestFirst = (relation == Relation.AtMost ? thresholds : thresholds.Reverse())
+            .Select(threshold => new Restriction(site.Site, [.. others, feature.Compared(relation, threshold)])).ToList();
+        var low = 0;
+        var high = narrowestFirst.Count;
+        while (low < high && !MustStop)
         {
             // The widest comes first: if it fails, all do.
-            var middle = high == rising.Count ? high - 1 : (low + high) / 2;
-            (low, high) = Try(rising[middle]) is { } trial && ranking.DoesAsWell(trial, standard) ? (low, middle) : (middle + 1, high);
+            var middle = high == narrowestFirst.Count ? high - 1 : (low + high) / 2;
+            if (Try(narrowestFirst[middle]) is { } trial && ranking.DoesAsWell(trial, standard))
+            {
+                high = middle;
+            }
+            else
+            {
+                low = middle + 1;
+            }
         }
     }
 
     private MendTrial? Try(Restriction restriction)
     {
-        var known = trials.Find(trial => trial.Restriction.IsLike(restriction));
-        if (known is null && !models.IsWornOut)
+        var trial = trials.Find(known => known.Restriction.IsLike(restriction));
+        if (trial is null && !MustStop)
         {
-            trials.Add(known = models.Try(restriction));
+            trial = solver.Try(restriction);
+            trials.Add(trial);
         }
 
-        return known;
+        return trial;
     }
 }

@@ -196,10 +196,9 @@ public class HostMistakeTests
     }
 
     [Test]
-    public void A_successor_that_is_reused_in_an_iterator_is_named()
+    public void An_iterator_may_reuse_a_buffer()
     {
-        Assert.That(() => Never(new RecordModel<Board>(new([0, 0]), Choices)).Check(),
-            Refusal("made the choice 'mark 0' in the state (Cells=[0, 0]), and then changed its successor in place (Cells[1]=1)"));
+        Assert.That(Never(new RecordModel<Board>(new([0, 0]), Choices)).Check().States, Is.EqualTo(3));
 
         static IEnumerable<Choice<Board>> Choices(Board s)
         {
@@ -222,19 +221,21 @@ public class HostMistakeTests
             next.Count = 2;
             return [left, Choice.Of(Move.Right, next)];
         });
-        Assert.That(() => Never(model).Check(), Refusal("the choice 'Left' in the state (Count=0), and then changed its successor in place (Count=2)"));
+        Assert.That(() => Never(model).Check(),
+            Refusal("In the state (Count=0), it made the choice 'Left', and then changed its successor in place (Count=2)"));
     }
 
     [Test]
-    public void A_successor_that_is_reused_in_the_next_call_is_named()
+    public void A_state_that_is_changed_and_changed_back_is_named()
     {
-        var cells = new int[1];
-        var model = new RecordModel<Board>(new([0]), s =>
+        var model = new RecordModel<Meter>(new(), s =>
         {
-            cells[0] = 1 - s.Cells[0];
-            return [Choice.Of("flip", new Board(cells))];
+            s.Count++;
+            var tick = Choice.Of("tick", s);
+            s.Count--;
+            return [tick];
         });
-        Assert.That(() => Never(model).Check(), Refusal("changed its successor in place (Cells[0]=0)"));
+        Assert.That(() => Never(model).Check(), Refusal("it made the choice 'tick', and then changed its successor in place (Count=0)"));
     }
 
     [Test]

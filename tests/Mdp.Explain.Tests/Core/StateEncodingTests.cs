@@ -59,17 +59,21 @@ public class StateEncodingTests
     }
 
     [Test]
-    public void A_later_change_to_the_initial_or_a_decoded_state_does_not_reach_the_model()
+    public void Nothing_else_that_changes_a_collection_reaches_the_state_space()
     {
         var initial = new Counters([0]);
+        var scratch = new int[1];
         var model = new RecordModel<Counters>(initial, Choices);
         initial.Hits[0] = 2;
         model.Decode(model.Encode(new([1]))).Hits[0] = 9;
         var result = Explainer.For(model).Property(model.ProbabilityOf(s => s.Hits[0] == 3).Max()).WithEngine(Engine.ValueIteration).Check();
         Assert.That(result.Optimum, Near(0.125));
 
-        static IEnumerable<Choice<Counters>> Choices(Counters s) =>
-            s.Hits[0] is < 0 or 3 ? [] : [Choice.Random("try", (0.5, new Counters([s.Hits[0] + 1])), (0.5, new Counters([-1])))];
+        IEnumerable<Choice<Counters>> Choices(Counters s)
+        {
+            scratch[0] = s.Hits[0] + 1;
+            return s.Hits[0] is < 0 or 3 ? [] : [Choice.Random("try", (0.5, new Counters(scratch)), (0.5, new Counters([-1])))];
+        }
     }
 
     [Test]
@@ -103,7 +107,7 @@ public class StateEncodingTests
         var model = new RecordModel<Box<T>>(values[0], _ => []);
         var vectors = values.ConvertAll(model.Encode);
         var structures = values.ConvertAll(RandomValues.Describe);
-        var features = ((IFeatureSource)model).Offer(vectors, []).ToList();
+        var features = ((IFeatureSource)model).Offer(vectors, []).Features;
 
         // A second model meets the values in another order, as a new process might.
         var other = new RecordModel<Box<T>>(values[^1], _ => []);

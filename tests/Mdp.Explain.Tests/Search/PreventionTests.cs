@@ -124,7 +124,7 @@ public class PreventionTests
     {
         var model = Bank((_, _) => false);
         var best = Explainer.For(model).Property(model.ProbabilityOf(s => s.Balances.Any(balance => balance < 0)).AtMost(0)).Explain().Preventions[0];
-        Assert.That((best.Choice, best.When, best.Holds), Is.EqualTo((new ActionTest("Withdraw"), "Balances[Withdraw.Account] <= 0", true)));
+        Assert.That((best.Choice, best.When, best.Holds), Is.EqualTo((new ActionTest("Withdraw"), "Balances[Withdraw.Account] == 0", true)));
 
         var mended = Bank((s, action) => action is Withdraw withdraw && s.Balances[withdraw.Account] <= 0);
         Assert.That(Explainer.For(mended).Property(mended.ProbabilityOf(s => s.Balances.Any(balance => balance < 0)).AtMost(0))

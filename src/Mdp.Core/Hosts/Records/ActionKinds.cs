@@ -26,7 +26,8 @@ internal abstract class ActionKinds<TAction>
 
     public abstract TAction ActionOf(ChoiceKind kind);
 
-    public abstract string Describe(TAction action);
+    /// <summary>An action as a kind of choice that has no number, and no command.</summary>
+    public abstract ChoiceKind Describe(TAction action);
 
     /// <summary>The number of the first choice of a state that has this action.</summary>
     protected abstract int FirstKindOf(TAction action, ChoiceWriter writer);
@@ -39,7 +40,7 @@ internal sealed class LabelActions : ActionKinds<string>
 
     public override string ActionOf(ChoiceKind kind) => kind.Label ?? "";
 
-    public override string Describe(string action) => action;
+    public override ChoiceKind Describe(string action) => new(action);
 
     protected override int FirstKindOf(string action, ChoiceWriter writer) => Kinds.NumberOf(action, 0);
 }

@@ -32,39 +32,42 @@ internal sealed class RecordDynamics<TState, TAction>(
         codec.RequireUnchanged(state, values, Subject);
     }
 
-    /// <summary>Refuses a function that hands over a successor and then changes it, to make another of the same state or of the next.</summary>
-    public void RequireSuccessorsUnchanged(IEnumerable<int[]> states)
+    /// <summary>Each successor is read before the function goes on, as in <see cref="WriteChoices"/>, so an iterator may reuse a buffer.</summary>
+    public IEnumerable<ObservedStep> StepsOf(int[] state) =>
+        from choice in choices(codec.Decode(state))
+        let kind = actions.Describe(choice.Action)
+        from branch in Enumerable.Range(0, choice.BranchCount)
+        select new ObservedStep(state, kind, codec.Encode(choice.SuccessorAt(branch)));
+
+    /// <summary>Refuses a function that uses one object twice, and changes it between making a choice and handing that over.</summary>
+    public void RequireSuccessorsUnchanged(int[] values)
     {
-        List<Successor> earlier = [];
-        foreach (var state in codec.CanChange ? states : [])
+        if (!Snapshot.IsTakenOf<TState>())
         {
-            var own = SuccessorsOf(state).ToList();
-            foreach (var successor in own.Concat(earlier))
-            {
-                if (codec.ChangeIn(successor.Instance, successor.Values) is { } change)
-                {
-                    throw new InputException($"{Subject} made the choice '{successor.Action}' in the state {codec.Describe(successor.Source)}, "
-                        + $"and then changed its successor in place ({change}). Give each successor its own copy of what it changes");
-                }
-            }
-
-            earlier = own;
+            return;
         }
-    }
 
-    /// <summary>Each successor is read before the function goes on, which matters where that is an iterator.</summary>
-    private IEnumerable<Successor> SuccessorsOf(int[] state)
-    {
-        foreach (var choice in choices(codec.Decode(state)))
+        var state = codec.Decode(values);
+        var used = new Dictionary<object, string?>(ReferenceEqualityComparer.Instance) { [state!] = null };
+        foreach (var choice in choices(state))
         {
             for (var branch = 0; branch < choice.BranchCount; branch++)
             {
-                var instance = choice.SuccessorAt(branch);
-                var asMade = (choice as ISnapshots)?.SnapshotAt(branch) is TState snapshot ? snapshot : instance;
-                yield return new Successor(state, actions.Describe(choice.Action), instance, codec.Encode(asMade));
+                var successor = choice.SuccessorAt(branch)!;
+                var change = ChangeSinceMade(choice, branch);
+                if (!used.TryAdd(successor, change) && (used[successor] ??= change) is { } misread)
+                {
+                    throw new InputException($"{Subject} reuses one object for several states. In the state {codec.Describe(values)}, {misread}. "
+                        + "Make a new object for each successor");
+                }
             }
         }
     }
+
+    private string? ChangeSinceMade(IChoice<TState, TAction> choice, int branch) =>
+        (choice as ISnapshots)?.SnapshotAt(branch) is TState asMade && codec.ChangeIn(choice.SuccessorAt(branch), codec.Encode(asMade)) is { } change
+            ? $"it made the choice '{actions.Describe(choice.Action)}', and then changed its successor in place ({change})"
+            : null;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void WriteBranches(IChoice<TState, TAction> choice, ChoiceWriter writer)
@@ -78,7 +81,4 @@ internal sealed class RecordDynamics<TState, TAction>(
             }
         }
     }
-
-    /// <summary>The object that a choice of a state leads to, and the values that it had when it was handed over.</summary>
-    private sealed record Successor(int[] Source, string Action, TState Instance, int[] Values);
 }

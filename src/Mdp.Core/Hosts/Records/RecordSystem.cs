@@ -16,7 +16,7 @@ internal sealed class RecordSystem<TState, TAction> : IRecordSystem, IStandIn
     {
         this.dynamics = dynamics;
         Variables = [.. dynamics.Codec.Variables(terms.IsHidden)];
-        Features = new RecordFeatures(terms, Variables);
+        Features = new RecordFeatures(terms, Variables, dynamics.StepsOf);
     }
 
     public IReadOnlyList<Variable> Variables { get; }
@@ -41,7 +41,7 @@ internal sealed class RecordSystem<TState, TAction> : IRecordSystem, IStandIn
 
     public IEnumerable<Magnitude> MagnitudesOf(int[] state) => Codec.MagnitudesOf(state);
 
-    public void RequireSuccessorsUnchanged(IEnumerable<int[]> states) => dynamics.RequireSuccessorsUnchanged(states);
+    public void RequireSuccessorsUnchanged(int[] state) => dynamics.RequireSuccessorsUnchanged(state);
 
     /// <summary>Another model numbers its stored values and its kinds of choice in its own way, so only a plain state means the same to it.</summary>
     public bool CanStandInFor(IModel owner, bool readsChoices) => owner is RecordSystem<TState, TAction> other

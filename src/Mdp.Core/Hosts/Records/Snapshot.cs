@@ -15,6 +15,8 @@ internal interface ISnapshots
 /// </summary>
 internal static class Snapshot
 {
+    public static bool IsTakenOf<TState>() => StateType<TState>.IsWritable;
+
     public static object? Of<TState>(TState successor) => StateType<TState>.IsWritable && successor is not null ? MemberwiseClone(successor) : null;
 
     public static object?[]? OfEach<TState>((double Probability, TState Successor)[] branches) =>

@@ -4,6 +4,7 @@ namespace Mdp.Core.Hosts;
 internal sealed class StateCodec<TState>
 {
     private readonly Codec<TState> codec;
+    private readonly bool canChange;
 
     /// <exception cref="InputException">
     /// A state cannot hold a member of that type, or the value that <paramref name="initial"/> has there.
@@ -14,7 +15,7 @@ internal sealed class StateCodec<TState>
         Shape = Shapes.OfState(typeof(TState), initial);
         codec = (Codec<TState>)Shape.Codec;
         IsPlain = Shape.Descendants().Append(Shape).All(shape => shape is RecordShape or ScalarShape { Table: null });
-        CanChange = !Shape.IsFrozen;
+        canChange = !Shape.IsFrozen;
         Initial = Encode(initial);
     }
 
@@ -24,9 +25,6 @@ internal sealed class StateCodec<TState>
 
     /// <summary>Whether a state is integers and nothing else, so that its vector means the same to every model of its type.</summary>
     public bool IsPlain { get; }
-
-    /// <summary>Whether the host's code could change a state that it is given.</summary>
-    public bool CanChange { get; }
 
     public int[] Initial { get; }
 
@@ -67,7 +65,7 @@ internal sealed class StateCodec<TState>
     /// <exception cref="InputException">The code has changed the state.</exception>
     public void RequireUnchanged(TState state, ReadOnlySpan<int> before, string subject)
     {
-        if (CanChange && ChangeIn(state, before) is { } change)
+        if (canChange && ChangeIn(state, before) is { } change)
         {
             throw new InputException($"{subject} changed the state {Describe(before)} in place ({change}). "
                 + "It must leave the state that it is given as it is: change a copy, or use records and immutable collections");

@@ -16,11 +16,11 @@ internal sealed class TypedActions<TAction>(Shape shape) : ActionKinds<TAction>
     public override TAction ActionOf(ChoiceKind kind) =>
         codec.Read(kind.Action ?? throw new ArgumentException("This is no choice of this model.", nameof(kind)));
 
-    public override string Describe(TAction action)
+    public override ChoiceKind Describe(TAction action)
     {
         var cells = new int[width];
         codec.Write(action, cells);
-        return TextOf(cells);
+        return new ChoiceKind(LabelOf(cells)) { Action = cells, ActionText = TextOf(cells) };
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]

@@ -66,7 +66,7 @@ internal sealed class CaseTest(CaseTerm term) : Condition($"{term.Owner!.Text} i
 }
 
 /// <summary>Two values with <c>==</c> between them, or two integers with <c>&lt;</c>, <c>&lt;=</c> or <c>&gt;</c>.</summary>
-internal sealed class Relation(Term left, string symbol, Term right)
+internal sealed class ComparisonTest(Term left, string symbol, Term right)
     : Condition(TextOf(left, symbol, right), EffortOf(left, symbol, right), left, right)
 {
     public const string Equal = "==";
@@ -121,9 +121,12 @@ internal sealed class Relation(Term left, string symbol, Term right)
             return right.Shape is RecordShape or UnionShape ? 3 : 0;
         }
 
-        var (a, b) = (left.MemberPath.Split('.')[^1], right.MemberPath.Split('.')[^1]);
-        var areAkin = a.Contains(b, StringComparison.OrdinalIgnoreCase) || b.Contains(a, StringComparison.OrdinalIgnoreCase);
-        return (areAkin ? 0 : 2) + (areAkin || symbol == Equal ? 0 : 1) - Math.Min(left.Effort, right.Effort) + (left.ReadsChoice ? 0 : 2);
+        var forNames = left.IsNamedLike(right) ? 0 : 2;
+        var forOrder = left.IsNamedLike(right) || symbol == Equal ? 0 : 1;
+        var forStateAlone = left.ReadsChoice ? 0 : 2;
+
+        // The plainer side is free: a condition's effort starts from the sum of both.
+        return forNames + forOrder + forStateAlone - Math.Min(left.Effort, right.Effort);
     }
 }
 

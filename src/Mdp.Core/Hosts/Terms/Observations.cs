@@ -5,42 +5,64 @@ namespace Mdp.Core.Hosts;
 /// <param name="IsTotal">Whether it had one every time.</param>
 internal sealed record SeenValues(List<int[]> Values, bool IsTotal);
 
+/// <summary>A term with the values that it was seen to have.</summary>
+internal sealed record SeenTerm(Term Term, SeenValues Range);
+
+/// <summary>One branch of one choice. Of the choice, only the typed action is known.</summary>
+internal sealed record ObservedStep(int[] Before, ChoiceKind Kind, int[] After);
+
 /// <summary>A sample of states and choices, on which terms and conditions are tried out.</summary>
 internal sealed class Observations
 {
     private const int MostRows = 16_384;
     private const int MostValues = 2048;
+    private const int MostElements = 256;
+    private const int MostStatesStepped = 256;
+    private const int MostSteps = 4096;
+
+    /// <summary>A prime that is greater than any number of states or kinds here, and so has no factor in common with their product.</summary>
+    private const long PairStride = 2_654_435_761;
 
     private readonly List<int[]> states;
     private readonly List<ChoiceKind?> kinds;
+    private readonly Func<int[], IEnumerable<ObservedStep>> stepsOf;
     private readonly List<Row> stateRows;
     private readonly List<Row> kindRows;
     private readonly List<Row> pairRows;
 
-    public Observations(IEnumerable<int[]> states, IEnumerable<ChoiceKind> kinds)
+    public Observations(IEnumerable<int[]> states, IEnumerable<ChoiceKind> kinds, Func<int[], IEnumerable<ObservedStep>> stepsOf)
     {
-        (this.states, this.kinds) = (Thinned(states), [.. Thinned(kinds)]);
+        this.states = Thinned(states);
+        this.kinds = [.. Thinned(kinds)];
+        this.stepsOf = stepsOf;
         stateRows = this.states.ConvertAll(state => new Row(state, null));
         kindRows = this.kinds.ConvertAll(kind => new Row([], kind));
 
-        // Where not all pairs fit, a stride that is prime to their number spreads the sample over both.
+        // Where not all pairs fit, the stride spreads the sample over both.
         var pairs = (long)this.states.Count * this.kinds.Count;
-        pairRows = [.. Enumerable.Range(0, (int)Math.Min(pairs, MostRows)).Select(row => row * 2_654_435_761L % pairs)
+        pairRows = [.. Enumerable.Range(0, (int)Math.Min(pairs, MostRows)).Select(row => row * PairStride % pairs)
             .Select(pair => new Row(this.states[(int)(pair / this.kinds.Count)], this.kinds[(int)(pair % this.kinds.Count)]))];
     }
 
     public int StateCount => states.Count;
 
+    /// <summary>The steps from some of the states.</summary>
+    public List<ObservedStep> Steps =>
+        field ??= [.. states.Where((_, index) => index % ((states.Count / MostStatesStepped) + 1) == 0).SelectMany(stepsOf).Take(MostSteps)];
+
     /// <summary>Evenly spaced items: every second one is dropped whenever there are too many.</summary>
-    public static List<T> Thinned<T>(IEnumerable<T> items)
+    private static List<T> Thinned<T>(IEnumerable<T> items)
     {
-        var (kept, stride, seen) = (new List<T>(), 1, 0L);
+        var kept = new List<T>();
+        var stride = 1;
+        var seen = 0L;
         foreach (var item in items.Where(_ => seen++ % stride == 0))
         {
             kept.Add(item);
             if (kept.Count == MostRows)
             {
-                (kept, stride) = ([.. kept.Where((_, index) => index % 2 == 0)], stride * 2);
+                kept = [.. kept.Where((_, index) => index % 2 == 0)];
+                stride *= 2;
             }
         }
 
@@ -52,11 +74,12 @@ internal sealed class Observations
     /// <summary>The distinct elements of the collections that a term was seen to be.</summary>
     public static List<int[]> ElementsOf(CollectionShape shape, SeenValues range) => Distinct(range.Values
         .Where(value => value[0] != 0).Select(value => shape.ElementsOf(value[0]))
-        .SelectMany(elements => Enumerable.Range(0, Math.Min(elements.Count, 256)).Select(index => elements[index].ToArray())));
+        .SelectMany(elements => Enumerable.Range(0, Math.Min(elements.Count, MostElements)).Select(index => elements[index].ToArray())));
 
     public SeenValues RangeOf(Term term)
     {
-        var (values, isTotal) = (new HashSet<int[]>(new CellsComparer()).GetAlternateLookup<ReadOnlySpan<int>>(), true);
+        var values = new HashSet<int[]>(new CellsComparer()).GetAlternateLookup<ReadOnlySpan<int>>();
+        var isTotal = true;
         foreach (var (state, kind) in RowsFor(term))
         {
             var isPresent = term.TryRead(state, kind, out var cells);
@@ -73,7 +96,9 @@ internal sealed class Observations
     /// <summary>A hash of a feature's values, which two that are always alike or always opposite share; null if it never varies.</summary>
     public long? FingerprintOf(Feature feature)
     {
-        var (hash, varies, first) = ((feature.ReadsState ? 1L : 0) + (feature.ReadsChoice ? 2 : 0), false, (int?)null);
+        var hash = (feature.ReadsState ? 1L : 0) + (feature.ReadsChoice ? 2 : 0);
+        var varies = false;
+        int? first = null;
         foreach (var (state, kind) in RowsFor(feature.ReadsState, feature.ReadsChoice))
         {
             var value = feature.Read(state, kind);
@@ -85,18 +110,9 @@ internal sealed class Observations
         return varies ? hash : null;
     }
 
-    private List<Row> RowsFor(Term term)
-    {
-        var item = term;
-        while (item is not (null or ItemTerm))
-        {
-            item = item.Owner;
-        }
-
-        return item?.Owner is { Shape: CollectionShape shape } collection
-            ? [.. ElementsOf(shape, RangeOf(collection)).Select(element => new Row(element, null))]
-            : RowsFor(term.ReadsState, term.ReadsChoice);
-    }
+    private List<Row> RowsFor(Term term) => term.Item?.Owner is { Shape: CollectionShape shape } collection
+        ? [.. ElementsOf(shape, RangeOf(collection)).Select(element => new Row(element, null))]
+        : RowsFor(term.ReadsState, term.ReadsChoice);
 
     private List<Row> RowsFor(bool readsState, bool readsChoice) => (readsState, readsChoice) switch
     {

@@ -3,14 +3,18 @@ using System.Collections.Concurrent;
 namespace Mdp.Core.Hosts;
 
 /// <summary>What a tree can test of a model in C#, beyond its plain variables. Thread-safe.</summary>
-internal sealed class RecordFeatures(TermSource source, IReadOnlyList<Variable> variables) : IFeatureSource
+/// <param name="source">Where the model's terms start.</param>
+/// <param name="variables">The model's variables.</param>
+/// <param name="stepsOf">The steps that the model takes from a state.</param>
+internal sealed class RecordFeatures(TermSource source, IReadOnlyList<Variable> variables, Func<int[], IEnumerable<ObservedStep>> stepsOf)
+    : IFeatureSource
 {
     /// <summary>At least so many may be offered that read the state alone, and as many that read the choice. Each slows the search.</summary>
     private const int LeastRoom = 96;
     private const int MostRoom = 320;
 
     /// <summary>Between those limits, the features of all states together have room for this many values.</summary>
-    private const int Cells = 1_000_000;
+    private const int MostValues = 1_000_000;
     private const int MostTried = 1000;
 
     private readonly ConcurrentDictionary<string, Condition> conditions = new();
@@ -18,22 +22,25 @@ internal sealed class RecordFeatures(TermSource source, IReadOnlyList<Variable> 
 
     public TermSource Source => source;
 
-    public IEnumerable<Feature> Offer(IEnumerable<int[]> states, IReadOnlyList<ChoiceKind> kinds)
+    public FeatureOffer Offer(IEnumerable<int[]> states, IReadOnlyList<ChoiceKind> kinds)
     {
-        var visible = variables.Select(Feature.Of).Where(feature => !feature.Column.IsHidden).ToList();
-        var seen = new Observations(states, kinds);
+        var visible = new Vocabulary(variables, null).Visible.ToList();
+        var seen = new Observations(states, kinds, stepsOf);
 
         // A variable has the number of a tuple's element, where a term has its name.
         var survey = new TermSurvey(source, seen, visible.Select(feature => TermCalled(feature.Name).Text).ToHashSet()).Run();
         var candidates = survey.Numbers.Select(term => new Candidate(NumberOf(term, term.Text), term.Effort))
             .Concat(survey.Conditions.Select(condition => new Candidate(FeatureOf(condition, condition.Text), condition.Effort)))
             .OrderBy(candidate => candidate.Effort).Select(candidate => candidate.Feature).ToList();
-        var known = candidates.Count == 0 ? [] : visible.Select(seen.FingerprintOf).Append(null).ToHashSet();
-        return [.. Distinct(candidates.Where(feature => !feature.ReadsChoice)), .. Distinct(candidates.Where(feature => feature.ReadsChoice))];
+        var fingerprints = candidates.Count == 0 ? [] : visible.Select(seen.FingerprintOf).ToHashSet();
+        var room = Math.Clamp(MostValues / (seen.StateCount + 1), LeastRoom, MostRoom);
+        return new FeatureOffer(
+            [.. Distinct(readsChoice: false), .. Distinct(readsChoice: true)],
+            (left, right) => survey.Roles.AreComparable(TermCalled(left.Name), TermCalled(right.Name)));
 
-        IEnumerable<Feature> Distinct(IEnumerable<Feature> features) =>
-            features.Take(MostTried).Where(feature => known.Add(seen.FingerprintOf(feature)))
-                .Take(Math.Clamp(Cells / (seen.StateCount + 1), LeastRoom, MostRoom));
+        // Those that vary, and that say something which no plainer one says.
+        IEnumerable<Feature> Distinct(bool readsChoice) => candidates.Where(feature => feature.ReadsChoice == readsChoice).Take(MostTried)
+            .Where(feature => seen.FingerprintOf(feature) is { } fingerprint && fingerprints.Add(fingerprint)).Take(room);
     }
 
     public Feature? Find(string name)
@@ -76,7 +83,7 @@ internal sealed class RecordFeatures(TermSource source, IReadOnlyList<Variable> 
         _ => null,
     };
 
-    public Feature? FindNumber(string name)
+    private Feature? FindNumber(string name)
     {
         try
         {
@@ -94,6 +101,8 @@ internal sealed class RecordFeatures(TermSource source, IReadOnlyList<Variable> 
             IsCondition = true,
             ReadsState = condition.ReadsState,
             ReadsChoice = condition.ReadsChoice,
+            IsDefined = (state, kind) => condition.IsDefined(state, kind) ? 1 : 0,
+            Opposite = condition.Opposite,
         };
 
     /// <summary>Where the term has no value, it counts as greater than any threshold.</summary>

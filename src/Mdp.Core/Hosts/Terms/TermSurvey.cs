@@ -6,8 +6,9 @@ internal sealed class TermSurvey(TermSource source, Observations seen, IReadOnly
     private const int MostTerms = 600;
     private const int MostEffort = 7;
     private const int MostPlaces = 16;
+    private const int MostPlacesOfVaryingLength = 4;
+    private const int MostPlacesOfGrid = 64;
     private const int MostLiterals = 12;
-    private const int MostCompared = 48;
 
     private readonly PriorityQueue<Term, (int Effort, int Order)> waiting = new();
     private readonly List<SeenTerm> values = [];
@@ -22,12 +23,15 @@ internal sealed class TermSurvey(TermSource source, Observations seen, IReadOnly
 
     public List<Condition> Conditions { get; } = [];
 
+    public IntegerRoles Roles => field ??= new IntegerRoles(seen, indices);
+
     public TermSurvey Run()
     {
         Walk(source.Roots().Where(root => root is not CaseTerm));
         var parameters = values.FindAll(value => !value.Term.ReadsState);
         Walk([.. collections.Where(collection => !collection.Term.ReadsChoice).SelectMany(collection => LookUps(collection, parameters))]);
-        AddComparisons();
+        TestIndicesByEquality();
+        Conditions.AddRange(new TermComparisons(variables, indices, Roles).Among(values));
         return this;
     }
 
@@ -47,8 +51,6 @@ internal sealed class TermSurvey(TermSource source, Observations seen, IReadOnly
         lengths is [var length, .. var rest]
             ? Enumerable.Range(0, length).SelectMany(_ => Cells(rest), (index, place) => (int[])[index, .. place])
             : [[]];
-
-    private static ItemTerm? ItemOf(Term? term) => term is null or ItemTerm ? (ItemTerm?)term : ItemOf(term.Owner);
 
     private void Walk(IEnumerable<Term> starts)
     {
@@ -75,8 +77,8 @@ internal sealed class TermSurvey(TermSource source, Observations seen, IReadOnly
     private void Visit(SeenTerm found)
     {
         var (term, range) = found;
-        if (term.Shape is StoredShape && range.Values.Exists(value => value[0] == 0)
-            && !(term.Shape is CollectionShape && term.Shape.Type.IsValueType))
+        var isImmutableArray = term.Shape is CollectionShape { Type.IsValueType: true };
+        if (term.Shape is StoredShape && !isImmutableArray && range.Values.Exists(value => value[0] == StoredShape.Null))
         {
             Add(new NullTest(term));
         }
@@ -124,7 +126,7 @@ internal sealed class TermSurvey(TermSource source, Observations seen, IReadOnly
             return;
         }
 
-        if (ItemOf(term) is null && term.Shape is not BooleanShape && range.Values.Count > 1)
+        if (term.Item is null && term.Shape is not BooleanShape && range.Values.Count > 1)
         {
             values.Add(found);
         }
@@ -133,9 +135,9 @@ internal sealed class TermSurvey(TermSource source, Observations seen, IReadOnly
         {
             case BooleanShape when !variables.Contains(term.Text):
                 Add(new Truth(term));
-                if (!range.IsTotal || ItemOf(term) is not null)
+                if (!range.IsTotal || term.Item is not null)
                 {
-                    Add(new Relation(term, Relation.Equal, LiteralTerm.Integer(term.Shape, 0)));
+                    Add(new ComparisonTest(term, ComparisonTest.Equal, LiteralTerm.Integer(term.Shape, 0)));
                 }
 
                 break;
@@ -161,32 +163,39 @@ internal sealed class TermSurvey(TermSource source, Observations seen, IReadOnly
     private void VisitInteger(SeenTerm found, IntegerShape shape)
     {
         var (term, range) = found;
-        var isNumber = range.IsTotal && ItemOf(term) is null && range.Values.TrueForAll(value => Int128.Abs(shape.NumberOf(value[0])) < int.MaxValue);
-        if (isNumber)
+        if (range.IsTotal && term.Item is null && range.Values.TrueForAll(value => Int128.Abs(shape.NumberOf(value[0])) < int.MaxValue))
         {
             Numbers.Add(term);
-            return;
         }
-
-        // Where there may be no value, one test is not the opposite of the other.
-        AddEqualities(term, term is CountTerm ? [] : range.Values);
-        foreach (var threshold in Some(shape, range.Values.SkipLast(1)).Select(value => new LiteralTerm(shape, value)))
+        else
         {
-            Add(new Relation(term, term is CountTerm && threshold.Text == "0" ? Relation.Equal : "<=", threshold));
-            Add(new Relation(term, ">", threshold));
+            AddEqualitiesAndThresholds(found);
+        }
+    }
+
+    /// <summary>Both sides of each threshold are offered: where there may be no value, one is not the opposite of the other.</summary>
+    private void AddEqualitiesAndThresholds(SeenTerm found)
+    {
+        var (term, range) = found;
+        AddEqualities(term, term is CountTerm ? [] : range.Values);
+        foreach (var threshold in Some(term.Shape, range.Values.SkipLast(1)).Select(value => new LiteralTerm(term.Shape, value)))
+        {
+            Add(new ComparisonTest(term, term is CountTerm && threshold.Text == "0" ? ComparisonTest.Equal : "<=", threshold));
+            Add(new ComparisonTest(term, ">", threshold));
         }
     }
 
     private void VisitCollection(SeenTerm found, CollectionShape shape)
     {
-        var (term, present) = (found.Term, found.Range.Values.Select(value => value[0]).Where(id => id != 0).ToList());
+        var term = found.Term;
+        var present = found.Range.Values.Select(value => value[0]).Where(id => id != StoredShape.Null).ToList();
         var keys = shape.Key.HasLiterals && shape.Key.Width > 0
             ? Some(shape.Key, Observations.Distinct(Observations.ElementsOf(shape, found.Range).Select(cells => cells[..shape.Key.Width])))
                 .ConvertAll(key => new LiteralTerm(shape.Key, key))
             : [];
         Enqueue([new CountTerm(term, source.Integer), .. Places(term, shape, present, keys)]);
         keys.ForEach(key => Add(new Membership(term, key)));
-        if (ItemOf(term) is null)
+        if (term.Item is null)
         {
             collections.Add(found);
             Enqueue(term.ReadsChoice ? [] : [new ItemTerm(term)]);
@@ -196,12 +205,12 @@ internal sealed class TermSurvey(TermSource source, Observations seen, IReadOnly
     private IEnumerable<Term> Places(Term term, CollectionShape shape, List<int> present, List<LiteralTerm> keys)
     {
         var counts = present.Select(id => shape.ElementsOf(id).Count).DefaultIfEmpty().ToList();
-        var places = Enumerable.Range(0, Math.Min(counts.Max(), counts.Min() == counts.Max() ? MostPlaces : MostPlaces / 4));
+        var places = Enumerable.Range(0, Math.Min(counts.Max(), counts.Min() == counts.Max() ? MostPlaces : MostPlacesOfVaryingLength));
         return shape.Kind.Family switch
         {
             CollectionFamily.Dictionary => keys.Select(key => new EntryTerm(term, key)),
             CollectionFamily.Grid when present is [var first, ..] =>
-                Cells(shape.FormOf(first).Dimensions).Take(MostPlaces * 4).Select(place => new GridTerm(term, place)),
+                Cells(shape.FormOf(first).Dimensions).Take(MostPlacesOfGrid).Select(place => new GridTerm(term, place)),
             _ when present.Exists(id => shape.FormOf(id).IsUnordered) || present.Count == 0 => [],
             _ => [.. places.Select(index => new ElementTerm(term, LiteralTerm.Integer(source.Integer, index))),
                 .. counts.Min() < counts.Max() && counts.Max() > 1 ? [new ElementTerm(term, null)] : (Term[])[]],
@@ -214,7 +223,7 @@ internal sealed class TermSurvey(TermSource source, Observations seen, IReadOnly
     private IEnumerable<Term> LookUps(SeenTerm collection, List<SeenTerm> parameters)
     {
         var shape = (CollectionShape)collection.Term.Shape;
-        var present = collection.Range.Values.FindAll(value => value[0] != 0);
+        var present = collection.Range.Values.FindAll(value => value[0] != StoredShape.Null);
         var lengths = present.Select(value => shape.FormOf(value[0]).IsUnordered ? 0 : shape.ElementsOf(value[0]).Count).DefaultIfEmpty().ToList();
         foreach (var (parameter, range) in parameters)
         {
@@ -229,9 +238,10 @@ internal sealed class TermSurvey(TermSource source, Observations seen, IReadOnly
             }
 
             // What lies deep in an action may name one of a fixed row of nodes, but hardly a place in a queue.
-            if (shape.Kind.Family != CollectionFamily.Grid && (parameter.Effort == 1 || lengths.Min() == lengths.Max())
-                && parameter is { Shape: IntegerShape index } and not CountTerm
-                && index.NumberOf(range.Values[0][0]) >= 0 && index.NumberOf(range.Values[^1][0]) < lengths.Max())
+            var mayIndex = shape.Kind.Family != CollectionFamily.Grid && (parameter.Effort == 1 || lengths.Min() == lengths.Max());
+            var fitsLength = parameter is { Shape: IntegerShape index } and not CountTerm
+                && index.NumberOf(range.Values[0][0]) >= 0 && index.NumberOf(range.Values[^1][0]) < lengths.Max();
+            if (mayIndex && fitsLength)
             {
                 indices.Add(parameter);
                 yield return new ElementTerm(collection.Term, parameter);
@@ -239,58 +249,30 @@ internal sealed class TermSurvey(TermSource source, Observations seen, IReadOnly
         }
     }
 
-    private void AddComparisons()
+    /// <summary>An index is better tested by equality than by order, so it gets both kinds of test, and those of equality come first.</summary>
+    private void TestIndicesByEquality()
     {
-        var ofChoice = values.Where(value => value.Term.ReadsChoice).OrderBy(value => value.Term.Effort).Take(MostCompared).ToList();
-        var all = ofChoice.Concat(values.Where(value => !value.Term.ReadsChoice).Take(MostCompared)).ToList();
-        foreach (var (index, left) in all.Index())
+        foreach (var index in values.Where(value => indices.Contains(value.Term) && value.Range.Values.Count <= MostLiterals))
         {
-            // Two plain variables are compared only among the rich tests.
-            foreach (var right in all.Skip(index + 1).Where(right => AreComparable(left, right)
-                && !(variables.Contains(left.Term.Text) && variables.Contains(right.Term.Text))))
+            if (Numbers.Remove(index.Term))
             {
-                string[] symbols = left.Term.Shape is IntegerShape && !indices.Overlaps([left.Term, right.Term])
-                    ? [Relation.Equal, "<", ">"]
-                    : [Relation.Equal];
-                Conditions.AddRange(symbols.Select(symbol => new Relation(left.Term, symbol, right.Term)));
+                AddEqualitiesAndThresholds(index);
             }
         }
     }
 
-    /// <summary>Whether two terms have most of their values in common, as two of one kind do. A count is of no kind with what it counts.</summary>
-    private static bool AreComparable(SeenTerm left, SeenTerm right)
-    {
-        if (!Relation.CanCompare(left.Term.Shape, right.Term.Shape) || left.Term is CountTerm != right.Term is CountTerm
-            || (ActionCaseOf(left.Term) is { } own && ActionCaseOf(right.Term) is { } other && own != other))
-        {
-            return false;
-        }
-
-        var common = Texts(left).Intersect(Texts(right)).Count();
-        return common * 2 >= Math.Max(left.Range.Values.Count, right.Range.Values.Count);
-
-        static IEnumerable<string> Texts(SeenTerm found) => found.Range.Values.Take(64).Select(value => found.Term.Shape.Format(value));
-    }
-
-    private static string? ActionCaseOf(Term? term) => term switch
-    {
-        null => null,
-        CaseTerm { Owner: ActionTerm } option => option.Case.Name,
-        _ => ActionCaseOf(term.Owner) ?? ActionCaseOf(term.Key),
-    };
-
     private void AddEqualities(Term term, IEnumerable<int[]> literals)
     {
-        foreach (var value in Some(term.Shape, literals.Where(value => term.Shape is not StoredShape || value[0] != 0)))
+        foreach (var value in Some(term.Shape, literals.Where(value => term.Shape is not StoredShape || value[0] != StoredShape.Null)))
         {
-            Add(new Relation(term, Relation.Equal, new LiteralTerm(term.Shape, value)));
+            Add(new ComparisonTest(term, ComparisonTest.Equal, new LiteralTerm(term.Shape, value)));
         }
     }
 
     /// <summary>A condition on an element becomes whether any element meets it, and whether several do.</summary>
     private void Add(Condition condition)
     {
-        if (ItemOf(condition.Terms[0])?.Owner is not { } collection)
+        if (condition.Terms[0].Item?.Owner is not { } collection)
         {
             Conditions.Add(condition);
             return;
@@ -298,8 +280,6 @@ internal sealed class TermSurvey(TermSource source, Observations seen, IReadOnly
 
         var count = new MatchCountTerm(collection, condition, source.Integer);
         Conditions.Add(new AnyTest(count));
-        Conditions.Add(new Relation(count, ">", LiteralTerm.Integer(source.Integer, 1)));
+        Conditions.Add(new ComparisonTest(count, ">", LiteralTerm.Integer(source.Integer, 1)));
     }
-
-    private sealed record SeenTerm(Term Term, SeenValues Range);
 }

@@ -38,11 +38,11 @@ internal sealed class TestParser
             return Pattern(whole);
         }
 
-        if (Array.Find([Relation.Equal, "<=", "<", ">"], (string symbol) => text.Take($" {symbol} ")) is { } relation)
+        if (Array.Find([ComparisonTest.Equal, "<=", "<", ">"], (string symbol) => text.Take($" {symbol} ")) is { } relation)
         {
-            var right = Operand(relation == Relation.Equal ? term.Shape : Require<IntegerShape>(term, "an integer"), prefersLiteral: false);
-            return Relation.CanCompare(term.Shape, right.Shape)
-                ? new Relation(term, relation, right)
+            var right = Operand(relation == ComparisonTest.Equal ? term.Shape : Require<IntegerShape>(term, "an integer"), prefersLiteral: false);
+            return ComparisonTest.CanCompare(term.Shape, right.Shape)
+                ? new ComparisonTest(term, relation, right)
                 : throw new FormatException($"'{term.Text}' cannot be compared with '{right.Text}'");
         }
 
@@ -71,7 +71,7 @@ internal sealed class TestParser
         }
 
         text.At = start;
-        return new Relation(term.Present, Relation.Equal, Literal(term.Present.Shape));
+        return new ComparisonTest(term.Present, ComparisonTest.Equal, Literal(term.Present.Shape));
     }
 
     private Term Term()
