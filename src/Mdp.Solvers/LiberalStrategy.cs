@@ -5,6 +5,9 @@ namespace Mdp.Solvers;
 /// <summary>The strategy of section 3 of Brázdil et al.: in each state, every choice that is optimal and leads on. Immutable.</summary>
 public sealed class LiberalStrategy
 {
+    /// <summary>The strategy may lose as much as this many ties do.</summary>
+    private const int AllowedTies = 500;
+
     private LiberalStrategy(InducedChain chain) => Chain = chain;
 
     /// <summary>The strategy, to evaluate or explain. In a state that was not solved it plays at random.</summary>
@@ -21,20 +24,25 @@ public sealed class LiberalStrategy
     {
         ArgumentNullException.ThrowIfNull(optimum);
         optimum.Space.RequireStates();
-        (options, context) = ((options ?? new()) with { MaxNewStates = 0, DecidesBound = false }, context ?? new());
-        var (space, goal, values) = (optimum.Space, optimum.Space.Goal, optimum.Values);
-        var tolerance = Accuracy.Of(options, space.Objective).Finely;
-        var wanted = goal.Sure(values[0]) * (1 + (tolerance * (goal.Maximise ? -500 : 500)));
-        for (; ; tolerance /= 1000)
+        options = (options ?? new()) with { MaxNewStates = 0, DecidesBound = false };
+        context ??= new();
+        var space = optimum.Space;
+        var goal = space.Goal;
+        var values = optimum.Values;
+        var tolerance = Accuracy.Of(options, space).OfStates;
+        var wanted = goal.Pessimistic(values[0]) * (1 + (tolerance * (goal.Maximise ? -AllowedTies : AllowedTies)));
+        while (true)
         {
-            var strategy = LiberalChoices.From(space, values, tolerance, context.Budget)?.ToStrategy() ?? Strategy.Uniform;
+            var strategy = LiberalChoices.From(space, values, tolerance, context.Budget) ?? Strategy.Uniform;
             var chain = Solver.Evaluate(optimum, strategy, options with { StatePrecision = null }, context);
-            if (!goal.IsBetter(wanted, goal.Hoped(chain.Values[0])) || tolerance < Accuracy.Finest / 1000 || context.Budget.IsSpent)
+            var losesTooMuch = goal.IsBetter(wanted, goal.Optimistic(chain.Values[0]));
+            if (!losesTooMuch || tolerance < Accuracy.Finest / Accuracy.Refinement || context.Budget.IsSpent)
             {
                 return new LiberalStrategy(chain);
             }
 
-            values = new IntervalSolver(goal, context.Budget).Solve(space.Graph, Math.Max(tolerance / 1000, Accuracy.Finest));
+            tolerance /= Accuracy.Refinement;
+            values = new IntervalSolver(goal, context.Budget).Solve(space.Graph, Math.Max(tolerance, Accuracy.Finest));
         }
     }
 
@@ -42,7 +50,8 @@ public sealed class LiberalStrategy
     /// <param name="state">The value of each variable of the model, and then, if wanted, of the objective's memory.</param>
     public IReadOnlyList<EnabledChoice> GoodChoices(params ReadOnlySpan<int> state)
     {
-        var (space, policy) = (Chain.Space, Strategy.PolicyOn(Chain.Space));
+        var space = Chain.Space;
+        var policy = Strategy.PolicyOn(space);
         return space.Find(state) is { } number
             ? Play.Among(space.KindsIn(number), index => policy.IsGood(number, space.Graph.First[number] + index))
             : [];

@@ -1,3 +1,4 @@
+using System.ComponentModel;
 using Mdp.Core;
 
 namespace Mdp.Solvers;
@@ -18,6 +19,7 @@ public sealed record SimulationOptions
     /// Where the best of several simulations is to be picked, the number of this one, from 1. Each has runs of its own, and the confidence
     /// is that all their intervals hold at once. By default there is only one.
     /// </summary>
+    [EditorBrowsable(EditorBrowsableState.Never)]
     public int? Attempt { get; init => field = value is null or >= 1 ? value : throw new ArgumentOutOfRangeException(nameof(Attempt)); }
 
     /// <summary>No batch but the first is begun that is expected to make more branches than this. The default takes some seconds.</summary>

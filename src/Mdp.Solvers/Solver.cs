@@ -31,35 +31,16 @@ public static class Solver
     public static InducedChain Evaluate(IModel model, Objective objective, Strategy strategy, SolverOptions? options = null,
         StageContext? context = null)
     {
-        (options, context) = (options ?? new(), context ?? new());
+        options ??= new();
+        context ??= new();
         objective = Direct(model, objective, strategy, options, context);
-        if (!(options.MayOmitCounter || objective.IsMemoryOptional) || objective.Countable is not { IsLong: true } deadline)
+        return new CounterChoice(model, objective, options, context.Budget).Evaluate((asked, limits) =>
         {
-            return Under(objective, options);
-        }
-
-        if (deadline.Reward is null)
-        {
-            return Under(objective.CountedTo(deadline), options);
-        }
-
-        // Runs may gather few of the amounts that a bound on a reward allows, and the product is then the quicker way.
-        var few = options with { MaxNewStates = Math.Min(options.MaxNewStates, Optimiser.ModestStates / 10) };
-        if (Under(objective, few) is var modest && (modest.Stop == StopReason.Done || context.Budget.IsSpent))
-        {
-            return modest;
-        }
-
-        var counted = Under(objective.CountedTo(deadline), options with { MaxNewStates = Math.Min(options.MaxNewStates, Optimiser.ModestStates) });
-        if (counted.IsClosed || context.Budget.IsSpent)
-        {
-            return counted.Value.Width <= modest.Value.Width ? counted : modest;
-        }
-
-        return Under(objective, options);
-
-        InducedChain Under(Objective asked, SolverOptions limits) =>
-            new ChainEvaluator(new Exploration(model, asked, context.Budget), strategy, limits, context).Evaluate();
+            var space = new Exploration(model, asked, context.Budget);
+            return asked.Goal.Payoff.KeepsSigns
+                ? SignedRewards.Evaluate(space, strategy, limits, context)
+                : new ChainEvaluator(space, strategy, limits, context).Evaluate();
+        });
     }
 
     /// <summary>
@@ -82,9 +63,39 @@ public static class Solver
         return canHelp ? new Simulator(chain, options ?? new(), context ?? new()).Run() : chain;
     }
 
+    /// <summary>The optimum in the initial state, on states that are explored already if they can serve.</summary>
+    /// <param name="model">The model.</param>
+    /// <param name="objective">A direct objective.</param>
+    /// <param name="explored">The states under an objective without memory; null if they cannot serve it.</param>
+    /// <param name="options">How finely.</param>
+    /// <param name="context">The limits.</param>
+    internal static Solution SolveOn(IModel model, Objective objective, Func<Objective, StateSpace?> explored, SolverOptions options,
+        StageContext context)
+    {
+        objective = Direct(model, objective, null, options, context);
+        return objective.IsRemoved is null && CounterChoice.ForValues(objective) is { Memories: [] } bare && explored(bare) is { } space
+            ? Solve(space, options, context)
+            : Solve(model, objective, options, context);
+    }
+
+    /// <summary>The values in several states at once, under a strategy or else at their optimum. Only those states get bounds.</summary>
+    internal static Solution SolveFrom(IModel model, Objective query, IEnumerable<int[]> roots, Strategy? strategy, SolverOptions options,
+        StageContext context)
+    {
+        var budget = context.Budget;
+        query = RewardShift.Settle(model, query, roots, budget);
+        var exploration = new Exploration(model, strategy is null ? CounterChoice.ForValues(query) : query, budget, roots: roots);
+        new BreadthFirstExplorer(exploration, budget).RunAsFarAsNeeded();
+        var space = SignedRewards.Convert(exploration.Freeze(), budget);
+        var chain = strategy is null ? null : new ChainBuilder(space, strategy, options with { MaxNewStates = 0 }, budget).FromAllRoots();
+        var solved = new Optimiser(model, space.Objective, options, context).InRoots(chain is null ? space : space.With(chain, space.Objective));
+        return new Solution(space, solved.Values[..Math.Min(space.Roots, solved.Values.Length)], solved.IsClosed);
+    }
+
     private static Optimiser Start(IModel model, Objective objective, SolverOptions options, StageContext context) =>
         new(model, Direct(model, objective, null, options, context), options, context);
 
+    /// <summary>The objective as the engines take it: it speaks of one state, and its rewards are raised if they need to be.</summary>
     private static Objective Direct(IModel model, Objective objective, Strategy? strategy, SolverOptions options, StageContext context)
     {
         ArgumentNullException.ThrowIfNull(model);

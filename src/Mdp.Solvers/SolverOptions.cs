@@ -1,3 +1,4 @@
+using System.ComponentModel;
 using Mdp.Core;
 
 namespace Mdp.Solvers;
@@ -35,6 +36,7 @@ public sealed record SolverOptions
     /// Whether the counter of a long bound on the steps or on a reward may be left out of the states, where they would be too many with it.
     /// Values are then found round by round, for the initial state alone, and a strategy cannot see the counter. False by default.
     /// </summary>
+    [EditorBrowsable(EditorBrowsableState.Never)]
     public bool MayOmitCounter { get; init; }
 
     /// <summary>Whether to go on past the precision until the objective's bound is decided; true by default.</summary>

@@ -5,6 +5,9 @@ namespace Mdp.Core;
 /// <summary>For each state the choices that can lead to it, and the fixed points that need them.</summary>
 internal sealed class Predecessors
 {
+    /// <summary>Stands in a policy for a state that has no choice yet.</summary>
+    public const int NoChoice = -1;
+
     private int[] starts = [];
     private int[] choices = [];
     private int[] owner = [];
@@ -12,10 +15,18 @@ internal sealed class Predecessors
     private int[] queue = [];
     private SparseMdp graph = null!;
 
+    public static Predecessors In(SparseMdp graph)
+    {
+        var predecessors = new Predecessors();
+        predecessors.Build(graph);
+        return predecessors;
+    }
+
     public int OwnerOf(int choice) => owner[choice];
 
     public ReadOnlySpan<int> Of(int state) => choices.AsSpan(starts[state], starts[state + 1] - starts[state]);
 
+    /// <summary>Indexes a graph by a counting sort of its branches, in the memory of the last one.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public void Build(SparseMdp mdp)
     {
@@ -65,10 +76,12 @@ internal sealed class Predecessors
                 open += isAllowed ? 1 : 0;
             }
 
-            left[state] = needAll ? (open == own.Length ? 1 : 0) : open;
-            if (!kept[state] || left[state] == 0)
+            // The state goes once it has lost this many choices.
+            left[state] = needAll ? 1 : open;
+            if (!kept[state] || open < (needAll ? own.Length : 1))
             {
-                (kept[state], queue[count++]) = (false, state);
+                kept[state] = false;
+                queue[count++] = state;
             }
         }
 
@@ -81,7 +94,8 @@ internal sealed class Predecessors
                     allowed[choice] = false;
                     if (kept[owner[choice]] && --left[owner[choice]] == 0)
                     {
-                        (kept[owner[choice]], queue[count++]) = (false, owner[choice]);
+                        kept[owner[choice]] = false;
+                        queue[count++] = owner[choice];
                     }
                 }
             }
@@ -91,15 +105,15 @@ internal sealed class Predecessors
     }
 
     /// <summary>
-    /// Gives each state whose <paramref name="policy"/> is -1 an allowed choice that can lead a step nearer to a state that has one.
-    /// Returns how many states have a choice in the end.
+    /// Gives each state whose <paramref name="policy"/> is <see cref="NoChoice"/> an allowed choice that can lead a step nearer
+    /// to a state that has one. Returns how many states have a choice in the end.
     /// </summary>
     public int Attract(ReadOnlySpan<bool> allowed, Span<int> policy)
     {
         var count = 0;
         for (var state = 0; state < graph.StateCount; state++)
         {
-            if (policy[state] >= 0)
+            if (policy[state] != NoChoice)
             {
                 queue[count++] = state;
             }
@@ -109,9 +123,10 @@ internal sealed class Predecessors
         {
             foreach (var choice in Of(queue[head]))
             {
-                if (allowed[choice] && policy[owner[choice]] < 0)
+                if (allowed[choice] && policy[owner[choice]] == NoChoice)
                 {
-                    (policy[owner[choice]], queue[count++]) = (choice, owner[choice]);
+                    policy[owner[choice]] = choice;
+                    queue[count++] = owner[choice];
                 }
             }
         }

@@ -31,8 +31,10 @@ internal class SparseMdp(bool hasRewards)
     public double[] Reward = [];
     public int[] Target = [];
     public double[] Probability = [];
-    /// <summary>What each branch spends of a <see cref="Deadline"/> on a reward, if there is one.</summary>
+
+    /// <summary>What each branch adds to a <see cref="RewardCounter"/> that the states leave out, if they leave one out.</summary>
     public int[]? Cost;
+
     public int StateCount;
     public int ChoiceCount;
     public int BranchCount;
@@ -46,6 +48,9 @@ internal class SparseMdp(bool hasRewards)
 
     public ReadOnlySpan<int> TargetsOf(int choice) => Target.AsSpan(BranchStart[choice], BranchStart[choice + 1] - BranchStart[choice]);
 
+    /// <summary>The targets of all of a state's choices.</summary>
+    public ReadOnlySpan<int> SuccessorsOf(int state) => Target.AsSpan(BranchStart[First[state]]..BranchStart[End[state]]);
+
     /// <summary>A graph that shares these arrays, until its caller replaces some.</summary>
     public SparseMdp View(bool withRewards)
     {
@@ -58,13 +63,53 @@ internal class SparseMdp(bool hasRewards)
     public SparseMdp Copy()
     {
         var copy = View(withRewards: true);
-        (copy.Status, copy.First, copy.End) = (Status[..StateCount], First[..StateCount], End[..StateCount]);
-        (copy.BranchStart, copy.Reward) = (BranchStart[..(ChoiceCount + 1)], HasRewards ? Reward[..ChoiceCount] : []);
-        (copy.Target, copy.Probability, copy.Cost) = (Target[..BranchCount], Probability[..BranchCount], Cost?[..BranchCount]);
+        copy.Status = Status[..StateCount];
+        copy.First = First[..StateCount];
+        copy.End = End[..StateCount];
+        copy.BranchStart = BranchStart[..(ChoiceCount + 1)];
+        copy.Reward = HasRewards ? Reward[..ChoiceCount] : [];
+        copy.Target = Target[..BranchCount];
+        copy.Probability = Probability[..BranchCount];
+        copy.Cost = Cost?[..BranchCount];
         return copy;
     }
 
     public int ChoicesOf(int state) => End[state] - First[state];
+
+    /// <summary>The fewest steps from the initial state to one with this status; null if there is no way.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public int? StepsTo(StateStatus status)
+    {
+        if (!Status.AsSpan(0, StateCount).Contains(status))
+        {
+            return null;
+        }
+
+        var isSeen = new bool[StateCount];
+        var queue = new Queue<int>([0]);
+        for (var steps = 0; queue.Count > 0; steps++)
+        {
+            for (var left = queue.Count; left > 0; left--)
+            {
+                var state = queue.Dequeue();
+                if (Status[state] == status)
+                {
+                    return steps;
+                }
+
+                foreach (var successor in SuccessorsOf(state))
+                {
+                    if (!isSeen[successor])
+                    {
+                        isSeen[successor] = true;
+                        queue.Enqueue(successor);
+                    }
+                }
+            }
+        }
+
+        return null;
+    }
 
     public void Clear() => StateCount = ChoiceCount = BranchCount = 0;
 
@@ -86,6 +131,8 @@ internal class SparseMdp(bool hasRewards)
         Arrays.Grow(ref Status, count);
         Arrays.Grow(ref First, count);
         Arrays.Grow(ref End, count);
+
+        // Clearing a span pays only for more than a few items.
         if (count - StateCount > 16)
         {
             Status.AsSpan(StateCount..count).Clear();
@@ -96,14 +143,19 @@ internal class SparseMdp(bool hasRewards)
 
         for (var state = StateCount; state < count; state++)
         {
-            (Status[state], First[state], End[state]) = (StateStatus.Unexplored, 0, 0);
+            Status[state] = StateStatus.Unexplored;
+            First[state] = End[state] = 0;
         }
 
         StateCount = count;
     }
 
     /// <summary>Makes the choices added from now on belong to <paramref name="state"/>.</summary>
-    public void Open(int state) => (Status[state], First[state], End[state]) = (StateStatus.Open, ChoiceCount, ChoiceCount);
+    public void Open(int state)
+    {
+        Status[state] = StateStatus.Open;
+        First[state] = End[state] = ChoiceCount;
+    }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void AddBranch(int target, double probability)

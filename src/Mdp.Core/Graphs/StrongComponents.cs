@@ -8,6 +8,9 @@ namespace Mdp.Core;
 /// </summary>
 internal sealed class StrongComponents
 {
+    private const int StatesPerPoll = 1 << 16;
+
+    /// <summary>0 before a state is met, and then its low link. In the end its component is counted down from the top, above all low links.</summary>
     private int[] rank = [];
     private int[] order = [];
     private int[] starts = [0];
@@ -27,12 +30,29 @@ internal sealed class StrongComponents
 
     public bool HasFound(int state) => rank[state] != 0;
 
+    /// <summary>Finds the components that the first states of a graph reach, in place of any others. False if the budget ran out first.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public bool Find(SparseMdp graph, int roots, Budget? budget = null)
+    {
+        Reset(graph.StateCount);
+        var edges = graph.Edges;
+        for (var root = 0; root < roots; root++)
+        {
+            if (!Search(edges, root, budget))
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
+
     /// <summary>Forgets all components, ready for a graph of <paramref name="states"/> states.</summary>
     public void Reset(int states)
     {
         Arrays.Reset(ref rank, states, 0);
         Arrays.Grow(ref order, states);
-        (Count, placed) = (0, 0);
+        Count = placed = 0;
     }
 
     /// <summary>Adds the components that <paramref name="root"/> reaches. False if the budget ran out first.</summary>
@@ -45,27 +65,26 @@ internal sealed class StrongComponents
             return true;
         }
 
-        // A rank is 0 before a state is met, its lowest link while it is open, and then int.MaxValue less its component.
-        var (first, end, offsets, targets) = (graph.First, graph.End, graph.Offsets, graph.Targets);
-        var (depth, waitingCount, met) = (0, 0, 1);
-        var (state, edge, last, own) = (root, offsets[first[root]], offsets[end[root]], ranks[root] = met);
+        var targets = graph.Targets;
+        var depth = 0;
+        var waitingCount = 0;
+        var met = 1;
+        var frame = Enter(graph, root, met);
         while (true)
         {
-            var low = ranks[state];
-            while (edge < last && ranks[targets[edge]] is not 0 and var seen)
+            var lowLink = ranks[frame.State];
+            for (; frame.Edge < frame.EndEdge && ranks[targets[frame.Edge]] is not 0 and var seen; frame.Edge++)
             {
-                low = Math.Min(low, seen);
-                edge++;
+                lowLink = Math.Min(lowLink, seen);
             }
 
-            ranks[state] = low;
-            if (edge < last)
+            ranks[frame.State] = lowLink;
+            if (frame.Edge < frame.EndEdge)
             {
                 Arrays.Grow(ref frames, depth + 1);
-                frames[depth++] = new Frame(state, edge, last, own);
-                state = targets[edge];
-                (edge, last, own) = (offsets[first[state]], offsets[end[state]], ranks[state] = ++met);
-                if ((met & 0xFFFF) == 0 && budget is { IsSpent: true })
+                frames[depth++] = frame;
+                frame = Enter(graph, targets[frame.Edge], ++met);
+                if (met % StatesPerPoll == 0 && budget is { IsSpent: true })
                 {
                     return false;
                 }
@@ -74,23 +93,10 @@ internal sealed class StrongComponents
             }
 
             Arrays.Grow(ref waiting, waitingCount + 1);
-            waiting[waitingCount++] = state;
-            if (low == own)
+            waiting[waitingCount++] = frame.State;
+            if (lowLink == frame.Index)
             {
-                var from = waitingCount - 1;
-                while (from > 0 && ranks[waiting[from - 1]] >= own)
-                {
-                    from--;
-                }
-
-                for (var i = from; i < waitingCount; i++)
-                {
-                    ranks[order[placed++] = waiting[i]] = int.MaxValue - Count;
-                }
-
-                waitingCount = from;
-                Arrays.Grow(ref starts, Count + 2);
-                starts[++Count] = placed;
+                waitingCount = CloseComponent(waitingCount, frame.Index);
             }
 
             if (depth == 0)
@@ -98,9 +104,38 @@ internal sealed class StrongComponents
                 return true;
             }
 
-            (state, edge, last, own) = frames[--depth];
+            frame = frames[--depth];
         }
     }
 
-    private readonly record struct Frame(int State, int Edge, int Last, int Own);
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private Frame Enter(in Digraph graph, int state, int index)
+    {
+        rank[state] = index;
+        return new Frame(state, graph.Offsets[graph.First[state]], graph.Offsets[graph.End[state]], index);
+    }
+
+    /// <summary>Makes a component of the waiting states that were met from its root on, and returns how many still wait.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private int CloseComponent(int waitingCount, int rootIndex)
+    {
+        var from = waitingCount - 1;
+        while (from > 0 && rank[waiting[from - 1]] >= rootIndex)
+        {
+            from--;
+        }
+
+        for (var i = from; i < waitingCount; i++)
+        {
+            order[placed++] = waiting[i];
+            rank[waiting[i]] = int.MaxValue - Count;
+        }
+
+        Arrays.Grow(ref starts, Count + 2);
+        starts[++Count] = placed;
+        return from;
+    }
+
+    /// <summary>A state of the depth-first search: the edges that it has left, and when it was met.</summary>
+    private record struct Frame(int State, int Edge, int EndEdge, int Index);
 }

@@ -2,13 +2,10 @@ namespace Mdp.Core;
 
 /// <summary>
 /// What a solver optimises: a direction, and what a run earns. A solver's values lie between 0 and <see cref="Top"/>.
-/// Where the user's rewards are negative they are not the user's values, and <see cref="Report"/> converts them.
+/// Where the user's rewards are negative they are not the user's values, and <see cref="Report(Interval)"/> converts them.
 /// </summary>
 internal readonly record struct Goal(Direction Direction, Payoff Payoff)
 {
-    /// <summary>Covers the rounding of an offset, of the raised rewards, and of their difference.</summary>
-    private const double OffsetMargin = 1e-14;
-
     /// <summary>An interval around 0 has no relative width, so its width is measured against this share of the offset.</summary>
     private const double ShareOfOffset = 1e-4;
 
@@ -28,6 +25,11 @@ internal readonly record struct Goal(Direction Direction, Payoff Payoff)
 
     public double Stay => StayValue;
 
+    /// <summary>Set where the graph's rewards are not the user's, because some of those are negative.</summary>
+    public RewardConversion? Conversion { get; init; }
+
+    public static Interval AnyNumber => new(double.NegativeInfinity, double.PositiveInfinity);
+
     public bool Maximise => Direction == Direction.Max;
 
     /// <summary>Whether choices earn something on the way.</summary>
@@ -35,11 +37,15 @@ internal readonly record struct Goal(Direction Direction, Payoff Payoff)
 
     public bool IsTotal => Kind == ValueKind.TotalReward;
 
-    /// <summary>The goal in the user's direction. Compare reported values by it, and a solver's own values by this goal.</summary>
-    public Goal Asked => this;
+    public bool IsNegated => Conversion is { IsNegated: true };
 
-    /// <summary>By how much a solver's value is above the size of the user's, at the start of a run.</summary>
-    public double Offset => Payoff.OffsetAfter(0);
+    /// <summary>The goal in the user's direction. Compare reported values by it, and a solver's own values by this goal.</summary>
+    public Goal Asked => (IsNegated ? Opposite : this) with { Conversion = null };
+
+    public Goal Opposite => this with { Direction = Maximise ? Direction.Min : Direction.Max };
+
+    /// <summary>About what <see cref="Report(Interval)"/> takes off a solver's value.</summary>
+    public double Offset => OffsetOf(state: 0, steps: 0).Upper;
 
     public double Best => Maximise ? Top : 0;
 
@@ -52,24 +58,42 @@ internal readonly record struct Goal(Direction Direction, Payoff Payoff)
     public Interval Unknown => new(0, Top);
 
     /// <summary>What holds of the user's value in any state, before anything is explored.</summary>
-    public Interval Range => Payoff.MayBe(-1) ? new(double.NegativeInfinity, double.PositiveInfinity) : Unknown;
+    public Interval Range => Payoff.MayBeNegative ? AnyNumber : Unknown;
 
-    /// <summary>Bounds on the user's value, from those that a solver found for a state after some steps.</summary>
-    public Interval Report(Interval solved, int steps = 0)
+    /// <summary>Bounds on the user's value in the initial state, from a solver's.</summary>
+    public Interval Report(Interval solved) => Report(solved, state: 0, steps: 0);
+
+    /// <summary>Bounds on the user's value in a state whose step counter is <paramref name="steps"/>, from a solver's.</summary>
+    public Interval Report(Interval solved, int state, int steps)
     {
-        var offset = Payoff.OffsetAfter(steps);
-        if (offset == 0 || double.IsInfinity(offset))
+        var offset = OffsetOf(state, steps);
+        if (double.IsInfinity(offset.Upper))
         {
-            return offset == 0 ? solved : Range;
+            return AnyNumber;
         }
 
-        return new Interval(
-            (solved.Lower * (1 - OffsetMargin)) - (offset * (1 + OffsetMargin)),
-            (solved.Upper * (1 + OffsetMargin)) - (offset * (1 - OffsetMargin)));
+        var error = Conversion?.RelativeError ?? (offset.Upper > 0 ? Rounding.OfOffset : 0);
+        var lowered = new Interval((solved.Lower * (1 - error)) - offset.Upper, (solved.Upper * (1 + error)) - offset.Lower);
+        return IsNegated ? Negate(lowered) : lowered;
     }
 
-    /// <summary>The solver's value in the initial state that stands for a user's value: the inverse of <see cref="Report"/>.</summary>
-    public double ToSolved(double reported) => reported + Offset;
+    /// <summary>About the solver's value that stands for a user's value: the inverse of <see cref="Report(Interval, int, int)"/>.</summary>
+    public double ToSolved(double reported, int state = 0, int steps = 0) => (IsNegated ? -reported : reported) + OffsetOf(state, steps).Upper;
+
+    /// <summary>
+    /// Reported bounds without 0 and the top, for a graph that was solved to the end. A solver finds those two values on the graph
+    /// and gives a point for them, so any wider interval excludes them, whatever rounding did to its ends.
+    /// </summary>
+    public Interval WithoutExtremes(Interval reported)
+    {
+        if (reported.Width == 0 || Offset != 0 || Conversion?.RelativeError > 0)
+        {
+            return reported;
+        }
+
+        var inner = new Interval(double.Epsilon, Math.BitDecrement(Top));
+        return reported.Meet(IsNegated ? Negate(inner) : inner);
+    }
 
     /// <summary>The relative width of reported bounds.</summary>
     public double WidthOf(Interval reported) =>
@@ -97,4 +121,10 @@ internal readonly record struct Goal(Direction Direction, Payoff Payoff)
 
     /// <summary>What an optimum says of any strategy's value: it is no better.</summary>
     public Interval NoBetterThan(Interval optimum) => Maximise ? optimum with { Lower = 0 } : optimum with { Upper = Top };
+
+    /// <summary>A subtraction from 0 never gives the negative zero, which would be printed with its sign.</summary>
+    private static Interval Negate(Interval value) => new(0 - value.Upper, 0 - value.Lower);
+
+    private Interval OffsetOf(int state, int steps) =>
+        Conversion?.OffsetOf(state) ?? Interval.From(Rounding.Outwards(Rounding.OfOffset) * Payoff.OffsetAfter(steps));
 }

@@ -108,7 +108,10 @@ public sealed partial class Objective
     internal Objective With(PathCondition condition)
     {
         var copy = Copy();
-        (copy.Target, copy.Allowed, copy.Memories, copy.Nested) = (condition.Target, condition.Allowed, condition.Memories, null);
+        copy.Target = condition.Target;
+        copy.Allowed = condition.Allowed;
+        copy.Memories = condition.Memories;
+        copy.Nested = null;
         return copy;
     }
 

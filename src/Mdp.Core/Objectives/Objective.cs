@@ -6,7 +6,7 @@ namespace Mdp.Core;
 /// <param name="state">The value of each variable.</param>
 public delegate bool StatePredicate(ReadOnlySpan<int> state);
 
-/// <summary>What taking a choice earns, the state's own reward included. It must be finite and not negative.</summary>
+/// <summary>What taking a choice earns, the state's own reward included. It must be finite.</summary>
 /// <param name="state">The value of each variable.</param>
 /// <param name="kind">The number that the model gave to <see cref="ChoiceWriter.BeginChoice"/>.</param>
 public delegate double ChoiceReward(ReadOnlySpan<int> state, int kind);
@@ -18,8 +18,12 @@ public sealed partial class Objective
     private string? name;
     private string within = "";
 
-    private Objective(string path, StatePredicate? target, Payoff payoff) =>
-        (this.path, Target, Goal) = (path, target ?? throw new ArgumentNullException(nameof(target)), new Goal(Direction.Max, payoff));
+    private Objective(string path, StatePredicate? target, Payoff payoff)
+    {
+        this.path = path;
+        Target = target ?? throw new ArgumentNullException(nameof(target));
+        Goal = new Goal(Direction.Max, payoff);
+    }
 
     /// <summary>Where runs end. For <see cref="Always"/> these are the states that break the condition.</summary>
     internal StatePredicate Target { get; private set; }
@@ -45,6 +49,9 @@ public sealed partial class Objective
     /// <summary>Whether its conditions tell a state with no choice from the others, as PRISM's label "deadlock" does.</summary>
     internal bool ReadsDeadlocks { get; set; }
 
+    /// <summary>The kinds of choice that are taken out of the model, if any are.</summary>
+    internal Func<ChoiceKind, bool>? IsRemoved { get; private set; }
+
     /// <summary>Whether strategies that cannot see the memories will do, so that a solver may leave those out of the states.</summary>
     internal bool IsMemoryOptional { get; private set; }
 
@@ -67,7 +74,22 @@ public sealed partial class Objective
 
     internal bool NeedsEndState => !Goal.Payoff.HasTarget || OmittedCounter is not null;
 
-    private string Question => Bound is null || IsWitness ? (Goal.Maximise ? "max" : "min") + (Bound?.ToString() ?? "=?") : Bound.ToString();
+    /// <summary>
+    /// Whether one run to a target decides the bound, however unlikely it is: as for <c>P&lt;=0 [ F bad ]</c>, <c>P&gt;=1 [ G good ]</c>
+    /// and <c>Pmax&gt;0 [ F goal ]</c>.
+    /// </summary>
+    internal bool IsDecidedByOneRun => !Goal.IsReward && !Goal.StayingIsBest && Bound is { } bound && bound.Value == Goal.StayValue
+        && bound.Keeps(Goal.StayValue) != bound.Keeps(Goal.Best);
+
+    /// <summary>What follows the operator's letter in a PRISM property, such as <c>max=?</c> or <c>&lt;=0.1</c>.</summary>
+    private string Question
+    {
+        get
+        {
+            var direction = Goal.Maximise ? "max" : "min";
+            return Bound is null || IsWitness ? direction + (Bound?.ToString() ?? "=?") : Bound.ToString();
+        }
+    }
 
     /// <summary>The probability of reaching a target: <c>P [ F target ]</c>.</summary>
     public static Objective Eventually(StatePredicate target, [CallerArgumentExpression(nameof(target))] string text = "target") =>
@@ -89,10 +111,13 @@ public sealed partial class Objective
             Allowed = condition ?? throw new ArgumentNullException(nameof(condition)),
         };
 
-    /// <summary>The expected reward until a target: <c>R [ F target ]</c>. It is infinite if the target may be missed.</summary>
+    /// <summary>
+    /// The expected reward until a target: <c>R [ F target ]</c>. If the target may be missed it is infinite, with the sign of the rewards.
+    /// They may have both signs only if every strategy surely reaches the target.
+    /// </summary>
     public static Objective RewardUntil(StatePredicate target, ChoiceReward reward,
         [CallerArgumentExpression(nameof(target))] string text = "target") =>
-        new($"F {Body(text)}", target, new RewardUntilTarget(reward ?? throw new ArgumentNullException(nameof(reward))));
+        new($"F {Body(text)}", target, new RewardUntilTarget(reward ?? throw new ArgumentNullException(nameof(reward)), IsSigned: true));
 
     /// <summary>Asks for the greatest value that a strategy achieves.</summary>
     public Objective Max() => With(Direction.Max, null);
@@ -152,6 +177,14 @@ public sealed partial class Objective
     internal Objective CountedTo(Deadline deadline) =>
         Omitting(deadline.Reward?.WithLimit(deadline.Most) ?? new StepCounter(new CounterWindow(0, deadline.Most)));
 
+    /// <summary>The same question, on the model without some kinds of choice.</summary>
+    internal Objective Without(Func<ChoiceKind, bool> isRemoved)
+    {
+        var copy = Copy();
+        copy.IsRemoved = IsRemoved is { } earlier ? kind => earlier(kind) || isRemoved(kind) : isRemoved;
+        return copy;
+    }
+
     /// <summary>The same question, for a caller whose strategies need not see the memories.</summary>
     internal Objective WithOptionalMemory()
     {
@@ -173,7 +206,9 @@ public sealed partial class Objective
     internal Objective For(Goal goal)
     {
         var copy = Copy();
-        (copy.Goal, copy.Bound, copy.OmittedCounter) = (goal, null, null);
+        copy.Goal = goal;
+        copy.Bound = null;
+        copy.OmittedCounter = null;
         return copy;
     }
 
@@ -191,9 +226,7 @@ public sealed partial class Objective
     /// <summary>The text of a condition without the head of its lambda, if it is one.</summary>
     internal static string Body(string text) => LambdaText.Body(text);
 
-    private Objective Copy() => (Objective)MemberwiseClone();
-
-    private Objective With(Direction direction, Bound? bound)
+    internal Objective With(Direction direction, Bound? bound)
     {
         if (Filter is not null)
         {
@@ -207,7 +240,8 @@ public sealed partial class Objective
         }
 
         var copy = Copy();
-        (copy.Goal, copy.Bound) = (Goal with { Direction = direction }, bound);
+        copy.Goal = Goal with { Direction = direction };
+        copy.Bound = bound;
 
         // A property that was read is called by its text, which must not go on asking another question.
         if (IsCompiled && name?.IndexOf('[', StringComparison.Ordinal) is >= 0 and var bracket)
@@ -219,4 +253,6 @@ public sealed partial class Objective
 
         return copy;
     }
+
+    private Objective Copy() => (Objective)MemberwiseClone();
 }

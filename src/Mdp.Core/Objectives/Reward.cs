@@ -17,7 +17,8 @@ public sealed class Reward
     /// <param name="ofChoice">What a choice adds to that.</param>
     /// <param name="name">The name of the variable that a bound on this reward adds to the state.</param>
     /// <param name="least">
-    /// No state or step earns less. Without it, the model is explored once more to find out, where negative rewards are allowed.
+    /// No state or step earns less. Without it, nothing is known of a value until the whole model is explored, and a discounted, cumulative or
+    /// instantaneous reward explores it twice.
     /// </param>
     public static Reward Of(StateValue? ofState = null, ChoiceReward? ofChoice = null, string name = "reward", double least = double.NegativeInfinity)
     {
@@ -32,7 +33,7 @@ public sealed class Reward
     /// negative.
     /// </summary>
     public Quantity Discounted(double discount) => discount is > 0 and < 1
-        ? Ask($"Cdiscount={Numbers.Exact(discount)}", new DiscountedReward(Signed, discount), null)
+        ? Discounted(discount, ComplementOf(discount), steps: null)
         : throw new ArgumentOutOfRangeException(nameof(discount), discount, "A discount is above 0 and below 1.");
 
     /// <summary>The expected sum over the first steps: <c>R [ C&lt;=k ]</c>. Rewards may be negative.</summary>
@@ -41,10 +42,16 @@ public sealed class Reward
     /// <summary>The expected reward of the state after some steps: <c>R [ I=k ]</c>. It may be negative.</summary>
     public Quantity Instantaneous(int steps) => Ask($"I={Numbers.Whole(steps)}", new InstantaneousReward(Signed), steps);
 
-    /// <summary>The expected sum over the whole run: <c>R [ C ]</c>. It is infinite if a run may go on earning for ever.</summary>
-    public Quantity Total() => Ask("C", new TotalReward(Structure), null);
+    /// <summary>
+    /// The expected sum over the whole run: <c>R [ C ]</c>. It is infinite if a run may go on earning for ever.
+    /// Rewards may be negative, and may have both signs if under every strategy runs surely stop earning.
+    /// </summary>
+    public Quantity Total() => Ask("C", new TotalReward(Signed), null);
 
-    /// <summary>The expected sum until a co-safe formula is satisfied, as in <c>R [ F target ]</c>. It is infinite if that may never be.</summary>
+    /// <summary>
+    /// The expected sum until a co-safe formula is satisfied, as in <c>R [ F target ]</c>. If that may never be, it is infinite,
+    /// with the sign of the rewards. They may have both signs only if every strategy surely satisfies the formula.
+    /// </summary>
     /// <exception cref="UnsupportedInputException">The formula is not co-safe, or has a bound.</exception>
     public Quantity Until(PathFormula formula)
     {
@@ -54,10 +61,24 @@ public sealed class Reward
             throw new UnsupportedInputException("a bound in the path formula of a reward is not supported; C<=k sums the first k steps");
         }
 
+        var payoff = new RewardUntilTarget(Signed.OfStep, IsSigned: !(Structure.Least >= 0));
         return formula.Node.IsCoSafe
-            ? new Quantity(Objective.Over(formula.Node, new RewardUntilTarget(Structure.OfStep), Structure.Owner))
+            ? new Quantity(Objective.Over(formula.Node, payoff, Structure.Owner))
             : throw new UnsupportedInputException("a reward over a path formula that is not co-safe is not supported");
     }
+
+    /// <summary>The discounted sum, of the first steps if <paramref name="steps"/> is given.</summary>
+    /// <param name="discount">The discount.</param>
+    /// <param name="complement">1 less the discount as it is written.</param>
+    /// <param name="steps">How many steps are summed.</param>
+    internal Quantity Discounted(double discount, double complement, int? steps)
+    {
+        var limit = steps is { } count ? $"<={Numbers.Whole(count)}" : "";
+        return Ask($"C{limit}discount={Numbers.Exact(discount)}", new DiscountedReward(Signed, discount, complement, steps), steps);
+    }
+
+    /// <summary>In decimals, where the discount is one, so that 0.999999 keeps its digits.</summary>
+    private static double ComplementOf(double discount) => (double)(decimal)discount == discount ? (double)(1 - (decimal)discount) : 1 - discount;
 
     private Quantity Ask(string text, Payoff payoff, int? steps)
     {

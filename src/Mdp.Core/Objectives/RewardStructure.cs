@@ -13,7 +13,7 @@ internal abstract record RewardStructure(string? Name)
     /// <summary>Where it is defined, if in a file.</summary>
     public SourcePlace? Place { get; init; }
 
-    /// <summary>Whether negative parts are let through, as they are where the sum is sure to be finite.</summary>
+    /// <summary>Whether negative parts are let through. A bound on the reward gathered takes none.</summary>
     public bool MayBeNegative { get; init; }
 
     /// <summary>No state or choice earns less. It may be far too low.</summary>

@@ -23,13 +23,18 @@ internal sealed class Expansions(int words)
     /// <summary>Keeps the counters of two buffers, which two threads write, out of one cache line.</summary>
     public InlineArray16<long> Padding { get; }
 
-    public void Clear(int firstState) => (FirstState, StateCount, ChoiceCount, BranchCount) = (firstState, 0, 0, 0);
+    public void Clear(int firstState)
+    {
+        FirstState = firstState;
+        StateCount = ChoiceCount = BranchCount = 0;
+    }
 
     public void EndState(StateStatus status)
     {
         Arrays.Grow(ref Status, StateCount + 1);
         Arrays.Grow(ref ChoiceEnd, StateCount + 1);
-        (Status[StateCount], ChoiceEnd[StateCount]) = (status, ChoiceCount);
+        Status[StateCount] = status;
+        ChoiceEnd[StateCount] = ChoiceCount;
         StateCount++;
     }
 
@@ -65,6 +70,32 @@ internal sealed class Expansions(int words)
         }
 
         return copy;
+    }
+
+    /// <summary>Removes some of the last choices by their kind, before they have rewards or costs. The others move down.</summary>
+    public void RemoveChoices(int firstChoice, int firstBranch, Func<int, bool> isRemoved)
+    {
+        var endChoice = ChoiceCount;
+        ChoiceCount = firstChoice;
+        BranchCount = firstBranch;
+        var branch = firstBranch;
+        for (var choice = firstChoice; choice < endChoice; choice++)
+        {
+            if (isRemoved(Kind[choice]))
+            {
+                branch = BranchEnd[choice];
+                continue;
+            }
+
+            for (; branch < BranchEnd[choice]; branch++)
+            {
+                KeyOf(branch).CopyTo(KeyOf(BranchCount));
+                Probability[BranchCount++] = Probability[branch];
+            }
+
+            Kind[ChoiceCount] = Kind[choice];
+            BranchEnd[ChoiceCount++] = BranchCount;
+        }
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

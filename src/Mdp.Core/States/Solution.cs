@@ -3,13 +3,18 @@ namespace Mdp.Core;
 /// <summary>Bounds on the optimum, in the initial state and in every other that was solved. Immutable.</summary>
 public sealed class Solution
 {
-    internal Solution(StateSpace space, Interval[] values, bool isClosed) => (Space, Values, IsClosed) = (space, values, isClosed);
+    internal Solution(StateSpace space, Interval[] values, bool isClosed)
+    {
+        Space = space;
+        Values = values;
+        IsClosed = isClosed;
+    }
 
     /// <summary>Bounds on the optimum in the initial state.</summary>
     public Interval Value => Space.Goal.Report(Values[0]);
 
     /// <summary>Whether every strategy keeps the objective's bound; <see langword="null"/> if that is undecided, or there is none.</summary>
-    public bool? Holds => Space.Objective.Bound?.IsKeptBy(Value, Space.Goal, IsClosed);
+    public bool? Holds => Space.Verdict(Value, IsClosed, Space.Graph);
 
     /// <summary><see cref="StopReason.Done"/> if the interval has the precision, or the bound is decided.</summary>
     public StopReason Stop { get; internal init; }
@@ -17,7 +22,7 @@ public sealed class Solution
     /// <summary>The states that were stored.</summary>
     public StateSpace Space { get; }
 
-    /// <summary>By the numbers of the states, and before <see cref="Goal.Report"/>. After a stop it may be shorter than the space.</summary>
+    /// <summary>By the numbers of the states, and before <see cref="Goal.Report(Interval)"/>. After a stop it may be shorter than the space.</summary>
     internal Interval[] Values { get; }
 
     /// <summary>The branches that solving an explored space visited.</summary>
@@ -29,7 +34,7 @@ public sealed class Solution
     /// <summary>Bounds on the optimum in any state. For one that was not solved, they are those that hold for every state.</summary>
     /// <param name="state">The value of each variable of the model, and then, if wanted, of the objective's memory, such as the steps taken.</param>
     public Interval BoundsOf(params ReadOnlySpan<int> state) =>
-        Space.Goal.Report(Space.Find(state) is { } number ? ValueOf(number) : Space.Goal.Unknown, Space.StepsTaken(state));
+        Space.Find(state) is { } number ? Space.Goal.Report(ValueOf(number), number, Space.StepsTaken(state)) : Space.Goal.Range;
 
     internal Interval ValueOf(int state) => state < Values.Length ? Values[state] : Space.Goal.Unknown;
 

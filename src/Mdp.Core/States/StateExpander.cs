@@ -5,15 +5,19 @@ namespace Mdp.Core;
 /// <summary>Asks the model and the objective about states. Each thread has its own.</summary>
 internal sealed class StateExpander(StateSpace space, Budget budget)
 {
+    private const int StatesPerPoll = 16;
+
     private readonly ChoiceWriter writer = new(space.Model, space.Layout);
     private readonly Objective objective = space.Objective;
     private readonly int[] values = new int[space.Layout.Variables.Count];
     private readonly int[] successor = new int[space.Layout.Variables.Count];
     private readonly Memory[] memories = [.. space.Objective.Memories];
-    private readonly RewardCounter? spending = space.Objective.Deadline?.Reward;
+    private readonly RewardCounter? omittedCounter = space.OmittedMemory as RewardCounter;
     private readonly StateStatus atTarget = space.Goal.Payoff.AtTarget;
     private readonly StateStatus atMiss = space.Goal.Payoff.AtMiss;
     private readonly ChoiceReward? reward = space.Objective.Reward;
+    private readonly Dictionary<int, bool> isKindRemoved = [];
+    private readonly bool keepsSigns = space.Goal.Payoff.KeepsSigns;
     private readonly ulong[] key = new ulong[space.Layout.Words];
     private readonly StateLayout layout = space.Layout;
     private readonly bool passesEndStates = space.PassesEndStates;
@@ -23,9 +27,10 @@ internal sealed class StateExpander(StateSpace space, Budget budget)
     private readonly bool staysInDeadlock = space.Objective.StaysInDeadlock;
     private readonly ulong[]? endKey = space.Layout.EndKey(space.KeyOf(0));
     private readonly double endsPerStep = space.Goal.Payoff.EndsPerStep;
+    private readonly double continuesPerStep = space.Goal.Payoff.ContinuesPerStep;
 
     /// <summary>Without a step counter in the states, each holds its reward for the solver that counts.</summary>
-    private readonly bool earnsOnlyAtEnd = space.Goal.Payoff.EarnsOnlyAtEnd && space.Objective.Deadline is null;
+    private readonly bool earnsOnlyAtEnd = space.Goal.Payoff.EarnsOnlyAtEnd && space.OmittedMemory is null;
 
     /// <summary>Expands consecutive states; fewer, if the budget runs out.</summary>
     /// <remarks>The space's fields share cache lines with counters that another thread is writing, so they are read once for a batch.</remarks>
@@ -36,8 +41,13 @@ internal sealed class StateExpander(StateSpace space, Budget budget)
     public void Expand(ReadOnlySpan<ulong> keys, int first, Expansions into)
     {
         into.Clear(first);
-        for (var at = 0; at < keys.Length && ((into.StateCount & 15) != 15 || !budget.IsSpent); at += key.Length)
+        for (var at = 0; at < keys.Length; at += key.Length)
         {
+            if (into.StateCount % StatesPerPoll == StatesPerPoll - 1 && budget.IsSpent)
+            {
+                break;
+            }
+
             for (var word = 0; word < key.Length; word++)
             {
                 key[word] = keys[at + word];
@@ -47,19 +57,26 @@ internal sealed class StateExpander(StateSpace space, Budget budget)
             var status = Classify();
 
             // An end state is expanded too, so that a fault in it is reported by every engine.
-            var (firstChoice, firstBranch) = (into.ChoiceCount, into.BranchCount);
+            var firstChoice = into.ChoiceCount;
+            var firstBranch = into.BranchCount;
             writer.Expand(values.AsSpan(0, width), key, into);
+            if (objective.IsRemoved is not null && into.ChoiceCount > firstChoice)
+            {
+                status = Remove(status, into, firstChoice, firstBranch);
+            }
+
             if (status != StateStatus.Open && !passesEndStates)
             {
-                (into.ChoiceCount, into.BranchCount) = (firstChoice, firstBranch);
+                into.ChoiceCount = firstChoice;
+                into.BranchCount = firstBranch;
             }
 
             if (status == StateStatus.Open && staysInDeadlock && into.ChoiceCount == firstChoice)
             {
-                AddSureChoice(into, key);
+                AddStayingChoice(into, key);
             }
 
-            if (memories.Length > 0 || spending is not null)
+            if (memories.Length > 0 || omittedCounter is not null)
             {
                 Remember(into, firstChoice, firstBranch);
             }
@@ -88,25 +105,47 @@ internal sealed class StateExpander(StateSpace space, Budget budget)
         }
     }
 
-    private static void AddSureChoice(Expansions into, ulong[] to)
+    private static void AddStayingChoice(Expansions into, ulong[] to)
     {
         into.AddChoice(RewardStructure.Staying);
         into.AddBranch(1, to);
         into.BranchEnd[into.ChoiceCount - 1] = into.BranchCount;
     }
 
+    /// <summary>
+    /// Drops the choices that the objective removes. If none is left, a label for deadlocks would be wrong about the state.
+    /// An objective that reads one then ends the run there, in the way that is best for the optimiser.
+    /// </summary>
+    private StateStatus Remove(StateStatus status, Expansions into, int firstChoice, int firstBranch)
+    {
+        into.RemoveChoices(firstChoice, firstBranch, IsRemoved);
+        if (into.ChoiceCount > firstChoice || status != StateStatus.Open || !objective.ReadsDeadlocks)
+        {
+            return status;
+        }
+
+        var goal = objective.Goal;
+        return goal.IsBetter(goal.ValueOf(StateStatus.Failure).Lower, goal.ValueOf(StateStatus.Success).Lower)
+            ? StateStatus.Failure
+            : StateStatus.Success;
+    }
+
+    private bool IsRemoved(int kind) =>
+        isKindRemoved.TryGetValue(kind, out var isRemoved) ? isRemoved : isKindRemoved[kind] = objective.IsRemoved!(space.Model.Describe(kind));
+
     /// <summary>Makes a chain's enabled choices into one, each with its share of their weights.</summary>
     private void Mix(Expansions into, int firstChoice, int branch)
     {
-        var (total, earned) = (0.0, 0.0);
+        var total = 0.0;
         for (var choice = firstChoice; choice < into.ChoiceCount; choice++)
         {
-            total += weight?.Invoke(values.AsSpan(0, width), into.Kind[choice]) ?? 1;
+            total += WeightOf(into.Kind[choice]);
         }
 
+        var earned = 0.0;
         for (var choice = firstChoice; choice < into.ChoiceCount; choice++)
         {
-            var own = weight?.Invoke(values.AsSpan(0, width), into.Kind[choice]) ?? 1;
+            var own = WeightOf(into.Kind[choice]);
             earned += own * into.Reward[choice];
             for (; branch < into.BranchEnd[choice]; branch++)
             {
@@ -114,11 +153,34 @@ internal sealed class StateExpander(StateSpace space, Budget budget)
             }
         }
 
-        (into.Reward[firstChoice], into.BranchEnd[firstChoice]) = (earned / total, into.BranchCount);
-        (into.ChoiceCount, into.IsMixed) = (firstChoice + 1, true);
+        if (keepsSigns)
+        {
+            NoteCancelling(into.Reward.AsSpan(firstChoice..into.ChoiceCount));
+        }
+
+        into.Reward[firstChoice] = earned / total;
+        into.BranchEnd[firstChoice] = into.BranchCount;
+        into.ChoiceCount = firstChoice + 1;
+        into.IsMixed = true;
     }
 
-    /// <summary>Gives each choice a last branch to the state in which runs end. The others move up to make room.</summary>
+    private double WeightOf(int kind) => weight?.Invoke(values.AsSpan(0, width), kind) ?? 1;
+
+    private void NoteCancelling(ReadOnlySpan<double> rewards)
+    {
+        var range = Interval.Point(0);
+        foreach (var own in rewards)
+        {
+            range = range.Join(Interval.Point(own));
+        }
+
+        if (range.Lower < 0 && range.Upper > 0)
+        {
+            space.NoteCancelled(range.Width);
+        }
+    }
+
+    /// <summary>Gives each choice a last branch to the state in which runs end. The others move up to make room, the last one first.</summary>
     private void Discount(Expansions into, int firstChoice, int firstBranch)
     {
         var from = into.BranchCount - 1;
@@ -127,7 +189,8 @@ internal sealed class StateExpander(StateSpace space, Budget budget)
             into.AddBranch(0, key);
         }
 
-        for (var (choice, to) = (into.ChoiceCount - 1, into.BranchCount - 1); choice >= firstChoice; choice--)
+        var to = into.BranchCount - 1;
+        for (var choice = into.ChoiceCount - 1; choice >= firstChoice; choice--)
         {
             into.BranchEnd[choice] = to + 1;
             endKey.CopyTo(into.KeyOf(to));
@@ -135,7 +198,7 @@ internal sealed class StateExpander(StateSpace space, Budget budget)
             for (var start = choice > firstChoice ? into.BranchEnd[choice - 1] : firstBranch; from >= start; from--, to--)
             {
                 into.KeyOf(from).CopyTo(into.KeyOf(to));
-                into.Probability[to] = Math.Max(into.Probability[from] * (1 - endsPerStep), double.Epsilon);
+                into.Probability[to] = Math.Max(into.Probability[from] * continuesPerStep, double.Epsilon);
             }
         }
     }
@@ -152,7 +215,7 @@ internal sealed class StateExpander(StateSpace space, Budget budget)
 
         if (earnsOnlyAtEnd)
         {
-            AddSureChoice(into, endKey!);
+            AddStayingChoice(into, endKey!);
             status = StateStatus.Open;
         }
 
@@ -168,7 +231,8 @@ internal sealed class StateExpander(StateSpace space, Budget budget)
     private StateStatus Classify()
     {
         var state = values.AsSpan(0, width);
-        var (counts, isLastChance) = (true, false);
+        var counts = true;
+        var isLastChance = false;
         for (var i = 0; i < memories.Length; i++)
         {
             var window = memories[i].WindowAt(values[width + i]);
@@ -188,7 +252,7 @@ internal sealed class StateExpander(StateSpace space, Budget budget)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Remember(Expansions into, int firstChoice, int branch)
     {
-        Arrays.Grow(ref into.Cost, spending is null ? 0 : into.BranchCount);
+        Arrays.Grow(ref into.Cost, omittedCounter is null ? 0 : into.BranchCount);
         for (var choice = firstChoice; choice < into.ChoiceCount; choice++)
         {
             for (var start = branch; branch < into.BranchEnd[choice]; branch++)
@@ -200,9 +264,9 @@ internal sealed class StateExpander(StateSpace space, Budget budget)
                     layout.TryWrite(next, width + i, memories[i].Next(values[width + i], transition));
                 }
 
-                if (spending is not null)
+                if (omittedCounter is not null)
                 {
-                    into.Cost[branch] = spending.Next(0, transition);
+                    into.Cost[branch] = omittedCounter.Next(0, transition);
                 }
             }
         }
@@ -214,9 +278,9 @@ internal sealed class StateExpander(StateSpace space, Budget budget)
         for (var choice = firstChoice; choice < into.ChoiceCount; choice++)
         {
             var earned = into.Reward[choice] = reward(values.AsSpan(0, width), into.Kind[choice]);
-            if (!Rewards.IsValid(earned))
+            if (!Rewards.IsValid(keepsSigns ? Math.Abs(earned) : earned))
             {
-                var complaint = earned < 0 && space.Goal.Payoff is FiniteReward
+                var complaint = earned < 0 && Rewards.IsValid(-earned)
                     ? "a reward is below the least that was given for it"
                     : Rewards.Complaint(earned);
                 throw writer.Fault(into.Kind[choice] == RewardStructure.Staying
@@ -225,17 +289,4 @@ internal sealed class StateExpander(StateSpace space, Budget budget)
             }
         }
     }
-}
-
-/// <summary>Which rewards are refused, and in what words.</summary>
-internal static class Rewards
-{
-    /// <summary>Sums of rewards up to this cannot overflow.</summary>
-    private const double Greatest = 1e150;
-
-    public static bool IsValid(double reward) => reward is >= 0 and <= Greatest;
-
-    public static string Complaint(double reward) =>
-        $"{(double.IsNaN(reward) ? "a NaN" : double.IsInfinity(reward) ? "an infinite" : reward < 0 ? "a negative" : "such a large")} "
-        + $"reward ({Numbers.Exact(reward)}) is not supported";
 }

@@ -6,18 +6,36 @@ public class StateSpace
     private protected StateSpace(IModel model, Objective objective)
     {
         objective.RequireFit(model);
-        (Model, Objective, Layout) = (model, objective, new StateLayout(VariablesOf(model, objective), objective.NeedsEndState));
-        (Graph, Table, Numbering) = (new SparseMdp(objective.Goal.IsReward), new StateTable(Layout.Words), new object());
-        Graph.Cost = objective.Deadline?.Reward is null ? null : [];
+        Model = model;
+        Objective = objective;
+        Goal = objective.Goal;
+        Layout = new StateLayout(VariablesOf(model, objective), objective.NeedsEndState);
+        Graph = new SparseMdp(Goal.IsReward) { Cost = OmittedMemory is RewardCounter ? [] : null };
+        Table = new StateTable(Layout.Words);
+        Numbering = new object();
     }
 
     /// <summary>A space that shares all its storage with another.</summary>
     private protected StateSpace(StateSpace other)
     {
-        (Model, Objective, Layout, Graph, Table) = (other.Model, other.Objective, other.Layout, other.Graph, other.Table);
-        (KindList, ChoiceKinds, Numbering) = (other.KindList, other.ChoiceKinds, other.Numbering);
-        (ExploredCount, Limit, Growth, PassesEndStates) = (other.ExploredCount, other.Limit, other.Growth, other.PassesEndStates);
-        (Roots, EndState, ModelKinds, IsMixed) = (other.Roots, other.EndState, other.ModelKinds, other.IsMixed);
+        Model = other.Model;
+        Objective = other.Objective;
+        Goal = other.Goal;
+        Layout = other.Layout;
+        Graph = other.Graph;
+        Table = other.Table;
+        KindList = other.KindList;
+        ChoiceKinds = other.ChoiceKinds;
+        ModelKinds = other.ModelKinds;
+        Numbering = other.Numbering;
+        Roots = other.Roots;
+        EndState = other.EndState;
+        ExploredCount = other.ExploredCount;
+        Limit = other.Limit;
+        Growth = other.Growth;
+        PassesEndStates = other.PassesEndStates;
+        IsMixed = other.IsMixed;
+        CancelledReward = other.CancelledReward;
     }
 
     /// <summary>The states that are stored, with those on the frontier.</summary>
@@ -41,6 +59,12 @@ public class StateSpace
     /// <summary>Whether several choices of a Markov chain were mixed into one, which has only the first one's kind.</summary>
     internal bool IsMixed { get; private protected set; }
 
+    /// <summary>The size of the greatest reward that such a mixture set against one of the other sign, which costs its mean digits.</summary>
+    internal double CancelledReward { get; private set; }
+
+    /// <summary>False where only the graph was kept, so that no state can be named.</summary>
+    internal bool HasStates => Table.Count > 0;
+
     internal IModel Model { get; }
 
     internal Objective Objective { get; private init; }
@@ -63,8 +87,8 @@ public class StateSpace
     /// <summary>The kinds of choice, in the order in which they were met.</summary>
     internal IReadOnlyList<ChoiceKind> Kinds => KindList;
 
-    /// <summary>What a solver optimises on <see cref="Graph"/>.</summary>
-    internal Goal Goal => Objective.Goal;
+    /// <summary>What a solver optimises on <see cref="Graph"/>. It differs from the objective's goal where the rewards were converted.</summary>
+    internal Goal Goal { get; private init; }
 
     /// <summary>The memory of the objective that the states leave out, if any. No strategy on this space can see it.</summary>
     internal Counter? OmittedMemory => Objective.OmittedCounter;
@@ -135,12 +159,14 @@ public class StateSpace
         OmittedMemory is not { } counter || branches.Sum(branch => (long)counter.CostOf(Graph.Cost, branch)) <= counter.Limit;
 
     /// <summary>The step counter of a caller's state; 0 if it has none.</summary>
-    internal int StepsTaken(ReadOnlySpan<int> state) => Objective.Horizon is not null && state.Length > Model.Variables.Count ? state[^1] : 0;
+    internal int StepsTaken(ReadOnlySpan<int> state) =>
+        Objective.Memories is [StepCounter] && state.Length > Model.Variables.Count ? state[^1] : 0;
 
     /// <summary>A state of the model, or one of the product, as one of the product.</summary>
     internal static int[] WithMemory(ReadOnlySpan<int> state, IModel model, Objective? objective)
     {
-        var (own, memories) = (state.ToArray(), objective?.Memories ?? []);
+        var own = state.ToArray();
+        var memories = objective?.Memories ?? [];
         if (own.Length == model.Variables.Count)
         {
             return [.. own, .. memories.Select(memory => memory.Start(own))];
@@ -159,12 +185,44 @@ public class StateSpace
         Numbering == other.Numbering && state < other.Count && (Table == other.Table || KeyOf(state).SequenceEqual(other.KeyOf(state)));
 
     /// <summary>The same states, with the same numbers of states and choices, as another problem.</summary>
-    internal StateSpace With(SparseMdp graph, Objective objective) => new(this) { Graph = graph, Objective = objective };
+    internal StateSpace With(SparseMdp graph, Objective objective) =>
+        new(this) { Graph = graph, Objective = objective, Goal = objective.Goal == Objective.Goal ? Goal : objective.Goal };
+
+    /// <summary>The same problem, with rewards of which none is negative.</summary>
+    internal StateSpace WithRewards(double[] rewards, RewardConversion conversion)
+    {
+        var graph = Graph.View(withRewards: true);
+        graph.Reward = rewards;
+        return new(this) { Graph = graph, Goal = (conversion.IsNegated ? Goal.Opposite : Goal) with { Conversion = conversion } };
+    }
+
+    /// <summary>Raises <see cref="CancelledReward"/>, from any thread that explores.</summary>
+    internal void NoteCancelled(double size)
+    {
+        lock (Numbering)
+        {
+            CancelledReward = Math.Max(CancelledReward, size);
+        }
+    }
+
+    /// <summary>Whether the bound holds, given bounds on a value of this space's graph or of a strategy's chain on it.</summary>
+    /// <param name="value">The reported bounds.</param>
+    /// <param name="isClosed">Whether the graph had no frontier, and was solved to the end.</param>
+    /// <param name="graph">The graph.</param>
+    internal bool? Verdict(Interval value, bool isClosed, SparseMdp graph)
+    {
+        var byValue = Objective.Bound?.IsKeptBy(isClosed ? Goal.WithoutExtremes(value) : value, Goal, isClosed: false);
+        return byValue is null && Objective.IsDecidedByOneRun && HasRunToTarget(graph) ? Objective.Bound!.Keeps(Goal.Best) : byValue;
+    }
+
+    /// <summary>Whether a graph on these states is known to have a run from its initial state to a target that counts.</summary>
+    internal bool HasRunToTarget(SparseMdp graph) =>
+        OmittedMemory is not RewardCounter && graph.StepsTo(Goal.Payoff.AtTarget) is { } steps && !(steps > OmittedMemory?.Limit);
 
     /// <exception cref="InvalidOperationException">Only the graph was kept.</exception>
     internal void RequireStates()
     {
-        if (Table.Count == 0)
+        if (!HasStates)
         {
             throw new InvalidOperationException("This solution covers the initial state alone. Solve again with a wider coverage.");
         }

@@ -5,8 +5,14 @@ public sealed class InducedChain
 {
     private Interval? sampled;
 
-    internal InducedChain(StateSpace space, Strategy strategy, SparseMdp graph, int[] origin, Interval[] values) =>
-        (Space, Strategy, Graph, Origin, Values) = (space, strategy, graph, origin, values);
+    internal InducedChain(StateSpace space, Strategy strategy, SparseMdp graph, int[] origin, Interval[] values)
+    {
+        Space = space;
+        Strategy = strategy;
+        Graph = graph;
+        Origin = origin;
+        Values = values;
+    }
 
     /// <summary>Bounds on the strategy's value in the initial state. They are proved, unless there is a <see cref="Confidence"/>.</summary>
     public Interval Value => sampled ?? ProvedValue;
@@ -21,7 +27,7 @@ public sealed class InducedChain
     public int Runs { get; private set; }
 
     /// <summary>Whether the strategy keeps the objective's bound; <see langword="null"/> if that is undecided, or there is none.</summary>
-    public bool? Holds => Space.Objective.Bound?.IsKeptBy(Value, Space.Goal, IsClosed);
+    public bool? Holds => Space.Verdict(Value, IsClosed, Graph);
 
     /// <summary><see cref="StopReason.Done"/> if the interval has the precision, or the bound is decided.</summary>
     public StopReason Stop { get => Runs > 0 && (Holds is not null || Space.Objective.Bound is null) ? StopReason.Done : field; internal init; }
@@ -38,7 +44,7 @@ public sealed class InducedChain
     /// <summary>For each state of the chain, its number in <see cref="Space"/>.</summary>
     internal int[] Origin { get; }
 
-    /// <summary>For each state of the chain, bounds on what the strategy achieves from there, before <see cref="Goal.Report"/>.</summary>
+    /// <summary>For each state of the chain, the solver's bounds on the value from there, before <see cref="Goal.Report(Interval)"/>.</summary>
     internal Interval[] Values { get; }
 
     /// <summary>Whether the chain has no frontier, and was solved to the end.</summary>
@@ -53,8 +59,16 @@ public sealed class InducedChain
     /// <summary>This chain with bounds from simulation, unless they add nothing to what is proved, or contradict it.</summary>
     internal InducedChain Sampled(Interval value, double confidence, int runs)
     {
-        var (both, copy) = (value.Meet(ProvedValue), (InducedChain)MemberwiseClone());
-        (copy.sampled, copy.Confidence, copy.Runs) = (both, confidence, runs);
-        return both.Lower <= both.Upper && both != ProvedValue ? copy : this;
+        var both = value.Meet(ProvedValue);
+        if (both.Lower > both.Upper || both == ProvedValue)
+        {
+            return this;
+        }
+
+        var copy = (InducedChain)MemberwiseClone();
+        copy.sampled = both;
+        copy.Confidence = confidence;
+        copy.Runs = runs;
+        return copy;
     }
 }

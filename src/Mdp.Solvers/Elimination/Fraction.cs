@@ -11,7 +11,8 @@ internal readonly struct Fraction : IPositiveNumber<Fraction>
     private Fraction(BigInteger above, BigInteger below)
     {
         var common = BigInteger.GreatestCommonDivisor(above, below);
-        (numerator, denominator) = (above / common, below / common);
+        numerator = above / common;
+        denominator = below / common;
     }
 
     public bool IsZero => numerator.IsZero;
@@ -20,6 +21,7 @@ internal readonly struct Fraction : IPositiveNumber<Fraction>
 
     private long Words => Math.Max(numerator.GetBitLength(), denominator.GetBitLength()) / 64;
 
+    /// <summary>The denominator, which the default value lacks.</summary>
     private BigInteger Below => IsZero ? BigInteger.One : denominator;
 
     public static Fraction From(double value)

@@ -5,13 +5,17 @@ namespace Mdp.Solvers;
 /// <summary>Counts the arithmetic of one attempt at a direct solve. Once it has run out, all results of the attempt are void.</summary>
 internal sealed class Meter(long allowance, Budget budget)
 {
+    private const int BytesPerEntry = 64;
+    private const int WorkPerPoll = 10_000;
+
     private long polled;
 
     public long Work { get; private set; }
 
     public bool HasRunOut { get; private set; }
 
-    public long MostEntries => budget.MaxBytes / 64;
+    /// <summary>The most entries that a linear system may have in memory.</summary>
+    public long MaxEntries => budget.MaxBytes / BytesPerEntry;
 
     /// <summary>Lowers what is left of the allowance.</summary>
     public void AllowAtMost(long work) => allowance = Math.Min(allowance, Work + work);
@@ -19,9 +23,11 @@ internal sealed class Meter(long allowance, Budget budget)
     /// <summary>False once the allowance or the budget is spent.</summary>
     public bool Spend(long work)
     {
-        if ((Work += work) - polled > 10_000)
+        Work += work;
+        if (Work - polled > WorkPerPoll)
         {
-            (polled, HasRunOut) = (Work, HasRunOut || Work > allowance || budget.IsSpent);
+            polled = Work;
+            HasRunOut |= Work > allowance || budget.IsSpent;
         }
 
         return !HasRunOut;

@@ -4,191 +4,227 @@ using Mdp.Core;
 namespace Mdp.Solvers;
 
 /// <summary>
-/// Solves a block on which sweeps crawl. A policy's own value is one end of the interval. The other end needs a proof that no policy
-/// does better: a slightly shifted solution that one Bellman step cannot improve, or, where even that is too stiff, exact fractions.
+/// Solves a block on which sweeps are too slow. A policy's own value is the pessimistic end of the interval. The optimistic end needs a proof
+/// that no policy does better: a slightly shifted solution that a Bellman step cannot improve or, where even that is too stiff, exact fractions.
 /// </summary>
 internal sealed class PolicyIteration(Block block, Goal goal, Predecessors predecessors, Meter meter)
 {
-    private const int MostRounds = 500;
+    private const int MaxRounds = 500;
+    private const int MaxShifts = 40;
+
+    /// <summary>In doubles, a smaller relative improvement may be rounding, and could make the policies go round in a circle.</summary>
+    private const double LeastImprovement = 1e-13;
 
     /// <summary>A few seconds. Fractions grow with every state that is eliminated, so what does not end by then seldom ends at all.</summary>
-    private const long MostExactWork = 200_000_000;
+    private const long MaxExactWork = 200_000_000;
 
     private readonly int[] policy = new int[block.StateCount];
-    private readonly int sureLane = goal.Maximise ? 0 : 1;
+    private readonly int pessimisticLane = goal.Maximise ? 0 : 1;
+    private readonly int optimisticLane = goal.Maximise ? 1 : 0;
 
-    /// <summary>The block's probabilities are rounded, which moves a value by at most this share.</summary>
+    /// <summary>The direction in which values get better.</summary>
+    private readonly int sign = goal.Maximise ? 1 : -1;
+
+    private enum Check
+    {
+        NothingImproves,
+        OwnChoicesImprove,
+        OtherChoicesImprove,
+    }
+
+    /// <summary>The block's probabilities are rounded, which moves a value by at most this share. See <see cref="StateElimination{T}"/>.</summary>
     private double DataError => 2 * block.StateCount * block.Margin;
 
     /// <summary>No solve of a block gives a smaller relative width than this, even in fractions.</summary>
     public static double FinestWidthOn(Block block) => 4 * block.StateCount * block.Margin;
 
-    /// <summary>Null if the meter runs out.</summary>
-    public Vector128<double>[]? Solve(double share) => Attempt(share) is { } values && !meter.HasRunOut ? values : null;
+    /// <summary>Each node's interval; null if the meter runs out.</summary>
+    /// <param name="share">The relative width that is good enough.</param>
+    public Vector128<double>[]? Solve(double share) => Bounds(share) is { } values && !meter.HasRunOut ? values : null;
 
-    private Vector128<double>[]? Attempt(double share)
+    private Vector128<double>[]? Bounds(double share)
     {
-        StartLeaving();
-        if (Optimise<WideDouble>(tolerance: 1e-13) is not { } system)
+        MakeProper(keepsChoices: false);
+        if (Optimise<WideDouble>(LeastImprovement) is not { } system)
         {
             return null;
         }
 
         var error = system.RelativeError + DataError;
-        var sure = Values(system, sureLane);
-        if (block.ChoiceCount == block.StateCount)
+        var pessimistic = Values(system, pessimisticLane, error);
+        if (block.IsChain)
         {
-            return Join(sure, error, Values(system, 1 - sureLane), error);
+            return Join(pessimistic, Values(system, optimisticLane, error));
         }
 
-        if (Prove(system, Math.Max(share, 4 * FinestWidthOn(block))) is { } hoped)
+        if (ProveOptimal(system, Math.Max(share, 4 * FinestWidthOn(block))) is { } optimistic)
         {
-            return Join(sure, error, hoped, 0);
+            return Join(pessimistic, optimistic);
         }
 
-        StartLeaving(keep: true);
-        meter.AllowAtMost(MostExactWork);
-        return Optimise<Fraction>(tolerance: 0) is { } exact
-            ? Join(Values(exact, sureLane), DataError, Values(exact, 1 - sureLane), DataError)
+        MakeProper(keepsChoices: true);
+        meter.AllowAtMost(MaxExactWork);
+        return Optimise<Fraction>(leastImprovement: 0) is { } exact
+            ? Join(Values(exact, pessimisticLane, DataError), Values(exact, optimisticLane, DataError))
             : null;
     }
 
     /// <summary>Makes the policy one that surely leaves the block. Strict improvements keep it so.</summary>
-    private void StartLeaving(bool keep = false)
+    /// <param name="keepsChoices">Whether the nodes from which the present policy leaves keep their choices.</param>
+    private void MakeProper(bool keepsChoices)
     {
-        predecessors.Build(block);
-        var allowed = new bool[block.ChoiceCount];
-        var leaving = new int[block.StateCount];
-        Array.Fill(leaving, -1);
-        foreach (var own in keep ? new[] { true, false } : [false])
+        var proper = LargePages.Filled(block.StateCount, Predecessors.NoChoice);
+        if (keepsChoices)
         {
-            for (var choice = 0; choice < allowed.Length; choice++)
-            {
-                var node = predecessors.OwnerOf(choice);
-                allowed[choice] = !own || policy[node] == choice;
-                leaving[node] = leaving[node] < 0 && allowed[choice] && block.Exit[choice] > 0 ? choice : leaving[node];
-            }
-
-            predecessors.Attract(allowed, leaving);
+            LeadOut(proper, choice => policy[predecessors.OwnerOf(choice)] == choice);
         }
 
-        leaving.CopyTo(policy, 0);
+        LeadOut(proper, _ => true);
+        proper.CopyTo(policy, 0);
     }
 
-    private StateElimination<T>? Optimise<T>(double tolerance)
+    /// <summary>Gives the nodes that have no choice yet an allowed one that leads towards an exit, where there is one.</summary>
+    private void LeadOut(int[] proper, Func<int, bool> isAllowed)
+    {
+        bool[] allowed = [.. Enumerable.Range(0, block.ChoiceCount).Select(isAllowed)];
+        for (var choice = 0; choice < allowed.Length; choice++)
+        {
+            var node = predecessors.OwnerOf(choice);
+            if (proper[node] == Predecessors.NoChoice && allowed[choice] && block.Exit[choice] > 0)
+            {
+                proper[node] = choice;
+            }
+        }
+
+        predecessors.Attract(allowed, proper);
+    }
+
+    /// <summary>Improves the policy until no choice is better, and returns its linear system. Null if the meter runs out.</summary>
+    private StateElimination<T>? Optimise<T>(double leastImprovement)
         where T : struct, IPositiveNumber<T>
     {
-        var (higher, lower) = (T.From(1 + tolerance), T.From(1 - tolerance));
-        for (var round = 0; round < MostRounds && StateElimination<T>.Factor(block, policy, meter) is { } system; round++)
+        var toBeat = T.From(1 + (sign * leastImprovement));
+        for (var round = 0; round < MaxRounds && StateElimination<T>.Factor(block, policy, meter) is { } system; round++)
         {
-            var values = system.Solve(Earned<T>(1 - sureLane));
-            var improved = false;
-            for (var node = 0; node < policy.Length; node++)
+            var values = system.Solve(Earned<T>(optimisticLane));
+            var hasImproved = false;
+            for (var node = 0; node < policy.Length && !meter.HasRunOut; node++)
             {
-                var (best, current) = (values[node] * (goal.Maximise ? higher : lower), policy[node]);
-                for (var choice = block.First[node]; choice < block.End[node]; choice++)
-                {
-                    if (choice != current && Worth(choice, values) is var worth && worth.CompareTo(best) * (goal.Maximise ? 1 : -1) > 0)
-                    {
-                        (best, policy[node], improved) = (worth, choice, true);
-                    }
-                }
-
-                if (!meter.Spend(best.Cost * (block.BranchStart[block.End[node]] - block.BranchStart[block.First[node]])))
-                {
-                    return null;
-                }
+                hasImproved |= Improve(node, values[node] * toBeat, values);
             }
 
-            if (!improved)
+            if (!hasImproved || meter.HasRunOut)
             {
-                return system;
+                return meter.HasRunOut ? null : system;
             }
         }
 
         return null;
     }
 
-    private T Worth<T>(int choice, T[] values)
+    /// <summary>Gives a node the best of its other choices, if that beats <paramref name="best"/>.</summary>
+    private bool Improve<T>(int node, T best, T[] values)
         where T : struct, IPositiveNumber<T>
     {
-        var (sum, mass) = (T.From(block.Constant[choice][1 - sureLane]), T.From(block.Exit[choice]));
-        for (var branch = block.BranchStart[choice]; branch < block.BranchStart[choice + 1]; branch++)
+        var current = policy[node];
+        for (var choice = block.First[node]; choice < block.End[node]; choice++)
         {
-            var probability = T.From(block.Probability[branch]);
-            (sum, mass) = (sum + (probability * values[block.Target[branch]]), mass + probability);
+            if (choice == current)
+            {
+                continue;
+            }
+
+            var step = new PreciseStep<T>(values, block.Constant[choice][optimisticLane], block.Exit[choice]);
+            var value = new Bellman(block).OverBranches(choice, step).Value;
+            if (sign * value.CompareTo(best) > 0)
+            {
+                best = value;
+                policy[node] = choice;
+            }
         }
 
-        return sum / mass;
+        meter.Spend(best.Cost * block.SuccessorsOf(node).Length);
+        return policy[node] != current;
     }
 
     /// <summary>
     /// Lets every step earn a little more, or cost a little less, than rounding can hide, and checks that no choice improves on that.
+    /// The values are then optimistic bounds. Null if they would have to move by more than <paramref name="share"/>.
     /// </summary>
-    private double[]? Prove(StateElimination<WideDouble>? system, double share)
+    private double[]? ProveOptimal(StateElimination<WideDouble>? system, double share)
     {
-        var sign = goal.Maximise ? 1 : -1;
-        for (var (round, shift) = (0, 4 * block.Margin); round < 40 && system is not null; round++)
+        var shift = 4 * block.Margin;
+        for (var round = 0; round < MaxShifts && system is not null && Shifted(system, shift, share) is { } bounds; round++)
         {
-            var values = system.Solve(Earned<WideDouble>(1 - sureLane));
-            var visits = system.Solve([.. values]);
-            var bound = new double[values.Length];
-            for (var node = 0; node < bound.Length; node++)
+            switch (TryToImprove(bounds))
             {
-                var (value, extra) = (values[node].ToDouble(), shift * visits[node].ToDouble());
-                if (!(extra <= share * value && value > Bellman.Tiny && double.IsFinite(value)))
-                {
-                    return null;
-                }
-
-                bound[node] = value + (sign * extra);
+                case Check.NothingImproves:
+                    return bounds;
+                case Check.OwnChoicesImprove:
+                    shift *= 8;
+                    break;
+                default:
+                    system = StateElimination<WideDouble>.Factor(block, policy, meter);
+                    shift *= 1.2;
+                    break;
             }
-
-            var (holds, switched) = Check(bound, sign);
-            if (holds)
-            {
-                return bound;
-            }
-
-            (system, shift) = switched ? (StateElimination<WideDouble>.Factor(block, policy, meter), shift * 1.2) : (system, shift * 8);
         }
 
         return null;
     }
 
-    private (bool Holds, bool Switched) Check(double[] bound, int sign)
+    /// <summary>The policy's values when each visit to a node gains <paramref name="shift"/> times that node's value.</summary>
+    private double[]? Shifted(StateElimination<WideDouble> system, double shift, double share)
     {
-        var (holds, switched) = (true, false);
-        for (var node = 0; node < bound.Length; node++)
+        var values = system.Solve(Earned<WideDouble>(optimisticLane));
+        var visited = system.Solve([.. values]);
+        var bounds = new double[values.Length];
+        for (var node = 0; node < bounds.Length; node++)
         {
-            var best = bound[node];
+            var value = values[node].ToDouble();
+            var gain = shift * visited[node].ToDouble();
+            if (!(gain <= share * value && value > Rounding.Tiny && double.IsFinite(value)))
+            {
+                return null;
+            }
+
+            bounds[node] = value + (sign * gain);
+        }
+
+        return bounds;
+    }
+
+    /// <summary>One Bellman step, rounded towards the better. The policy takes the choices that improve on the bounds.</summary>
+    private Check TryToImprove(double[] bounds)
+    {
+        var result = Check.NothingImproves;
+        var bellman = new Bellman(block);
+        for (var node = 0; node < bounds.Length; node++)
+        {
+            var best = bounds[node];
             for (var choice = block.First[node]; choice < block.End[node]; choice++)
             {
-                var worth = block.Constant[choice][1 - sureLane];
-                for (var branch = block.BranchStart[choice]; branch < block.BranchStart[choice + 1]; branch++)
+                var value = bellman.OverBranches(choice, new Expectation(bounds, block.Constant[choice][optimisticLane])).Sum;
+                value *= 1 + (sign * block.Margin);
+                if (goal.IsBetter(value, best))
                 {
-                    worth += block.Probability[branch] * bound[block.Target[branch]];
-                }
-
-                worth *= 1 + (sign * block.Margin);
-                if (goal.IsBetter(worth, best))
-                {
-                    (holds, switched, best, policy[node]) = (false, switched || choice != policy[node], worth, choice);
+                    result = result == Check.OtherChoicesImprove || choice != policy[node] ? Check.OtherChoicesImprove : Check.OwnChoicesImprove;
+                    best = value;
+                    policy[node] = choice;
                 }
             }
         }
 
-        return (holds, switched);
+        return result;
     }
 
     private T[] Earned<T>(int lane)
         where T : struct, IPositiveNumber<T> => [.. policy.Select(choice => T.From(block.Constant[choice][lane]))];
 
-    private double[] Values<T>(StateElimination<T> system, int lane)
-        where T : struct, IPositiveNumber<T> => [.. system.Solve(Earned<T>(lane)).Select(value => value.ToDouble())];
+    /// <summary>One end of the policy's values, rounded outwards by a relative error.</summary>
+    private double[] Values<T>(StateElimination<T> system, int lane, double error)
+        where T : struct, IPositiveNumber<T> => [.. system.Solve(Earned<T>(lane)).Select(value => value.ToDouble() * Rounding.Outwards(error)[lane])];
 
-    private Vector128<double>[] Join(double[] sure, double sureError, double[] hoped, double hopedError) =>
-        [.. sure.Zip(hoped, (a, b) => goal.Maximise
-            ? Vector128.Create(a * (1 - sureError), b * (1 + hopedError))
-            : Vector128.Create(b * (1 - hopedError), a * (1 + sureError)))];
+    private Vector128<double>[] Join(double[] pessimistic, double[] optimistic) =>
+        [.. goal.Maximise ? pessimistic.Zip(optimistic, Vector128.Create) : optimistic.Zip(pessimistic, Vector128.Create)];
 }

@@ -1,4 +1,5 @@
 using System.Runtime.InteropServices;
+using Mdp.Core;
 
 namespace Mdp.Solvers;
 
@@ -9,13 +10,23 @@ namespace Mdp.Solvers;
 internal sealed class StateElimination<T>
     where T : struct, IPositiveNumber<T>
 {
+    /// <summary>Beside the sum of the eliminated row: a division, a product and a sum, in the factoring and again in a solve, and two to spare.</summary>
+    private const int OperationsPerEntry = 8;
+
+    /// <summary>For each node, its branches to the nodes that were left when it was eliminated, or are left now.</summary>
     private readonly List<Entry>[] rows;
+
+    /// <summary>For each node, those whose rows lead to it.</summary>
     private readonly List<int>[] sources;
+
+    /// <summary>For each node, its probability of leaving the block. Once it is eliminated, the sum of its row is added.</summary>
     private readonly T[] outflow;
+
+    /// <summary>For each node, its place in the row that is being changed.</summary>
     private readonly int[] position;
     private readonly bool[] eliminated;
     private readonly List<int> order = [];
-    private readonly List<(int Into, int From, T Share)> steps = [];
+    private readonly List<RowOperation> operations = [];
     private readonly Meter meter;
     private long entries;
 
@@ -23,11 +34,16 @@ internal sealed class StateElimination<T>
     {
         this.meter = meter;
         var count = block.StateCount;
-        (rows, sources, outflow) = (new List<Entry>[count], new List<int>[count], new T[count]);
-        (position, eliminated) = (new int[count], new bool[count]);
+        rows = new List<Entry>[count];
+        sources = new List<int>[count];
+        outflow = new T[count];
+        position = new int[count];
+        eliminated = new bool[count];
         for (var node = 0; node < count; node++)
         {
-            (rows[node], sources[node], outflow[node]) = ([], [], T.From(block.Exit[policy[node]]));
+            rows[node] = [];
+            sources[node] = [];
+            outflow[node] = T.From(block.Exit[policy[node]]);
         }
 
         for (var node = 0; node < count; node++)
@@ -54,16 +70,17 @@ internal sealed class StateElimination<T>
         }
 
         var system = new StateElimination<T>(block, policy, meter);
-        var queue = new PriorityQueue<int, (long, int)>(Enumerable.Range(0, block.StateCount).Select(node => (node, (system.Fill(node), node))));
+        var queue = new PriorityQueue<int, (long FillIn, int Node)>(
+            Enumerable.Range(0, block.StateCount).Select(node => (node, (system.FillIn(node), node))));
         while (queue.TryDequeue(out var node, out var priority))
         {
-            if (system.Fill(node) is var fill && fill > priority.Item1)
+            if (system.FillIn(node) is var fillIn && fillIn > priority.FillIn)
             {
-                queue.Enqueue(node, (fill, node));
+                queue.Enqueue(node, (fillIn, node));
                 continue;
             }
 
-            if (!system.Eliminate(node) || system.entries > meter.MostEntries)
+            if (!system.Eliminate(node) || system.entries > meter.MaxEntries)
             {
                 return null;
             }
@@ -75,9 +92,9 @@ internal sealed class StateElimination<T>
     /// <summary>Turns what each node earns in one step into what it earns until it leaves.</summary>
     public T[] Solve(T[] earned)
     {
-        foreach (var (into, from, share) in steps)
+        foreach (var (into, from, share) in operations)
         {
-            earned[into] = Spend(earned[into], share, earned[from]);
+            earned[into] = MultiplyAdd(earned[into], share, earned[from]);
         }
 
         for (var i = order.Count - 1; i >= 0; i--)
@@ -85,7 +102,7 @@ internal sealed class StateElimination<T>
             var node = order[i];
             foreach (var entry in rows[node])
             {
-                earned[node] = Spend(earned[node], entry.Weight, earned[entry.Node]);
+                earned[node] = MultiplyAdd(earned[node], entry.Weight, earned[entry.Node]);
             }
 
             earned[node] = meter.Spend(earned[node].Cost) ? earned[node] / outflow[node] : default;
@@ -95,17 +112,20 @@ internal sealed class StateElimination<T>
     }
 
     /// <summary><paramref name="sum"/> plus a product, or nothing once the meter has run out.</summary>
-    private T Spend(T sum, T a, T b) => meter.Spend(Math.Max(sum.Cost, Math.Max(a.Cost, b.Cost))) ? sum + (a * b) : default;
+    private T MultiplyAdd(T sum, T a, T b) => meter.Spend(Math.Max(sum.Cost, Math.Max(a.Cost, b.Cost))) ? sum + (a * b) : default;
 
-    private long Fill(int node)
+    /// <summary>At most how many entries eliminating a node adds.</summary>
+    private long FillIn(int node)
     {
         sources[node].RemoveAll(source => eliminated[source]);
         return (long)sources[node].Count * rows[node].Count;
     }
 
+    /// <summary>Sends the branches into a node on to its successors. False if the meter runs out, or if the node is never left.</summary>
     private bool Eliminate(int node)
     {
-        var (row, exit) = (rows[node], outflow[node]);
+        var row = rows[node];
+        var exit = outflow[node];
         foreach (var entry in row)
         {
             outflow[node] += entry.Weight;
@@ -136,15 +156,15 @@ internal sealed class StateElimination<T>
                 }
             }
 
-            outflow[source] = Spend(outflow[source], share, exit);
-            steps.Add((source, node, share));
+            outflow[source] = MultiplyAdd(outflow[source], share, exit);
+            operations.Add(new RowOperation(source, node, share));
             if (!meter.Spend(other.Count / 4))
             {
                 return false;
             }
         }
 
-        RelativeError += (sources[node].Count + 1) * Bellman.Margin(row.Count);
+        RelativeError += (sources[node].Count + 1) * Rounding.OfOperations(row.Count + OperationsPerEntry);
         eliminated[node] = true;
         order.Add(node);
         return true;
@@ -167,4 +187,7 @@ internal sealed class StateElimination<T>
     }
 
     private record struct Entry(int Node, T Weight);
+
+    /// <summary>A share of one row was added to another.</summary>
+    private readonly record struct RowOperation(int Into, int From, T Share);
 }

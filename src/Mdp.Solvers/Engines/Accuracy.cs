@@ -7,35 +7,47 @@ internal sealed record Accuracy(double Precision, Goal Goal, Bound? Bound = null
 {
     public const double Finest = Interval.FinestWidth;
 
-    /// <summary>The precision of the solve, where the states' values are wanted more finely than the answer.</summary>
-    public double Finely { get; init; } = Precision;
+    /// <summary>A solve that was not fine enough is repeated this many times finer.</summary>
+    public const double Refinement = 1000;
 
-    public static Accuracy Of(SolverOptions options, Objective objective) =>
-        new(options.Precision, objective.Goal, options.DecidesBound ? objective.Bound : null)
+    /// <summary>The precision of the solve. It is finer than that of the answer where the states' values are wanted so.</summary>
+    public double OfStates { get; init; } = Precision;
+
+    public static Accuracy Of(SolverOptions options, StateSpace space) =>
+        new(options.Precision, space.Goal, options.DecidesBound ? space.Objective.Bound : null)
         {
-            Finely = Math.Min(options.Precision, options.StatePrecision ?? 1),
+            OfStates = Math.Min(options.Precision, options.StatePrecision ?? 1),
         };
 
-    public bool IsMetBy(Interval solved, bool isClosed) => Goal.WidthOf(Goal.Report(solved)) <= Precision
-        && (Bound is null || IsAnsweredBy(solved, isClosed) || (solved.RelativeWidth <= Finest && Bound.Value != Goal.Top));
+    /// <summary>Whether a solver may stop at these bounds on the value of a root. A bound at the top is decided by the graph alone.</summary>
+    public bool IsMetBy(Interval solved, bool isClosed, int root = 0)
+    {
+        var reported = Goal.Report(solved, root, steps: 0);
+        var isDecided = Bound is null || Bound.IsKeptBy(isClosed ? Goal.WithoutExtremes(reported) : reported, Goal, isClosed: false) is not null;
+        return Goal.WidthOf(reported) <= Precision && (isDecided || (solved.RelativeWidth <= Finest && Bound!.Value != Goal.Top));
+    }
+
+    /// <summary>Whether it is met in each of the first states of a graph that was solved to the end.</summary>
+    public bool IsMetInRoots(Interval[] values, int roots) =>
+        values.Take(roots).Index().All(root => IsMetBy(root.Item, isClosed: true, root.Index));
 
     /// <summary>Whether the question is answered: the bound is decided or, without one, the interval has the precision.</summary>
-    public bool IsAnsweredBy(Interval solved, bool isClosed) =>
-        Bound is null ? Goal.WidthOf(Goal.Report(solved)) <= Precision : Bound.IsKeptBy(Goal.Report(solved), Goal, isClosed) is not null;
+    public bool IsAnsweredBy(Interval reported, bool? holds) => Bound is null ? Goal.WidthOf(reported) <= Precision : holds is not null;
 
     /// <summary>Solves a graph that will grow no more, and again, more finely, if that may still help.</summary>
     public Interval[] Solve(IntervalSolver solver, SparseMdp graph, int roots = 1)
     {
-        var values = solver.Solve(graph, Finely);
-        for (var finer = Finely; finer > Finest && solver.IsClosed && !solver.IsWornOut
-            && !values.Take(roots).All(value => IsMetBy(value, isClosed: true));)
+        var precision = OfStates;
+        var values = solver.Solve(graph, precision);
+        while (precision > Finest && solver.IsClosed && solver.HasWorkLeft && !IsMetInRoots(values, roots))
         {
-            var again = solver.Solve(graph, finer = Math.Max(finer / 1000, Finest));
-            values = again.Take(roots).Sum(value => value.Width) < values.Take(roots).Sum(value => value.Width) && again.Length >= roots
-                ? again
-                : values;
+            precision = Math.Max(precision / Refinement, Finest);
+            var finer = solver.Solve(graph, precision);
+            values = finer.Length >= roots && WidthInRoots(finer) < WidthInRoots(values) ? finer : values;
         }
 
         return values;
+
+        double WidthInRoots(Interval[] solved) => solved.Take(roots).Sum(value => value.Width);
     }
 }

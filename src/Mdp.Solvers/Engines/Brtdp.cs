@@ -5,46 +5,66 @@ using Mdp.Core;
 namespace Mdp.Solvers;
 
 /// <summary>
-/// Bounded real-time dynamic programming (Brázdil et al., ATVA 2014). A round samples paths that take the most hopeful choice and
+/// Bounded real-time dynamic programming (Brázdil et al., ATVA 2014). A round samples paths that take the most optimistic choice and
 /// follow the gap between the bounds, exploring as they go. Where they find too little, the frontier is widened along the same choices.
-/// Then the end components met so far are collapsed and the explored part is solved, which guides the next round.
+/// Then the explored part is solved and its end components are collapsed, which guides the next round.
 /// </summary>
 internal sealed class Brtdp(Exploration space, Accuracy accuracy, int seed, Budget budget)
 {
+    /// <summary>A round explores a third as many states as there are, and at least this many.</summary>
     private const int LeastGrowth = 64;
+
+    /// <summary>If nothing is known after this many states, paths may be missing a choice near the start.</summary>
     private const int StarvedStates = 1000;
+
+    /// <summary>Optimistic values within this share of each other tie.</summary>
     private const double Tie = 1e-9;
-    private const double Closing = 0.05;
+
+    /// <summary>Below this relative width, the bounds count as closing.</summary>
+    private const double ClosingWidth = 0.05;
+
+    private const int StepsPerPoll = 32;
+
+    /// <summary>What widening adds to the cost of a path for each choice that only ties with the first.</summary>
+    private const int CostOfOtherChoice = 4;
 
     private readonly SparseMdp graph = space.Graph;
     private readonly Goal goal = accuracy.Goal;
     private readonly IntervalSolver solver = new(accuracy.Goal, budget);
     private readonly Xoshiro256StarStar random = new(seed, threadSafe: false);
-    private readonly EndComponents components = new();
     private readonly List<int> path = [];
-    private readonly List<int> hopeful = [];
-    private readonly List<(long Work, double Width)> history = [];
+    private readonly List<Round> history = [];
+
+    /// <summary>The most optimistic choices of the state that was updated last.</summary>
+    private readonly List<int> bestChoices = [];
+
+    /// <summary>The bounds that guide the paths, for the first <see cref="valuedStates"/> states.</summary>
     private Interval[] values = [accuracy.Goal.Unknown];
-    private Interval[] solved = [accuracy.Goal.Unknown];
-    private List<int>[] exits = [];
-    private int collapsedStates;
-    private int valued = 1;
-    private long steps;
-    private int frontierStart;
+    private int valuedStates = 1;
 
     /// <summary>The bounds after the last round.</summary>
+    private Interval[] solved = [accuracy.Goal.Unknown];
+    private GoalEndComponents? components;
+
+    /// <summary>For each end component, the choices that leave it.</summary>
+    private List<int>[] exits = [];
+    private long steps;
+
+    /// <summary>All states with a lower number are explored.</summary>
+    private int firstUnexplored;
+
     public Interval Value => solved[0];
 
     /// <summary>Whether the bounds are near. A bound at the top is decided only once all states are known, however near they are.</summary>
-    public bool IsClosing => Value.RelativeWidth < Closing && accuracy.Bound?.Value != goal.Top;
+    public bool IsClosing => Value.RelativeWidth < ClosingWidth && accuracy.Bound?.Value != goal.Top;
 
     /// <summary>The work by which the precision is reached, if the width goes on falling as the power of the work that it has of late.</summary>
     public double ExpectedWork
     {
         get
         {
-            var (work, width) = history.FindLast(round => round.Work <= Work / 3);
-            var power = Math.Log(width / Value.RelativeWidth) / Math.Log((double)Work / work);
+            var earlier = history.FindLast(round => round.Work <= Work / 3);
+            var power = Math.Log(earlier.Width / Value.RelativeWidth) / Math.Log((double)Work / earlier.Work);
             return power > 0 ? Work * Math.Pow(Value.RelativeWidth / accuracy.Precision, 1 / power) : double.PositiveInfinity;
         }
     }
@@ -54,73 +74,102 @@ internal sealed class Brtdp(Exploration space, Accuracy accuracy, int seed, Budg
     /// <summary>The work so far, in units of about what exploring and solving one state in bulk costs.</summary>
     public long Work => (solver.Work / 40) + (steps / 4) + (3 * space.ExplorationWork);
 
+    /// <summary>A round is solved well below the present gap, so that the next one can follow the gap that the frontier leaves.</summary>
+    private double PrecisionOfRound
+    {
+        get
+        {
+            var wanted = accuracy.Precision / 4;
+            return Value.RelativeWidth <= accuracy.Precision
+                ? Math.Max(Value.RelativeWidth / 100, Accuracy.Finest / 4)
+                : Math.Max(Math.Min(Value.RelativeWidth / 1000, 1e-3), wanted);
+        }
+    }
+
     /// <summary>Ends the work, and gives what the last round found.</summary>
     public Solution Finish() => new(space.Freeze(), solved, solver.IsClosed);
 
+    public Solution RunToEnd()
+    {
+        while (!Advance())
+        {
+        }
+
+        return Finish();
+    }
+
     /// <summary>Does one round. True once the answer is accurate, or no round can improve it.</summary>
     public bool Advance()
+    {
+        Grow();
+        var isLast = space.IsComplete || space.Limit != StopReason.Done;
+        solved = isLast ? accuracy.Solve(solver, graph) : solver.Solve(graph, PrecisionOfRound);
+        solved[0] = solved[0].Meet(values[0]);
+        budget.Observer?.Invoke(space.Count, Value);
+        history.Add(new Round(Work, Value.RelativeWidth));
+        if (isLast || budget.IsSpent || accuracy.IsMetBy(Value, isClosed: false))
+        {
+            return true;
+        }
+
+        values = [.. solved];
+        valuedStates = solved.Length;
+        Collapse();
+        return false;
+    }
+
+    private void Grow()
     {
         var before = space.ExploredCount;
         var wanted = before + Math.Max(LeastGrowth, before / 3);
         if (before is > StarvedStates and < 2 * StarvedStates && Value.Width > 0.999)
         {
-            // Paths keep to the choices that are surest so far, and might never try one near the start that settles all.
+            // Paths keep to the choices that are best so far, and might never try one near the start that settles all.
             Widen(before + (before / 48));
         }
 
-        for (var end = steps + 256 + (2L * before); steps < end && space.ExploredCount < wanted && values[0].Width > 0 && !budget.IsSpent;)
+        var lastStep = steps + (4 * LeastGrowth) + (2L * before);
+        while (steps < lastStep && space.ExploredCount < wanted && values[0].Width > 0 && !budget.IsSpent)
         {
-            SamplePath(end, wanted);
+            SamplePath(lastStep, wanted);
         }
 
         Widen(wanted);
-        if (space.ExploredCount == before)
+        if (space.ExploredCount > before)
         {
-            // Rounding can hide the choice that keeps the gap open.
-            for (; frontierStart < space.Count && space.ExploredCount < wanted && !budget.IsSpent && Explore(frontierStart); frontierStart++)
-            {
-            }
+            return;
         }
 
-        var last = space.IsComplete || space.Limit != StopReason.Done;
-        var coarse = Math.Clamp(Value.RelativeWidth / 1000, accuracy.Precision / 4, Math.Max(1e-3, accuracy.Precision / 4));
-        coarse = Value.RelativeWidth <= accuracy.Precision ? Math.Max(Value.RelativeWidth / 100, Accuracy.Finest / 4) : coarse;
-        solved = last ? accuracy.Solve(solver, graph) : solver.Solve(graph, coarse);
-        solved[0] = solved[0].Meet(values[0]);
-        budget.Observer?.Invoke(space.Count, Value);
-        history.Add((Work, Value.RelativeWidth));
-        if (last || budget.IsSpent || accuracy.IsMetBy(Value, isClosed: false))
+        // Rounding can hide the choice that keeps the gap open. Breadth first finds it.
+        while (firstUnexplored < space.Count && space.ExploredCount < wanted && !budget.IsSpent && Explore(firstUnexplored))
         {
-            return true;
+            firstUnexplored++;
         }
-
-        (values, valued) = ([.. solved], solved.Length);
-        Collapse();
-        return false;
     }
 
     /// <summary>Gives each end component the choices that leave it, so that a path treats it as one state.</summary>
     private void Collapse()
     {
-        var isInternal = new bool[graph.ChoiceCount];
-        collapsedStates = !goal.StayingIsBest && LiberalChoices.FindEndComponents(graph, goal, components, isInternal, budget)
-            ? graph.StateCount
-            : 0;
-        exits = [.. Enumerable.Range(0, collapsedStates > 0 ? components.Count : 0).Select(_ => new List<int>())];
-        for (var state = 0; state < collapsedStates; state++)
+        components = goal.StayingIsBest ? null : GoalEndComponents.Find(graph, goal, budget);
+        exits = [.. Enumerable.Range(0, components?.Count ?? 0).Select(_ => new List<int>())];
+        for (var state = 0; state < graph.StateCount; state++)
         {
-            for (var choice = graph.First[state]; components[state] >= 0 && choice < graph.End[state]; choice++)
+            if (components?.Of(state) is not { } component)
             {
-                if (!isInternal[choice])
+                continue;
+            }
+
+            for (var choice = graph.First[state]; choice < graph.End[state]; choice++)
+            {
+                if (!components.IsInternal[choice])
                 {
-                    exits[components[state]].Add(choice);
+                    exits[component].Add(choice);
                 }
             }
         }
     }
 
-    private int ComponentOf(int state) => state < collapsedStates ? components[state] : -1;
-
+    /// <summary>Explores a state, unless it is explored already, and gives it its first bounds. False if a limit forbids it.</summary>
     private bool Explore(int state)
     {
         if (graph.Status[state] != StateStatus.Unexplored)
@@ -134,116 +183,125 @@ internal sealed class Brtdp(Exploration space, Accuracy accuracy, int seed, Budg
         }
 
         Arrays.Grow(ref values, space.Count);
-        values.AsSpan(valued, space.Count - valued).Fill(goal.Unknown);
-        valued = space.Count;
-        values[state] = graph.Status[state] == StateStatus.Open
-            ? Bellman.OfState(graph, state, state, values, goal)
-            : goal.ValueOf(graph.Status[state]);
+        values.AsSpan(valuedStates..space.Count).Fill(goal.Unknown);
+        valuedStates = space.Count;
+        values[state] = graph.Status[state] == StateStatus.Open ? IntervalStep.OfState(graph, state, values, goal) : goal.ValueOf(graph.Status[state]);
         return true;
     }
+
+    /// <summary>Counts a step. False if the budget is spent.</summary>
+    private bool TakeStep() => ++steps % StepsPerPoll != 0 || !budget.IsSpent;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void SamplePath(long lastStep, int wanted)
     {
         path.Clear();
-        var (state, sinceNew) = (0, 0);
-        while (++steps < lastStep && space.ExploredCount < wanted && ((steps & 31) != 0 || !budget.IsSpent))
+        var stepsSinceNewState = 0;
+        for (int? next = 0; next is { } state && TakeStep() && steps < lastStep && space.ExploredCount < wanted;)
         {
-            sinceNew = graph.Status[state] == StateStatus.Unexplored ? 0 : sinceNew + 1;
-            if (!Explore(state) || values[state].Width == 0 || sinceNew > 1000 + (space.ExploredCount / 8))
+            stepsSinceNewState = graph.Status[state] == StateStatus.Unexplored ? 0 : stepsSinceNewState + 1;
+            if (!Explore(state) || values[state].Width == 0 || stepsSinceNewState > 1000 + (space.ExploredCount / 8))
             {
                 break;
             }
 
             path.Add(state);
-            Update(state);
-            if (hopeful.Count == 0 || (state = SampleSuccessor(hopeful[random.Next(hopeful.Count)], state)) < 0)
-            {
-                break;
-            }
+            Update(state, breaksTies: true);
+            next = bestChoices.Count == 0 ? null : SampleSuccessor(bestChoices[random.Next(bestChoices.Count)], state);
         }
 
         for (var i = path.Count - 1; i >= 0; i--)
         {
-            Update(path[i]);
+            Update(path[i], breaksTies: true);
         }
     }
 
-    /// <summary>
-    /// A Bellman step, which also lists the most hopeful choices. Among those it prefers what is surest,
-    /// so that the search completes one good strategy instead of starting on all.
-    /// </summary>
+    /// <summary>A Bellman step on a state or its end component, which also lists the <see cref="bestChoices"/>.</summary>
+    /// <param name="state">The state.</param>
+    /// <param name="breaksTies">Whether the pessimistic value breaks ties, so that paths complete one good strategy instead of starting on all.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Update(int state, bool preferSure = true)
+    private void Update(int state, bool breaksTies)
     {
-        hopeful.Clear();
-        var ways = ComponentOf(state) is >= 0 and var component ? exits[component] : null;
-        var count = ways?.Count ?? graph.End[state] - graph.First[state];
-        var (hoped, sure, listedSure) = (goal.Worst, goal.Worst, goal.Worst);
+        bestChoices.Clear();
+        var ofComponent = components?.Of(state) is { } component ? exits[component] : null;
+        var count = ofComponent?.Count ?? graph.ChoicesOf(state);
+        var bestOptimistic = goal.Worst;
+        var bestPessimistic = goal.Worst;
+        var listedPessimistic = goal.Worst;
         steps += count / 4;
         for (var i = 0; i < count; i++)
         {
-            var choice = ways?[i] ?? graph.First[state] + i;
-            var worth = Interval.From(Bellman.OfChoice(graph, choice, ways is null ? state : -1, values, goal.Stay));
-            var (hope, surety) = (goal.Hoped(worth), goal.Sure(worth));
-            var ties = Math.Abs(hope - hoped) <= Tie * hoped;
-            if (ties ? preferSure && goal.IsBetter(surety, listedSure) : goal.IsBetter(hope, hoped))
+            var choice = ofComponent?[i] ?? graph.First[state] + i;
+            var value = IntervalStep.OfChoice(graph, choice, ofComponent is null ? state : IntervalStep.NoState, values, goal);
+            var optimistic = goal.Optimistic(value);
+            var pessimistic = goal.Pessimistic(value);
+            var ties = Math.Abs(optimistic - bestOptimistic) <= Tie * bestOptimistic;
+            if (ties ? breaksTies && goal.IsBetter(pessimistic, listedPessimistic) : goal.IsBetter(optimistic, bestOptimistic))
             {
-                hopeful.Clear();
-                listedSure = surety;
-                hopeful.Add(choice);
+                bestChoices.Clear();
+                bestChoices.Add(choice);
+                listedPessimistic = pessimistic;
             }
-            else if (ties && (!preferSure || surety == listedSure))
+            else if (ties && (!breaksTies || pessimistic == listedPessimistic))
             {
-                hopeful.Add(choice);
+                bestChoices.Add(choice);
             }
 
-            (hoped, sure) = (goal.IsBetter(hope, hoped) ? hope : hoped, goal.IsBetter(surety, sure) ? surety : sure);
+            bestOptimistic = goal.IsBetter(optimistic, bestOptimistic) ? optimistic : bestOptimistic;
+            bestPessimistic = goal.IsBetter(pessimistic, bestPessimistic) ? pessimistic : bestPessimistic;
         }
 
         if (count > 0)
         {
-            values[state] = values[state].Meet(goal.Maximise ? new Interval(sure, hoped) : new Interval(hoped, sure));
+            values[state] = values[state].Meet(goal.Maximise ? new(bestPessimistic, bestOptimistic) : new(bestOptimistic, bestPessimistic));
         }
     }
 
-    private int SampleSuccessor(int choice, int state)
+    /// <summary>Draws a successor by its probability times its gap. Null where the gaps are too small to matter to the answer.</summary>
+    private int? SampleSuccessor(int choice, int state)
     {
-        var (chosen, total) = (-1, 0.0);
+        int? chosen = null;
+        var total = 0.0;
         for (var branch = graph.BranchStart[choice]; branch < graph.BranchStart[choice + 1]; branch++)
         {
             var target = graph.Target[branch];
             var weight = target == state ? 0 : graph.Probability[branch] * values[target].Width;
             total += weight;
-            chosen = weight > 0 && (weight == total || random.NextDouble() * total < weight) ? target : chosen;
+            if (weight > 0 && (weight == total || random.NextDouble() * total < weight))
+            {
+                chosen = target;
+            }
         }
 
-        // A gap this small cannot matter to the answer, however likely the state is.
-        return total > Math.Min(accuracy.Precision * values[0].Lower, values[0].Width) / 8 ? chosen : -1;
+        return total > Math.Min(accuracy.Precision * values[0].Lower, values[0].Width) / 8 ? chosen : null;
     }
 
-    /// <summary>Explores the states that the hopeful choices reach, likeliest first, which no stiff chain or long loop can stall.</summary>
+    /// <summary>Explores the states that the best choices reach, likeliest first, which no stiff chain or long loop can stall.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Widen(int wanted)
     {
-        var (queue, seen) = (new LikeliestFirst(), new HashSet<int>());
+        var queue = new LikeliestFirst();
+        var seenComponents = new HashSet<int>();
         queue.Offer(0, 0);
-        while (space.ExploredCount < wanted && ((++steps & 31) != 0 || !budget.IsSpent)
-            && queue.TryTake(out var state, out var cost) && Explore(state))
+        while (space.ExploredCount < wanted && TakeStep() && queue.TryTake(out var state, out var cost) && Explore(state))
         {
-            if (values[state].Width == 0 || (ComponentOf(state) >= 0 && !seen.Add(ComponentOf(state))))
+            if (values[state].Width == 0 || (components?.Of(state) is { } component && !seenComponents.Add(component)))
             {
                 continue;
             }
 
-            Update(state, preferSure: goal.StayingIsBest);
-            foreach (var choice in hopeful)
+            Update(state, breaksTies: goal.StayingIsBest);
+            foreach (var choice in bestChoices)
             {
+                var before = choice == bestChoices[0] ? cost : cost + CostOfOtherChoice;
                 for (var branch = graph.BranchStart[choice]; branch < graph.BranchStart[choice + 1]; branch++)
                 {
-                    queue.Offer(graph.Target[branch], cost + LikeliestFirst.CostOf(graph.Probability[branch]) + (choice == hopeful[0] ? 0 : 4));
+                    queue.Offer(graph.Target[branch], before + LikeliestFirst.CostOf(graph.Probability[branch]));
                 }
             }
         }
     }
+
+    /// <summary>The work by the end of a round, and the relative width then.</summary>
+    private readonly record struct Round(long Work, double Width);
 }

@@ -5,42 +5,37 @@ namespace Mdp.Solvers;
 /// <summary>The engines, each from a model to bounds on the optimum.</summary>
 internal sealed class Optimiser(IModel model, Objective objective, SolverOptions options, StageContext context)
 {
-    private const int SmallModel = 25_000;
-    private const long EvenWork = 250_000;
-    private const long Hope = 100;
-    public const int ModestStates = 3_000_000;
-    private const int ModestBranches = 15_000_000;
+    /// <summary>Random play is followed through at most this many states beyond those of BRTDP.</summary>
     private const int RandomPlayStates = 150_000;
 
-    /// <summary>
-    /// How many times the states' precision may be left open of random play's value. Ties are told this much finer than a tree's error.
-    /// </summary>
-    private const double OpenShare = 1e4;
+    /// <summary>Ties are told this much finer than a tree's error, so random play's value may stay open by this many times their precision.</summary>
+    private const double ErrorPerTie = 1e4;
 
-    private readonly Accuracy accuracy = Accuracy.Of(options, objective ?? throw new ArgumentNullException(nameof(objective)));
+    private readonly CounterChoice counterChoice = new(model, objective, options, context.Budget);
     private readonly Budget budget = context.Budget;
 
     private bool IsValueOnly => options.Coverage == Coverage.InitialState;
 
-    /// <summary>Where no strategy is taken from the solution, a step bound needs no step counter in the states.</summary>
-    private Objective ToExplore => IsValueOnly ? objective.WithoutHorizon() : objective;
+    private Objective ToExplore => IsValueOnly ? CounterChoice.ForValues(objective) : objective;
 
     public Solution ValueIteration()
     {
-        if (WithoutCounterIfLarge() is { } layered)
+        if (counterChoice.ForStrategies() is { } withoutCounter)
         {
-            return Conclude(layered);
+            return Conclude(Solve(withoutCounter));
         }
-        var space = NewSpace(passesEndStates: ToExplore.Memories.Count == 0);
+
+        var space = NewSpaceOfAllStates();
         new BreadthFirstExplorer(space, budget).Run();
         return Conclude(Cover(Solve(space), mayBuildWhole: false));
     }
 
     public Solution Brtdp() => objective.Goal.IsReward
         ? throw new UnsupportedInputException("the engine brtdp does not support a reward objective; use vi or auto")
-        : Conclude(Cover(Finish(NewBrtdp()), mayBuildWhole: false));
+        : Conclude(Cover(NewBrtdp().RunToEnd(), mayBuildWhole: false));
 
-    public Solution Automatic() => Conclude(WithoutCounterIfLarge() ?? Cover(TakeTurns(), mayBuildWhole: true));
+    public Solution Automatic() =>
+        Conclude(counterChoice.ForStrategies() is { } withoutCounter ? Solve(withoutCounter) : Cover(BuildOrSample(), mayBuildWhole: true));
 
     public Solution Explored(StateSpace space) => Conclude(Iterate(space));
 
@@ -49,59 +44,42 @@ internal sealed class Optimiser(IModel model, Objective objective, SolverOptions
 
     private static Solution Narrower(Solution a, Solution b) => a.Value.Width <= b.Value.Width ? a : b;
 
-    /// <summary>
-    /// How much BRTDP may have done by now: as much as building the whole model at first, and then a quarter of that. It gets more while its bounds
-    /// are closing fast enough, or while a wide frontier shows that the whole model is many times larger still.
-    /// </summary>
-    private static double WorkOwed(Brtdp brtdp, Exploration whole)
+    /// <summary>A small model is simply built, and so is one with a reward. On any other, building it takes turns with BRTDP.</summary>
+    private Solution BuildOrSample()
     {
-        // Building the whole model is sure to cost this much, since every stored state has to be explored.
-        var growth = (double)whole.Count / whole.ExploredCount;
-        var work = whole.ExplorationWork * growth;
-        if (brtdp.IsClosing && brtdp.ExpectedWork < Hope * work)
-        {
-            return 3 * work;
-        }
-
-        var share = whole.Count < ModestStates ? 0.25 : Math.Clamp(4 * (growth - 1.25), 0.25, 2);
-        return Math.Max(share * work, Math.Min(work, EvenWork + (work / 4)));
-    }
-
-    private static Solution Finish(Brtdp brtdp)
-    {
-        while (!brtdp.Advance())
-        {
-        }
-
-        return brtdp.Finish();
-    }
-
-    /// <summary>
-    /// A small model is simply built. On a larger one the two engines take turns, by counted work, and the first to finish wins.
-    /// If the whole model does not fit, BRTDP goes on alone.
-    /// </summary>
-    private Solution TakeTurns()
-    {
-        var space = NewSpace(passesEndStates: ToExplore.Memories.Count == 0);
-        new BreadthFirstExplorer(space, budget).Run(SmallModel);
+        var space = NewSpaceOfAllStates();
+        new BreadthFirstExplorer(space, budget).Run(ModestSpace.SmallStates);
         if (space.IsComplete || budget.IsSpent)
         {
             return Solve(space);
         }
 
-        space = NewSpace();
-        var explorer = new BreadthFirstExplorer(space, budget);
         if (objective.Goal.IsReward)
         {
-            explorer.RunAsFarAsNeeded();
+            space = new Exploration(model, ToExplore, budget);
+            new BreadthFirstExplorer(space, budget).RunAsFarAsNeeded();
             return Solve(space);
         }
 
-        var (brtdp, rounds) = (NewBrtdp(), IsValueOnly ? RewardRounds.For(model, objective, budget) : null);
-        for (long turn = 4 * SmallModel; ; turn += turn / 2)
+        // If the whole model does not fit, its states are let go, and BRTDP goes on alone.
+        var brtdp = NewBrtdp();
+        return TakeTurns(brtdp) ?? brtdp.RunToEnd();
+    }
+
+    /// <summary>The two engines take turns by counted work, and the first to finish wins. Null if the whole model meets a limit on its size.</summary>
+    private Solution? TakeTurns(Brtdp brtdp)
+    {
+        var space = new Exploration(model, ToExplore, budget);
+        var explorer = new BreadthFirstExplorer(space, budget)
         {
-            explorer.Run((int)Math.Min(turn, int.MaxValue));
-            if (space.IsComplete)
+            StopsAtTarget = IsValueOnly && options.DecidesBound && objective.IsDecidedByOneRun && space.OmittedMemory is not RewardCounter,
+        };
+        for (var states = 4L * ModestSpace.SmallStates; ; states += states / 2)
+        {
+            explorer.Run(states);
+
+            // A first target that is too late for a step bound ends the work too: all that runs can reach in time is explored.
+            if (space.IsComplete || (explorer.IsAtTarget && space.Limit == StopReason.Done))
             {
                 return Solve(space);
             }
@@ -111,29 +89,30 @@ internal sealed class Optimiser(IModel model, Objective objective, SolverOptions
                 return Narrower(Solve(space), brtdp.Finish());
             }
 
-            if (rounds?.Advance(space, accuracy) is { } byRounds)
+            if (counterChoice.InsteadOf(space) is { } withoutCounter)
             {
-                return byRounds;
+                return Solve(withoutCounter);
             }
 
             if (space.Limit != StopReason.Done)
             {
-                (space, explorer) = (null, null);
-                return Finish(brtdp);
+                return null;
             }
 
-            while (brtdp.Work < WorkOwed(brtdp, space))
+            while (brtdp.Work < BrtdpShare.WorkOwed(brtdp, space))
             {
-                if (brtdp.Advance())
+                if (!brtdp.Advance())
                 {
-                    if (brtdp.Limit == StopReason.Done)
-                    {
-                        return brtdp.Finish();
-                    }
-
-                    explorer.Run();
-                    return Narrower(Solve(space), brtdp.Finish());
+                    continue;
                 }
+
+                if (brtdp.Limit == StopReason.Done)
+                {
+                    return brtdp.Finish();
+                }
+
+                explorer.Run();
+                return Narrower(Solve(space), brtdp.Finish());
             }
         }
     }
@@ -149,79 +128,58 @@ internal sealed class Optimiser(IModel model, Objective objective, SolverOptions
             return optimum;
         }
 
+        var precision = Accuracy.Of(options, optimum.Space).OfStates;
         var coarsely = new SolverOptions { Precision = 1e-3, DecidesBound = false };
-        var random = new ChainEvaluator(optimum.Space, Strategy.Uniform, coarsely, context.Quiet) { MostFollowed = RandomPlayStates }.Evaluate();
-        if (mayBuildWhole && random.Value.Width > OpenShare * accuracy.Finely * optimum.Value.Upper && WholeIfModest() is { IsClosed: true } whole)
+        var random = new ChainEvaluator(optimum.Space, Strategy.Uniform, coarsely, context.Quiet) { MaxFollowed = RandomPlayStates }.Evaluate();
+        var getsBeyond = random.Value.Width > ErrorPerTie * precision * optimum.Value.Upper;
+        if (mayBuildWhole && getsBeyond && ModestSpace.Explore(model, objective, budget) is { } modest && Solve(modest) is { IsClosed: true } whole)
         {
             return whole;
         }
 
-        var solver = new IntervalSolver(objective.Goal, budget);
-        var values = solver.Solve(random.Space.Graph, accuracy.Finely);
+        var solver = new IntervalSolver(random.Space.Goal, budget);
+        var values = solver.Solve(random.Space.Graph, precision);
         values[0] = values[0].Meet(optimum.Values[0]);
         return new Solution(random.Space, values, solver.IsClosed);
     }
 
-    /// <summary>Solves the whole model, but for what lies past its end states. Null if exploring that takes more than about a second.</summary>
-    private Solution? WholeIfModest() => ExploreIfModest(ToExplore) is { } space ? Solve(space) : null;
+    /// <summary>Without memory, the states past the targets are stored too, so that the count of states is the model's own.</summary>
+    private Exploration NewSpaceOfAllStates() => new(model, ToExplore, budget, passesEndStates: ToExplore.Memories.Count == 0);
 
-    /// <summary>Solves without the counter of steps or of a reward, if that is allowed, and the model is modest only so.</summary>
-    private Solution? WithoutCounterIfLarge()
+    private Brtdp NewBrtdp()
     {
-        if (!(options.MayOmitCounter || objective.IsMemoryOptional) || IsValueOnly || objective.Countable is not { IsLong: true } deadline
-            || ExploreIfModest(objective.CountedTo(deadline)) is not { } bare)
-        {
-            return null;
-        }
-
-        var isProductModest = (long)bare.Count * deadline.Most <= ModestStates || ExploreIfModest(objective) is not null;
-        return !isProductModest && DeadlineSolver.For(deadline, bare.Graph, bare.Goal, budget).Fits ? Solve(bare) : null;
+        var space = new Exploration(model, objective, budget);
+        return new Brtdp(space, Accuracy.Of(options, space), context.Seed, budget);
     }
 
-    private Exploration? ExploreIfModest(Objective asked)
-    {
-        var space = new Exploration(model, asked, budget);
-        var explorer = new BreadthFirstExplorer(space, budget);
-        for (var turn = SmallModel; !space.IsComplete; turn += turn / 4)
-        {
-            if (space.Count > ModestStates || space.Graph.BranchCount > ModestBranches || space.Limit != StopReason.Done || budget.IsSpent)
-            {
-                return null;
-            }
-
-            explorer.Run(turn);
-        }
-
-        return space;
-    }
-
-    private Exploration NewSpace(bool passesEndStates = false) => new(model, ToExplore, budget, passesEndStates);
-
-    private Brtdp NewBrtdp() => new(new Exploration(model, objective, budget), accuracy, context.Seed, budget);
-
+    /// <summary>The states are needed for a strategy, to show the run that decides a bound, and to name one if its rewards are refused.</summary>
     private Solution Solve(Exploration explored)
     {
-        budget.Observer?.Invoke(explored.Count, objective.Goal.Report(objective.Goal.Unknown));
-        return Iterate(explored.Freeze(keepsStates: !IsValueOnly));
+        budget.Observer?.Invoke(explored.Count, objective.Goal.Range);
+        var keepsStates = !IsValueOnly || SignedRewards.AreIn(explored.Graph) || (objective.IsDecidedByOneRun && explored.HasRunToTarget(explored.Graph));
+        return Iterate(explored.Freeze(keepsStates));
     }
 
     private Solution Iterate(StateSpace space, int roots = 1)
     {
-        if (space.Objective.Deadline is { } deadline)
+        space = SignedRewards.Convert(space, budget);
+        var accuracy = Accuracy.Of(options, space);
+        if (space.OmittedMemory is { } counter)
         {
-            var layered = DeadlineSolver.For(deadline, space.Graph, objective.Goal, budget, options.MaxWork);
-            return new Solution(space, layered.Solve(accuracy, roots), layered.IsClosed) { Work = layered.Work };
+            var rounds = RoundSolver.For(counter, space.Graph, space.Goal, budget, options.MaxWork);
+            return new Solution(space, rounds.Solve(accuracy, roots), rounds.IsClosed) { Work = rounds.Work };
         }
 
         var needsAll = options.Coverage == Coverage.StoredStates || roots > 1;
-        var solver = new IntervalSolver(objective.Goal, budget) { SolvesAllStates = needsAll, MostWork = options.MaxWork };
+        var solver = new IntervalSolver(space.Goal, budget) { SolvesAllStates = needsAll, MaxWork = options.MaxWork };
         return new Solution(space, accuracy.Solve(solver, space.Graph, roots), solver.IsClosed) { Work = solver.Work };
     }
 
     private Solution Conclude(Solution solution)
     {
-        context.Log($"The optimum is {solution.Value}, from {solution.Space.Count} states");
-        var stop = context.StopOf(accuracy.IsAnsweredBy(solution.Values[0], solution.IsClosed), solution.Space);
-        return new Solution(solution.Space, solution.Values, solution.IsClosed) { Stop = stop, Work = solution.Work };
+        var space = solution.Space;
+        context.Log($"The optimum is {solution.Value}, from {space.Count} states");
+        var stop = context.StopOf(Accuracy.Of(options, space).IsAnsweredBy(solution.Value, solution.Holds), space);
+        return new Solution(space, solution.Values, solution.IsClosed) { Stop = stop, Work = solution.Work };
     }
 }

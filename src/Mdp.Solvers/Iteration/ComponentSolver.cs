@@ -6,48 +6,45 @@ namespace Mdp.Solvers;
 /// <summary>Solves a strong component whose successors are solved: graph analysis, then end components collapsed, then numbers.</summary>
 internal sealed class ComponentSolver
 {
+    /// <summary>No component is asked for a smaller relative width, which rounding would not allow.</summary>
+    public const double LeastShare = 1e-13;
+
+    /// <summary>The analysis of a smaller block is too quick to be worth a look at the clock.</summary>
+    private const int LeastPolledStates = 1000;
+
     private readonly SparseMdp graph;
     private readonly Interval[] values;
     private readonly Goal goal;
     private readonly Budget budget;
     private readonly Block block;
+    private readonly BlockAnalysis analysis;
     private readonly IntervalIteration iteration;
-    private readonly Predecessors predecessors = new();
-    private readonly EndComponents endComponents = new();
     private readonly int[] nodeOf;
     private int[] members = [];
-    private int[] numbers = [];
-    private bool[] allowed = [];
-    private bool[] marked = [];
+    private int[] nodeOfComponent = [];
     private int memberCount;
     private Ends ends;
-    private bool hasPredecessors;
 
-    public ComponentSolver(SparseMdp graph, Interval[] values, Goal goal, Budget budget, long mostSweeps, Predicate<double>? handsOver = null)
+    /// <param name="graph">The whole MDP.</param>
+    /// <param name="values">The values of its states, which are read and written.</param>
+    /// <param name="goal">What is optimised.</param>
+    /// <param name="budget">When it runs out, the bounds are wider, and still true.</param>
+    /// <param name="limits">When the sweeps stop early.</param>
+    public ComponentSolver(SparseMdp graph, Interval[] values, Goal goal, Budget budget, SweepLimits limits = default)
     {
-        (this.graph, this.values, this.goal, this.budget) = (graph, values, goal, budget);
+        this.graph = graph;
+        this.values = values;
+        this.goal = goal;
+        this.budget = budget;
         block = new Block(goal);
-        iteration = new IntervalIteration(block, goal, budget, mostSweeps, handsOver);
-        nodeOf = LargePages.Filled(graph.StateCount, -1);
+        analysis = new BlockAnalysis(block, goal, budget);
+        iteration = new IntervalIteration(block, analysis, goal, budget, limits);
+        nodeOf = LargePages.Filled(graph.StateCount, Block.Outside);
     }
 
     public long Work => iteration.Work;
 
     private Span<int> Members => members.AsSpan(0, memberCount);
-
-    private Predecessors Incoming
-    {
-        get
-        {
-            if (!hasPredecessors)
-            {
-                predecessors.Build(block);
-                hasPredecessors = true;
-            }
-
-            return predecessors;
-        }
-    }
 
     /// <param name="states">The component.</param>
     /// <param name="share">The relative width that this component may add.</param>
@@ -67,7 +64,8 @@ internal sealed class ComponentSolver
         var lower = new double[states.Length];
         for (var i = 0; i < states.Length; i++)
         {
-            (lower[i], values[states[i]]) = (values[states[i]].Lower, goal.Unknown);
+            lower[i] = values[states[i]].Lower;
+            values[states[i]] = goal.Unknown;
         }
 
         Load(states, Ends.Upper);
@@ -81,10 +79,12 @@ internal sealed class ComponentSolver
     private void Load(ReadOnlySpan<int> states, Ends read)
     {
         Arrays.Grow(ref members, states.Length);
-        (memberCount, ends) = (states.Length, read);
+        states.CopyTo(members);
+        memberCount = states.Length;
+        ends = read;
         for (var i = 0; i < states.Length; i++)
         {
-            nodeOf[members[i] = states[i]] = i;
+            nodeOf[states[i]] = i;
         }
 
         Rebuild();
@@ -93,38 +93,34 @@ internal sealed class ComponentSolver
     private void Rebuild()
     {
         block.Build(graph, Members, nodeOf, values, ends);
-        hasPredecessors = false;
+        analysis.Forget();
     }
 
     private void SolveLoaded(double share, double precision)
     {
         if (Analyse() && memberCount > 0)
         {
-            var solved = iteration.Solve(share, precision, predecessors);
+            var solved = iteration.Solve(share, precision);
             foreach (var state in Members)
             {
-                var (lower, upper) = Interval.From(solved[nodeOf[state]]);
-                values[state] = new Interval(
-                    lower < Bellman.Tiny ? 0 : Math.Min(lower, Math.Min(Bellman.Huge, Math.BitDecrement(goal.Top))),
-                    block.Overflows || upper > Bellman.Huge ? goal.Top : Math.Clamp(upper, Bellman.Tiny, goal.Top));
+                values[state] = WithinRange(Interval.From(solved[nodeOf[state]]));
             }
         }
 
         foreach (var state in Members)
         {
-            nodeOf[state] = -1;
+            nodeOf[state] = Block.Outside;
         }
     }
+
+    /// <summary>Allows for underflow and overflow. No result is a point at 0 or at the top, since the analysis has taken out those nodes.</summary>
+    private Interval WithinRange(Interval solved) => new(
+        solved.Lower < Rounding.Tiny ? 0 : Math.Min(solved.Lower, Math.Min(Rounding.Huge, Math.BitDecrement(goal.Top))),
+        block.Overflows || solved.Upper > Rounding.Huge ? goal.Top : Math.Clamp(solved.Upper, Rounding.Tiny, goal.Top));
 
     /// <summary>Leaves only nodes whose value needs numbers, with one fixed point among them. False if the budget ran out.</summary>
     private bool Analyse()
     {
-        if (!goal.IsReward && block.Surroundings.Lower >= goal.Stay && block.Surroundings.Upper <= goal.Stay)
-        {
-            Fix(Arrays.Reset(ref marked, block.StateCount, true), goal.Stay);
-            return true;
-        }
-
         if (goal.IsTotal)
         {
             return AnalyseTotal();
@@ -132,7 +128,13 @@ internal sealed class ComponentSolver
 
         if (goal.IsReward)
         {
-            Fix(goal.Maximise ? MayNeverLeave() : CannotSurelyLeave(), double.PositiveInfinity);
+            Fix(goal.Maximise ? analysis.MayNeverLeave() : analysis.CannotSurelyLeave(), double.PositiveInfinity);
+        }
+        else if (block.Surroundings.Lower >= goal.StayValue && block.Surroundings.Upper <= goal.StayValue)
+        {
+            // Every way out is worth the same as staying.
+            Fix(analysis.AllNodes(), goal.StayValue);
+            return true;
         }
 
         if (!goal.StayingIsBest && !Collapse())
@@ -140,9 +142,9 @@ internal sealed class ComponentSolver
             return false;
         }
 
-        FixExactly(goal.Best);
-        FixExactly(goal.Worst);
-        return !(memberCount > 1000 && budget.IsSpent);
+        FixNodesWithValue(goal.Best);
+        FixNodesWithValue(goal.Worst);
+        return memberCount <= LeastPolledStates || !budget.IsSpent;
     }
 
     /// <summary>Staying for free is worth 0, which a minimum takes and a maximum looks past. Any other way to stay earns for ever.</summary>
@@ -150,8 +152,8 @@ internal sealed class ComponentSolver
     {
         if (!goal.Maximise)
         {
-            FixExactly(0);
-            Fix(memberCount == 0 ? [] : CannotSurelyLeave(), double.PositiveInfinity);
+            FixNodesWithValue(0);
+            Fix(memberCount == 0 ? [] : analysis.CannotSurelyLeave(), double.PositiveInfinity);
             return true;
         }
 
@@ -160,74 +162,56 @@ internal sealed class ComponentSolver
             return false;
         }
 
-        Fix(MayNeverLeave(), double.PositiveInfinity);
-        FixExactly(0);
+        Fix(analysis.MayNeverLeave(), double.PositiveInfinity);
+        FixNodesWithValue(0);
         return true;
     }
 
-    /// <summary>In a strong component, if one state can earn for ever, all can.</summary>
-    private Span<bool> MayNeverLeave()
+    /// <summary>Makes each end component that costs nothing to stay in one node. False if the budget ran out.</summary>
+    private bool Collapse()
     {
-        var nodes = Arrays.Reset(ref marked, block.StateCount, true);
-        var any = double.IsInfinity(block.Surroundings.Upper)
-            || Incoming.KeepClosed(Choices(new Staying(block, free: false)), nodes, needAll: false) > 0;
-        nodes.Fill(any);
+        if (memberCount == 0)
+        {
+            return true;
+        }
+
+        if (analysis.FreeEndComponents() is not { Count: > 0 } components)
+        {
+            return !budget.WasSpent;
+        }
+
+        SortMembers(NumberNodes(components));
+        Rebuild();
+        return true;
+    }
+
+    /// <summary>Gives the states of each end component one node, and returns the number of nodes.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private int NumberNodes(EndComponents components)
+    {
+        var shared = Arrays.Reset(ref nodeOfComponent, components.Count, Block.Outside);
+        var nodes = 0;
+        foreach (var state in Members)
+        {
+            var component = components[nodeOf[state]];
+            if (component >= 0 && shared[component] == Block.Outside)
+            {
+                shared[component] = nodes++;
+            }
+
+            nodeOf[state] = component >= 0 ? shared[component] : nodes++;
+        }
+
         return nodes;
     }
 
-    private Span<bool> CannotSurelyLeave()
-    {
-        var safe = Arrays.Reset(ref allowed, block.ChoiceCount, true);
-        var alive = Arrays.Reset(ref marked, block.StateCount, true);
-        for (var count = block.StateCount; ;)
-        {
-            var policy = Arrays.Reset(ref numbers, block.StateCount, -1);
-            for (var choice = 0; choice < safe.Length; choice++)
-            {
-                if (safe[choice] && block.Exit[choice] > 0 && alive[Incoming.OwnerOf(choice)])
-                {
-                    policy[Incoming.OwnerOf(choice)] = choice;
-                }
-            }
-
-            if (Incoming.Attract(safe, policy) >= count)
-            {
-                break;
-            }
-
-            for (var node = 0; node < alive.Length; node++)
-            {
-                alive[node] &= policy[node] >= 0;
-            }
-
-            count = Incoming.KeepClosed(safe, alive, needAll: false);
-        }
-
-        foreach (ref var node in alive)
-        {
-            node = !node;
-        }
-
-        return alive;
-    }
-
-    /// <summary>Makes each end component that costs nothing to stay in one node.</summary>
+    /// <summary>A stable counting sort by node.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private bool Collapse()
+    private void SortMembers(int nodes)
     {
-        if (memberCount == 0 || !endComponents.Find(block, Incoming, Choices(new Staying(block, free: true)), budget) || endComponents.Count == 0)
-        {
-            return memberCount == 0 || !budget.WasSpent;
-        }
-
-        var nodeOfComponent = Arrays.Reset(ref numbers, endComponents.Count, -1);
-        var (starts, nodes) = (new int[memberCount + 1], 0);
+        var starts = new int[nodes + 1];
         foreach (var state in Members)
         {
-            var component = endComponents[nodeOf[state]];
-            nodeOf[state] = component < 0 ? nodes++ : nodeOfComponent[component] < 0
-                ? nodeOfComponent[component] = nodes++
-                : nodeOfComponent[component];
             starts[nodeOf[state] + 1]++;
         }
 
@@ -240,84 +224,44 @@ internal sealed class ComponentSolver
         {
             members[starts[nodeOf[state]]++] = state;
         }
-
-        Rebuild();
-        return true;
     }
 
-    /// <summary>Finds the nodes whose value is exactly 0, or exactly 1: those from which no other outcome need, or can, be met.</summary>
-    private void FixExactly(double value)
+    private void FixNodesWithValue(double value)
     {
-        if (memberCount == 0 || double.IsInfinity(value))
+        if (memberCount > 0 && double.IsFinite(value))
         {
-            return;
-        }
-
-        var keeps = Choices(new Keeping(block, value));
-        var possible = value == goal.Stay;
-        for (var choice = 0; choice < keeps.Length && !possible; choice++)
-        {
-            possible = keeps[choice] && block.Exit[choice] > 0;
-        }
-
-        var nodes = Arrays.Reset(ref marked, block.StateCount, true);
-        if (possible && Incoming.KeepClosed(keeps, nodes, needAll: value != goal.Best) > 0)
-        {
-            Fix(nodes, value);
+            Fix(analysis.WithValue(value), value);
         }
     }
 
     /// <summary>Gives the marked nodes their value, and takes them out of the block.</summary>
-    private void Fix(ReadOnlySpan<bool> nodes, double value)
+    private void Fix(ReadOnlySpan<bool> isMarked, double value)
     {
-        if (!nodes.Contains(true))
+        if (!isMarked.Contains(true))
         {
             return;
         }
 
-        var (count, previous, next) = (0, -1, -1);
+        var keptStates = 0;
+        var keptNodes = 0;
+        var lastKept = Block.Outside;
         foreach (var state in Members)
         {
             var node = nodeOf[state];
-            if (nodes[node])
+            if (isMarked[node])
             {
-                (values[state], nodeOf[state]) = (new Interval(value, value), -1);
+                values[state] = Interval.Point(value);
+                nodeOf[state] = Block.Outside;
                 continue;
             }
 
-            (next, previous) = (node == previous ? next : next + 1, node);
-            nodeOf[members[count++] = state] = next;
+            keptNodes += node == lastKept ? 0 : 1;
+            lastKept = node;
+            members[keptStates++] = state;
+            nodeOf[state] = keptNodes - 1;
         }
 
-        memberCount = count;
+        memberCount = keptStates;
         Rebuild();
-    }
-
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private Span<bool> Choices<TTest>(TTest test)
-        where TTest : struct, IChoiceTest
-    {
-        var choices = Arrays.Reset(ref allowed, block.ChoiceCount, false);
-        for (var choice = 0; choice < choices.Length; choice++)
-        {
-            choices[choice] = test.Holds(choice);
-        }
-
-        return choices;
-    }
-
-    private interface IChoiceTest
-    {
-        bool Holds(int choice);
-    }
-
-    private readonly struct Staying(Block block, bool free) : IChoiceTest
-    {
-        public bool Holds(int choice) => block.Exit[choice] == 0 && (!free || block.Constant[choice][1] == 0);
-    }
-
-    private readonly struct Keeping(Block block, double value) : IChoiceTest
-    {
-        public bool Holds(int choice) => value == 0 ? block.Constant[choice][1] == 0 : block.ExitsToOne[choice];
     }
 }

@@ -10,13 +10,22 @@ namespace Mdp.Solvers;
 /// </summary>
 internal sealed class Quotient
 {
-    private const int MostRounds = 120;
-    private const int ChunkStates = 16_384;
+    /// <summary>About what finding a quotient costs.</summary>
+    public const int CostInSweeps = 100;
+
+    private const int MaxRounds = 120;
+    private const int LeastShrinking = 3;
+    private const int StatesPerPoll = 1 << 16;
 
     private readonly SparseMdp whole;
     private readonly int[] classOf;
 
-    private Quotient(SparseMdp whole) => (this.whole, classOf, Graph) = (whole, new int[whole.StateCount], new SparseMdp(whole.HasRewards));
+    private Quotient(SparseMdp whole)
+    {
+        this.whole = whole;
+        classOf = new int[whole.StateCount];
+        Graph = new SparseMdp(whole.HasRewards);
+    }
 
     /// <summary>One state for each class. That of the initial state comes first.</summary>
     public SparseMdp Graph { get; }
@@ -43,16 +52,18 @@ internal sealed class Quotient
     private bool Refine(Budget budget)
     {
         StartByDistance();
-        var (hashes, numbers) = (new ulong[classOf.Length], new Dictionary<ulong, int>());
-        for (var (round, before) = (0, 0); round < MostRounds && !budget.IsSpent; round++, before = numbers.Count)
+        var hashes = new ulong[classOf.Length];
+        var numbers = new Dictionary<ulong, int>();
+        for (var round = 0; round < MaxRounds && !budget.IsSpent; round++)
         {
-            budget.ForEach((hashes.Length + ChunkStates - 1) / ChunkStates, (chunk, _) => HashStates(chunk * ChunkStates, hashes));
+            Chunks.Run(budget, hashes.Length, (from, to) => HashStates(from, to, hashes));
+            var before = numbers.Count;
             numbers.Clear();
             for (var state = 0; state < hashes.Length; state++)
             {
                 ref var number = ref CollectionsMarshal.GetValueRefOrAddDefault(numbers, hashes[state], out var isKnown);
                 classOf[state] = number = isKnown ? number : numbers.Count - 1;
-                if (number > hashes.Length / 3)
+                if (number > hashes.Length / LeastShrinking)
                 {
                     return false;
                 }
@@ -71,8 +82,8 @@ internal sealed class Quotient
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void StartByDistance()
     {
-        var (incoming, queue) = (new Predecessors(), new Queue<int>());
-        incoming.Build(whole);
+        var incoming = Predecessors.In(whole);
+        var queue = new Queue<int>();
         for (var state = 0; state < classOf.Length; state++)
         {
             if (whole.Status[state] != StateStatus.Open)
@@ -96,9 +107,9 @@ internal sealed class Quotient
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void HashStates(int from, ulong[] hashes)
+    private void HashStates(int from, int to, ulong[] hashes)
     {
-        for (var state = from; state < Math.Min(from + ChunkStates, hashes.Length); state++)
+        for (var state = from; state < to; state++)
         {
             var hash = Mix((4 * (ulong)classOf[state]) + (ulong)whole.Status[state]);
             for (var choice = whole.First[state]; choice < whole.End[state]; choice++)
@@ -130,21 +141,21 @@ internal sealed class Quotient
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private bool Merge(Budget budget)
     {
-        var (choices, branches) = (new HashOrder(), new HashOrder());
+        var choices = new HashOrder();
+        var branches = new HashOrder();
         for (var state = 0; state < classOf.Length; state++)
         {
-            var (own, isFirst) = (classOf[state], classOf[state] == Graph.StateCount);
             choices.Clear();
             for (var choice = whole.First[state]; choice < whole.End[state]; choice++)
             {
                 choices.Add(HashOfChoice(choice), choice);
             }
 
-            if (isFirst)
+            if (classOf[state] == Graph.StateCount)
             {
                 Copy(state, choices.Sorted(), branches);
             }
-            else if (!Matches(own, state, choices.Sorted(), branches) || ((state & 0xFFFF) == 0 && budget.IsSpent))
+            else if (!Matches(state, choices.Sorted(), branches) || (state % StatesPerPoll == 0 && budget.IsSpent))
             {
                 return false;
             }
@@ -170,17 +181,21 @@ internal sealed class Quotient
         }
     }
 
+    /// <summary>Whether a state has exactly the choices of its class.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private bool Matches(int own, int state, ReadOnlySpan<int> choices, HashOrder branches)
+    private bool Matches(int state, ReadOnlySpan<int> choices, HashOrder branches)
     {
+        var own = classOf[state];
         var isSame = Graph.Status[own] == whole.Status[state] && Graph.ChoicesOf(own) == choices.Length;
         for (var i = 0; i < choices.Length && isSame; i++)
         {
-            var (merged, at) = (Graph.First[own] + i, Graph.BranchStart[Graph.First[own] + i]);
+            var merged = Graph.First[own] + i;
             isSame = Graph.RewardOf(merged) == whole.RewardOf(choices[i]) && Graph.TargetsOf(merged).Length == whole.TargetsOf(choices[i]).Length;
+            var at = Graph.BranchStart[merged];
             foreach (var branch in BranchesOf(choices[i], branches))
             {
-                isSame = isSame && Graph.Target[at] == classOf[whole.Target[branch]] && Graph.Probability[at++] == whole.Probability[branch];
+                isSame = isSame && Graph.Target[at] == classOf[whole.Target[branch]] && Graph.Probability[at] == whole.Probability[branch];
+                at++;
             }
         }
 
@@ -213,8 +228,8 @@ internal sealed class Quotient
         {
             Arrays.Grow(ref hashes, count + 1);
             Arrays.Grow(ref items, count + 1);
-            (hashes[count], items[count]) = (hash, item);
-            count++;
+            hashes[count] = hash;
+            items[count++] = item;
         }
 
         public ReadOnlySpan<int> Sorted()

@@ -3,112 +3,132 @@ using Mdp.Core;
 
 namespace Mdp.Solvers;
 
-/// <summary>A set of good choices for each explored state. States explored later play uniformly.</summary>
-internal sealed class LiberalChoices(StateSpace space, bool[] isGood)
+/// <summary>
+/// The strategy of section 3 of Brázdil et al.: the choices of best value. Inside an end component everything ties,
+/// so there the states with a best way out take it, and the others stay inside until they come to one.
+/// </summary>
+internal sealed class LiberalChoices
 {
-    /// <summary>The choices of a host's own values, which are not trusted. Null if the budget ran out.</summary>
-    public static LiberalChoices? FromValues(StateSpace space, StateValue values, double tolerance, Budget budget)
+    private const int StatesPerPoll = 1 << 16;
+
+    private readonly SparseMdp graph;
+    private readonly Goal goal;
+    private readonly Interval[] values;
+    private readonly double tolerance;
+    private readonly GoalEndComponents components;
+    private readonly bool[] isGood;
+
+    private LiberalChoices(StateSpace space, Interval[] values, double tolerance, GoalEndComponents components)
     {
-        return From(space, [.. Enumerable.Range(0, space.Count).Select(ValueOf)], tolerance, budget);
-
-        Interval ValueOf(int state)
-        {
-            if (space.Graph.Status[state] != StateStatus.Open)
-            {
-                return space.Goal.ValueOf(space.Graph.Status[state]);
-            }
-
-            var offset = space.Goal.Payoff.OffsetAfter(space.StepsTaken(space.ValuesOf(state)));
-            return values(space.ValuesOf(state)) is var value && (value >= 0 || (value < 0 && space.Goal.Payoff.MayBe(value)))
-                ? Interval.Point(Math.Clamp(value + offset, 0, space.Goal.Top))
-                : throw new InputException(
-                    $"the value given for the state {Variable.Describe(space.Layout.Variables, space.ValuesOf(state))} is negative or NaN");
-        }
+        graph = space.Graph;
+        goal = space.Goal;
+        this.values = values;
+        this.tolerance = tolerance;
+        this.components = components;
+        isGood = new bool[graph.ChoiceCount];
     }
 
-    /// <summary>
-    /// The strategy of section 3 of Brázdil et al.: the choices of best value. Inside an end component everything ties,
-    /// so there the states with a best way out take it, and the others stay inside until they come to one.
-    /// </summary>
+    /// <summary>The strategy of a host's own values, which are not trusted. Null if the budget ran out.</summary>
+    public static Strategy? FromValues(StateSpace space, StateValue values, double tolerance, Budget budget) =>
+        From(space, [.. Enumerable.Range(0, space.Count).Select(state => AsSolved(space, state, values))], tolerance, budget);
+
+    /// <summary>The strategy of a solver's values. In states that are explored later it plays uniformly.</summary>
     /// <param name="space">The explored MDP.</param>
-    /// <param name="values">Values, of which the end that can be counted on is used.</param>
+    /// <param name="values">Values, of which the pessimistic end is used.</param>
     /// <param name="tolerance">The relative difference within which two values tie.</param>
     /// <param name="budget">When it runs out, the result is null.</param>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public static LiberalChoices? From(StateSpace space, Interval[] values, double tolerance, Budget budget)
+    public static Strategy? From(StateSpace space, Interval[] values, double tolerance, Budget budget)
     {
-        var (graph, goal) = (space.Graph, space.Goal);
-        var good = new bool[graph.ChoiceCount];
-        var (isInternal, components) = (new bool[graph.ChoiceCount], new EndComponents());
-        if (values.Length < graph.StateCount || !FindEndComponents(graph, goal, components, isInternal, budget))
+        if (values.Length < space.Graph.StateCount || GoalEndComponents.Find(space.Graph, space.Goal, budget) is not { } components)
         {
             return null;
         }
 
-        var bestExit = new double[components.Count];
-        Array.Fill(bestExit, goal.Worst);
+        var isGood = new LiberalChoices(space, values, tolerance, components).Mark(budget);
+        return budget.WasSpent ? null : new Strategy(other => new Policy(other, space, isGood)) { Owner = space.Model };
+    }
+
+    private static Interval AsSolved(StateSpace space, int state, StateValue values)
+    {
+        var goal = space.Goal;
+        if (space.Graph.Status[state] != StateStatus.Open)
+        {
+            return goal.ValueOf(space.Graph.Status[state]);
+        }
+
+        var variables = space.ValuesOf(state);
+        var given = values(variables);
+        if (double.IsNaN(given) || (given < 0 && goal.Conversion is null && goal.Payoff is not FiniteReward))
+        {
+            throw new InputException($"the value given for the state {Variable.Describe(space.Layout.Variables, variables)} is negative or NaN");
+        }
+
+        // Where the offset is unknown, so is the value.
+        var solved = goal.ToSolved(given, state, space.StepsTaken(variables));
+        return double.IsNaN(solved) ? goal.Unknown : Interval.Point(Math.Clamp(solved, 0, goal.Top));
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private bool[] Mark(Budget budget)
+    {
+        var bestExit = LargePages.Filled(components.Count, goal.Worst);
         for (var state = 0; state < graph.StateCount; state++)
         {
-            if (components[state] is >= 0 and var component)
+            if (components.Of(state) is { } component)
             {
-                bestExit[component] = BestOf(state, bestExit[component]);
+                bestExit[component] = BestExit(state, bestExit[component]);
             }
         }
 
-        for (var state = 0; state < graph.StateCount && ((state & 0xFFFF) != 0 || !budget.IsSpent); state++)
+        for (var state = 0; state < graph.StateCount && (state % StatesPerPoll != 0 || !budget.IsSpent); state++)
         {
-            var (first, end, component) = (graph.First[state], graph.End[state], components[state]);
-            var best = component >= 0 ? bestExit[component] : end - first > 1 ? BestOf(state, goal.Worst) : goal.Worst;
-            var mustStay = component >= 0 && goal.StayingIsBest;
-            var leaves = false;
-            for (var choice = first; choice < end && !mustStay; choice++)
+            if (components.Of(state) is not { } component)
             {
-                good[choice] = best == goal.Worst || (!isInternal[choice] && Ties(Worth(state, choice), best));
-                leaves |= good[choice];
+                MarkExits(state, graph.ChoicesOf(state) > 1 ? BestExit(state, goal.Worst) : goal.Worst);
             }
-
-            if (!leaves)
+            else if (goal.StayingIsBest || !MarkExits(state, bestExit[component]))
             {
-                isInternal.AsSpan(first, end - first).CopyTo(good.AsSpan(first));
+                components.IsInternal.AsSpan(graph.First[state]..graph.End[state]).CopyTo(isGood.AsSpan(graph.First[state]));
             }
         }
 
-        return budget.WasSpent ? null : new LiberalChoices(space, good);
-
-        double Worth(int state, int choice) => goal.Sure(Interval.From(Bellman.OfChoice(graph, choice, state, values, goal.Stay)));
-
-        bool Ties(double worth, double best) => worth == best || (best != goal.Best && Math.Abs(worth - best) <= tolerance * best);
-
-        double BestOf(int state, double best)
-        {
-            for (var choice = graph.First[state]; choice < graph.End[state]; choice++)
-            {
-                best = !isInternal[choice] && Worth(state, choice) is var worth && goal.IsBetter(worth, best) ? worth : best;
-            }
-
-            return best;
-        }
+        return isGood;
     }
 
-    /// <summary>Finds the end components that matter: for a least reward, those that cost nothing to stay in.</summary>
-    public static bool FindEndComponents(SparseMdp graph, Goal goal, EndComponents components, Span<bool> isInternal, Budget budget)
+    /// <summary>Marks the choices that tie with the best, or all where nothing can be won. True if it marks any.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private bool MarkExits(int state, double best)
     {
-        if (budget.IsSpent)
+        var any = false;
+        for (var choice = graph.First[state]; choice < graph.End[state]; choice++)
         {
-            return false;
+            isGood[choice] = best == goal.Worst || (!components.IsInternal[choice] && Ties(ValueOf(state, choice), best));
+            any |= isGood[choice];
         }
 
-        for (var choice = 0; choice < graph.ChoiceCount; choice++)
-        {
-            isInternal[choice] = (goal.StayingIsBest && !goal.IsTotal) || graph.RewardOf(choice) == 0;
-        }
-
-        var predecessors = new Predecessors();
-        predecessors.Build(graph);
-        return components.Find(graph, predecessors, isInternal, budget);
+        return any;
     }
 
-    public Strategy ToStrategy() => new(other => new Policy(other, space, isGood)) { Owner = space.Model };
+    /// <summary>The best of <paramref name="best"/> and a state's choices that are not inside an end component.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private double BestExit(int state, double best)
+    {
+        for (var choice = graph.First[state]; choice < graph.End[state]; choice++)
+        {
+            if (!components.IsInternal[choice] && ValueOf(state, choice) is var value && goal.IsBetter(value, best))
+            {
+                best = value;
+            }
+        }
+
+        return best;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private double ValueOf(int state, int choice) => goal.Pessimistic(IntervalStep.OfChoice(graph, choice, state, values, goal));
+
+    /// <summary>Nothing ties with a value that is perfect, since a bound of 0 or 1 tells them apart.</summary>
+    private bool Ties(double value, double best) => value == best || (best != goal.Best && Math.Abs(value - best) <= tolerance * best);
 
     /// <summary>The choices on any space of the same model. A state that is numbered differently there is looked up by its values.</summary>
     private sealed class Policy(StateSpace space, StateSpace home, bool[] isGood) : IPolicy

@@ -7,7 +7,10 @@ namespace Mdp.Solvers;
 internal sealed class LikeliestFirst
 {
     private const int Taken = -1;
-    private const int StepsPerBucket = 16;
+    private const int Unreached = Buckets * CostPerBucket;
+
+    /// <summary>One bucket for each halving of the probability.</summary>
+    private const int CostPerBucket = 16;
     private const int Buckets = 4096;
 
     private readonly Queue<int>?[] buckets = new Queue<int>?[Buckets];
@@ -16,7 +19,8 @@ internal sealed class LikeliestFirst
     private int lowest;
 
     /// <summary>About -16 log2 of the probability, read off its bits, and at least 1, so that a long sure path falls behind too.</summary>
-    public static int CostOf(double probability) => 1 + (int)((0x3FF0000000000000 - BitConverter.DoubleToInt64Bits(Math.Min(probability, 1))) >> 48);
+    public static int CostOf(double probability) =>
+        1 + (int)((BitConverter.DoubleToInt64Bits(1) - BitConverter.DoubleToInt64Bits(Math.Min(probability, 1))) >> 48);
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Offer(int state, int cost)
@@ -24,15 +28,15 @@ internal sealed class LikeliestFirst
         if (state >= known)
         {
             Arrays.Grow(ref costs, state + 1);
-            costs.AsSpan(known).Fill(int.MaxValue);
+            costs.AsSpan(known).Fill(Unreached);
             known = costs.Length;
         }
 
-        cost = Math.Min(cost, (Buckets * StepsPerBucket) - 1);
-        if (costs[state] != Taken && cost / StepsPerBucket < costs[state] / StepsPerBucket)
+        cost = Math.Min(cost, Unreached - 1);
+        if (costs[state] != Taken && cost / CostPerBucket < costs[state] / CostPerBucket)
         {
             costs[state] = cost;
-            (buckets[cost / StepsPerBucket] ??= []).Enqueue(state);
+            (buckets[cost / CostPerBucket] ??= []).Enqueue(state);
         }
     }
 
@@ -43,7 +47,8 @@ internal sealed class LikeliestFirst
         {
             while (buckets[lowest] is { } bucket && bucket.TryDequeue(out state))
             {
-                if ((cost = costs[state]) != Taken)
+                cost = costs[state];
+                if (cost != Taken)
                 {
                     costs[state] = Taken;
                     return true;
@@ -51,7 +56,7 @@ internal sealed class LikeliestFirst
             }
         }
 
-        (state, cost) = (0, 0);
+        state = cost = 0;
         return false;
     }
 }

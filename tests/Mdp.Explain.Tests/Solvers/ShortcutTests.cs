@@ -59,12 +59,12 @@ public class ShortcutTests
         {
             var state = step % plain.Length;
             var isOpen = graph.Status[state] == StateStatus.Open;
-            plain[state] = isOpen ? Bellman.OfState(graph, state, state, plain, objective.Goal) : plain[state];
+            plain[state] = isOpen ? IntervalStep.OfState(graph, state, plain, objective.Goal) : plain[state];
         }
 
         for (var sweeps = 32L; sweeps < 400; sweeps += 7)
         {
-            var values = new IntervalSolver(objective.Goal, new Budget()) { MostWork = sweeps * graph.BranchCount }.Solve(graph, 1e-8);
+            var values = new IntervalSolver(objective.Goal, new Budget()) { MaxWork = sweeps * graph.BranchCount }.Solve(graph, 1e-8);
             Assert.That(values.Zip(plain).All(pair => pair.First.Lower <= pair.Second.Upper * (1 + 1e-9) && pair.First.Upper >= pair.Second.Lower));
         }
     });

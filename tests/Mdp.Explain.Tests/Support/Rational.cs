@@ -2,7 +2,7 @@ using System.Numerics;
 
 namespace Mdp.Explain.Tests;
 
-/// <summary>An exact number for the oracle. A denominator of 0 is infinity, which is only ever compared.</summary>
+/// <summary>An exact number for the oracle. A denominator of 0 is an infinity, which is only ever compared or negated.</summary>
 internal readonly record struct Rational : IComparable<Rational>
 {
     private readonly BigInteger above;
@@ -39,11 +39,12 @@ internal readonly record struct Rational : IComparable<Rational>
             : new(new BigInteger(exponent == 0 ? fraction : fraction + (1L << 52)) << Math.Max(exponent, 1), BigInteger.One << 1075);
     }
 
-    public int CompareTo(Rational other) => (above * other.below).CompareTo(other.above * below);
+    public int CompareTo(Rational other) =>
+        below.IsZero && other.below.IsZero ? above.CompareTo(other.above) : (above * other.below).CompareTo(other.above * below);
 
     public bool IsIn(Interval interval) => Exactly(interval.Lower).CompareTo(this) <= 0 && CompareTo(Exactly(interval.Upper)) <= 0;
 
-    public double ToDouble() => below.IsZero ? double.PositiveInfinity : (double)((above << 600) / below) / Math.Pow(2, 600);
+    public double ToDouble() => below.IsZero ? above.Sign * double.PositiveInfinity : (double)((above << 600) / below) / Math.Pow(2, 600);
 
     public override string ToString() => $"{ToDouble():R}";
 }

@@ -17,6 +17,10 @@ internal abstract record FiniteReward(RewardStructure Structure) : Payoff
 
     public override bool HasTarget => false;
 
+    public override bool MayBeNegative => true;
+
+    public override bool KeepsSigns => false;
+
     public override ChoiceReward Reward => Shift switch
     {
         null or 0 => Earned,
@@ -27,46 +31,15 @@ internal abstract record FiniteReward(RewardStructure Structure) : Payoff
     /// <summary>What a step earns before it is raised.</summary>
     public virtual double Earned(ReadOnlySpan<int> state, int kind) => Structure.OfStep(state, kind);
 
-    public override bool MayBe(double bound) => double.IsFinite(bound);
-
     public sealed override double OffsetAfter(int steps) => Shift > 0 && RaisedSteps(steps) > 0 ? Shift.Value * RaisedSteps(steps) : 0;
 
     /// <summary>How many raised rewards a run is still expected to earn.</summary>
     protected abstract double RaisedSteps(int taken);
 
-    private double Raised(ReadOnlySpan<int> state, int kind) =>
-        Earned(state, kind) + Shift!.Value is var raised && raised < 0 && raised > -1e-15 * Shift ? 0 : raised;
-}
-
-/// <summary>
-/// Each step counts <paramref name="Discount"/> times as much as the one before. That is the sum over a run that ends with the rest of the chance.
-/// </summary>
-internal sealed record DiscountedReward(RewardStructure Structure, double Discount) : FiniteReward(Structure)
-{
-    /// <summary>In decimals, where the discount is one, so that 0.999999 keeps its digits.</summary>
-    public override double EndsPerStep { get; } = (double)(decimal)Discount == Discount ? (double)(1 - (decimal)Discount) : 1 - Discount;
-
-    public override string Noun => "discounted reward";
-
-    protected override double RaisedSteps(int taken) => 1 / EndsPerStep;
-}
-
-/// <summary>The sum of the rewards of the first steps.</summary>
-internal sealed record CumulativeReward(RewardStructure Structure, int Steps) : FiniteReward(Structure)
-{
-    public override string Noun => "cumulative reward";
-
-    protected override double RaisedSteps(int taken) => Steps - taken;
-}
-
-/// <summary>The reward of the state that a run is in after some steps.</summary>
-internal sealed record InstantaneousReward(RewardStructure Structure) : FiniteReward(Structure)
-{
-    public override bool EarnsOnlyAtEnd => true;
-
-    public override string Noun => "instantaneous reward";
-
-    public override double Earned(ReadOnlySpan<int> state, int kind) => Structure.OfState(state);
-
-    protected override double RaisedSteps(int taken) => 1;
+    /// <summary>The least reward may come out just below 0, since the shift is rounded.</summary>
+    private double Raised(ReadOnlySpan<int> state, int kind)
+    {
+        var raised = Earned(state, kind) + Shift!.Value;
+        return raised < 0 && raised > -Rounding.InputUlps * Rounding.Ulp * Shift ? 0 : raised;
+    }
 }

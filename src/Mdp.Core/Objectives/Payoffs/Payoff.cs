@@ -24,13 +24,20 @@ internal abstract record Payoff
     /// <summary>The chance that a run ends at each step.</summary>
     public virtual double EndsPerStep => 0;
 
+    /// <summary>The chance that it goes on. It is not computed from <see cref="EndsPerStep"/>, which would cost a small one its digits.</summary>
+    public virtual double ContinuesPerStep => 1;
+
     /// <summary>Whether only the last state of a run earns its reward.</summary>
     public virtual bool EarnsOnlyAtEnd => false;
 
-    /// <summary>
-    /// Solvers take no negative rewards. So rewards are raised, and every value from a state after this many steps is too high by this.
-    /// </summary>
+    /// <summary>Where all rewards are raised by one amount: by how much that raises the value of a state after this many steps.</summary>
     public virtual double OffsetAfter(int steps) => 0;
+
+    /// <summary>Whether the user's rewards may be negative, as far as that is known before the model is explored.</summary>
+    public virtual bool MayBeNegative => false;
+
+    /// <summary>Whether exploration stores negative rewards as they are. A solver then converts the graph before it solves it.</summary>
+    public virtual bool KeepsSigns => MayBeNegative;
 
     /// <summary>The value, as a sentence calls it.</summary>
     public abstract string Noun { get; }
@@ -39,5 +46,5 @@ internal abstract record Payoff
     public string Letter => Reward is null ? "P" : "R";
 
     /// <summary>Whether a bound on the value makes sense.</summary>
-    public virtual bool MayBe(double bound) => bound >= 0 && double.IsFinite(bound) && (bound <= 1 || Reward is not null);
+    public bool MayBe(double bound) => double.IsFinite(bound) && (bound >= 0 || MayBeNegative) && (bound <= 1 || Reward is not null);
 }

@@ -1,8 +1,14 @@
 namespace Mdp.Core;
 
-/// <summary>The sum of the rewards on the way to the target, and infinity for never getting there.</summary>
-internal sealed record RewardUntilTarget(ChoiceReward OfChoice) : Payoff
+/// <summary>
+/// The sum of the rewards on the way to the target. A run that never gets there earns infinity, or minus infinity where the rewards are negative.
+/// </summary>
+/// <param name="OfChoice">What a choice earns.</param>
+/// <param name="IsSigned">Whether that may be negative.</param>
+internal sealed record RewardUntilTarget(ChoiceReward OfChoice, bool IsSigned = false) : Payoff
 {
+    public override bool MayBeNegative => IsSigned;
+
     public override ValueKind Kind => ValueKind.ReachabilityReward;
 
     public override ChoiceReward Reward => OfChoice;

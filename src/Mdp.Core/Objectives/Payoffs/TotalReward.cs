@@ -7,6 +7,8 @@ internal sealed record TotalReward(RewardStructure Structure) : Payoff
 
     public override ChoiceReward Reward => Structure.OfStep;
 
+    public override bool MayBeNegative { get; } = !(Structure.Least >= 0);
+
     public override bool HasTarget => false;
 
     public override string Noun => "total reward";

@@ -3,13 +3,15 @@ using Mdp.Core;
 namespace Mdp.Solvers;
 
 /// <summary>
-/// Finds by how much the rewards of an objective must be raised for none to be negative. The less, the more digits the answer keeps.
+/// Finds by how much the rewards of a <see cref="FiniteReward"/> must be raised for none to be negative.
+/// The less they are raised, the more digits the answer keeps.
 /// </summary>
 internal static class RewardShift
 {
     /// <summary>Beyond this many states, a limit that is known beforehand will do.</summary>
-    private const int MostScannedStates = 2_000_000;
+    private const int MaxScannedStates = 2_000_000;
 
+    /// <summary>The objective with its shift set, if it needs one.</summary>
     public static Objective Settle(IModel model, Objective objective, IEnumerable<int[]> roots, Budget budget)
     {
         if (objective.Goal.Payoff is not FiniteReward { Shift: null } payoff)
@@ -18,19 +20,23 @@ internal static class RewardShift
         }
 
         var least = payoff.Structure.Least;
-        if (!(least >= 0))
+        if (least >= 0)
         {
-            var scan = new Scan(payoff);
-            var space = new Exploration(model, objective.WithoutHorizon().With(scan), budget, roots: roots);
-            var explorer = new BreadthFirstExplorer(space, budget);
-            explorer.Run(double.IsFinite(least) ? MostScannedStates : 1);
-            if (!double.IsFinite(least))
-            {
-                explorer.RunAsFarAsNeeded();
-            }
+            return objective.With(payoff with { Shift = 0 });
+        }
 
-            var sawAll = space.IsComplete || (!double.IsFinite(least) && space.Limit == StopReason.Done && !budget.WasSpent);
-            least = sawAll ? scan.Least : least;
+        var scan = new Scan(payoff);
+        var space = new Exploration(model, CounterChoice.ForValues(objective).With(scan), budget, roots: roots);
+        var explorer = new BreadthFirstExplorer(space, budget);
+        if (double.IsFinite(least))
+        {
+            explorer.Run(MaxScannedStates);
+            least = space.IsComplete ? scan.Least : least;
+        }
+        else
+        {
+            explorer.RunAsFarAsNeeded();
+            least = space.IsComplete || (space.Limit == StopReason.Done && !budget.WasSpent) ? scan.Least : double.NegativeInfinity;
         }
 
         return objective.With(payoff with { Shift = least >= 0 ? 0 : -least });
@@ -45,6 +51,7 @@ internal static class RewardShift
 
         public override string Noun => Payoff.Noun;
 
+        /// <summary>A reward that is not valid is passed on, so that exploration refuses it and names the state.</summary>
         public override double Earned(ReadOnlySpan<int> state, int kind)
         {
             var earned = Payoff.Earned(state, kind);

@@ -4,7 +4,7 @@ using Mdp.Solvers;
 namespace Mdp.Explain.Tests;
 
 /// <summary>Bounds on steps and rewards that a solver counts, against the product that stores the counter.</summary>
-public class DeadlineTests
+public class RoundTests
 {
     /// <summary>Working fast uses less fuel for each success. The seat only makes the states many.</summary>
     private const string Workshop = """
@@ -26,7 +26,7 @@ public class DeadlineTests
         var model = PrismModel.Parse(ShortcutTests.Text(input.Item1, "[] false -> true;"));
         var formula = $"{path}{bound.Replace("#", $"{input.Item2}", StringComparison.Ordinal)} s{(path == "F" ? "" : "!")}=1";
         var objective = model.Property($"P{(maximise ? "max" : "min")}=? [ {formula} ]");
-        var counted = objective.CountedTo(objective.Countable!);
+        var counted = InRounds(objective);
         var labels = ((ISourceModel)model).Commands.Select(command => command.Label).OfType<string>().Where((_, i) => (input.Item2 + i) % 3 == 0);
         var tree = labels.Aggregate(DecisionTree.Leaf(true),
             (rest, label) => DecisionTree.Split(new ActionTest(label), DecisionTree.Leaf(false), rest));
@@ -70,7 +70,7 @@ public class DeadlineTests
     {
         var model = PrismModel.Parse(Workshop);
         var objective = model.Property("""Pmax=? [ F^{rew{"fuel"}<=300} done ]""");
-        var unexplored = Solver.Evaluate(model, objective.CountedTo(objective.Countable!), DecisionTree.Leaf(true).ToStrategy(),
+        var unexplored = Solver.Evaluate(model, InRounds(objective), DecisionTree.Leaf(true).ToStrategy(),
             new SolverOptions { MaxNewStates = 1 });
         var sampled = Solver.Simulate(unexplored, new SimulationOptions { IsEnough = chain => chain.Runs >= 5000 });
         var exact = Solver.Evaluate(model, objective, Strategy.Uniform).Value;
@@ -86,10 +86,12 @@ public class DeadlineTests
             rewards "r" true : 7000; endrewards
             """);
         var objective = model.Property("""Pmax=? [ F^{rew{"r"}<=2000000000} x=9 ]""");
-        var optimum = Solver.ValueIteration(model, objective.CountedTo(objective.Countable!));
+        var optimum = Solver.ValueIteration(model, InRounds(objective));
         Assert.That(optimum.Value, Near(1.0 / 512));
         Assert.That(optimum.Work, Is.LessThan(1000));
     }
+
+    private static Objective InRounds(Objective objective) => objective.Omitting((Counter)objective.Memories.Single());
 
     private static void AssertSame(Interval counted, Interval stored) =>
         Assert.That(counted.Lower <= stored.Upper && stored.Lower <= counted.Upper && counted.RelativeWidth <= 1e-6, $"{counted} against {stored}");
