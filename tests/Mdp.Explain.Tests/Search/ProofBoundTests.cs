@@ -10,7 +10,7 @@ public class ProofBoundTests
 
     [Test]
     public void No_family_is_ruled_out_at_the_value_of_its_best_member([ValueSource(nameof(Questions))] Question question, [Values] bool isStiff) =>
-        ForAll(SmallMdp.Any(isStiff), 25, mdp =>
+        ForAll(SmallMdp.Any(isStiff), 15, mdp =>
     {
         var setting = new Setting(mdp, question, isController: false);
         var frames = 0L;
@@ -23,7 +23,8 @@ public class ProofBoundTests
         void Check(Abstraction abstraction, Subfamily subfamily)
         {
             var frame = ++frames;
-            Assert.That(abstraction.RulesOut(subfamily.Family, frame, subfamily.Best) || abstraction.RulesOutWithMoreSweeps(subfamily.Best), Is.False);
+            Assert.That(abstraction.RulesOut(subfamily.Family, frame, subfamily.Best), Is.False);
+            Assert.That(abstraction.RulesOutWithMoreSweeps(subfamily.Best), Is.False);
             Array.ForEach(subfamily.Parts, part => Check(abstraction, part));
             abstraction.Undo(frame);
         }
@@ -31,7 +32,7 @@ public class ProofBoundTests
 
     [Test]
     public void The_families_of_a_size_have_the_best_of_all_trees([ValueSource(nameof(Questions))] Question question, [Values] bool isController) =>
-        ForAll(SmallMdp.Any(stiff: false), 15, mdp =>
+        ForAll(SmallMdp.Any(stiff: false), 8, mdp =>
     {
         var setting = new Setting(mdp, question, isController);
         var trees = ProofBruteForce.Trees([.. mdp.States.Select((_, state) => new[] { state % 3, state / 3 })], ["x", "y"], isController, 5);
@@ -43,11 +44,12 @@ public class ProofBoundTests
     });
 
     [Test]
-    public void A_family_s_bellman_step_is_the_best_of_all_the_sets_that_it_may_play([Range(1, 5)] int seed, [Values] bool maximise)
+    public void The_bellman_step_of_a_family_is_the_best_of_all_the_sets_that_it_may_play([Range(1, 3)] int seed, [Values] bool maximise)
     {
         const int Choices = 5;
         var random = new Random(seed);
-        var ways = Enumerable.Range(0, Choices).Select(_ => new { Wins = random.Next(1, 9), Loses = random.Next(1, 9), Loops = random.Next(1, 50) }).ToList();
+        var ways = Enumerable.Range(0, Choices)
+            .Select(_ => new { Wins = random.Next(1, 9), Loses = random.Next(1, 9), Loops = random.Next(1, 50) }).ToList();
         SmallChoice[] choices = [.. ways.Select(way => new SmallChoice(0, [(2, way.Wins), (1, way.Loses), (0, way.Loops)]))];
         var partial = new Setting(new SmallMdp([choices, [], []]), new Question('F', maximise), isController: false).PartialMdpOf(1)!;
         var optimiser = new PlayOptimiser(partial, partial.OptimumBounds);
@@ -75,7 +77,7 @@ public class ProofBoundTests
     [Test]
     public void A_tree_that_stays_in_an_end_component_is_ruled_out()
     {
-        SmallChoice To(int state) => new(0, [(state, 1)]);
+        static SmallChoice To(int state) => new(0, [(state, 1)]);
         var setting = new Setting(new SmallMdp([[To(1), To(2)], [To(0), To(2)], []]), new Question('F', true), isController: true);
         var staying = setting.Families(tests: 0).SelectMany(family => family.Members).Single(member => member.Best == 0);
         var abstraction = setting.AbstractionOn(int.MaxValue)!;

@@ -47,7 +47,8 @@ public class ProofPropertyTests
     {
         var (model, question) = (mdp.ToModel(), new Question(path, maximise));
         var (oracle, options) = (new Oracle(mdp, question), new SearchOptions { Error = 1e-7, MaxNodes = 5 });
-        var (optimum, problem) = (oracle.Optimum(), TreeProblem.From(Solver.Solve(model, question.On(mdp, model), options.ToSolverOptions()), null, options));
+        var optimum = oracle.Optimum();
+        var problem = TreeProblem.From(Solver.Solve(model, question.On(mdp, model), options.ToSolverOptions()), null, options);
         var fewest = SizeProof.Find(problem, SearchResult.OfRandomPlay(problem)).FewestNodes;
         var ruledOut = TreesFor(mdp, null, isController: false, 5).Where(item => item.Nodes < fewest).Select(item => oracle.ValueOf(item.Tree));
         Assert.That(ruledOut.All(value => value != optimum && !(Math.Abs((value.ToDouble() / optimum.ToDouble()) - 1) <= 1e-7)));

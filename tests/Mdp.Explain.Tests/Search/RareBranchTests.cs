@@ -45,6 +45,25 @@ public class RareBranchTests
         rewards [earn] true : 1; endrewards
         """, "Rmax=? [ C ]"));
 
+    /// <summary>The likely part of the model needs a test, and the rare part needs others.</summary>
+    [Test]
+    public void A_tree_is_near_the_optimum_and_never_risks_an_infinite_cost()
+    {
+        var result = Ask("""
+            mdp
+            module m
+              k : [0..5]; x : [0..1]; done : bool;
+              [roll] k<3 & !done -> 1e-300:(k'=k+1) + (1-1e-300):(done'=true);
+              [dawdle] k=0 & !done -> 0.5:true + 0.5:(done'=true);
+              [deal] k=3 & !done -> 1e-40:(k'=4) + (1-1e-40):(k'=4)&(x'=1);
+              [left] k=4 & !done -> (done'=x=0)&(k'=5);
+              [right] k=4 & !done -> (done'=x=1)&(k'=5);
+            endmodule
+            rewards !done : 1; endrewards
+            """, "Rmin=? [ F done ]").WithProof().Explain();
+        Assert.That(result.Passes && result.Achieved.Upper < 1.01 && result.FewestNodes == result.Tree.Size, result.ToString());
+    }
+
     [Test]
     public void The_form_of_tree_and_the_learner_make_no_difference([Values] bool isController, [Values] Learner learner,
         [Values] bool maximise)

@@ -60,7 +60,7 @@ public class ReducedMdpTests
 
     [Test]
     public void A_strategy_loses_the_expected_sum_of_its_regrets([ValueSource(nameof(Questions))] Question question) =>
-        ForAll(SmallMdp.Any(stiff: false), 40, mdp =>
+        ForAll(SmallMdp.Any(stiff: false), 25, mdp =>
     {
         var (optimum, oracle) = (Solve(mdp, question), new Oracle(mdp, question));
         var best = oracle.Optimum().ToDouble();

@@ -83,7 +83,8 @@ public class ToleranceTests
         let goal = new Goal(maximise ? Direction.Max : Direction.Min, new ReachProbability())
         select new Tolerance(goal, reference, error) { Measure = measure, Random = random, BetterIsFree = betterIsFree };
 
-    private static IEnumerable<double> Points(Interval interval) => Enumerable.Range(0, 6).Select(step => interval.Lower + (interval.Width * step / 5));
+    private static IEnumerable<double> Points(Interval interval) =>
+        Enumerable.Range(0, 6).Select(step => interval.Lower + (interval.Width * step / 5));
 
     private static IEnumerable<double> Errors(Tolerance tolerance, Interval values) =>
         from reference in Points(tolerance.Reference)

@@ -66,8 +66,7 @@ internal sealed class TestCatalogue
     /// <summary>A kind test by its number; null for the one that takes any choice.</summary>
     public TreeTest? TestOf(int kindTest) => kindTests[kindTest];
 
-    public TreeTest TestOf(int feature, int threshold) =>
-        Features[feature].IsCondition ? new ExpressionTest(Features[feature].Name) : VariableTest.On(Features[feature].Column, threshold);
+    public TreeTest TestOf(int feature, int threshold) => Features[feature].ToTest<TreeTest>(threshold);
 
     private static ThresholdRange RangeOf(Feature feature, int number) => feature switch
     {
