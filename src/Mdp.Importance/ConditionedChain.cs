@@ -9,78 +9,109 @@ namespace Mdp.Importance;
 /// </summary>
 internal sealed class ConditionedChain
 {
+    /// <summary>A run in a bottom component goes on for this many steps for each of its states, up to a limit.</summary>
+    private const int StepsPerBottomState = 4;
+    private const int MaxStepsInBottom = 1000;
+
     private readonly SparseMdp graph;
+
+    /// <summary>For each branch, the sum of its state's weights up to and with it.</summary>
     private readonly double[] cumulative;
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public ConditionedChain(InducedChain chain, Goal goal, bool isConditioned)
+    public ConditionedChain(InducedChain chain, bool isConditioned)
     {
         graph = chain.Graph;
-        (cumulative, Stays, Wander) = (new double[graph.BranchCount], new double[graph.StateCount], new int[graph.StateCount]);
-        isConditioned &= !goal.IsReward && Success(0) > 0;
+        cumulative = new double[graph.BranchCount];
+        SojournTimes = new double[graph.StateCount];
+        StepsInBottom = new int[graph.StateCount];
+        var maximise = chain.Space.Goal.Maximise;
+        isConditioned &= !chain.Space.Goal.IsReward && ChanceOfSuccess(0) > 0;
         for (var state = 0; state < graph.StateCount; state++)
         {
-            var (total, loop) = (0.0, 0.0);
+            var leaving = 0.0;
+            var staying = 0.0;
             for (var branch = graph.BranchStart[graph.First[state]]; branch < graph.BranchStart[graph.End[state]]; branch++)
             {
-                var weight = graph.Probability[branch] * (isConditioned ? Success(graph.Target[branch]) : 1);
-                (total, loop) = graph.Target[branch] == state ? (total, loop + weight) : (total + weight, loop);
-                cumulative[branch] = total;
+                var weight = graph.Probability[branch] * (isConditioned ? ChanceOfSuccess(graph.Target[branch]) : 1);
+                staying += graph.Target[branch] == state ? weight : 0;
+                leaving += graph.Target[branch] == state ? 0 : weight;
+                cumulative[branch] = leaving;
             }
 
-            Stays[state] = total > 0 ? (total + loop) / total : 1;
+            SojournTimes[state] = leaving > 0 ? (leaving + staying) / leaving : 1;
         }
 
         MarkBottomComponents();
 
-        double Success(int state) => state >= chain.Values.Length ? 0 : goal.Maximise ? chain.Values[state].Lower : 1 - chain.Values[state].Upper;
+        // For a least probability, success is to miss.
+        double ChanceOfSuccess(int state)
+        {
+            var value = state < chain.Values.Length ? chain.Values[state] : new Interval(0, 1);
+            return maximise ? value.Lower : 1 - value.Upper;
+        }
     }
 
+    public int StateCount => graph.StateCount;
+
     /// <summary>How many steps a run is expected to stay in each state once it is there.</summary>
-    public double[] Stays { get; }
+    public double[] SojournTimes { get; }
 
-    /// <summary>For a state that no run leaves the component of, the steps after which a run has seen enough of it; otherwise 0.</summary>
-    public int[] Wander { get; }
+    /// <summary>For a state of a bottom component, the steps after which a run has seen enough of it; otherwise 0.</summary>
+    public int[] StepsInBottom { get; }
 
-    /// <summary>The successor for a uniform random number, or -1 where the run ends.</summary>
-    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public int Next(int state, double random)
+    /// <summary>The successor for a uniform random number; null where the run ends.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    public int? Next(int state, double random)
     {
-        var (from, to) = (graph.BranchStart[graph.First[state]], graph.BranchStart[graph.End[state]]);
-        if (from == to || cumulative[to - 1] == 0)
+        var branch = graph.BranchStart[graph.First[state]];
+        var last = graph.BranchStart[graph.End[state]] - 1;
+        if (branch > last || cumulative[last] == 0)
         {
-            return -1;
+            return null;
         }
 
-        for (var mark = random * cumulative[to - 1]; from < to - 1 && cumulative[from] <= mark;)
+        var drawn = random * cumulative[last];
+        while (branch < last && cumulative[branch] <= drawn)
         {
-            from++;
+            branch++;
         }
 
-        return graph.Target[from];
+        return graph.Target[branch];
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void MarkBottomComponents()
     {
         var components = new StrongComponents();
-        components.Reset(graph.StateCount);
-        components.Search(graph.Edges, 0);
-        for (var i = 0; i < components.Count; i++)
+        components.Find(graph, roots: 1);
+        for (var component = 0; component < components.Count; component++)
         {
-            var isBottom = components[i].Length > 1;
-            foreach (var state in isBottom ? components[i] : default)
+            var states = components[component];
+            if (states.Length > 1 && IsBottom(components, component))
             {
-                foreach (var target in graph.TargetsOf(graph.First[state]))
+                foreach (var state in states)
                 {
-                    isBottom &= components.ComponentOf(target) == i;
+                    StepsInBottom[state] = (int)Math.Min((long)StepsPerBottomState * states.Length, MaxStepsInBottom);
                 }
             }
+        }
+    }
 
-            foreach (var state in isBottom ? components[i] : default)
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private bool IsBottom(StrongComponents components, int component)
+    {
+        foreach (var state in components[component])
+        {
+            foreach (var successor in graph.SuccessorsOf(state))
             {
-                Wander[state] = 4 * Math.Min(components[i].Length, 250);
+                if (components.ComponentOf(successor) != component)
+                {
+                    return false;
+                }
             }
         }
+
+        return true;
     }
 }

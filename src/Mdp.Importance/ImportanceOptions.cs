@@ -46,6 +46,8 @@ public sealed record ImportanceOptions
 
     internal bool IsWeighted => Kind is not (ImportanceKind.Once or ImportanceKind.OnceGivenSuccess);
 
+    internal bool CountsEachVisit => Kind is ImportanceKind.Visits or ImportanceKind.VisitsGivenSuccess;
+
     internal bool IsConditioned =>
         Kind is ImportanceKind.ProbabilityGivenSuccess or ImportanceKind.VisitsGivenSuccess or ImportanceKind.OnceGivenSuccess;
 }

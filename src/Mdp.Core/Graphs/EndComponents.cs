@@ -6,6 +6,8 @@ namespace Mdp.Core;
 internal sealed class EndComponents
 {
     private readonly StrongComponents strong = new();
+
+    /// <summary>The edges of the allowed choices, all of a state as one choice.</summary>
     private readonly SparseMdp inner = new(hasRewards: false);
     private int[] component = [];
     private bool[] kept = [];
@@ -33,12 +35,12 @@ internal sealed class EndComponents
             }
 
             Decompose(graph, allowed, alive);
-            var settled = true;
+            var isSettled = true;
             for (var i = 0; i < strong.Count; i++)
             {
                 if (DropLeavingChoices(graph, i, allowed))
                 {
-                    settled = false;
+                    isSettled = false;
                     continue;
                 }
 
@@ -50,7 +52,7 @@ internal sealed class EndComponents
                 Count++;
             }
 
-            if (settled)
+            if (isSettled)
             {
                 break;
             }
@@ -97,6 +99,7 @@ internal sealed class EndComponents
         }
     }
 
+    /// <summary>Forbids the choices that can leave a strong component. True if it may have split, and so is no end component yet.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private bool DropLeavingChoices(SparseMdp graph, int index, Span<bool> allowed)
     {

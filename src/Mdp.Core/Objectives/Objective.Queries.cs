@@ -47,11 +47,11 @@ public sealed partial class Objective
         Over(formula.Node, PathCondition.IsSafety(formula.Node) ? new SafetyProbability() : new ReachProbability(), null);
 
     internal static Objective Of(Filter filter) =>
-            new($"filter({KindName(filter.Kind)}, {filter.Values.Text}, {filter.States?.Text ?? "\"init\""})", _ => false, new ReachProbability())
-            {
-                Filter = filter,
-                Owner = filter.Values.Owner ?? filter.States?.Owner,
-            };
+        new($"filter({KindName(filter.Kind)}, {filter.Values.Text}, {filter.States?.Text ?? "\"init\""})", _ => false, new ReachProbability())
+        {
+            Filter = filter,
+            Owner = filter.Values.Owner ?? filter.States?.Owner,
+        };
 
     internal static Objective Over(PathNode formula, Payoff payoff, IModel? owner)
     {

@@ -243,15 +243,24 @@ public sealed partial class Objective
         copy.Goal = Goal with { Direction = direction };
         copy.Bound = bound;
 
-        // A property that was read is called by its text, which must not go on asking another question.
-        if (IsCompiled && name?.IndexOf('[', StringComparison.Ordinal) is >= 0 and var bracket)
+        copy.name = IsCompiled && name is not null ? copy.Reworded(name) : name;
+        return copy;
+    }
+
+    /// <summary>A property that was read is called by its text. This puts the present question in place of the one that the text asks.</summary>
+    private string Reworded(string text)
+    {
+        var bracket = text.IndexOf('[', StringComparison.Ordinal);
+        if (bracket < 0)
         {
-            var structure = name.LastIndexOf('}', bracket) is > 0 and var end ? name[name.LastIndexOf('{', end)..(end + 1)] : "";
-            var letter = name.StartsWith('T') && name.AsSpan(0, bracket).IndexOf(':') < 0 ? "T" : Goal.Payoff.Letter;
-            copy.name = $"{letter}{structure}{copy.Question} {name[bracket..]}";
+            return text;
         }
 
-        return copy;
+        var head = text[..bracket];
+        var endOfStructure = head.LastIndexOf('}');
+        var structure = endOfStructure > 0 ? head[head.LastIndexOf('{', endOfStructure)..(endOfStructure + 1)] : "";
+        var isTime = head.StartsWith('T') && !head.Contains(':', StringComparison.Ordinal);
+        return $"{(isTime ? "T" : Goal.Payoff.Letter)}{structure}{Question} {text[bracket..]}";
     }
 
     private Objective Copy() => (Objective)MemberwiseClone();

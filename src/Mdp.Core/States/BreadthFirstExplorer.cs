@@ -126,6 +126,7 @@ internal sealed class BreadthFirstExplorer(Exploration space, Budget budget)
 
         if (slot.Failure is { } failure)
         {
+            space.NoteFailure(failure, slot.Batch);
             ExceptionDispatchInfo.Throw(failure);
         }
 

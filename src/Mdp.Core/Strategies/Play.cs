@@ -5,7 +5,7 @@ namespace Mdp.Core;
 /// <summary>The rule that turns good and bad into play: the good choices, or all where none is good, each with the same probability.</summary>
 internal static class Play
 {
-    /// <summary>The rule on sets of choices that are bit masks.</summary>
+    /// <summary>The rule on sets of choices that are bit masks. It has no jump, since hot loops call it on sets that follow no pattern.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static ulong Among(ulong good, ulong all) => good | (all & (ulong)-(good == 0 ? 1L : 0));
 
@@ -25,20 +25,26 @@ internal static class Play
     {
         Arrays.Grow(ref buffer, end - first);
         var count = 0;
+
+        // A state's only choice is played whatever the policy says, so it is not asked.
         for (var choice = first; choice < end && end - first > 1; choice++)
         {
             buffer[count] = choice;
             count += policy.IsGood(state, choice) ? 1 : 0;
         }
 
-        for (var choice = count == 0 ? first : end; choice < end; choice++)
+        if (count == 0)
         {
-            buffer[count++] = choice;
+            for (var choice = first; choice < end; choice++)
+            {
+                buffer[count++] = choice;
+            }
         }
 
         return buffer.AsSpan(0, count);
     }
 
+    /// <summary>The choices that a policy plays in a state of a graph.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public static Span<int> In(SparseMdp graph, int state, IPolicy policy, ref int[] buffer) =>
         Among(policy, state, graph.First[state], graph.End[state], ref buffer);

@@ -6,17 +6,16 @@ namespace Mdp.Importance;
 public sealed class StateImportance
 {
     /// <summary>Beyond this many, the least important decisions only make learning slow.</summary>
-    private const int MostDecisions = 100_000;
+    private const int MaxDecisions = 100_000;
 
     private readonly Lazy<Dictionary<string, double>> byValues;
 
     internal StateImportance(InducedChain chain, IReadOnlyList<WeightedState> entries, int runs)
     {
-        (Chain, Entries, Runs) = (chain, entries, runs);
-        byValues = new(() => States
-            .SelectMany(entry => new[] { entry.State, entry.State[..chain.Space.Model.Variables.Count] },
-                (entry, key) => (Key: string.Join(',', key), entry.Importance))
-            .DistinctBy(entry => entry.Key).ToDictionary());
+        Chain = chain;
+        Entries = entries;
+        Runs = runs;
+        byValues = new(IndexByValues);
     }
 
     /// <summary>The number of runs that were made.</summary>
@@ -38,7 +37,7 @@ public sealed class StateImportance
     internal IReadOnlyList<WeightedState> Entries { get; }
 
     /// <summary>The importance of a state; 0 if no run met it. Without the objective's memory, such as the step, it is the greatest at any.</summary>
-    public double Of(params ReadOnlySpan<int> state) => byValues.Value.GetValueOrDefault(string.Join(',', state.ToArray()));
+    public double Of(params ReadOnlySpan<int> state) => byValues.Value.GetValueOrDefault(KeyOf(state));
 
     /// <summary>Every state that a chain has, each counted once.</summary>
     internal static StateImportance Even(InducedChain chain) =>
@@ -48,7 +47,7 @@ public sealed class StateImportance
     internal List<WeightedState> Decisions()
     {
         var all = Entries.Where(entry => Chain.Space.Graph.ChoicesOf(entry.State) > 1).ToList();
-        return all.Count <= MostDecisions ? all : [.. all.OrderByDescending(entry => entry.Weight).Take(MostDecisions)];
+        return all.Count <= MaxDecisions ? all : [.. all.OrderByDescending(entry => entry.Weight).Take(MaxDecisions)];
     }
 
     /// <summary>
@@ -58,9 +57,11 @@ public sealed class StateImportance
     internal double? AgreementWith(Strategy other)
     {
         var space = Chain.Space;
-        var (own, theirs) = (Chain.Strategy.PolicyOn(space), other.PolicyOn(space));
+        var own = Chain.Strategy.PolicyOn(space);
+        var theirs = other.PolicyOn(space);
         int[] ownBuffer = [], theirBuffer = [];
-        var (agreed, total) = (0.0, 0.0);
+        var agreed = 0.0;
+        var total = 0.0;
         foreach (var (state, weight) in Decisions())
         {
             var picked = Play.In(space.Graph, state, theirs, ref theirBuffer);
@@ -70,5 +71,19 @@ public sealed class StateImportance
 
         return total > 0 ? agreed / total : null;
     }
-}
 
+    private static string KeyOf(ReadOnlySpan<int> state) => string.Join(',', state.ToArray());
+
+    /// <summary>Each state is listed with its memory and without. The most important come first, and keep the shorter key.</summary>
+    private Dictionary<string, double> IndexByValues()
+    {
+        var index = new Dictionary<string, double>();
+        foreach (var (state, importance) in States)
+        {
+            index.TryAdd(KeyOf(state), importance);
+            index.TryAdd(KeyOf(state.AsSpan(0, Chain.Space.Model.Variables.Count)), importance);
+        }
+
+        return index;
+    }
+}

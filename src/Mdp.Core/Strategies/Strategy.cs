@@ -21,7 +21,11 @@ public sealed class Strategy
 
     internal Strategy(Func<StateSpace, IPolicy> policyOn) => this.policyOn = policyOn;
 
-    internal Strategy(Func<Vocabulary, BoundTree> bind) => (Tree, policyOn) = (bind, space => new TreePolicy(space, bind(Vocabulary.Of(space))));
+    internal Strategy(Func<Vocabulary, BoundTree> bind)
+    {
+        Tree = bind;
+        policyOn = space => new TreePolicy(space, bind(Vocabulary.Of(space)));
+    }
 
     private Strategy(StateValue values) => Values = values;
 

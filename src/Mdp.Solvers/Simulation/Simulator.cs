@@ -9,50 +9,39 @@ namespace Mdp.Solvers;
 /// </summary>
 internal sealed class Simulator(InducedChain chain, SimulationOptions options, StageContext context)
 {
+    /// <summary>A chunk is the runs that one thread makes from one seed.</summary>
     private const int RunsPerChunk = 16;
     private const int FirstChunks = 4;
-    private const int MostChunks = 1 << 16;
+    private const int MaxChunks = 1 << 16;
+
+    /// <summary>Runs are cut short after this many steps at first. Up to the usual length they get longer whenever one was cut.</summary>
     private const int FirstSteps = 1024;
     private const int UsualSteps = 16 * FirstSteps;
 
+    private readonly Walker?[] walkers = new Walker?[context.Budget.Parallelism];
+    private readonly bool?[] known = KnownOutcomes(chain);
+
     public InducedChain Run()
     {
-        var (space, budget) = (chain.Space, context.Budget);
-        var walkers = new Walker?[budget.Parallelism];
-        var risk = (1 - options.Confidence) * (options.Attempt is { } attempt ? ShareOf(attempt) : 1);
-        var (result, chunks, steps, work, cutBefore, known) = (chain, FirstChunks, FirstSteps, 0L, 1.0, KnownValues());
-        for (var batch = 1; chunks <= MostChunks && work < options.MaxWork; batch++)
+        var risk = (1 - options.Confidence) * (options.Attempt is { } attempt ? ConfidenceAccount.ShareOf(attempt) : 1);
+        var result = chain;
+        var batch = new Batch(Number: 1, FirstChunks, FirstSteps, CutShareBefore: 1, ExpectedWork: 0);
+        while (batch.Chunks <= MaxChunks && batch.ExpectedWork < options.MaxWork)
         {
-            var tallies = new Tally[chunks];
-            var walk = new Action<int, int>((chunk, worker) => tallies[chunk] =
-                (walkers[worker] ??= new Walker(space, chain.Strategy, known, budget)).Walk(RunsPerChunk, steps, SeedOf(batch, chunk)));
-            if (space.Model is ISourceModel && space.Objective.IsCompiled)
-            {
-                budget.ForEach(chunks, walk);
-            }
-            else
-            {
-                Enumerable.Range(0, chunks).ToList().ForEach(chunk => walk(chunk, 0));
-            }
-
-            if (budget.WasSpent)
+            var tally = Walk(batch);
+            if (context.Budget.WasSpent)
             {
                 break;
             }
 
-            var (runs, won, cut) = (chunks * RunsPerChunk, tallies.Sum(tally => tally.Won), tallies.Sum(tally => tally.CutShort));
-            result = chain.Sampled(ClopperPearson(won, won + cut, runs, risk * ShareOf(batch)), options.Confidence, runs);
+            var value = ClopperPearson(tally.Won, tally.Won + tally.CutShort, batch.Runs, risk * ConfidenceAccount.ShareOf(batch.Number));
+            result = chain.Sampled(value, options.Confidence, batch.Runs);
             if (options.IsEnough(result))
             {
                 break;
             }
 
-            // Longer runs are tried for as long as that helps. A run that is caught in a loop never ends.
-            var cutShare = (double)cut / runs;
-            var longer = cut > 0 && (steps < UsualSteps || cut == runs || cutShare < 0.7 * cutBefore) ? 4 : 1;
-            var more = longer > 1 && cutShare > 0.25 ? 1 : 2;
-            work = more * tallies.Sum(tally => tally.Work) * longer;
-            (chunks, steps, cutBefore) = (more * chunks, longer * steps, cutShare);
+            batch = batch.Next(tally);
         }
 
         context.Log($"By {result.Runs} runs the strategy achieves {result.Value}");
@@ -62,27 +51,69 @@ internal sealed class Simulator(InducedChain chain, SimulationOptions options, S
     /// <summary>The interval that misses with at most the chance <paramref name="risk"/>, where only bounds on the successes are known.</summary>
     public static Interval ClopperPearson(int leastWon, int mostWon, int runs, double risk)
     {
+        // The quantile is found by a search, which is good to 1e-12.
+        const double Margin = 1e-9;
         return new(LowerEnd(leastWon), 1 - LowerEnd(runs - mostWon));
 
-        // The quantile is found by a search, which is good to 1e-12.
-        double LowerEnd(int won) => won == 0 ? 0 : Math.Max(0, Beta.InvCDF(won, runs - won + 1, risk / 2) - 1e-9);
+        double LowerEnd(int won) => won == 0 ? 0 : Math.Max(0, Beta.InvCDF(won, runs - won + 1, risk / 2) - Margin);
     }
 
-    /// <summary>These shares, from the first on, sum to 1.</summary>
-    private static double ShareOf(int number) => 1 / (number * (number + 1.0));
-
-    private int SeedOf(int batch, int chunk) =>
-        (int)StateTable.Hash([(ulong)context.Seed, (ulong)(options.Attempt ?? 0), (ulong)batch, (ulong)chunk]);
-
-    /// <summary>For each stored state, whether runs from it are proved to be won, or lost. That ends a run that is caught in a loop.</summary>
-    private bool?[] KnownValues()
+    /// <summary>
+    /// For each stored state, whether runs from it are proved to be won, or lost. That ends a run that is caught in a loop.
+    /// Where the states leave a memory out, a state alone does not tell.
+    /// </summary>
+    private static bool?[] KnownOutcomes(InducedChain chain)
     {
         var known = new bool?[chain.Space.Count];
-        for (var state = 0; state < chain.Values.Length && chain.Space.Objective.Deadline is null; state++)
+        for (var state = 0; state < chain.Values.Length && chain.Space.OmittedMemory is null; state++)
         {
             known[chain.Origin[state]] = chain.Values[state] switch { (1, 1) => true, (0, 0) => false, _ => null };
         }
 
         return known;
+    }
+
+    /// <summary>Only a model and a property that were read from a file are sure to be safe on several threads.</summary>
+    private Tally Walk(Batch batch)
+    {
+        var tallies = new Tally[batch.Chunks];
+        if (chain.Space.Model is ISourceModel && chain.Space.Objective.IsCompiled)
+        {
+            context.Budget.ForEach(batch.Chunks, WalkChunk);
+        }
+        else
+        {
+            for (var chunk = 0; chunk < batch.Chunks; chunk++)
+            {
+                WalkChunk(chunk, worker: 0);
+            }
+        }
+
+        return new Tally(tallies.Sum(tally => tally.Won), tallies.Sum(tally => tally.CutShort), tallies.Sum(tally => tally.Work));
+
+        void WalkChunk(int chunk, int worker)
+        {
+            var seed = (int)StateTable.Hash([(ulong)context.Seed, (ulong)(options.Attempt ?? 0), (ulong)batch.Number, (ulong)chunk]);
+            var walker = walkers[worker] ??= new Walker(chain.Space, chain.Strategy, known, context.Budget);
+            tallies[chunk] = walker.Walk(RunsPerChunk, batch.MaxSteps, seed);
+        }
+    }
+
+    private sealed record Batch(int Number, int Chunks, int MaxSteps, double CutShareBefore, long ExpectedWork)
+    {
+        public int Runs => Chunks * RunsPerChunk;
+
+        /// <summary>
+        /// Runs get four times as long while that helps, which it does not where they are caught in loops.
+        /// They get twice as many, unless a good part of them is still too short.
+        /// </summary>
+        public Batch Next(Tally tally)
+        {
+            var cutShare = (double)tally.CutShort / Runs;
+            var needsLonger = cutShare > 0 && (MaxSteps < UsualSteps || cutShare == 1 || cutShare < 0.7 * CutShareBefore);
+            var longer = needsLonger ? 4 : 1;
+            var more = needsLonger && cutShare > 0.25 ? 1 : 2;
+            return new Batch(Number + 1, more * Chunks, longer * MaxSteps, cutShare, more * longer * tally.Work);
+        }
     }
 }

@@ -10,6 +10,10 @@ internal record struct Tally(int Won, int CutShort, long Work);
 /// <summary>Plays runs of a tree's strategy, and stores no state. Each thread has its own.</summary>
 internal sealed class Walker(StateSpace space, Strategy strategy, bool?[] known, Budget budget) : IPolicy
 {
+    private const int StepsPerPoll = 1024;
+
+    /// <summary>What a step costs beside its branches, in branches. A state of many variables costs more.</summary>
+    private readonly int workPerStep = 4 + (space.Layout.Variables.Count / 8);
     private readonly StateExpander expander = new(space, budget);
     private readonly Expansions choices = new(space.Layout.Words);
     private readonly BoundTree? tree = strategy.Tree?.Invoke(Vocabulary.Of(space));
@@ -19,12 +23,13 @@ internal sealed class Walker(StateSpace space, Strategy strategy, bool?[] known,
     private readonly Goal goal = space.Goal;
     private int[] played = [];
 
-    public Tally Walk(int runs, int mostSteps, int seed)
+    public Tally Walk(int runs, int maxSteps, int seed)
     {
-        var (random, tally) = (new Xoshiro256StarStar(seed, threadSafe: false), default(Tally));
+        var random = new Xoshiro256StarStar(seed, threadSafe: false);
+        var tally = default(Tally);
         for (var run = 0; run < runs && !budget.IsSpent; run++)
         {
-            var isWon = Run(random, mostSteps, ref tally);
+            var isWon = Run(random, maxSteps, ref tally);
             tally.Won += isWon == true ? 1 : 0;
             tally.CutShort += isWon is null ? 1 : 0;
         }
@@ -45,10 +50,11 @@ internal sealed class Walker(StateSpace space, Strategy strategy, bool?[] known,
 
     /// <summary>Whether a run is won; null if it is cut short.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private bool? Run(Xoshiro256StarStar random, int mostSteps, ref Tally tally)
+    private bool? Run(Xoshiro256StarStar random, int maxSteps, ref Tally tally)
     {
         space.KeyOf(0).CopyTo(key);
-        for (var (step, spent) = (0, 0L); step < mostSteps && ((step & 1023) != 1023 || !budget.IsSpent); step++)
+        var spent = 0L;
+        for (var step = 1; step <= maxSteps && (step % StepsPerPoll != 0 || !budget.IsSpent); step++)
         {
             if (space.NumberOf(key) is { } stored && known[stored] is { } outcome)
             {
@@ -56,23 +62,24 @@ internal sealed class Walker(StateSpace space, Strategy strategy, bool?[] known,
             }
 
             expander.Expand(key, 0, choices);
-            tally.Work += 4 + choices.BranchCount + (values.Length / 8);
+            tally.Work += workPerStep + choices.BranchCount;
             if (choices.Status[0] != StateStatus.Open)
             {
-                return goal.ValueOf(choices.Status[0]).Lower == 1;
+                return choices.Status[0] == StateStatus.Success;
             }
 
             space.Layout.Unpack(key, values);
             var among = Play.Among(this, 0, 0, choices.ChoiceCount, ref played);
             if (Stays(among))
             {
-                return goal.Stay == 1;
+                return goal.Kind == ValueKind.Safety;
             }
 
             var branch = Draw(among[random.Next(among.Length)], random.NextDouble());
-            if (space.Objective.Deadline is { } deadline && (spent += deadline.CostOf(choices.Cost, branch)) > deadline.Most)
+            spent += space.OmittedMemory?.CostOf(choices.Cost, branch) ?? 0;
+            if (spent > space.OmittedMemory?.Limit)
             {
-                return goal.ValueOf(goal.Payoff.AtMiss).Lower == 1;
+                return goal.Payoff.AtMiss == StateStatus.Success;
             }
 
             choices.KeyOf(branch).CopyTo(key);
@@ -83,6 +90,7 @@ internal sealed class Walker(StateSpace space, Strategy strategy, bool?[] known,
 
     private int FirstBranchOf(int choice) => choice == 0 ? 0 : choices.BranchEnd[choice - 1];
 
+    /// <summary>Whether these choices all lead back to the state, so that the run stays there for ever.</summary>
     private bool Stays(ReadOnlySpan<int> among)
     {
         foreach (var choice in among)
@@ -99,12 +107,13 @@ internal sealed class Walker(StateSpace space, Strategy strategy, bool?[] known,
         return true;
     }
 
-    private int Draw(int choice, double dice)
+    /// <summary>The branch of a choice for a uniform random number.</summary>
+    private int Draw(int choice, double random)
     {
         var branch = FirstBranchOf(choice);
-        while (branch < choices.BranchEnd[choice] - 1 && (dice -= choices.Probability[branch]) >= 0)
+        while (branch < choices.BranchEnd[choice] - 1 && random >= choices.Probability[branch])
         {
-            branch++;
+            random -= choices.Probability[branch++];
         }
 
         return branch;
