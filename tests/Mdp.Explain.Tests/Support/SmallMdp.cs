@@ -22,6 +22,33 @@ internal sealed record SmallMdp(SmallChoice[][] States)
         from states in Gen.Elements(0, 1, 1, 2, 2, 2, 2, 3).SelectMany(length => choice.ArrayOf(length)).ArrayOf(count)
         select new SmallMdp(states);
 
+    /// <summary>Every state but the target has a choice, and every choice may lead to the target, which has none.</summary>
+    public static Gen<SmallMdp> SurelyEnding(bool stiff, int mostStates) => Any(stiff, mostStates).Select(mdp => new SmallMdp(
+    [
+        .. mdp.States[..^1].Select(choices => choices.DefaultIfEmpty(new SmallChoice(0, []))
+            .Select(choice => choice with { Branches = [.. choice.Branches, (mdp.Target, 1)] }).ToArray()),
+        [],
+    ]));
+
+    /// <summary>The graph with rewards, in which each state keeps its number.</summary>
+    public SparseMdp ToGraph()
+    {
+        var graph = new SparseMdp(hasRewards: true);
+        graph.GrowStates(States.Length);
+        foreach (var (state, choices) in States.Index())
+        {
+            graph.Open(state);
+            foreach (var choice in choices)
+            {
+                var total = choice.Branches.Sum(branch => branch.Weight);
+                Array.ForEach(choice.Branches, branch => graph.AddBranch(branch.Target, (double)branch.Weight / total));
+                graph.EndChoice(state, choice.Reward);
+            }
+        }
+
+        return graph;
+    }
+
     public SparseModel ToModel()
     {
         var choices = States.SelectMany(own => own).ToList();
