@@ -63,7 +63,8 @@ internal sealed class GrowthWatch(StateSpace space, Budget budget, bool warns)
         return named.Count > 0 ? string.Join(", ", named) : null;
     }
 
-    private static long ValueIn(Dictionary<string, Magnitude> greatest, Magnitude magnitude) => greatest.GetValueOrDefault(magnitude.Name)?.Value ?? 0;
+    private static long ValueIn(Dictionary<string, Magnitude> greatest, Magnitude magnitude) =>
+        greatest.GetValueOrDefault(magnitude.Name)?.Value ?? 0;
 
     private List<Magnitude> GrowingSteadily()
     {

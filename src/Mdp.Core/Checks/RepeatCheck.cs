@@ -72,7 +72,7 @@ internal sealed class RepeatCheck(Exploration space, Budget budget, bool keepsFi
         sampled.Clear();
     }
 
-    /// <summary>Each round has an order of its own. In a fixed one, a counter that goes round could show each state the same face every time.</summary>
+    /// <summary>Each round has an order of its own. In a fixed one, a cyclic counter could have the same value at each visit to a state.</summary>
     private void RepeatFirst()
     {
         var answers = first.ToArray();
@@ -116,7 +116,7 @@ internal sealed class RepeatCheck(Exploration space, Budget budget, bool keepsFi
             if (!again.AsSpan().SequenceEqual(initial))
             {
                 throw new InputException($"the model's initial state first had {Variable.Changes(variables, again, initial)}, and then "
-                    + $"{Variable.Changes(variables, initial, again)}. It must be the same each time; chance belongs in the probabilities of a choice");
+                    + $"{Variable.Changes(variables, initial, again)}. It must be the same each time; chance belongs in a choice");
             }
         }
     }

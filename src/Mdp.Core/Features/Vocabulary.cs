@@ -86,10 +86,13 @@ internal sealed class Vocabulary(IReadOnlyList<Variable> variables, IModel? mode
     {
         return With("<=", Relation.AtMost, 0) ?? With("<", Relation.AtMost, -1) ?? With("=", Relation.Equal, 0);
 
-        FeatureTest? With(string symbol, Relation relation, int order) =>
-            text.Split(symbol, StringSplitOptions.TrimEntries) is [var first, var second] && IndexOf(first) is { } left && IndexOf(second) is { } right
+        FeatureTest? With(string symbol, Relation relation, int order)
+        {
+            var sides = text.Split(symbol, StringSplitOptions.TrimEntries);
+            return sides.Length == 2 && IndexOf(sides[0]) is { } left && IndexOf(sides[1]) is { } right
                 ? new FeatureTest(Feature.OrderOf(new Operands(variables[left], left, variables[right], right)), relation, order)
                 : null;
+        }
     }
 
     /// <summary>Comparisons of two of the model's variables whose ranges overlap, those with the most alike ranges first.</summary>

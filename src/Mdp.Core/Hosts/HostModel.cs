@@ -51,7 +51,8 @@ public abstract class HostModel<TState> : IModel, IStandIn
         Owned(Strategy.From((state, choice) => Call("the strategy", isGood, state, choice)));
 
     /// <summary>The liberal strategy of the host's own values; see <see cref="Strategy.FromValues"/>.</summary>
-    public Strategy StrategyFromValues(Func<TState, double> value) => Owned(Strategy.FromValues(state => Call("the function of values", value, state)));
+    public Strategy StrategyFromValues(Func<TState, double> value) =>
+        Owned(Strategy.FromValues(state => Call("the function of values", value, state)));
 
     /// <summary>A state as the vector of integers that the rest of the library takes.</summary>
     public abstract int[] Encode(TState state);

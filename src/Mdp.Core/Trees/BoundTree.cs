@@ -22,11 +22,13 @@ internal sealed class BoundTree(CompiledTree root, Feature[] features)
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public int LeafOf(ReadOnlySpan<int> state, ChoiceKind kind, int[] levels)
     {
-        var (node, number) = (root, 0);
+        var node = root;
+        var number = 0;
         while (!node.IsLeaf)
         {
             var holds = LevelOf(node.Feature, state, kind, levels) <= node.Threshold;
-            (node, number) = holds ? (node.Yes, number + 1) : (node.No, number + 1 + node.Yes.Size);
+            number += holds ? 1 : 1 + node.Yes.Size;
+            node = holds ? node.Yes : node.No;
         }
 
         return number;

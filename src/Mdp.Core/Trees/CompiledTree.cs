@@ -9,14 +9,35 @@ internal sealed class CompiledTree
     /// <summary>The most tests on one path of any tree.</summary>
     public const int MostDepth = 500;
 
-    private CompiledTree(bool isGood) => (Feature, IsGood, Yes, No, Hash) = (-1, isGood, this, this, isGood ? 1UL : 2UL);
+    /// <summary>Hot loops tell a leaf from a test by one unsigned comparison, so this is negative and not null.</summary>
+    private const int NoFeature = -1;
 
-    private CompiledTree(int takes) => (Feature, Takes, Yes, No, Hash) = (-1, takes, this, this, Mix(~(ulong)takes));
+    private CompiledTree(bool isGood)
+    {
+        Feature = NoFeature;
+        IsGood = isGood;
+        Yes = this;
+        No = this;
+        Hash = isGood ? 1UL : 2UL;
+    }
+
+    private CompiledTree(int takes)
+    {
+        Feature = NoFeature;
+        Takes = takes;
+        Yes = this;
+        No = this;
+        Hash = Mix(~(ulong)takes);
+    }
 
     private CompiledTree(int feature, int threshold, CompiledTree yes, CompiledTree no)
     {
-        (Feature, Threshold, Yes, No) = (feature, threshold, yes, no);
-        (Tests, Depth) = (1 + yes.Tests + no.Tests, 1 + Math.Max(yes.Depth, no.Depth));
+        Feature = feature;
+        Threshold = threshold;
+        Yes = yes;
+        No = no;
+        Tests = 1 + yes.Tests + no.Tests;
+        Depth = 1 + Math.Max(yes.Depth, no.Depth);
         Hash = Mix(Mix(Mix(((ulong)feature << 20) + (ulong)threshold + 3) + yes.Hash) + no.Hash);
     }
 

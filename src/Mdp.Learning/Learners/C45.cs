@@ -40,6 +40,15 @@ public static class C45
 
     private sealed class Learner(RankedTable table, C45Options options, Budget budget)
     {
+        /// <summary>A test is kept only if it removes this share of the errors, which is more than rounding does.</summary>
+        private const double LeastImprovement = 1e-9;
+
+        /// <summary>A gain this little below the average still counts as average.</summary>
+        private const double GainSlack = 1e-3;
+
+        /// <summary>A simpler tree is preferred if it has at most this many more pessimistic errors.</summary>
+        private const double PruningSlack = 0.1;
+
         private readonly Splitter splitter = new(table);
         private readonly double quantile = Normal.InvCDF(0, 1, 1 - options.Confidence);
 
@@ -60,8 +69,9 @@ public static class C45
             }
 
             var count = splitter.Partition(rows, split.Feature, split.Rank);
-            var (yes, no) = (Grow(rows[..count], depth + 1), Grow(rows[count..], depth + 1));
-            return yes.Errors + no.Errors < all.Errors * (1 - 1e-9)
+            var yes = Grow(rows[..count], depth + 1);
+            var no = Grow(rows[count..], depth + 1);
+            return yes.Errors + no.Errors < all.Errors * (1 - LeastImprovement)
                 ? new Fit(CompiledTree.Node(split.Feature, split.Rank, yes.Tree, no.Tree), all.Total, yes.Errors + no.Errors)
                 : leaf;
         }
@@ -74,14 +84,14 @@ public static class C45
         {
             var splits = splitter.Candidates(rows, options.LeastLeafWeight)
                 .Select(split => split with { Gain = split.Gain - (Math.Log2(split.Alternatives) / all.Total) })
-                .Where(split => split.Gain > 1e-12)
+                .Where(split => split.Gain > Splitter.Tolerance)
                 .GroupBy(split => AttributeOf(split.Feature), (_, group) => Best(group))
                 .ToList();
             var average = splits.Count > 0 ? splits.Average(split => split.Gain) : 0;
-            return splits.Count > 0 ? Best(splits.Where(split => split.Gain >= average - 1e-3)) : null;
+            return splits.Count > 0 ? Best(splits.Where(split => split.Gain >= average - GainSlack)) : null;
 
             static Split Best(IEnumerable<Split> splits) =>
-                splits.Aggregate((a, b) => b.Gain / b.SplitInformation > (a.Gain / a.SplitInformation) + 1e-12 ? b : a);
+                splits.Aggregate((a, b) => b.Gain / b.SplitInformation > (a.Gain / a.SplitInformation) + Splitter.Tolerance ? b : a);
         }
 
         private object AttributeOf(int feature) => feature < table.Columns.Length ? feature : table.TestOf(feature, 0).GetType();
@@ -99,15 +109,17 @@ public static class C45
             }
 
             var count = splitter.Partition(rows, node.Feature, node.Threshold);
-            var (yes, no) = (Prune(node.Yes, rows[..count]), Prune(node.No, rows[count..]));
+            var yes = Prune(node.Yes, rows[..count]);
+            var no = Prune(node.No, rows[count..]);
             var heavier = yes.Weight >= no.Weight ? yes.Tree : no.Tree;
-            var (asIs, raised) = (yes.Errors + no.Errors, ErrorsOn(heavier, rows));
-            if (leaf.Errors <= Math.Min(asIs, raised) + 0.1)
+            var asIs = yes.Errors + no.Errors;
+            var raised = ErrorsOn(heavier, rows);
+            if (leaf.Errors <= Math.Min(asIs, raised) + PruningSlack)
             {
                 return leaf;
             }
 
-            return raised <= asIs + 0.1
+            return raised <= asIs + PruningSlack
                 ? Prune(heavier, rows)
                 : new Fit(CompiledTree.Node(node.Feature, node.Threshold, yes.Tree, no.Tree), all.Total, asIs);
         }
@@ -134,7 +146,8 @@ public static class C45
                 return none + (errors * (UpperLimit(weight, 1) - none));
             }
 
-            var (rate, spread) = ((errors + 0.5) / weight, quantile * quantile / weight);
+            var rate = (errors + 0.5) / weight;
+            var spread = quantile * quantile / weight;
             return rate >= 1
                 ? weight
                 : weight * (rate + (spread / 2) + Math.Sqrt((spread * rate * (1 - rate)) + (spread * spread / 4))) / (1 + spread);

@@ -19,7 +19,8 @@ public static class Id3
     /// </summary>
     public static DecisionTree Learn(SampleTable samples, double toleratedWeight, StageContext context)
     {
-        var (splitter, budget) = (new Splitter(samples.Ranked), context.Budget);
+        var splitter = new Splitter(samples.Ranked);
+        var budget = context.Budget;
         var tree = samples.Ranked.ToTree(Grow(splitter.AllRows(), 0));
         context.Log($"ID3 gives a tree of {tree.Size} nodes");
         return tree;
@@ -33,7 +34,7 @@ public static class Id3
                 return CompiledTree.Taking(all.Majority);
             }
 
-            var best = splits.Aggregate((a, b) => b.Gain > a.Gain + 1e-12 ? b : a);
+            var best = splits.Aggregate((a, b) => b.Gain > a.Gain + Splitter.Tolerance ? b : a);
             var count = splitter.Partition(rows, best.Feature, best.Rank);
             return CompiledTree.Split(best.Feature, best.Rank, Grow(rows[..count], depth + 1), Grow(rows[count..], depth + 1));
         }

@@ -3,14 +3,15 @@ using Mdp.Core;
 namespace Mdp.Learning;
 
 /// <summary>
-/// Looks for the largest least leaf weight M with which C4.5's tree passes. Passing is not monotone in M, so M comes down a ladder,
-/// the step where trees begin to pass is searched more finely, and the smallest tree that passed wins.
+/// Looks for the largest least leaf weight M with which C4.5's tree passes. Passing is not monotone in M, so M falls along a geometric grid,
+/// the gap in which trees begin to pass is searched on a finer one, and the smallest tree that passed wins.
 /// </summary>
 internal sealed class LeafWeightSearch(SampleTable samples, Func<IReadOnlyList<DecisionTree>, IEnumerable<bool>> passes, StageContext context)
 {
-    private const double Step = 1.6;
-    private const int Rungs = 4;
-    private const int FineRungs = 8;
+    private const double Ratio = 1.6;
+    private const int WeightsAtOnce = 4;
+    private const int PartsOfGap = 8;
+    private const double LeastWeight = 0.5;
     private const int LargestTree = 1001;
 
     private DecisionTree? smallest;
@@ -18,18 +19,23 @@ internal sealed class LeafWeightSearch(SampleTable samples, Func<IReadOnlyList<D
 
     public DecisionTree? Run()
     {
+        // The grid starts at the weight of the rows that a single leaf gets wrong.
         var splitter = new Splitter(samples.Ranked);
         var weight = splitter.Count(splitter.AllRows()).Errors;
-        for (; weight > 0.5 && largestSize <= LargestTree && smallest is null && !context.Budget.IsSpent; weight /= Math.Pow(Step, Rungs))
+        while (weight > LeastWeight && largestSize <= LargestTree && smallest is null && !context.Budget.IsSpent)
         {
-            if (FirstPassing(Ladder(weight, Step, Rungs)) is { } rung)
+            if (FirstPassing(Grid(weight, Ratio, WeightsAtOnce)) is { } place)
             {
-                FirstPassing(Ladder(weight / Math.Pow(Step, rung - 1 + (1.0 / FineRungs)), Math.Pow(Step, 1.0 / FineRungs), FineRungs - 1));
+                var topOfGap = weight / Math.Pow(Ratio, place - 1 + (1.0 / PartsOfGap));
+                FirstPassing(Grid(topOfGap, Math.Pow(Ratio, 1.0 / PartsOfGap), PartsOfGap - 1));
             }
+
+            weight /= Math.Pow(Ratio, WeightsAtOnce);
         }
 
         if (smallest is null)
         {
+            // The last resort is the tree that is pruned least.
             FirstPassing([new C45Options { LeastLeafWeight = 0, Confidence = 0.5 }]);
         }
 
@@ -37,8 +43,8 @@ internal sealed class LeafWeightSearch(SampleTable samples, Func<IReadOnlyList<D
         return smallest;
     }
 
-    private static C45Options[] Ladder(double top, double step, int count) =>
-        [.. Enumerable.Range(0, count).Select(i => new C45Options { LeastLeafWeight = top / Math.Pow(step, i) })];
+    private static C45Options[] Grid(double top, double ratio, int count) =>
+        [.. Enumerable.Range(0, count).Select(i => new C45Options { LeastLeafWeight = top / Math.Pow(ratio, i) })];
 
     /// <summary>Learns a tree for each of the options, and returns the place of the first that passes.</summary>
     private int? FirstPassing(C45Options[] options)

@@ -19,19 +19,26 @@ internal readonly record struct Split(int Feature, int Rank, double Gain, double
 /// </summary>
 internal sealed class Splitter
 {
+    /// <summary>Gains and weights that differ by less than this differ only by rounding.</summary>
+    public const double Tolerance = 1e-12;
+
     private readonly RankedTable table;
     private readonly int classes;
     private readonly double[] bins;
     private readonly double[] byTest;
     private readonly double[] all;
     private readonly double[] below;
-    private readonly int[]?[] answersOfTest;
+    private readonly bool[]?[] answersOfTest;
 
     public Splitter(RankedTable table)
     {
-        (this.table, classes, answersOfTest) = (table, table.Leaves.Count, new int[table.ChoiceTests.Tests.Count][]);
+        this.table = table;
+        classes = table.Leaves.Count;
+        answersOfTest = new bool[table.ChoiceTests.Tests.Count][];
         bins = new double[classes * table.Columns.Select(column => column.Levels.Length).Append(table.TestsOfKind.Length).Max()];
-        (byTest, all, below) = (new double[classes * table.ChoiceTests.Tests.Count], new double[classes], new double[classes]);
+        byTest = new double[classes * table.ChoiceTests.Tests.Count];
+        all = new double[classes];
+        below = new double[classes];
     }
 
     public int[] AllRows() => [.. Enumerable.Range(0, table.Weight.Length)];
@@ -45,7 +52,8 @@ internal sealed class Splitter
             all[table.Class[row]] += table.Weight[row];
         }
 
-        var (majority, errors) = (Array.IndexOf(all, all.Max()), 0.0);
+        var majority = Array.IndexOf(all, all.Max());
+        var errors = 0.0;
         for (var other = 0; other < classes; other++)
         {
             errors += other == majority ? 0 : all[other];
@@ -58,14 +66,18 @@ internal sealed class Splitter
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public List<Split> Candidates(ReadOnlySpan<int> rows, double least)
     {
-        var (splits, total) = (new List<Split>(), Count(rows).Total);
+        var splits = new List<Split>();
+        var total = Count(rows).Total;
         Array.Clear(byTest);
-        for (var (kind, last) = Histogram(rows, table.Kind); kind <= last; Bin(bins, kind++).Clear())
+        var kinds = FillBins(rows, table.Kind);
+        for (var kind = kinds.First; kind <= kinds.Last; kind++)
         {
             foreach (var test in Sum(Bin(bins, kind)) > 0 ? table.TestsOfKind[kind] : [])
             {
                 Add(Bin(byTest, test), Bin(bins, kind));
             }
+
+            Bin(bins, kind).Clear();
         }
 
         for (var test = 0; test < table.ChoiceTests.Tests.Count; test++)
@@ -91,23 +103,27 @@ internal sealed class Splitter
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     public int Partition(Span<int> rows, int feature, int rank)
     {
-        var (count, test) = (0, feature - table.Columns.Length);
-        var (keys, answers) = test < 0 ? (table.Columns[feature].Ranks, null) : (table.Kind, AnswersOf(test));
+        var count = 0;
+        var isColumn = feature < table.Columns.Length;
+        var keys = isColumn ? table.Columns[feature].Ranks : table.Kind;
+        var answers = isColumn ? null : AnswersOf(feature - table.Columns.Length);
         for (var i = 0; i < rows.Length; i++)
         {
             // The answer cannot be predicted, so every row is swapped, and there is no jump.
             var row = rows[i];
-            (rows[i], rows[count]) = (rows[count], row);
-            count += answers is null ? (keys[row] <= rank ? 1 : 0) : answers[keys[row]];
+            rows[i] = rows[count];
+            rows[count] = row;
+            var holds = answers is null ? keys[row] <= rank : answers[keys[row]];
+            count += holds ? 1 : 0;
         }
 
         return count;
     }
 
     private static bool Fits(double yes, double total, double least) =>
-        yes > 0 && yes >= least && total - yes >= Math.Max(least * (1 - 1e-12), total * 1e-12);
+        yes > 0 && yes >= least && total - yes >= Math.Max(least * (1 - Tolerance), total * Tolerance);
 
-    private static double Term(double weight) => weight > 0 ? weight * Math.Log2(weight) : 0;
+    private static double XLogX(double weight) => weight > 0 ? weight * Math.Log2(weight) : 0;
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private static double Sum(ReadOnlySpan<double> weights)
@@ -130,25 +146,29 @@ internal sealed class Splitter
         }
     }
 
-    /// <summary>For each kind of choice, 1 if a test holds for it, and otherwise 0.</summary>
-    private int[] AnswersOf(int test) =>
-        answersOfTest[test] ??= Array.ConvertAll(table.TestsOfKind, tests => tests.AsSpan().Contains(test) ? 1 : 0);
+    /// <summary>For each kind of choice, whether a test holds for it.</summary>
+    private bool[] AnswersOf(int test) =>
+        answersOfTest[test] ??= Array.ConvertAll(table.TestsOfKind, tests => tests.AsSpan().Contains(test));
 
     private Span<double> Bin(double[] histogram, int number) => histogram.AsSpan(number * classes, classes);
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private Split? BestThreshold(ReadOnlySpan<int> rows, int column, double total, double least)
     {
-        var (best, count) = (default(Split), 0);
+        var best = default(Split);
+        var count = 0;
         Array.Clear(below);
-        for (var (rank, last) = Histogram(rows, table.Columns[column].Ranks); rank <= last; Bin(bins, rank++).Clear())
+        var ranks = FillBins(rows, table.Columns[column].Ranks);
+        for (var rank = ranks.First; rank <= ranks.Last; rank++)
         {
             Add(below, Bin(bins, rank));
-            if (rank < last && Sum(Bin(bins, rank)) > 0 && Fits(Sum(below), total, least))
+            if (rank < ranks.Last && Sum(Bin(bins, rank)) > 0 && Fits(Sum(below), total, least))
             {
                 var split = Score(column, rank, below);
                 best = count++ == 0 || split.Gain > best.Gain ? split : best;
             }
+
+            Bin(bins, rank).Clear();
         }
 
         return count > 0 ? best with { Alternatives = count } : null;
@@ -158,32 +178,46 @@ internal sealed class Splitter
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private Split Score(int feature, int rank, ReadOnlySpan<double> yes)
     {
-        var (total, yesTotal, noTotal) = (Sum(all), Sum(yes), 0.0);
+        var total = Sum(all);
+        var yesTotal = Sum(yes);
+        var noTotal = 0.0;
         for (var i = 0; i < classes; i++)
         {
             noTotal += Math.Max(0, all[i] - yes[i]);
         }
 
-        var (ofAll, ofYes, ofNo) = (Term(total), Term(yesTotal), Term(noTotal));
+        var ofAll = XLogX(total);
+        var ofYes = XLogX(yesTotal);
+        var ofNo = XLogX(noTotal);
         for (var i = 0; i < classes; i++)
         {
-            (ofAll, ofYes, ofNo) = (ofAll - Term(all[i]), ofYes - Term(yes[i]), ofNo - Term(all[i] - yes[i]));
+            ofAll -= XLogX(all[i]);
+            ofYes -= XLogX(yes[i]);
+            ofNo -= XLogX(all[i] - yes[i]);
         }
 
-        return new Split(feature, rank, (ofAll - ofYes - ofNo) / total, (Term(total) - Term(yesTotal) - Term(total - yesTotal)) / total, 1);
+        var ofOutcome = XLogX(total) - XLogX(yesTotal) - XLogX(total - yesTotal);
+        return new Split(feature, rank, Gain: (ofAll - ofYes - ofNo) / total, SplitInformation: ofOutcome / total, Alternatives: 1);
     }
 
+    /// <summary>Adds each row's weight to its bin. The caller clears the bins that were used.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private (int First, int Last) Histogram(ReadOnlySpan<int> rows, int[] binOf)
+    private BinRange FillBins(ReadOnlySpan<int> rows, int[] binOf)
     {
-        var (first, last, classOf, weights) = (int.MaxValue, -1, table.Class, table.Weight);
+        var first = int.MaxValue;
+        var last = -1;
+        var classOf = table.Class;
+        var weights = table.Weight;
         foreach (var row in rows)
         {
             var bin = binOf[row];
             bins[(bin * classes) + classOf[row]] += weights[row];
-            (first, last) = (Math.Min(first, bin), Math.Max(last, bin));
+            first = Math.Min(first, bin);
+            last = Math.Max(last, bin);
         }
 
-        return (first, last);
+        return new BinRange(first, last);
     }
+
+    private readonly record struct BinRange(int First, int Last);
 }

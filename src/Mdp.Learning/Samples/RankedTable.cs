@@ -8,10 +8,13 @@ internal sealed class RankedTable
     public RankedTable(IReadOnlyList<Feature> columns, List<int> cells, List<Sample> rows, IReadOnlyList<DecisionTree> leaves)
     {
         Leaves = leaves;
-        (Weight, Class, Kind) = ([.. rows.Select(row => row.Weight)], [.. rows.Select(row => row.Class)], new int[rows.Count]);
+        Weight = [.. rows.Select(row => row.Weight)];
+        Class = [.. rows.Select(row => row.Class)];
+        Kind = new int[rows.Count];
         Columns = [.. columns.Index().Where(column => !column.Item.Column.IsHidden)
             .Select(column => RankedColumn.Of(column.Item, CellsOf(column.Index)))];
-        var (kinds, none) = (new OrderedDictionary<ChoiceKind, int>(), new ChoiceKind(null));
+        var kinds = new OrderedDictionary<ChoiceKind, int>();
+        var none = new ChoiceKind(null);
         for (var row = 0; row < rows.Count; row++)
         {
             kinds.TryAdd(rows[row].Kind ?? none, 0, out Kind[row]);

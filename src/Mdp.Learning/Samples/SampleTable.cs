@@ -23,7 +23,8 @@ public sealed class SampleTable
 
     private SampleTable(Feature[] features, string? argument)
     {
-        (this.features, Columns) = (features, [.. features.Select(feature => feature.Column)]);
+        this.features = features;
+        Columns = [.. features.Select(feature => feature.Column)];
         if (Columns.DistinctBy(column => column.Name).Count() < Columns.Count)
         {
             throw new ArgumentException("Two columns have one name.", argument);
@@ -45,7 +46,8 @@ public sealed class SampleTable
     public static SampleTable From(StateImportance importance, SampleOptions? options = null, StageContext? context = null)
     {
         ArgumentNullException.ThrowIfNull(importance);
-        (options, context) = (options ?? new(), context ?? new());
+        options ??= new();
+        context ??= new();
         var space = importance.Chain.Space;
         var features = Vocabulary.Offered(space, importance.Decisions().Select(decision => decision.State))
             .Concat(options.Conditions.Select(Vocabulary.Of(space).Condition)).Where(feature => !(options.ForController && feature.ReadsChoice));
@@ -71,7 +73,7 @@ public sealed class SampleTable
     public void Add(ReadOnlySpan<int> values, bool isGood, double weight = 1, ChoiceKind? kind = null)
     {
         SetForm(isController: false);
-        AddRow(values, new Sample(weight, isGood ? 0 : 1, kind));
+        AddRow(values, weight, leaf: isGood ? 0 : 1, kind);
     }
 
     /// <summary>Adds a row for a controller. A table has rows of one form.</summary>
@@ -88,7 +90,7 @@ public sealed class SampleTable
             leaves.Add(DecisionTree.Take(choice));
         }
 
-        AddRow(values, new Sample(weight, number, null));
+        AddRow(values, weight, leaf: number, kind: null);
     }
 
     private static double WeightOf(WeightedState decision, StateImportance importance) =>
@@ -102,31 +104,37 @@ public sealed class SampleTable
         }
     }
 
-    private void AddRow(ReadOnlySpan<int> values, Sample row)
+    private void AddRow(ReadOnlySpan<int> values, double weight, int leaf, ChoiceKind? kind)
     {
         ArgumentOutOfRangeException.ThrowIfNotEqual(values.Length, Columns.Count);
-        rows.Add(Checked(row.Weight));
+        if (!(weight > 0 && double.IsFinite(weight)))
+        {
+            throw new ArgumentOutOfRangeException(nameof(weight), weight, "A weight must be finite and above 0.");
+        }
+
+        rows.Add(new Sample(weight, leaf, kind));
         cells.AddRange(values);
         ranked = null;
-
-        Sample Checked(double weight) =>
-            weight > 0 && double.IsFinite(weight)
-                ? row
-                : throw new ArgumentOutOfRangeException(nameof(weight), weight, "A weight must be finite and above 0.");
     }
 
     private int[] LevelsOf(int[] state, ChoiceKind? kind) => Array.ConvertAll(features, feature => feature.Level(state, kind));
 
     private void AddChoices(StateImportance importance, SampleOptions options, Budget budget)
     {
-        var (space, policy) = (importance.Chain.Space, importance.Chain.Strategy.PolicyOn(importance.Chain.Space));
+        var space = importance.Chain.Space;
+        var policy = importance.Chain.Strategy.PolicyOn(importance.Chain.Space);
         int[] buffer = [];
         foreach (var decision in importance.Decisions().TakeWhile(_ => !budget.IsSpent))
         {
             var state = decision.State;
             var played = Play.In(space.Graph, state, policy, ref buffer);
-            var (values, isLeftOut) = (space.ValuesOf(state), !options.IncludesIndifferentStates && played.Length == space.Graph.ChoicesOf(state));
-            for (var choice = space.Graph.First[state]; choice < space.Graph.End[state] && !isLeftOut; choice++)
+            if (!options.IncludesIndifferentStates && played.Length == space.Graph.ChoicesOf(state))
+            {
+                continue;
+            }
+
+            var values = space.ValuesOf(state);
+            for (var choice = space.Graph.First[state]; choice < space.Graph.End[state]; choice++)
             {
                 var kind = space.Kinds[space.KindOf(choice)];
                 Add(LevelsOf(values, kind), played.Contains(choice), WeightOf(decision, importance), kind);

@@ -10,10 +10,20 @@ public sealed class DecisionTree
 {
     internal const int MostDepth = CompiledTree.MostDepth;
 
-    private DecisionTree(bool isGood) => (IsGood, Size) = (isGood, 1);
+    private DecisionTree(bool isGood)
+    {
+        IsGood = isGood;
+        Size = 1;
+    }
 
-    private DecisionTree(TreeTest test, DecisionTree yes, DecisionTree no) =>
-        (Test, Yes, No, Size, Depth) = (test, yes, no, checked(1 + yes.Size + no.Size), 1 + Math.Max(yes.Depth, no.Depth));
+    private DecisionTree(TreeTest test, DecisionTree yes, DecisionTree no)
+    {
+        Test = test;
+        Yes = yes;
+        No = no;
+        Size = checked(1 + yes.Size + no.Size);
+        Depth = 1 + Math.Max(yes.Depth, no.Depth);
+    }
 
     /// <summary>The test at the root, or <see langword="null"/> for a leaf.</summary>
     public TreeTest? Test { get; }
@@ -106,7 +116,8 @@ public sealed class DecisionTree
     /// <summary>Every node, each before its yes subtree and that before its no subtree. A node's place here is its number.</summary>
     public IReadOnlyList<DecisionTree> Preorder()
     {
-        var (nodes, stack) = (new List<DecisionTree>(Size), new Stack<DecisionTree>([this]));
+        var nodes = new List<DecisionTree>(Size);
+        var stack = new Stack<DecisionTree>([this]);
         while (stack.TryPop(out var node))
         {
             nodes.Add(node);

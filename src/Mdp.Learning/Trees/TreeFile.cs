@@ -11,6 +11,8 @@ internal static class TreeFile
 {
     private const string Format = "mdp-explain-tree";
     private const string Any = "any";
+    private const int VerdictsVersion = 1;
+    private const int ControllerVersion = 2;
 
     public static DecisionTree Read(JsonValue json)
     {
@@ -21,13 +23,13 @@ internal static class TreeFile
         }
 
         var version = file["version"];
-        if (version.Integer is not (1 or 2))
+        if (version.Integer is not (VerdictsVersion or ControllerVersion))
         {
             throw new UnsupportedInputException($"this tree file has version {version.RawText}, and this release reads versions 1 and 2",
                 version.Place);
         }
 
-        return ReadNode(file["root"], 0, mayTake: version.Integer == 2);
+        return ReadNode(file["root"], 0, mayTake: version.Integer == ControllerVersion);
     }
 
     /// <summary>Writes a tree. <paramref name="commandOf"/> supplies the text and line that are added for people.</summary>
@@ -35,7 +37,7 @@ internal static class TreeFile
     {
         writer.WriteStartObject();
         writer.WriteString("format", Format);
-        writer.WriteNumber("version", tree.IsController ? 2 : 1);
+        writer.WriteNumber("version", tree.IsController ? ControllerVersion : VerdictsVersion);
         WriteNode("root", tree);
         writer.WriteEndObject();
 
@@ -79,6 +81,7 @@ internal static class TreeFile
                     members.ToList().ForEach(writer.WriteStringValue);
                     writer.WriteEndArray();
                 }
+
                 break;
             case ActionTest action:
                 writer.WriteString("action", action.Action);

@@ -54,7 +54,8 @@ public sealed class TreeWording(IReadOnlyList<Variable> variables, IReadOnlyList
     public string DescribeRange(string name, long above, long atMost)
     {
         var variable = variables.FirstOrDefault(other => other.Name == name) ?? new Variable(name);
-        var (low, high) = (Math.Max(above + 1, variable.Min), Math.Min(atMost, variable.Max));
+        var low = Math.Max(above + 1, variable.Min);
+        var high = Math.Min(atMost, variable.Max);
         if (variable.NamesBetween(low, high) is [_, _, ..] names)
         {
             return $"{name} is {string.Join(", ", names[..^1])} or {names[^1]}";
@@ -77,7 +78,8 @@ public sealed class TreeWording(IReadOnlyList<Variable> variables, IReadOnlyList
     /// </summary>
     public string Outline(DecisionTree tree, Func<int, string>? note = null, Func<DecisionTree, string?>? describe = null)
     {
-        var (text, number) = (new StringBuilder(), 0);
+        var text = new StringBuilder();
+        var number = 0;
         Write(tree, "", "");
         return text.ToString().TrimEnd('\n');
 

@@ -63,7 +63,8 @@ internal sealed class CSharpClass(Explanation result, string home, string name)
 
     private static IEnumerable<string> Documentation(string indent, string tag, string text)
     {
-        var (open, close) = ($"<{tag}>", $"</{tag.Split(' ')[0]}>");
+        var open = $"<{tag}>";
+        var close = $"</{tag.Split(' ')[0]}>";
         var lines = Markup.Wrap(PlainText.Of(text), Width).ConvertAll(line =>
             SecurityElement.Escape(line).Replace("&apos;", "'").Replace("&quot;", "\""));
         return (lines is [var only] ? [open + only + close] : (string[])[open, .. lines, close]).Select(line => $"{indent}/// {line}");

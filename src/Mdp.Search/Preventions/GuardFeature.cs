@@ -39,7 +39,8 @@ internal sealed class GuardFeature(Feature feature, FeatureReader[] inCopies, do
         if (feature.Operands is { Left: var left })
         {
             Conjunct[] ofEquality = [Compared(Relation.Equal, 0), Compared(Relation.NotEqual, 0)];
-            Conjunct[] ofOrder = [Compared(Relation.AtMost, -1), Compared(Relation.Above, 0), Compared(Relation.AtMost, 0), Compared(Relation.Above, -1)];
+            Conjunct[] ofOrder =
+                [Compared(Relation.AtMost, -1), Compared(Relation.Above, 0), Compared(Relation.AtMost, 0), Compared(Relation.Above, -1)];
             return left.IsBoolean || left.ValueNames is not null ? ofEquality : [.. ofEquality, .. ofOrder];
         }
 

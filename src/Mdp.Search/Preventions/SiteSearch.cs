@@ -22,7 +22,8 @@ internal sealed class SiteSearch(SitePairs site, RestrictionSolver solver, Trial
     public SitePairs Site => site;
 
     /// <summary>The best of the trials that achieve something.</summary>
-    public MendTrial? Best => trials.Where(ranking.IsUseful).Order(Comparer<MendTrial>.Create((a, b) => ranking.Compare(a, b, site))).FirstOrDefault();
+    public MendTrial? Best =>
+        trials.Where(ranking.IsUseful).Order(Comparer<MendTrial>.Create((a, b) => ranking.Compare(a, b, site))).FirstOrDefault();
 
     private bool MustStop => solver.Budget.MustStopProposing;
 

@@ -73,7 +73,8 @@ public class FeatureTests
         var model = new RecordModel<int>(1, s => s < 4 ? [Choice.Of("up", s + 1)] : []);
         var space = Solver.ValueIteration(model, model.Eventually(s => s == 4)).Space;
         var wording = new TreeWording([StateColumns.WithObservedRange(Vocabulary.Of(space).FindNumber("value")!, space)], []);
-        Assert.That(new[] { 1, 2 }.Select(threshold => wording.Describe(new VariableTest("value", threshold))), Is.EqualTo(["value == 1", "value <= 2"]));
+        Assert.That(new[] { 1, 2 }.Select(threshold => wording.Describe(new VariableTest("value", threshold))),
+            Is.EqualTo(["value == 1", "value <= 2"]));
     }
 
     private static List<string> OfferedNames<TState>(HostModel<TState> model)

@@ -140,7 +140,8 @@ public class HostMistakeTests
     {
         var random = new Random(1);
         var model = new SparseModel([0, 1, 1], [0, 1], [1], [1], [new Variable("x")], [0, 1]);
-        Assert.That(() => Explainer.For(model).Property(model.ProbabilityOf(_ => random.Next(200) == 0).AtMost(0)).Check(), Refusal("not a function"));
+        Assert.That(() => Explainer.For(model).Property(model.ProbabilityOf(_ => random.Next(200) == 0).AtMost(0)).Check(),
+            Refusal("not a function"));
     }
 
     [Test]
@@ -168,6 +169,18 @@ public class HostMistakeTests
         Assert.That(() => Never(model).WithStrategy(model.StrategyFrom((_, _) => true)).Check(), Refusal("not a function"));
     }
 
+    [Test]
+    public void A_random_feature_is_refused_and_a_random_property_is_not_offered()
+    {
+        var random = new Random(1);
+        var model = new RecordModel<Stamped>(new(0), s =>
+            s.Count < 3 ? [Choice.Of("a", new Stamped(s.Count + 1)), Choice.Of("b", new Stamped(9))] : []);
+        var noisy = model.WithFeature("noise", _ => random.Next(5));
+        Assert.That(() => Explainer.For(noisy).Property(noisy.Eventually(s => s.Count == 3)).Explain(),
+            Refusal("the feature 'noise' is not a function"));
+        Assert.That(((IFeatureSource)model).Offer([[0], [1], [2]], []).Features.Select(feature => feature.Name), Is.EqualTo(["IsOdd"]));
+    }
+
     [TestCase(0, "Count=1")]
     [TestCase(1, "Inner.Count=1")]
     [TestCase(2, "Log=[7]")]
@@ -189,7 +202,8 @@ public class HostMistakeTests
 
         bool Change(Plant s)
         {
-            Action[] changes = [() => s.Count++, () => s.Inner.Count++, () => s.Log.Add(7), () => s.Cells[1] = 7, () => s.Meters[0].Count++, s.Ticker.Tick];
+            Action[] changes =
+                [() => s.Count++, () => s.Inner.Count++, () => s.Log.Add(7), () => s.Cells[1] = 7, () => s.Meters[0].Count++, s.Ticker.Tick];
             changes[place]();
             return false;
         }
@@ -257,6 +271,13 @@ public class HostMistakeTests
     private sealed record Job(int Tries, bool Failed);
 
     private sealed record Board(int[] Cells);
+
+    private sealed record Stamped(int Count)
+    {
+        public bool IsOdd => Count % 2 == 1;
+
+        public int Stamp => Count + Random.Shared.Next(1000);
+    }
 
     private struct Ticker : ITicker
     {

@@ -96,7 +96,8 @@ public class HostModelTests
     [Test]
     public void The_investor_as_a_record_matches_its_prism_model()
     {
-        var (model, expected) = (Investor.Model(20), AskCorpus("paper/investor.prism", "vmax=20,vinit=0", "Pmax=? [ F i=2 & v>=5 ]").Explain());
+        var model = Investor.Model(20);
+        var expected = AskCorpus("paper/investor.prism", "vmax=20,vinit=0", "Pmax=? [ F i=2 & v>=5 ]").Explain();
         var result = Explainer.For(model).Property(model.Eventually(s => s.HasWon)).Explain();
         using (Assert.EnterMultipleScope())
         {

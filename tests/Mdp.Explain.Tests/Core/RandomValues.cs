@@ -44,7 +44,8 @@ internal sealed class RandomValues(int seed)
             return Pick(leaves);
         }
 
-        var (outer, inner) = (Pick([.. unary, .. binary]), NextType(depth - 1));
+        var outer = Pick([.. unary, .. binary]);
+        var inner = NextType(depth - 1);
         return outer switch
         {
             _ when outer == typeof(Array) => inner.MakeArrayType(),

@@ -79,8 +79,10 @@ public class StateEncodingTests
     [Test]
     public void What_no_state_can_hold_is_refused_with_its_path_and_what_to_use()
     {
-        var (first, second) = (new Link(), new Link());
-        (first.Next, second.Next) = (second, first);
+        var first = new Link();
+        var second = new Link();
+        first.Next = second;
+        second.Next = first;
         using (Assert.EnterMultipleScope())
         {
             Assert.That(() =>

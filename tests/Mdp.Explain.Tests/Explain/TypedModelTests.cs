@@ -102,7 +102,8 @@ public class TypedModelTests
     [Test]
     public void An_objective_is_refused_by_a_model_that_numbers_its_values_differently()
     {
-        var (one, other) = (Quiz.Model(_ => true), Quiz.Model(_ => true));
+        var one = Quiz.Model(_ => true);
+        var other = Quiz.Model(_ => true);
         var objective = one.ProbabilityOf(s => s.Phase == 1).Max();
         Assert.That(() => Explainer.For(other).Property(objective).Check(), Refusal("another model"));
         Assert.That(Explainer.For(one.Hiding(s => s.Name)).Property(objective).Check().Optimum, Near(1));
@@ -138,7 +139,8 @@ public class TypedModelTests
     {
         var explanation = isHostile ? Hostile.BySource() : Lease.Explain();
         var code = explanation.ToCSharp("Locks.LeaseTree");
-        var (isGood, space) = (Quiz.IsGoodIn(code, "Locks.LeaseTree"), explanation.Chain.Space);
+        var isGood = Quiz.IsGoodIn(code, "Locks.LeaseTree");
+        var space = explanation.Chain.Space;
         var meanings = Regex.Matches(code.Replace("\n    /// ", " ", StringComparison.Ordinal), "<param [^>]*> ?(.*?)</param>")
             .Select(match => match.Groups[1].Value).ToList();
         var policy = explanation.Tree.ToStrategy().PolicyOn(space);

@@ -27,7 +27,8 @@ public class ControllerFileTests
     [Test]
     public void The_version_is_the_lowest_that_can_hold_the_tree()
     {
-        var (verdicts, controller) = (Lease.Explain(), Lease.AsController().Explain());
+        var verdicts = Lease.Explain();
+        var controller = Lease.AsController().Explain();
         using (Assert.EnterMultipleScope())
         {
             Assert.That(verdicts.Curve.Select(point => VersionOf(point.Tree)), Is.All.EqualTo(1));

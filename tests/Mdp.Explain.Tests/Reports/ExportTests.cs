@@ -103,8 +103,10 @@ public class ExportTests
 
     private static List<(int[] State, string Action, int[] Commands, bool IsGood)> ChoicesOf(Explanation explanation)
     {
-        var (space, modules) = (explanation.Space, explanation.Words.Wording.Commands.Select(command => command.Module).Distinct().ToList());
-        var (policy, nodes) = ((TreePolicy)explanation.Tree.ToStrategy().PolicyOn(space), explanation.Tree.Preorder());
+        var space = explanation.Space;
+        var modules = explanation.Words.Wording.Commands.Select(command => command.Module).Distinct().ToList();
+        var policy = (TreePolicy)explanation.Tree.ToStrategy().PolicyOn(space);
+        var nodes = explanation.Tree.Preorder();
         Assert.That(space.IsComplete && explanation.Tree.Size > 1);
         return
         [

@@ -52,7 +52,8 @@ public class PreventionTests
     public void The_lease_is_mended_at_its_write_and_the_search_can_be_turned_off()
     {
         var explainer = Lease.Property("P<=0.05 [ F \"both_write\" ]");
-        var (with, without) = (explainer.Explain(), explainer.WithPreventions(false).Explain());
+        var with = explainer.Explain();
+        var without = explainer.WithPreventions(false).Explain();
         using (Assert.EnterMultipleScope())
         {
             Assert.That((with.Preventions[0].Choice, with.Preventions[0].When), Is.EqualTo((new CommandTest("worker1", 2, Copies: true), "left<=1")));
@@ -154,7 +155,8 @@ public class PreventionTests
             }
 
             var model = PrismModel.Parse(string.Join('\n', lines));
-            var (check, mended) = (Explainer.For(model).Property(property).Check(), RandomPrism.Whole(model));
+            var check = Explainer.For(model).Property(property).Check();
+            var mended = RandomPrism.Whole(model);
             var policy = new Policy(model, DecisionTree.Leaf(true));
             var left = Enumerable.Range(0, original.Count).Sum(state => policy.GoodChoices(original.ValuesOf(state)).Count);
             var stuck = Enumerable.Range(0, mended.Count).Count(state =>

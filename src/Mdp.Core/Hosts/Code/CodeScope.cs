@@ -29,11 +29,14 @@ internal sealed class CodeScope(string home)
     /// <summary>An expression with all that it requires in front.</summary>
     private string Guarded(Func<CodeScope, string> write)
     {
-        var (outerGuards, outerNarrowed) = (guards, narrowed);
-        (guards, narrowed) = ([], []);
+        var outerGuards = guards;
+        var outerNarrowed = narrowed;
+        guards = [];
+        narrowed = [];
         Require(write(this));
         var code = string.Join(" && ", guards);
-        (guards, narrowed) = (outerGuards, outerNarrowed);
+        guards = outerGuards;
+        narrowed = outerNarrowed;
         return code;
     }
 
@@ -47,7 +50,6 @@ internal sealed class CodeScope(string home)
     }
 
     /// <summary>A guarded expression that is false where it throws.</summary>
-
     public string Caught(Func<CodeScope, string> write)
     {
         MayThrow = false;
@@ -73,9 +75,9 @@ internal sealed class CodeScope(string home)
             Require(term.Shape.Type.IsValueType ? $"!{code}.IsDefault" : $"{code} is not null");
         }
 
-        return term.MayBeNull && !term.Shape.Type.IsValueType && !code.All(letter => letter == '.' || CSharpText.IsNamePart(letter))
-            ? code + "!"
-            : code;
+        // The compiler carries a test for null only along a plain path of members.
+        var isPlainPath = code.All(letter => letter == '.' || CSharpText.IsNamePart(letter));
+        return term.MayBeNull && !term.Shape.Type.IsValueType && !isPlainPath ? code + "!" : code;
     }
 
     /// <summary>The code of a collection, on which the methods of LINQ can be called.</summary>
@@ -93,7 +95,9 @@ internal sealed class CodeScope(string home)
         var test = $"{code} is {(union.IsOptional ? "{ }" : PatternOf(union, option))}";
         if (!narrowed.TryGetValue(test, out var name))
         {
-            narrowed[test] = name = NewName(union.IsOptional && code.Split('.')[^1] is var last && CSharpText.IsName(last) ? last : option.Name);
+            var member = code.Split('.')[^1];
+            name = NewName(union.IsOptional && CSharpText.IsName(member) ? member : option.Name);
+            narrowed[test] = name;
             Require($"{test} {name}");
         }
 
@@ -144,14 +148,21 @@ internal sealed class CodeScope(string home)
 
     public string Literal(Shape shape, ReadOnlySpan<int> cells) => shape switch
     {
-        EnumShape values => string.Join(" | ", values.Format(cells).Split(" | ").Select(name =>
-            values.Values.ContainsKey(name) ? $"{NameOf(shape.Type)}.{CSharpText.Escape(name)}" : $"({NameOf(shape.Type)})({name})")) is var code
-            && code.Contains('|', StringComparison.Ordinal) ? $"({code})" : code,
+        EnumShape values => EnumLiteral(values, cells),
         UnionShape union when union.CaseOf(cells[0]) is { } option => Literal(option.Shape, union.ContentOf(cells[0])),
         RecordShape record => Construction(record, cells.ToArray()),
         IntegerShape when shape.Type != typeof(int) => $"({NameOf(shape.Type)})({shape.Format(cells)})",
         _ => shape.Format(cells),
     };
+
+    /// <summary>A member, a union of flags, or a number that no member has.</summary>
+    private string EnumLiteral(EnumShape shape, ReadOnlySpan<int> cells)
+    {
+        var type = NameOf(shape.Type);
+        var parts = shape.Format(cells).Split(" | ")
+            .Select(name => shape.Values.ContainsKey(name) ? $"{type}.{CSharpText.Escape(name)}" : $"({type})({name})").ToList();
+        return parts is [var only] ? only : $"({string.Join(" | ", parts)})";
+    }
 
     private string ElementOfTuple(RecordMember member) => NameOf(member.Shape) + (member.Name == member.Field.Name ? "" : " " + member.Name);
 
@@ -162,6 +173,7 @@ internal sealed class CodeScope(string home)
             return $"({string.Join(", ", record.Members.Select(ValueOf))})";
         }
 
+        // The constructor that takes the most members. An initialiser sets the others.
         var arguments = record.Type.GetConstructors().Select(constructor => constructor.GetParameters().Select(parameter =>
                 record.Members.FirstOrDefault(member => member.Name.Equals(parameter.Name, StringComparison.OrdinalIgnoreCase))).ToList())
             .Where(members => !members.Contains(null)).MaxBy(members => members.Count) ?? [];
@@ -172,6 +184,7 @@ internal sealed class CodeScope(string home)
         string ValueOf(RecordMember member) => Literal(member.Shape, member.CellsIn(cells));
     }
 
+    /// <summary>C# writes the ranks of an array of arrays from the outermost on.</summary>
     private string ArrayName(Type type, string ranks) =>
         type.IsArray ? ArrayName(type.GetElementType()!, $"{ranks}[{new string(',', type.GetArrayRank() - 1)}]") : NameOf(type) + ranks;
 

@@ -23,22 +23,28 @@ internal abstract class CollectionCodec<TCollection, TElement>(CollectionShape s
         var form = FormOf(value);
         var elements = ElementsOf(value);
         var length = CollectionShape.HeaderCells + (elements.Length * width);
-        var cells = length <= 256 ? stackalloc int[length] : new int[length];
+        var cells = length <= ValueTable.MostCellsOnStack ? stackalloc int[length] : new int[length];
         var rows = cells[CollectionShape.HeaderCells..];
-        var (codec, count) = (Element, 0);
+        var codec = Element;
+        var count = 0;
         foreach (var element in elements)
         {
             codec.Write(element, rows.Slice(count * width, width));
-            count += !IsUnordered(form) || SortLastIn(rows, count) ? 1 : 0;
+            if (!IsUnordered(form) || SortLastIn(rows, count))
+            {
+                count++;
+            }
         }
 
-        (cells[0], cells[1]) = (form, count);
+        cells[0] = form;
+        cells[1] = count;
         return Table.IdOf(cells[..(CollectionShape.HeaderCells + (count * width))]);
     }
 
     protected sealed override TCollection Make(StoredValue stored)
     {
-        var (rows, form) = (shape.ElementsOf(stored.Id), shape.FormOf(stored.Id));
+        var rows = shape.ElementsOf(stored.Id);
+        var form = shape.FormOf(stored.Id);
         var elements = new TElement[rows.Count];
         var order = form.IsUnordered ? new int[rows.Count] : null;
         for (var i = 0; i < elements.Length; i++)
@@ -89,11 +95,18 @@ internal abstract class CollectionCodec<TCollection, TElement>(CollectionShape s
         Span<int> row = stackalloc int[width];
         rows.Slice(count * width, width).CopyTo(row);
         var at = count;
-        for (; at > 0 && rows.Slice((at - 1) * width, keyWidth).SequenceCompareTo(row[..keyWidth]) is >= 0 and var order; at--)
+        for (; at > 0; at--)
         {
+            var previous = rows.Slice((at - 1) * width, width);
+            var order = previous[..keyWidth].SequenceCompareTo(row[..keyWidth]);
+            if (order < 0)
+            {
+                break;
+            }
+
             if (order == 0)
             {
-                return rows.Slice((at - 1) * width, width).SequenceEqual(row)
+                return previous.SequenceEqual(row)
                     ? false
                     : throw new ValueFault("has two keys with the same contents; use a key that compares by value, such as a record of integers");
             }
@@ -103,26 +116,4 @@ internal abstract class CollectionCodec<TCollection, TElement>(CollectionShape s
         row.CopyTo(rows[(at * width)..]);
         return true;
     }
-}
-
-/// <summary>The codec of an array with several dimensions.</summary>
-internal sealed class GridCodec<TArray, TElement>(CollectionShape shape) : CollectionCodec<TArray, TElement>(shape)
-{
-    protected override int FormOf(TArray value)
-    {
-        var array = (Array)(object)value!;
-        return Shape.NumberOf(new(IsUnordered: false, Lengths: string.Join(", ", Enumerable.Range(0, array.Rank).Select(array.GetLength))));
-    }
-
-    protected override ReadOnlySpan<TElement> ElementsOf(TArray value) => RowByRow((Array)(object)value!);
-
-    protected override object Build(TElement[] elements, CollectionForm form)
-    {
-        var array = Array.CreateInstance(typeof(TElement), form.Dimensions);
-        elements.CopyTo(RowByRow(array));
-        return array;
-    }
-
-    private static Span<TElement> RowByRow(Array array) =>
-        MemoryMarshal.CreateSpan(ref Unsafe.As<byte, TElement>(ref MemoryMarshal.GetArrayDataReference(array)), array.Length);
 }

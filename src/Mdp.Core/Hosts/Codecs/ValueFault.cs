@@ -8,25 +8,29 @@ internal sealed class ValueFault(string complaint) : Exception(complaint)
 {
     public const string TooDeep = "is nested too deeply. If it grows without end, bound it in the model";
 
+    private const int LongestPath = 100;
+
     public static string Subject(string what, string path) => path.Length == 0 ? $"the {what}" : $"the member '{path}'";
 
     /// <summary>The complaint, with the path of the innermost member that cannot be written.</summary>
     public string Describe(string what, Shape shape, object? value)
     {
-        var (way, fault) = (new List<Part> { new("", shape, value) }, this);
-        while (way.Count < 100 && PartsOf(way[^1]).FirstOrDefault(part => FaultOf(part) is not null) is { } inner)
+        var trail = new List<Part> { new("", shape, value) };
+        var fault = this;
+        while (trail.Count < LongestPath && PartsOf(trail[^1]).FirstOrDefault(part => FaultOf(part) is not null) is { } inner)
         {
-            if (inner.Path != way[^1].Path && inner.Value is not null && way.Find(outer => ReferenceEquals(outer.Value, inner.Value)) is { } again)
+            var isDeeperObject = inner.Path != trail[^1].Path && inner.Value is not null;
+            if (isDeeperObject && trail.Find(outer => ReferenceEquals(outer.Value, inner.Value)) is { } again)
             {
                 return $"{Subject(what, inner.Path)} leads back to {Subject(what, again.Path)}, and no {what} can hold a cycle: "
                     + "keep the objects in an array or a dictionary, and let them refer to each other by index or key";
             }
 
-            way.Add(inner);
+            trail.Add(inner);
             fault = FaultOf(inner)!;
         }
 
-        var culprit = fault.Message == TooDeep ? way.Find(part => part.Shape.IsRecursive) ?? way[^1] : way[^1];
+        var culprit = fault.Message == TooDeep ? trail.Find(part => part.Shape.IsRecursive) ?? trail[^1] : trail[^1];
         return $"{Subject(what, culprit.Path)} {fault.Message}";
     }
 

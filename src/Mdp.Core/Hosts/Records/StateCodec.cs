@@ -15,7 +15,7 @@ internal sealed class StateCodec<TState>
         Shape = Shapes.OfState(typeof(TState), initial);
         codec = (Codec<TState>)Shape.Codec;
         IsPlain = Shape.Descendants().Append(Shape).All(shape => shape is RecordShape or ScalarShape { Table: null });
-        canChange = !Shape.IsFrozen;
+        canChange = !Shape.IsImmutable;
         Initial = Encode(initial);
     }
 

@@ -30,8 +30,12 @@ internal sealed record CollectionKind(CollectionFamily Family, bool IsMutable)
 
     public static CollectionKind? Of(Type type)
     {
-        var (list, set, dictionary) = (Frozen(CollectionFamily.Sequence), Frozen(CollectionFamily.Set), Frozen(CollectionFamily.Dictionary));
-        var (indexed, queue, either) = (list with { HasIndexer = true }, list with { HasPeek = true }, Frozen(CollectionFamily.SequenceOrSet));
+        var list = Immutable(CollectionFamily.Sequence);
+        var set = Immutable(CollectionFamily.Set);
+        var dictionary = Immutable(CollectionFamily.Dictionary);
+        var indexed = list with { HasIndexer = true };
+        var queue = list with { HasPeek = true };
+        var either = Immutable(CollectionFamily.SequenceOrSet);
         return type switch
         {
             { IsSZArray: true } => indexed with { IsMutable = true, Count = "Length" },
@@ -57,6 +61,6 @@ internal sealed record CollectionKind(CollectionFamily Family, bool IsMutable)
 
         bool Is(params Type[] definitions) => definitions.Any(definition => Reflected.Is(type, definition));
 
-        static CollectionKind Frozen(CollectionFamily family) => new(family, IsMutable: false);
+        static CollectionKind Immutable(CollectionFamily family) => new(family, IsMutable: false);
     }
 }

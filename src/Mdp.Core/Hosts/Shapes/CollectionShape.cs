@@ -1,20 +1,5 @@
 namespace Mdp.Core.Hosts;
 
-/// <summary>What a collection is beyond its elements. It is part of the value, since it changes what the host's code does.</summary>
-/// <param name="IsUnordered">Whether it is a set or a dictionary.</param>
-/// <param name="Comparer">The host's own comparer, or that of a sorted collection.</param>
-/// <param name="IsSorted">Whether the comparer orders the elements.</param>
-/// <param name="Lengths">The lengths of an array with several dimensions, as in <c>2, 3</c>.</param>
-internal sealed record CollectionForm(bool IsUnordered, object? Comparer = null, bool IsSorted = false, string? Lengths = null)
-{
-    public int[] Dimensions { get; } = [.. Lengths?.Split(", ").Select(int.Parse) ?? []];
-
-    public bool Equals(CollectionForm? other) =>
-        (IsUnordered, IsSorted, Lengths) == (other?.IsUnordered, other?.IsSorted, other?.Lengths) && Equals(Comparer, other?.Comparer);
-
-    public override int GetHashCode() => HashCode.Combine(IsUnordered, Comparer, IsSorted, Lengths);
-}
-
 /// <summary>
 /// A sequence, a set, or a dictionary, whose elements are its pairs. A value is stored as the number of its form, its count, and its elements' cells.
 /// Those of a set or a dictionary are sorted, so that their order does not count.
@@ -97,8 +82,10 @@ internal sealed class CollectionShape(Type type, CollectionKind kind) : StoredSh
 
     protected override void Complete(StoredValue value)
     {
-        var (elements, isUnordered) = (new ElementList(value.Cells, Element.Width), forms[value.Cells[0]].IsUnordered);
-        var (hash, size) = (elements.Count, (long)elements.Count);
+        var elements = new ElementList(value.Cells, Element.Width);
+        var isUnordered = forms[value.Cells[0]].IsUnordered;
+        var hash = elements.Count;
+        var size = (long)elements.Count;
         for (var i = 0; i < elements.Count; i++)
         {
             var own = Element.StableHash(elements[i]);
@@ -106,7 +93,8 @@ internal sealed class CollectionShape(Type type, CollectionKind kind) : StoredSh
             size += Element.SizeOf(elements[i]);
         }
 
-        (value.StableHash, value.Size) = (hash, int.CreateSaturating(size));
+        value.StableHash = hash;
+        value.Size = int.CreateSaturating(size);
     }
 
     protected override Codec NewCodec() => kind.Family switch

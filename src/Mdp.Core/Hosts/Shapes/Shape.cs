@@ -15,7 +15,7 @@ internal abstract class Shape(Type type)
     public Codec Codec => codec ??= NewCodec();
 
     /// <summary>Whether nothing in a value can change, so that one object may be handed out again and again.</summary>
-    public bool IsFrozen => !IsMutable && !Descendants().Any(shape => shape.IsMutable);
+    public bool IsImmutable => !IsMutable && !Descendants().Any(shape => shape.IsMutable);
 
     /// <summary>Whether a value can be written as a literal, and C# compares it as its cells compare.</summary>
     public bool HasLiterals => Descendants().Append(this).All(shape => shape.ComparesByValue) && !IsRecursive;
@@ -46,7 +46,8 @@ internal abstract class Shape(Type type)
     /// <summary>Every shape that can lie inside a value of this one.</summary>
     public HashSet<Shape> Descendants()
     {
-        var (found, waiting) = (new HashSet<Shape>(), new Stack<Shape>(Parts));
+        var found = new HashSet<Shape>();
+        var waiting = new Stack<Shape>(Parts);
         while (waiting.TryPop(out var shape))
         {
             foreach (var part in found.Add(shape) ? shape.Parts : [])

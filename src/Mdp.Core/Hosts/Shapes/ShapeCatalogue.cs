@@ -5,12 +5,16 @@ using System.Runtime.CompilerServices;
 namespace Mdp.Core.Hosts;
 
 /// <summary>The shapes of one model. A type has one shape, so that a value has the same cells in the state and in an action. Thread-safe.</summary>
-/// <param name="homes">The assemblies that may hold cases of a hierarchy, beside that of its root.</param>
-internal sealed class ShapeCatalogue(params Assembly[] homes)
+/// <param name="assemblies">The assemblies that may hold cases of a hierarchy, beside that of its root.</param>
+internal sealed class ShapeCatalogue(params Assembly[] assemblies)
 {
     private const int MostDepth = 200;
+    private const long BytesOfValue = 200;
+    private const long BytesOfCell = 16;
 
     private readonly Lock gate = new();
+
+    /// <summary>The elements of collections and the cases of unions get their shapes last, since they may lead back to their owners.</summary>
     private readonly Queue<Action> unfinished = [];
     private readonly Dictionary<Assembly, Type[]> typesIn = [];
     private Dictionary<(Type Type, string TupleNames), Shape> shapes = [];
@@ -25,7 +29,7 @@ internal sealed class ShapeCatalogue(params Assembly[] homes)
             var bytes = 0L;
             foreach (var table in tables)
             {
-                bytes += (table.Count * 200L) + (table.CellCount * 16);
+                bytes += (table.Count * BytesOfValue) + (table.CellCount * BytesOfCell);
             }
 
             return bytes;
@@ -71,12 +75,14 @@ internal sealed class ShapeCatalogue(params Assembly[] homes)
         _ => null,
     };
 
+    /// <summary>Makes a shape with all those inside it or, if one is refused, leaves the catalogue as it was.</summary>
     private Shape Build(string what, Func<Shape> make)
     {
         lock (gate)
         {
             var before = shapes;
-            (shapes, subject) = (new(before), what);
+            shapes = new(before);
+            subject = what;
             try
             {
                 var shape = make();
@@ -97,6 +103,7 @@ internal sealed class ShapeCatalogue(params Assembly[] homes)
         }
     }
 
+    /// <summary>A record that is never null or of another type lies in its owner's cells. Anything else has the one shape of its type.</summary>
     private Shape Flattened(TypeUse use, object? initial, Type[] enclosing)
     {
         var type = use.Type;
@@ -133,7 +140,8 @@ internal sealed class ShapeCatalogue(params Assembly[] homes)
 
     private static RecordShape Record(TypeUse use, Func<FieldInfo, Shape> shapeOf)
     {
-        var (members, offset) = (new List<RecordMember>(), 0);
+        var members = new List<RecordMember>();
+        var offset = 0;
         foreach (var field in Reflected.FieldsOf(use.Type))
         {
             members.Add(new RecordMember(use.NameOf(field), field, shapeOf(field), offset));
@@ -169,7 +177,7 @@ internal sealed class ShapeCatalogue(params Assembly[] homes)
 
     private List<Type> CasesOf(Type root) => root.IsSealed || Reflected.IsOfTheFramework(root)
         ? [root]
-        : [.. homes.Append(root.Assembly).Distinct().Where(assembly => assembly != typeof(object).Assembly).SelectMany(TypesIn)
+        : [.. assemblies.Append(root.Assembly).Distinct().Where(assembly => assembly != typeof(object).Assembly).SelectMany(TypesIn)
             .Select(candidate => Reflected.AsCaseOf(candidate, root)).OfType<Type>().OrderBy(CSharpText.FullNameOf, StringComparer.Ordinal)];
 
     private Type[] TypesIn(Assembly assembly) =>

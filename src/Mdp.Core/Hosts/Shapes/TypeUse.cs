@@ -22,17 +22,20 @@ internal sealed record TypeUse(Type Type, string Path, string?[] TupleNames)
     public TypeUse Within(Type type, string step = "") => this with { Type = type, Path = Path + step, Nullability = null, Depth = Depth + 1 };
 
     public string NameOf(FieldInfo field) =>
-        IsValueTuple(Type) && field.Name != "Rest" && TupleNames.ElementAtOrDefault(ArgumentOf(field)) is { } name ? name : Reflected.NameOf(field);
+        IsValueTuple(Type) && field.Name != "Rest" && ArgumentOf(field) is { } argument && TupleNames.ElementAtOrDefault(argument) is { } name
+            ? name
+            : Reflected.NameOf(field);
 
     public TypeUse Of(FieldInfo field)
     {
-        var (argument, path) = (ArgumentOf(field), Join(Path, NameOf(field)));
-        if (argument < 0)
+        var path = Join(Path, NameOf(field));
+        if (ArgumentOf(field) is not { } argument)
         {
             return new(field.FieldType, path, TupleNamesOn(field)) { Nullability = new NullabilityInfoContext().Create(field), Depth = Depth + 1 };
         }
 
-        var before = (IsValueTuple(Type) ? Arity(Type) : 0) + Type.GenericTypeArguments.Take(argument).Sum(NamesIn);
+        // The compiler lists a tuple's own names first, and then those inside each of its type arguments in turn.
+        var before = OwnNames(Type) + Type.GenericTypeArguments.Take(argument).Sum(NamesIn);
         return new(field.FieldType, path, [.. TupleNames.Skip(before).Take(NamesIn(field.FieldType))])
         {
             Nullability = Nullability?.GenericTypeArguments.ElementAtOrDefault(argument),
@@ -42,14 +45,17 @@ internal sealed record TypeUse(Type Type, string Path, string?[] TupleNames)
 
     private static bool IsValueTuple(Type type) => type is { IsValueType: true, IsGenericType: true } && typeof(ITuple).IsAssignableFrom(type);
 
+    private static int OwnNames(Type type) => IsValueTuple(type) ? Arity(type) : 0;
+
+    /// <summary>A tuple's eighth type argument is a tuple of its further elements.</summary>
     private static int Arity(Type tuple) => tuple.GenericTypeArguments is { Length: 8 } all ? 7 + Arity(all[7]) : tuple.GenericTypeArguments.Length;
 
     private static int NamesIn(Type type) =>
-        type.IsArray ? NamesIn(type.GetElementType()!) : (IsValueTuple(type) ? Arity(type) : 0) + type.GenericTypeArguments.Sum(NamesIn);
+        type.IsArray ? NamesIn(type.GetElementType()!) : OwnNames(type) + type.GenericTypeArguments.Sum(NamesIn);
 
-    /// <summary>Which of the type's generic arguments is the field's type, or -1.</summary>
-    private int ArgumentOf(FieldInfo field) => field.DeclaringType == Type && Type.IsGenericType
+    /// <summary>Which of the type's generic arguments is the field's type, if any is.</summary>
+    private int? ArgumentOf(FieldInfo field) => field.DeclaringType == Type && Type.IsGenericType
         && Type.GetGenericTypeDefinition().GetMemberWithSameMetadataDefinitionAs(field) is FieldInfo { FieldType.IsGenericParameter: true } open
         ? open.FieldType.GenericParameterPosition
-        : -1;
+        : null;
 }

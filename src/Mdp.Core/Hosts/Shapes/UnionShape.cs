@@ -22,7 +22,11 @@ internal sealed class UnionShape(Type type) : StoredShape(type)
     public IReadOnlyList<UnionCase> Cases
     {
         get;
-        set => (field, nameHashes) = (value, [.. value.Select(option => HashOf(option.Name))]);
+        set
+        {
+            field = value;
+            nameHashes = [.. value.Select(option => HashOf(option.Name))];
+        }
     } = [];
 
     /// <summary>Whether C# reaches a value's members without naming its case.</summary>

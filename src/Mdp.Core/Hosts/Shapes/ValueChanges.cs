@@ -14,6 +14,10 @@ internal sealed class ValueChanges
         return found.changes;
     }
 
+    private static bool HaveOneForm(CollectionShape shape, int before, int after) =>
+        before != StoredShape.Null && after != StoredShape.Null && shape.FormOf(before) == shape.FormOf(after);
+
+    /// <summary>The difference of two multisets.</summary>
     private static List<int[]> Without(List<int[]> elements, List<int[]> others)
     {
         var left = others.ToList();
@@ -40,7 +44,7 @@ internal sealed class ValueChanges
             case UnionShape union when union.CaseOf(before[0]) is { } option && option == union.CaseOf(after[0]):
                 Add(path, option.Shape, union.ContentOf(before[0]), union.ContentOf(after[0]), depth + 1);
                 break;
-            case CollectionShape collection when before[0] != 0 && after[0] != 0 && collection.FormOf(before[0]) == collection.FormOf(after[0]):
+            case CollectionShape collection when HaveOneForm(collection, before[0], after[0]):
                 AddCollection(path, collection, collection.FormOf(after[0]), collection.Listed(before[0]), collection.Listed(after[0]), depth + 1);
                 break;
         }
@@ -72,9 +76,11 @@ internal sealed class ValueChanges
         }
     }
 
+    /// <summary>Whether each element has moved one place to the front, as in a queue, so that every place has changed.</summary>
     private static bool MovesUp(List<int[]> before, List<int[]> after) => before.Zip(after).All(pair => !pair.First.SequenceEqual(pair.Second))
         && before.Count > 1 && before.Skip(1).Zip(after).All(pair => pair.First.SequenceEqual(pair.Second));
 
+    /// <summary>An element's index, or in an array with several dimensions its indices.</summary>
     private static string PlaceOf(int index, CollectionForm form)
     {
         var places = new List<int>();
@@ -92,7 +98,8 @@ internal sealed class ValueChanges
 
     private void AddDictionary(string path, CollectionShape shape, List<int[]> before, List<int[]> after, int depth)
     {
-        var (width, value) = (shape.Key.Width, shape.DictionaryValue);
+        var width = shape.Key.Width;
+        var value = shape.DictionaryValue;
         AddElements(path, "-=", shape.Key, Without(before.ConvertAll(pair => pair[..width]), after.ConvertAll(pair => pair[..width])));
         foreach (var pair in after)
         {

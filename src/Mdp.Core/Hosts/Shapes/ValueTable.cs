@@ -15,7 +15,7 @@ internal sealed class StoredValue(int id, int[] cells, uint slotHash)
 
     public int Size { get; set; }
 
-    /// <summary>The one object that stands for a frozen value, once it was asked for.</summary>
+    /// <summary>The one object that stands for an immutable value, once it was asked for.</summary>
     public object? Instance;
 }
 
@@ -23,6 +23,9 @@ internal sealed class StoredValue(int id, int[] cells, uint slotHash)
 /// <param name="complete">Fills in a new value's hash and size, before any other thread can see it.</param>
 internal sealed class ValueTable(Action<StoredValue> complete)
 {
+    /// <summary>A longer value is put together on the heap before it is looked up.</summary>
+    public const int MostCellsOnStack = 256;
+
     private readonly Lock gate = new();
     private StoredValue?[] slots = new StoredValue?[16];
     private StoredValue?[] values = new StoredValue?[16];
@@ -75,7 +78,8 @@ internal sealed class ValueTable(Action<StoredValue> complete)
 
             var value = new StoredValue(Count + 1, cells.ToArray(), hash);
             complete(value);
-            (Count, CellCount) = (value.Id, CellCount + cells.Length);
+            Count = value.Id;
+            CellCount += cells.Length;
             Volatile.Write(ref values[value.Id], value);
             Volatile.Write(ref slots[at], value);
             if (Count >= slots.Length / 2)
@@ -89,7 +93,8 @@ internal sealed class ValueTable(Action<StoredValue> complete)
 
     private void Grow()
     {
-        var (moreSlots, moreValues) = (new StoredValue?[slots.Length * 2], new StoredValue?[slots.Length + 1]);
+        var moreSlots = new StoredValue?[slots.Length * 2];
+        var moreValues = new StoredValue?[slots.Length + 1];
         for (var id = 1; id <= Count; id++)
         {
             var value = moreValues[id] = values[id]!;

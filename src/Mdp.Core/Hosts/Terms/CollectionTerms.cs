@@ -6,7 +6,7 @@ internal sealed class CountTerm(Term owner, Shape integer)
 {
     public override bool TryRead(ReadOnlySpan<int> state, ChoiceKind? kind, out ReadOnlySpan<int> cells)
     {
-        if (!Owner!.TryRead(state, kind, out cells) || cells[0] == 0)
+        if (!Owner!.TryRead(state, kind, out cells) || cells[0] == StoredShape.Null)
         {
             return false;
         }
@@ -23,27 +23,28 @@ internal sealed class CountTerm(Term owner, Shape integer)
 
 /// <summary>The number of elements for which a condition on <see cref="ItemTerm"/> holds.</summary>
 internal sealed class MatchCountTerm(Term owner, Condition match, Shape integer)
-    : Term($"{owner.Text}.Count({ItemTerm.Name} => {match.Text})", integer, owner, match.Effort - owner.Effort + 2)
+    : Term($"{owner.Text}.Count({ItemTerm.Name} => {match.Text})", integer, owner, effort: match.Effort - owner.Effort + 2)
 {
     public Condition Match => match;
 
     public override bool TryRead(ReadOnlySpan<int> state, ChoiceKind? kind, out ReadOnlySpan<int> cells)
     {
-        var count = Count(state, kind, int.MaxValue);
+        var count = Count(state, kind, enough: null);
         cells = count is null ? default : new[] { count.Value };
         return count is not null;
     }
 
     /// <summary>The count, up to <paramref name="enough"/>; null if there is no collection.</summary>
-    public int? Count(ReadOnlySpan<int> state, ChoiceKind? kind, int enough)
+    public int? Count(ReadOnlySpan<int> state, ChoiceKind? kind, int? enough)
     {
-        if (!Owner!.TryRead(state, kind, out var cells) || cells[0] == 0)
+        if (!Owner!.TryRead(state, kind, out var cells) || cells[0] == StoredShape.Null)
         {
             return null;
         }
 
-        var (elements, count) = (((CollectionShape)Owner.Shape).ElementsOf(cells[0]), 0);
-        for (var i = 0; i < elements.Count && count < enough; i++)
+        var elements = ((CollectionShape)Owner.Shape).ElementsOf(cells[0]);
+        var count = 0;
+        for (var i = 0; i < elements.Count && count != enough; i++)
         {
             count += match.Holds(elements[i], kind) ? 1 : 0;
         }
@@ -67,25 +68,22 @@ internal sealed class ElementTerm(Term owner, Term? index)
 
     public override bool TryRead(ReadOnlySpan<int> state, ChoiceKind? kind, out ReadOnlySpan<int> cells)
     {
-        if (!Owner!.TryRead(state, kind, out cells) || cells[0] == 0 || shape.FormOf(cells[0]).IsUnordered)
+        if (!Owner!.TryRead(state, kind, out cells) || cells[0] == StoredShape.Null || shape.FormOf(cells[0]).IsUnordered)
         {
             return false;
         }
 
         var elements = shape.ElementsOf(cells[0]);
-        var place = elements.Count - 1;
-        if (index is not null)
-        {
-            place = index.TryRead(state, kind, out var number) ? int.CreateSaturating(((ScalarShape)index.Shape).NumberOf(number[0])) : -1;
-        }
-
-        cells = (uint)place < (uint)elements.Count ? elements[place] : default;
-        return (uint)place < (uint)elements.Count;
+        var place = index is null ? elements.Count - 1 : PlaceBy(index, state, kind);
+        var exists = place >= 0 && place < elements.Count;
+        cells = exists ? elements[place!.Value] : default;
+        return exists;
     }
 
     public override string Code(CodeScope scope)
     {
-        var (sequence, place) = (shape.Kind.HasIndexer ? scope.NotNull(Owner!) : scope.Enumerable(Owner!), index?.Code(scope));
+        var sequence = shape.Kind.HasIndexer ? scope.NotNull(Owner!) : scope.Enumerable(Owner!);
+        var place = index?.Code(scope);
         if (index is not (null or LiteralTerm))
         {
             place = index.Shape is IntegerShape { Table: null } ? place : $"(int){place}";
@@ -95,6 +93,9 @@ internal sealed class ElementTerm(Term owner, Term? index)
         scope.Require($"{sequence}.{shape.Kind.Count} > {place ?? "0"}");
         return sequence + Access(shape, place);
     }
+
+    private static int? PlaceBy(Term index, ReadOnlySpan<int> state, ChoiceKind? kind) =>
+        index.TryRead(state, kind, out var number) ? int.CreateSaturating(((ScalarShape)index.Shape).NumberOf(number[0])) : null;
 
     private static string Access(CollectionShape shape, string? index) => (shape.Kind, index) switch
     {
@@ -108,17 +109,18 @@ internal sealed class ElementTerm(Term owner, Term? index)
 
 /// <summary>The element at a place of an array with several dimensions.</summary>
 internal sealed class GridTerm(Term owner, int[] place)
-    : Term($"{owner.Text}[{string.Join(", ", place)}]", ((CollectionShape)owner.Shape).Element, owner, 1)
+    : Term($"{owner.Text}[{string.Join(", ", place)}]", ((CollectionShape)owner.Shape).Element, owner, effort: 1)
 {
     public override bool TryRead(ReadOnlySpan<int> state, ChoiceKind? kind, out ReadOnlySpan<int> cells)
     {
         var shape = (CollectionShape)Owner!.Shape;
-        if (!Owner.TryRead(state, kind, out cells) || cells[0] == 0)
+        if (!Owner.TryRead(state, kind, out cells) || cells[0] == StoredShape.Null)
         {
             return false;
         }
 
-        var (lengths, index) = (shape.FormOf(cells[0]).Dimensions, 0);
+        var lengths = shape.FormOf(cells[0]).Dimensions;
+        var index = 0;
         for (var i = 0; i < place.Length; i++)
         {
             if ((uint)place[i] >= (uint)lengths[i])
@@ -143,7 +145,7 @@ internal sealed class GridTerm(Term owner, int[] place)
 
 /// <summary>A dictionary's value for a key.</summary>
 internal sealed class EntryTerm(Term owner, Term key)
-    : Term($"{owner.Text}[{key.Text}]", ((CollectionShape)owner.Shape).DictionaryValue.Shape, owner, key is LiteralTerm ? 1 : 2)
+    : Term($"{owner.Text}[{key.Text}]", ((CollectionShape)owner.Shape).DictionaryValue.Shape, owner, effort: key is LiteralTerm ? 1 : 2)
 {
     private readonly Membership membership = new(owner, key);
 
@@ -158,7 +160,9 @@ internal sealed class EntryTerm(Term owner, Term key)
 
     public override string Code(CodeScope scope)
     {
-        var (dictionary, wanted, entry) = (scope.NotNull(Owner!), key.Code(scope), scope.NewName("entry"));
+        var dictionary = scope.NotNull(Owner!);
+        var wanted = key.Code(scope);
+        var entry = scope.NewName("entry");
         scope.Require($"{dictionary}.TryGetValue({wanted}, out var {entry})");
         return entry;
     }

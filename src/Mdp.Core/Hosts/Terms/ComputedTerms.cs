@@ -35,7 +35,8 @@ internal abstract class ComputedTerm(string text, Shape shape, Term? owner, int 
 }
 
 /// <summary>A property that has no field behind it, such as <c>bool IsStale => ...</c>.</summary>
-internal sealed class PropertyTerm(Term owner, PropertyInfo property, Shape shape) : ComputedTerm(owner.Prefix + property.Name, shape, owner, 1)
+internal sealed class PropertyTerm(Term owner, PropertyInfo property, Shape shape)
+    : ComputedTerm(owner.Prefix + property.Name, shape, owner, effort: 1)
 {
     private readonly MethodInvoker getter = MethodInvoker.Create(property.GetMethod!);
 
@@ -62,7 +63,8 @@ internal sealed class PropertyTerm(Term owner, PropertyInfo property, Shape shap
 /// <param name="ReadsAction">Whether it looks at the action.</param>
 internal sealed record NamedFeature(string Name, Shape Shape, Func<object?, object?, object?> Compute, bool ReadsAction);
 
-internal sealed class NamedTerm(NamedFeature feature, StateTerm root, ActionTerm? action) : ComputedTerm(feature.Name, feature.Shape, null, 0)
+internal sealed class NamedTerm(NamedFeature feature, StateTerm root, ActionTerm? action)
+    : ComputedTerm(feature.Name, feature.Shape, owner: null, effort: 0)
 {
     public override string MemberPath => Text;
 

@@ -7,10 +7,13 @@ internal sealed record TermSource
 {
     public TermSource(ShapeCatalogue shapes, Shape state, Shape? action)
     {
-        (Shapes, State, Integer) = (shapes, new StateTerm(state), shapes.Of(typeof(int), "count"));
+        Shapes = shapes;
+        State = new StateTerm(state);
+        Integer = shapes.Of(typeof(int), "count");
         var taken = Roots().Select(root => root.Text).ToHashSet();
         var bareCases = (action as UnionShape)?.Cases.Select(option => option.Name).Except(taken).ToHashSet() ?? [];
-        Action = action is null ? null : new ActionTerm(taken.Contains("action") ? "action_" : "action", action, bareCases);
+        var name = taken.Contains("action") ? "action_" : "action";
+        Action = action is null ? null : new ActionTerm(name, action, bareCases);
     }
 
     public ShapeCatalogue Shapes { get; }
@@ -48,9 +51,13 @@ internal sealed record TermSource
     {
         var fields = (owner.Shape as RecordShape)?.Members ?? [];
         var properties = owner.Shape is RecordShape or UnionShape ? Reflected.PropertiesOf(owner.Shape.Type) : [];
-        return fields.Select(Term (member) => new MemberTerm(owner, member)).Concat(properties
-            .Where(property => fields.All(member => member.Name != property.Name))
-            .Select(property => ShapeOf(property) is { } shape ? new PropertyTerm(owner, property, shape) : null).OfType<Term>());
+        var computed =
+            from property in properties
+            where fields.All(member => member.Name != property.Name)
+            let shape = ShapeOf(property)
+            where shape is not null
+            select new PropertyTerm(owner, property, shape);
+        return fields.Select(Term (member) => new MemberTerm(owner, member)).Concat(computed);
     }
 
     private Shape? ShapeOf(PropertyInfo property) => Shapes.Find(property.PropertyType, TypeUse.TupleNamesOn(property));

@@ -12,7 +12,8 @@ internal sealed class TestParser
 
     private TestParser(TermSource terms, string text)
     {
-        (this.terms, this.text) = (terms, text.Length <= LongestText ? new TextCursor(text) : throw new FormatException("it is too long"));
+        this.terms = terms;
+        this.text = text.Length <= LongestText ? new TextCursor(text) : throw new FormatException("it is too long");
         literals = new LiteralParser(this.text);
     }
 

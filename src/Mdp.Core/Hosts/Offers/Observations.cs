@@ -19,6 +19,7 @@ internal sealed class Observations
     private const int MostElements = 256;
     private const int MostStatesStepped = 256;
     private const int MostSteps = 4096;
+    private const int RepeatedReadings = 256;
 
     /// <summary>A prime that is greater than any number of states or kinds here, and so has no factor in common with their product.</summary>
     private const long PairStride = 2_654_435_761;
@@ -73,7 +74,7 @@ internal sealed class Observations
 
     /// <summary>The distinct elements of the collections that a term was seen to be.</summary>
     public static List<int[]> ElementsOf(CollectionShape shape, SeenValues range) => Distinct(range.Values
-        .Where(value => value[0] != 0).Select(value => shape.ElementsOf(value[0]))
+        .Where(value => value[0] != StoredShape.Null).Select(value => shape.ElementsOf(value[0]))
         .SelectMany(elements => Enumerable.Range(0, Math.Min(elements.Count, MostElements)).Select(index => elements[index].ToArray())));
 
     public SeenValues RangeOf(Term term)
@@ -91,6 +92,25 @@ internal sealed class Observations
         }
 
         return new(term.Shape is ScalarShape scalar ? [.. values.Set.OrderBy(value => scalar.NumberOf(value[0]))] : [.. values.Set], isTotal);
+    }
+
+    /// <summary>A state in which the host's code gives a term two values, if one is found.</summary>
+    public int[]? FindUnsteady(ComputedTerm term)
+    {
+        var rows = RowsFor(term).Take(RepeatedReadings).ToList();
+        var first = rows.ConvertAll(Read);
+        for (var reading = 0; reading < RepeatedReadings && rows.Count > 0; reading++)
+        {
+            var row = reading % rows.Count;
+            if (!first[row].AsSpan().SequenceEqual(Read(rows[row])))
+            {
+                return rows[row].State;
+            }
+        }
+
+        return null;
+
+        int[] Read(Row row) => term.TryRead(row.State, row.Kind, out var cells) ? [.. cells] : [];
     }
 
     /// <summary>A hash of a feature's values, which two that are always alike or always opposite share; null if it never varies.</summary>

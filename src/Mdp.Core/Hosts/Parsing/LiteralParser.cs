@@ -14,7 +14,7 @@ internal sealed class LiteralParser(TextCursor text)
         text.Take("new ");
         return shape switch
         {
-            StoredShape when text.Take("null") => [0],
+            StoredShape when text.Take("null") => [StoredShape.Null],
             TextShape strings => [strings.IdOf(Quoted('"'))],
             ScalarShape scalar => [scalar.CellOf(Number(scalar))],
             UnionShape { IsOptional: true } union => Stored(union, union.Cases[0], Read(union.Cases[0].Shape)),
@@ -55,7 +55,8 @@ internal sealed class LiteralParser(TextCursor text)
 
     private int[] Members(RecordShape record)
     {
-        var (cells, left) = (new int[record.Width], record.Members.ToList());
+        var cells = new int[record.Width];
+        var left = record.Members.ToList();
         if (left.Count == 0)
         {
             text.Take("()");

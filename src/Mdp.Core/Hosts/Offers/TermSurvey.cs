@@ -57,7 +57,9 @@ internal sealed class TermSurvey(TermSource source, Observations seen, IReadOnly
         Enqueue(starts);
         for (var walked = 0; walked < MostTerms && waiting.TryDequeue(out var term, out _); walked++)
         {
-            if (seen.RangeOf(term) is { Values.Count: > 0 } range)
+            // A property that is not a function of its object, such as one that reads a clock, cannot explain anything.
+            var isUnsteady = term is PropertyTerm property && seen.FindUnsteady(property) is not null;
+            if (!isUnsteady && seen.RangeOf(term) is { Values.Count: > 0 } range)
             {
                 Visit(new SeenTerm(term, range));
             }

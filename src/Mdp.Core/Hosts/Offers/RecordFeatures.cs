@@ -26,6 +26,7 @@ internal sealed class RecordFeatures(TermSource source, IReadOnlyList<Variable> 
     {
         var visible = new Vocabulary(variables, null).Visible.ToList();
         var seen = new Observations(states, kinds, stepsOf);
+        RequireFunctions(seen);
 
         // A variable has the number of a tuple's element, where a term has its name.
         var survey = new TermSurvey(source, seen, visible.Select(feature => TermCalled(feature.Name).Text).ToHashSet()).Run();
@@ -92,6 +93,17 @@ internal sealed class RecordFeatures(TermSource source, IReadOnlyList<Variable> 
         catch (FormatException)
         {
             return null;
+        }
+    }
+
+    private void RequireFunctions(Observations seen)
+    {
+        foreach (var named in source.Roots().OfType<NamedTerm>())
+        {
+            if (seen.FindUnsteady(named) is { } state)
+            {
+                throw HostCode.NotAFunction($"the feature '{named.Text}'", variables, state, "it gave another value");
+            }
         }
     }
 
