@@ -11,13 +11,14 @@ public delegate double StateValue(ReadOnlySpan<int> state);
 
 /// <summary>
 /// A strategy that the caller supplies. It plays uniformly among the choices that it calls good, and among all where it calls none good.
-/// Its delegates are called only from the thread that runs the analysis.
+/// Its delegates must be functions of the state, and are called only from the thread that runs the analysis.
 /// </summary>
 public sealed class Strategy
 {
     private readonly Func<StateSpace, IPolicy>? policyOn;
 
-    internal Strategy(ChoiceMarker mark) => policyOn = space => new SuppliedPolicy(space, mark);
+    internal Strategy(ChoiceMarker mark) =>
+        policyOn = space => new SuppliedPolicy(space, (state, good) => mark(space.ValuesOf(state), space.KindsIn(state), good));
 
     internal Strategy(Func<StateSpace, IPolicy> policyOn) => this.policyOn = policyOn;
 
@@ -48,13 +49,13 @@ public sealed class Strategy
     public static Strategy From(ChoiceFilter isGood)
     {
         ArgumentNullException.ThrowIfNull(isGood);
-        return new((state, kinds, good) =>
+        return new((StateSpace space) => new SuppliedPolicy(space, (state, good) =>
         {
-            for (var i = 0; i < kinds.Length; i++)
+            foreach (var (index, kind) in space.KindsIn(state).Index())
             {
-                good[i] = isGood(state, new EnabledChoice(i, kinds[i]));
+                good[index] = HostCode.Ask(space, state, "the strategy", values => isGood(values, new EnabledChoice(index, kind)));
             }
-        });
+        }));
     }
 
     /// <summary>

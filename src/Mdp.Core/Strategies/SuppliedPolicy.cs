@@ -3,8 +3,10 @@ namespace Mdp.Core;
 /// <summary>Given a state and its choices, marks the good ones.</summary>
 internal delegate void ChoiceMarker(int[] state, ChoiceKind[] kinds, bool[] good);
 
-/// <summary>A caller's strategy on a state space. It is asked once about each state.</summary>
-internal sealed class SuppliedPolicy(StateSpace space, ChoiceMarker mark) : IPolicy
+/// <summary>A caller's strategy on a state space. Its answer about each state is kept.</summary>
+/// <param name="space">The space.</param>
+/// <param name="mark">Given a state's number, marks its good choices.</param>
+internal sealed class SuppliedPolicy(StateSpace space, Action<int, bool[]> mark) : IPolicy
 {
     private readonly Dictionary<int, bool[]> answers = [];
 
@@ -16,7 +18,7 @@ internal sealed class SuppliedPolicy(StateSpace space, ChoiceMarker mark) : IPol
         if (!answers.TryGetValue(state, out var answer))
         {
             answers[state] = answer = new bool[space.Graph.ChoicesOf(state)];
-            mark(space.ValuesOf(state), space.KindsIn(state), answer);
+            mark(state, answer);
             SilentStates += answer.Contains(true) ? 0 : 1;
         }
 

@@ -3,9 +3,9 @@ using Mdp.Core;
 namespace Mdp.Solvers;
 
 /// <summary>
-/// Makes rewards of both signs non-negative by a potential (Ng, Harada and Russell, 1999). Let φ(s) be the most that any strategy expects
-/// to lose to negative rewards from s. Then r + φ(s) - Σ p φ(t) is never negative, and along a run that ends these sum to the rewards plus φ at
-/// the start. So every strategy's value rises by the same offset. The rewards are negated first if that makes the offset smaller.
+/// Makes rewards of both signs non-negative by a potential (Ng, Harada and Russell, 1999). Let φ(s) be twice the most that any strategy
+/// expects to lose to negative rewards from s. Then r + φ(s) - Σ p φ(t) is never negative, and along a run that ends these sum to the rewards
+/// plus φ at the start. So every strategy's value rises by the same offset. The rewards are negated first if that makes the offset smaller.
 /// </summary>
 /// <param name="space">An explored space.</param>
 /// <param name="reached">The states that runs reach. None is on the frontier.</param>
@@ -14,6 +14,9 @@ namespace Mdp.Solvers;
 internal sealed class RewardShaping(StateSpace space, int[] reached, double[] rewards, Budget budget)
 {
     private const double Coarse = 0.01;
+
+    /// <summary>Once would do, but could leave a value near 0 with nothing but rounding in it. Later stages measure losses against values.</summary>
+    private const double LossesInPotential = 2;
 
     /// <summary>An error up to this share of a shaped reward is counted as relative. That costs the same however long the runs are.</summary>
     private const double MaxRelativeError = 1e-10;
@@ -27,7 +30,7 @@ internal sealed class RewardShaping(StateSpace space, int[] reached, double[] re
         RequireEnd(isRunning);
         var isNegated = InRoots(GreatestLoss(sign: -1, Coarse)) < InRoots(GreatestLoss(sign: 1, Coarse));
         var sign = isNegated ? -1 : 1;
-        var potential = GreatestLoss(sign, Accuracy.Finest);
+        var potential = Array.ConvertAll(GreatestLoss(sign, Accuracy.Finest), loss => LossesInPotential * loss);
         if (budget.WasSpent || !reached.All(state => double.IsFinite(potential[state])))
         {
             return space.WithRewards(Array.ConvertAll(rewards, Math.Abs), RewardConversion.Unknown);

@@ -88,14 +88,12 @@ internal sealed class Walker(StateSpace space, Strategy strategy, bool?[] known,
         return null;
     }
 
-    private int FirstBranchOf(int choice) => choice == 0 ? 0 : choices.BranchEnd[choice - 1];
-
     /// <summary>Whether these choices all lead back to the state, so that the run stays there for ever.</summary>
     private bool Stays(ReadOnlySpan<int> among)
     {
         foreach (var choice in among)
         {
-            for (var branch = FirstBranchOf(choice); branch < choices.BranchEnd[choice]; branch++)
+            for (var branch = choices.FirstBranchOf(choice); branch < choices.BranchEnd[choice]; branch++)
             {
                 if (!choices.KeyOf(branch).SequenceEqual(key))
                 {
@@ -110,7 +108,7 @@ internal sealed class Walker(StateSpace space, Strategy strategy, bool?[] known,
     /// <summary>The branch of a choice for a uniform random number.</summary>
     private int Draw(int choice, double random)
     {
-        var branch = FirstBranchOf(choice);
+        var branch = choices.FirstBranchOf(choice);
         while (branch < choices.BranchEnd[choice] - 1 && random >= choices.Probability[branch])
         {
             random -= choices.Probability[branch++];

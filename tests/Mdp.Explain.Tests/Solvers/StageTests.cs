@@ -51,6 +51,15 @@ public class StageTests
     }
 
     [Test]
+    public void A_strategy_that_is_no_function_of_the_state_is_refused()
+    {
+        var model = PrismModel.Parse(Walk);
+        var random = new Random(1);
+        Assert.That(() => Solver.Evaluate(model, model.Property("Pmax=? [ F s=5000 ]"), Strategy.From((_, _) => random.Next(10) > 0)),
+            Refusal("the strategy is not a function of the state"));
+    }
+
+    [Test]
     public void Each_stage_obeys_cancellation()
     {
         var model = ModelFile.Load(LeasePath);
