@@ -13,7 +13,7 @@ internal static class Work
     /// <summary>For finding a tree that passes.</summary>
     public const long ToFind = 16_000_000_000;
 
-    /// <summary>For shrinking it. <see cref="Effort"/> stops sooner where more work has stopped paying.</summary>
+    /// <summary>For shrinking it.</summary>
     public const long ToShrink = 7_000_000_000;
 
     /// <summary>The same for a controller, and where estimates cost so much that fewer than about a thousand batches would fit.</summary>
