@@ -37,6 +37,17 @@ public class ProofTests
             Is.EqualTo([(1, 0.5, true), (5, 0.75, true), (7, 1.0, true)]));
     }
 
+    /// <summary>The wrong door earns 1 less than the right one. The dealing makes all rewards negative, or gives them both signs.</summary>
+    [Test]
+    public void Negative_rewards_get_the_same_proof([Values("F s>1", "C")] string path, [Values(-2, 2)] int ofDealing)
+    {
+        var rewards = $"rewards [deal] true : {ofDealing}; [left] x!=y : -1; [right] x=y : -1; endrewards";
+        var result = Ask($"{Doors}\n{rewards}", $"Rmax=? [ {path} ]").AsController().WithProof().Explain();
+        Assert.That((result.Tree.Size, result.FewestNodes, result.Passes), Is.EqualTo((7, 7, true)), result.ToString());
+        Assert.That(result.Curve.Where(point => point.IsProvedBest).Select(point => point.Achieved.Lower - ofDealing),
+            Is.EqualTo([-0.5, -0.25, 0]).Within(1e-5));
+    }
+
     [Test]
     public void Rich_tests_count_when_they_are_on() => Assert.That(Best.AsController().WithRichTests().Explain().FewestNodes, Is.EqualTo(3));
 

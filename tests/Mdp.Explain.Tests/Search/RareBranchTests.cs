@@ -21,6 +21,13 @@ public class RareBranchTests
             "Pmin=? [ G !done ]")] string property) =>
         AssertThreeNodes(Ask(rarity.Before("[fall] k=n & !done -> (k'=n+1);"), property));
 
+    [TestCase("[stay] k=n & !done -> true;", "Rmin=? [ F done ]")]
+    [TestCase("[stay] k=n & !done -> true;", "Rmin=? [ C ]")]
+    [TestCase("[fall] k=n & !done -> (k'=n+1);", "Rmax=? [ F done ]")]
+    [TestCase("[fall] k=n & !done -> (k'=n+1);", "Rmax=? [ C ]")]
+    public void So_it_is_with_negative_rewards(string command, string property) =>
+        AssertThreeNodes(Ask(new Rarity(4, "1e-300").Before(command, reward: -1), property));
+
     [Test]
     public void A_tree_avoids_a_rare_way_out_of_a_loop([Values("1e-30", "1e-300")] string chance,
         [Values("Rmax=? [ F done ]", "Rmax=? [ C ]", "P>=1 [ F done ]", "Pmin=? [ F done ]")] string property) => AssertThreeNodes(Ask($"""
@@ -94,7 +101,7 @@ public class RareBranchTests
     public sealed record Rarity(int Steps, string Chance)
     {
         /// <summary>A model in which a run that gets through may quit, or take other commands.</summary>
-        public string Before(string commands) => $"""
+        public string Before(string commands, int reward = 1) => $"""
             mdp const n = {Steps};
             module m
               k : [0..n+1]; done : bool;
@@ -102,7 +109,7 @@ public class RareBranchTests
               [quit] k=n & !done -> (done'=true);
               {commands}
             endmodule
-            rewards !done : 1; endrewards
+            rewards !done : {reward}; endrewards
             """;
 
         public override string ToString() => $"{Steps} x {Chance}";
