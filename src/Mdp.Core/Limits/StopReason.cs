@@ -26,4 +26,7 @@ public enum StopReason
 
     /// <summary>A tree seems to pass, but its chain is too large to solve, and no confidence was given for judging it by simulation.</summary>
     NeedsConfidence,
+
+    /// <summary>The work that a failing assertion may do was used up.</summary>
+    WorkLimit,
 }
