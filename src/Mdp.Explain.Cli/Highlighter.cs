@@ -12,9 +12,14 @@ internal static partial class Highlighter
         console.Profile.Width = 100_000;
         foreach (var (number, line) in text.Split('\n').Index())
         {
-            var (paragraph, at) = (new Paragraph(), 0);
-            var plain = number == 0 || (line is [not ' ', .., ':']) ? new Style(decoration: Decoration.Bold)
-                : line is [not ' ', ..] ? new Style(Color.Yellow) : Style.Plain;
+            var paragraph = new Paragraph();
+            var at = 0;
+            var plain = line switch
+            {
+                _ when number == 0 || line is [not ' ', .., ':'] => new Style(decoration: Decoration.Bold),
+                [not ' ', ..] => new Style(Color.Yellow),
+                _ => Style.Plain,
+            };
             foreach (Match match in Parts().Matches(line))
             {
                 paragraph.Append(line[at..match.Index], plain).Append(match.Value, StyleOf(match));
@@ -26,12 +31,16 @@ internal static partial class Highlighter
         }
     }
 
-    private static Style StyleOf(Match match) => match.Groups["good"].Success ? new Style(Color.Green, decoration: Decoration.Bold)
-        : match.Groups["bad"].Success ? new Style(Color.Red, decoration: Decoration.Bold)
-        : match.Groups["code"].Success ? new Style(Color.Teal) : new Style(decoration: Decoration.Dim);
+    private static Style StyleOf(Match match) => match.Groups switch
+    {
+        var groups when groups["good"].Success => new Style(Color.Green, decoration: Decoration.Bold),
+        var groups when groups["bad"].Success => new Style(Color.Red, decoration: Decoration.Bold),
+        var groups when groups["code"].Success => new Style(Color.Teal),
+        _ => new Style(decoration: Decoration.Dim),
+    };
 
     [GeneratedRegex(
-        @"(?<good>(?<=─ (yes|no): )good(?=  \(|$)|(?<=\] )holds(?=:))"
-        + @"|(?<bad>(?<=─ (yes|no): )bad(?=  \(|$)|is broken(?=:))|(?<code>`[^`]*`)|^[ │]*[├└]─ (yes|no):|  \((in |p=)[^()]*\)$")]
+        @"(?<good>(?<=─ (yes|no): )good(?=  \(|$)|(?<=\] )holds(?=:| under))"
+        + @"|(?<bad>(?<=─ (yes|no): )bad(?=  \(|$)|is broken(?=:| under))|(?<code>`[^`]*`)|^[ │]*[├└]─ (yes|no):|  \((in |p=)[^()]*\)$")]
     private static partial Regex Parts();
 }

@@ -29,7 +29,8 @@ internal sealed class Tool(Terminal terminal)
 
     public int Run(string[] args, CancellationToken cancellation)
     {
-        var (help, version) = (new HelpOption(), new VersionOption());
+        var help = new HelpOption();
+        var version = new VersionOption();
         options.Root.Options.Add(help);
         options.Root.Options.Add(version);
         var parsed = options.Root.Parse(args.Length == 0 ? ["--help"] : args, new ParserConfiguration { ResponseFileTokenReplacer = null });
@@ -64,7 +65,8 @@ internal sealed class Tool(Terminal terminal)
 
     private int Execute(ParseResult parsed, CancellationToken cancellation)
     {
-        var (command, json) = (parsed.CommandResult.Command, parsed.GetValue(options.Json));
+        var command = parsed.CommandResult.Command;
+        var json = parsed.GetValue(options.Json);
 
         var outputs = command == options.Explain ? parsed.GetValue(options.Outputs) ?? [] : [];
         Array.ForEach(outputs, path => Report.CheckPath(path, options.InputPaths(parsed)));

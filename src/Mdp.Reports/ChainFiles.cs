@@ -18,7 +18,8 @@ internal sealed partial class ChainFiles
 
     public ChainFiles(Explanation explanation)
     {
-        (space, graph) = (explanation.Chain.Space, explanation.Chain.Graph);
+        space = explanation.Chain.Space;
+        graph = explanation.Chain.Graph;
         values = [.. explanation.Chain.Origin.Take(graph.StateCount).Select(ValuesOf)];
         foreach (var (place, variable) in space.Layout.Variables.Index().Where(variable => !variable.Item.IsNumber))
         {
@@ -101,22 +102,33 @@ internal sealed partial class ChainFiles
         writer.WriteLine("# Labels\n0=\"init\" 1=\"deadlock\" 2=\"target\" 3=\"unexplored\"");
         foreach (var state in order)
         {
-            if ((state == 0 ? " 0" : "") + (graph.Status[state] == target ? " 2"
-                : graph.Status[state] == StateStatus.Unexplored ? " 3" : "") is [_, ..] labels)
+            var status = graph.Status[state];
+            var labels = (state == 0 ? " 0" : "") + (status == target ? " 2" : "") + (status == StateStatus.Unexplored ? " 3" : "");
+            if (labels.Length > 0)
             {
                 writer.WriteLine($"{numberOf[state]}:{labels}");
             }
         }
     }
 
+    /// <summary>The rewards are the solver's, which are never negative. This says how to get the model's value back.</summary>
+    private static string NoteOnSigns(Goal goal)
+    {
+        var offset = Numbers.Exact(goal.Offset);
+        return (goal.IsNegated, goal.Offset > 0) switch
+        {
+            (false, false) => "",
+            (false, true) => $"# Each reward is raised so that none is negative. Subtract {offset} from the value.\n",
+            (true, false) => "# Each reward is negated so that none is negative. Negate the value.\n",
+            (true, true) => $"# Each reward is negated and raised so that none is negative. Subtract the value from {offset}.\n",
+        };
+    }
+
     /// <summary>A state's reward is all that the tree expects to earn in its next step, action rewards included.</summary>
     private void WriteRewards(TextWriter writer)
     {
         var earning = Array.FindAll(order, state => graph.End[state] > graph.First[state] && graph.Reward[graph.First[state]] > 0);
-        var note = space.Goal.Offset > 0
-            ? $"# Each reward is raised so that none is negative. Subtract {Numbers.Exact(space.Goal.Offset)} from the value.\n"
-            : "";
-        writer.WriteLine($"# Reward structure\n# State rewards\n{note}{order.Length} {earning.Length}");
+        writer.WriteLine($"# Reward structure\n# State rewards\n{NoteOnSigns(space.Goal)}{order.Length} {earning.Length}");
         Array.ForEach(earning, state => writer.WriteLine($"{numberOf[state]} {Numbers.Exact(graph.Reward[graph.First[state]])}"));
     }
 }

@@ -18,7 +18,8 @@ internal sealed class ActionMap
 
     private ActionMap(StateSpace space, List<int> states, Axis first, Axis second)
     {
-        (this.space, layout) = (space, new MapLayout(space, states, first, second));
+        this.space = space;
+        layout = new MapLayout(space, states, first, second);
         names = [.. states.SelectMany(space.KindsIn).Select(kind => kind.ToString()).Distinct()];
         states.ForEach(state => stateAt[(layout.Columns.ValueIn(space, state), layout.Rows.ValueIn(space, state))] = state);
     }
@@ -50,7 +51,9 @@ internal sealed class ActionMap
 
     public string Render(DecisionTree tree)
     {
-        var (policy, used, buffer) = (tree.ToStrategy().PolicyOn(space), new SortedSet<int>(), Array.Empty<int>());
+        var policy = tree.ToStrategy().PolicyOn(space);
+        var used = new SortedSet<int>();
+        var buffer = Array.Empty<int>();
         var (columns, rows) = (layout.Columns, layout.Rows);
         var head = string.Concat(columns.Values.Select(value => $"<th scope=\"col\">{Escape(columns.Variable.Format(value))}</th>"));
         var body = string.Concat(rows.Values.Select(row => $"<tr><th scope=\"row\">{Escape(rows.Variable.Format(row))}</th>{Cells(row)}</tr>"));
@@ -81,7 +84,8 @@ internal sealed class ActionMap
 
             var played = Play.In(space.Graph, state, policy, ref buffer).ToArray().Select(choice =>
                 space.Kinds[space.KindOf(choice)].ToString()).Distinct().ToList();
-            var (name, title) = (names.IndexOf(played[0]), Escape(string.Join(", ", played)));
+            var name = names.IndexOf(played[0]);
+            var title = Escape(string.Join(", ", played));
             used.UnionWith(played.Count == 1 ? [name] : []);
             return played.Count == 1
                 ? $"<td class=\"{start}\" style=\"{Hue(name)}\" title=\"{title}\">{Symbol(name)}</td>"
@@ -96,7 +100,8 @@ internal sealed class ActionMap
     /// <summary>Whether all of a state's choices do the same.</summary>
     private bool IsSettled(int state)
     {
-        var (graph, first) = (space.Graph, space.Graph.First[state]);
+        var graph = space.Graph;
+        var first = space.Graph.First[state];
         return Enumerable.Range(first, graph.ChoicesOf(state)).All(choice => graph.RewardOf(choice) == graph.RewardOf(first)
             && graph.TargetsOf(choice).SequenceEqual(graph.TargetsOf(first)) && Chances(choice).SequenceEqual(Chances(first)));
 

@@ -15,7 +15,8 @@ internal static class CurveChart
 
     public static string Render(Explanation result)
     {
-        var (curve, allowed) = (result.Curve, result.Words.AllowedError);
+        var curve = result.Curve;
+        var allowed = result.Words.AllowedError;
         var errors = curve.Select(point => point.Error).Append(allowed ?? 0)
             .Where(error => error > 0 && double.IsFinite(error)).DefaultIfEmpty(1).ToList();
         var high = (int)Math.Ceiling(Math.Log10(errors.Max()));

@@ -28,7 +28,8 @@ internal sealed class MapLayout
                     select new Turn(swaps, across, down);
         var best = turns.MaxBy(turn => moves.Sum(move => Vector2.Dot(turn.Of(move.Value), DirectionOf(move.Key))))!;
         var (columns, rows) = best.Swaps ? (second, first) : (first, second);
-        (Columns, Rows) = (best.Across > 0 ? columns : columns.Reversed(), best.Down > 0 ? rows : rows.Reversed());
+        Columns = best.Across > 0 ? columns : columns.Reversed();
+        Rows = best.Down > 0 ? rows : rows.Reversed();
         moves = moves.ToDictionary(move => move.Key, move => best.Of(move.Value));
     }
 

@@ -20,8 +20,8 @@ internal sealed class PreventionSection(Explanation result)
 
     private string Item(Prevention prevention, int index)
     {
-        var (sentence, change) =
-            (Code(result.Words.OfPrevention(prevention)), string.Concat(Guards(prevention).Select(guard => Change(guard, prevention))));
+        var sentence = Code(result.Words.OfPrevention(prevention));
+        var change = string.Concat(Guards(prevention).Select(guard => Change(guard, prevention)));
         return change.Length == 0
             ? $"<li>{sentence}</li>"
             : $"<li><details{(index == 0 ? " open" : "")}><summary>{sentence}</summary>{change}</details></li>";

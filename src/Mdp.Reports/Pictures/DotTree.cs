@@ -20,7 +20,8 @@ internal static class DotTree
         {
             if (node.IsLeaf)
             {
-                var (verdict, colour) = (Markup.Wrap(result.Words.Wording.DescribeLeaf(node), 44), ColourOf(node));
+                var verdict = Markup.Wrap(result.Words.Wording.DescribeLeaf(node), 44);
+                var colour = ColourOf(node);
                 lines.Add($"  n{number} [label={Quote([.. verdict, .. result.Words.OfLeaf(number).Split("; ")])}, fillcolor=\"{colour}\"];");
                 continue;
             }

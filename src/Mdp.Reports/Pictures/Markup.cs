@@ -39,12 +39,18 @@ internal static class Markup
         var lines = new List<string>();
         for (var rest = text; rest.Length > 0;)
         {
-            var end = rest.Length <= width ? rest.Length : rest.LastIndexOf(' ', width) is var space && space > width / 2 ? space
-                : width - (char.IsLowSurrogate(rest[width]) ? 1 : 0);
+            var end = rest.Length <= width ? rest.Length : BreakIn(rest, width);
             lines.Add(rest[..end]);
             rest = rest[end..].TrimStart();
         }
 
         return lines;
+    }
+
+    private static int BreakIn(string text, int width)
+    {
+        var space = text.LastIndexOf(' ', width);
+        var lastWhole = char.IsLowSurrogate(text[width]) ? width - 1 : width;
+        return space > width / 2 ? space : lastWhole;
     }
 }
