@@ -38,6 +38,11 @@ internal sealed class ToolOptions
         Text("--confidence", "NUMBER", "Judge a tree by simulation, with this confidence, where its chain is too large to solve");
     private readonly Option<string> className = Text("--class", "NAME", "Write .cs as this class, such as Shop.RetryTree, with named parameters");
     private readonly Option<bool> noPreventions = new("--no-preventions") { Description = "Do not look for ways to prevent a broken bound" };
+    private readonly Option<string[]> environment = new("--environment")
+    {
+        HelpName = "crash,lose",
+        Description = "The labels or modules whose choices the system does not control",
+    };
     private readonly Option<string> seed = Text("--seed", "NUMBER", "The same seed gives the same tree on any number of cores [default: 1]");
     private readonly Option<string> timeLimit = Text("--time-limit", "SECONDS", "Stop after this long, with the best result so far");
     private readonly Option<string> maxStates = Text("--max-states", "COUNT", "Store at most this many states [default: what fits in memory]");
@@ -52,7 +57,7 @@ internal sealed class ToolOptions
         Array.ForEach(["-const", "--constants"], constants.Aliases.Add);
         Explain = With(new("explain", "Find a small decision tree, and certify what it achieves"),
             error, absoluteError, normalisedError, maxNodes, controller, richTests, prove,
-            strategy, learner, confidence, noPreventions, Outputs, className);
+            strategy, learner, confidence, environment, noPreventions, Outputs, className);
         Check = With(new("check", "Bound the optimum, or decide the property's bound"));
         Evaluate = With(new("evaluate", "Bound what a given tree achieves"), Tree, confidence);
         Root = new Command(
@@ -142,13 +147,13 @@ internal sealed class ToolOptions
         parsed.GetRequiredValue(model), PropertiesPath(parsed), (parsed.GetValue(constants) ?? []).SelectMany(Constant.ParseList));
 
     /// <summary>Everything but the property.</summary>
-
     public Explainer ExplainerFrom(ParseResult parsed, ModelFile file)
     {
         var explainer = Explainer.For(file)
             .WithEngine(Given(engine) switch { "vi" => Engine.ValueIteration, "brtdp" => Engine.Brtdp, _ => Engine.Automatic })
             .WithLearner(Given(learner) == "c45" ? Learner.C45 : Learner.Search)
             .WithPreventions(parsed.GetResult(noPreventions) is null || !parsed.GetValue(noPreventions))
+            .WithEnvironment(Names(environment))
             .WithRichTests(IsSet(richTests))
             .WithProof(IsSet(prove))
             .AsController(IsSet(controller));
@@ -172,6 +177,9 @@ internal sealed class ToolOptions
         return Given(strategy) is { } path ? explainer.WithStrategy(file.LoadStrategy(path)) : explainer;
 
         bool IsSet(Option<bool> option) => parsed.GetResult(option) is not null && parsed.GetValue(option);
+
+        IEnumerable<string> Names(Option<string[]> option) => (parsed.GetResult(option) is null ? [] : parsed.GetValue(option) ?? [])
+            .SelectMany(list => list.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries));
 
         string? Given(Option<string> option) => parsed.GetResult(option)?.GetValueOrDefault<string>();
 

@@ -60,7 +60,7 @@ public sealed class Explainer
     /// <summary>Picks the learner; <see cref="Learner.Search"/> by default.</summary>
     public Explainer WithLearner(Learner learner) =>
         With(Enum.IsDefined(learner), nameof(learner), "one of the named values",
-            () => settings.Search with { OnlyImitates = learner == Learner.C45 });
+            () => settings.Search with { Learner = learner == Learner.C45 ? TreeLearner.C45 : TreeLearner.Search });
 
     /// <summary>Asks for the best tree of at most this many nodes, whatever its error.</summary>
     public Explainer WithMaxNodes(int nodes) => With(nodes >= 1, nameof(nodes), "at least 1", () => settings.Search with { MaxNodes = nodes });
@@ -80,6 +80,14 @@ public sealed class Explainer
     /// <summary>Explains or checks this strategy. Its value takes the place of the optimum.</summary>
     public Explainer WithStrategy(Strategy strategy) =>
         new(settings with { Strategy = strategy ?? throw new ArgumentNullException(nameof(strategy)) });
+
+    /// <summary>
+    /// Names the choices that the system does not control, such as crashes and lost messages, by their labels or their modules.
+    /// The shortest run takes as few of them as it can, and no prevention forbids one.
+    /// </summary>
+    /// <exception cref="InputException">The model is from a file, and has no label or module of one of the names.</exception>
+    public Explainer WithEnvironment(params IEnumerable<string> names) =>
+        new(settings with { Roles = settings.Roles.WithEnvironment([.. names ?? throw new ArgumentNullException(nameof(names))], settings.Model) });
 
     /// <summary>Whether to look for ways to prevent a broken bound; true by default. There are none for a given strategy.</summary>
     public Explainer WithPreventions(bool enabled = true) => new(settings with { Preventions = enabled });
@@ -112,18 +120,18 @@ public sealed class Explainer
         new(settings with { Progress = progress ?? throw new ArgumentNullException(nameof(progress)) });
 
     /// <summary>Bounds the optimum, or the given strategy's value, and decides the property's bound if it has one.</summary>
-    public CheckResult Check(CancellationToken cancellation = default) => Run(() => Start(cancellation).Check());
+    public CheckResult Check(CancellationToken cancellation = default) => Run(() => Checking.Check(Start(cancellation)));
 
     /// <summary>
     /// Checks every property of a <see cref="ModelFile"/>, on one state space where it can. One that is refused does not stop the others.
     /// </summary>
-    public CheckResults CheckAll(CancellationToken cancellation = default) => Run(() => Pipeline.CheckAll(
+    public CheckResults CheckAll(CancellationToken cancellation = default) => Run(() => Checking.CheckAll(
         settings,
         settings.Model as ModelFile ?? throw new InvalidOperationException("Only a model read from a file has properties of its own."),
         cancellation));
 
     /// <summary>Finds a small tree, and certifies what it achieves.</summary>
-    public Explanation Explain(CancellationToken cancellation = default) => Run(() => Start(cancellation).Explain());
+    public Explanation Explain(CancellationToken cancellation = default) => Run(() => new Pipeline(Start(cancellation)).Explain());
 
     /// <summary>Runs <see cref="Explain"/> on a thread of its own. Cancelling completes the task with the best result so far.</summary>
     public Task<Explanation> ExplainAsync(CancellationToken cancellation = default) =>
@@ -131,36 +139,33 @@ public sealed class Explainer
 
     /// <summary>Bounds what a tree achieves. Only the states that the tree is likely to reach are explored.</summary>
     public Evaluation Evaluate(DecisionTree tree, CancellationToken cancellation = default) =>
-        Run(() => Start(cancellation).Evaluate(tree ?? throw new ArgumentNullException(nameof(tree))));
+        Run(() => Checking.Evaluate(Start(cancellation), tree ?? throw new ArgumentNullException(nameof(tree))));
 
     /// <summary>Estimates how much each state matters to the given strategy, or else to the optimal liberal one.</summary>
-    public StateImportance EstimateImportance(CancellationToken cancellation = default) => Run(() => Start(cancellation).Importance());
+    public StateImportance EstimateImportance(CancellationToken cancellation = default) =>
+        Run(() => new Pipeline(Start(cancellation)).Importance());
 
     /// <summary>
     /// For a unit test under any framework: returns only if the property's bound is proven to hold, for the given strategy or else for all.
     /// </summary>
-    /// <exception cref="BoundAssertionException">The bound is broken, or could not be decided. The message is the explanation.</exception>
+    /// <exception cref="BoundAssertionException">
+    /// The bound is broken, or could not be decided. The message is the explanation, made with bounded work; <see cref="Explain"/> goes further.
+    /// </exception>
     public void AssertHolds(CancellationToken cancellation = default)
     {
-        var pipeline = Start(cancellation);
-        if (!pipeline.Objective.IsClaim)
+        if (Run(() => Assertion.FailureOf(Start(cancellation))) is { } failure)
         {
-            throw new InvalidOperationException(
-                $"The property {pipeline.Objective} has no bound to assert. Give it one, as in P<=0.01 or AtMost(0.01).");
+            throw failure;
         }
+    }
 
-        var check = Run(pipeline.Check);
-        if (check.Holds is null || (check.Holds == false && !check.CanBeExplained))
-        {
-            throw new BoundAssertionException(check.ToString(), null);
-        }
-
-        if (check.Holds == false)
-        {
-            // A stop may leave the explanation knowing less than the check did.
-            var explanation = Run(pipeline.Explain);
-            throw new BoundAssertionException(explanation.Holds == false ? explanation.ToString() : check.ToString(), explanation);
-        }
+    /// <exception cref="ArgumentException">The model is not this explainer's.</exception>
+    internal Explainer WithRoles(IStandIn model, Func<ChoiceRoles, ChoiceRoles> change)
+    {
+        ArgumentNullException.ThrowIfNull(model);
+        return model.CanStandInFor(settings.Model, readsChoices: true)
+            ? new(settings with { Roles = change(settings.Roles) })
+            : throw new ArgumentException("The explainer is of another model.", nameof(model));
     }
 
     /// <summary>
@@ -192,5 +197,5 @@ public sealed class Explainer
 
     private Explainer With(SearchOptions changed) => new(settings with { Search = changed });
 
-    private Pipeline Start(CancellationToken cancellation) => new(settings, cancellation);
+    private Analysis Start(CancellationToken cancellation) => new(settings, cancellation);
 }

@@ -54,7 +54,11 @@ public enum Stage
 /// <summary>How far an analysis has come.</summary>
 public sealed record ExplanationProgress
 {
-    internal ExplanationProgress(Stage stage, int states) => (Stage, States) = (stage, states);
+    internal ExplanationProgress(Stage stage, int states)
+    {
+        Stage = stage;
+        States = states;
+    }
 
     /// <summary>What it is doing.</summary>
     public Stage Stage { get; internal init; }

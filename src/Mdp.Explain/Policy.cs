@@ -21,9 +21,12 @@ public sealed class Policy
     public Policy(IModel model, DecisionTree tree, Objective? objective = null)
     {
         objective?.RequireFit(model);
-        (this.model, this.objective, layout) = (model, objective, new StateLayout(StateSpace.VariablesOf(model, objective)));
+        this.model = model;
+        this.objective = objective;
+        layout = new StateLayout(StateSpace.VariablesOf(model, objective));
         this.tree = tree.ToStrategy().Tree!(new Vocabulary(layout.Variables, model));
-        (writer, expansions) = (new ChoiceWriter(model, layout), new Expansions(layout.Words));
+        writer = new ChoiceWriter(model, layout);
+        expansions = new Expansions(layout.Words);
     }
 
     /// <summary>The choices that the tree plays, each with the same probability: the good ones, or all where it calls none good.</summary>

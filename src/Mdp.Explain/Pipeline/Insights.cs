@@ -18,48 +18,103 @@ internal sealed class Insights(Settings settings, TreeProblem problem, SearchRes
 
     private static ImportanceOptions ForShares => new() { Kind = ImportanceKind.VisitsGivenSuccess, Runs = 2000 };
 
+    private bool IsOfAssertion => context.Budget.MaxWork is not null;
+
+    private bool WantsPreventions => settings is { Preventions: true, Strategy: null, Answer: null, Objective.IsWitness: false };
+
     /// <summary>Only the chosen tree's bounds may come from simulation, since the result speaks of no other's.</summary>
     private Interval RandomValue => best == problem.RandomPlay ? best.Chain.Value : problem.RandomPlay.Chain.ProvedValue;
 
     /// <param name="toGiven">The importance of states to the given strategy, if there is one.</param>
-    public Explanation Assemble(StateImportance? toGiven)
+    /// <param name="diagnosis">What is known of the fault.</param>
+    public Explanation Assemble(StateImportance? toGiven, Diagnosis diagnosis)
     {
+        var wasTreeCutShort = context.Budget.WasWorkLimited;
+
+        // After a stop, the diagnosis may know more than the solution for trees does.
+        var holds = problem.Holds ?? diagnosis.Holds;
+        var optimum = problem.Holds is null && diagnosis.Holds is not null ? problem.Reference.Meet(diagnosis.Value) : problem.Reference;
+
         // Only the first of these two may call the host's model.
-        IReadOnlyList<RunStep>? run = null;
+        var runEnd = RunEndFor(holds);
+        ShownRun? run = null;
         IReadOnlyList<WeightedState> visits = [];
-        context.Budget.Both(() => run = Run(), () => visits = ImportanceSampler.Estimate(best.Chain, ForShares, context.Quiet).Entries);
+        context.Budget.Both(
+            () => run = space.Goal.Payoff.HasTarget ? ShownRun.Likeliest(space, policy, runEnd, settings.Roles, context.Budget) : null,
+            () => visits = ImportanceSampler.Estimate(best.Chain, ForShares, context.Quiet).Entries);
+
         survey.KnowRandomPlay(RandomValue);
         var curve = Curve();
-        return Assemble(toGiven, run, Leaves(Shares(visits)), curve);
-    }
-
-    private Explanation Assemble(StateImportance? toGiven, IReadOnlyList<RunStep>? run, List<LeafInsight> leaves, List<CurvePoint> curve) =>
-        new(settings, best, found.Optimum.Space.ModelStates)
+        var leaves = Leaves(Shares(visits));
+        var stop = settings.Answer is { Stop: not StopReason.Done } answer ? answer.Stop : Stop(toGiven?.Chain.Space);
+        var prevention = Preventions();
+        return new Explanation(settings, best, diagnosis)
         {
             // Where states nearly tie, the one that is explained need not be the one that attains a filter's value.
-            Optimum = settings.Answer is { Filter.IsBoolean: false } among ? problem.Reference.Join(among.Value) : problem.Reference,
-            Holds = settings.Answer is { Holds: null } ? null : problem.Holds,
+            Optimum = settings.Answer is { Filter.IsBoolean: false } among ? optimum.Join(among.Value) : optimum,
+            Holds = settings.Answer is { Holds: null } ? null : holds,
+            States = Math.Max(found.Optimum.Space.ModelStates, diagnosis.States),
+            Stop = stop,
             AllowedError = problem.AllowedError,
             Random = RandomValue,
-            UnprovedSize = found.Unproved is { } unproved && unproved.Tree.Size < best.Tree.Size ? unproved.Tree.Size : null,
             RandomPlayHolds = problem.RandomPlay.Chain.Holds,
-            Stop = settings.Answer is { Stop: not StopReason.Done and var stop } ? stop : Stop(toGiven?.Chain.Space),
+            UnprovedSize = found.Unproved is { } unproved && unproved.Tree.Size < best.Tree.Size ? unproved.Tree.Size : null,
             Strategy = toGiven is null ? null : Compare(toGiven),
-            Run = run,
+            Likeliest = run,
+            RunEnd = runEnd,
             Leaves = leaves,
             Curve = curve,
             OtherForm = found.OtherForm?.Tree,
-            Prevention = settings is { Preventions: true, Strategy: null, Answer: null, Objective.IsWitness: false } && found.Optimum.Holds == false
-                ? PreventionSearch.Find(found.Optimum, settings.Search, context)
-                : null,
+            Prevention = prevention,
+            IsOfAssertion = IsOfAssertion,
+            CutShort = [.. PartsCutShort(diagnosis, wasTreeCutShort, prevention)],
         };
+    }
 
-    private IReadOnlyList<RunStep>? Run() => space.Goal.Payoff.HasTarget ? LikeliestRun.Find(space, policy, context.Budget) : null;
+    /// <summary>A run to the target would mislead where the news is that the target is missed.</summary>
+    private RunEnd RunEndFor(bool? holds)
+    {
+        var objective = settings.Objective!;
+        var isOfOneStrategy = holds == objective.IsWitness || objective.Goal.IsReward;
+        return (isOfOneStrategy ? RunEnd.Favoured(objective, best.Chain.Value) : null) ?? RunEnd.AtTarget(objective.Goal.Payoff);
+    }
+
+    private PreventionResult? Preventions() => WantsPreventions && found.Optimum.Holds == false
+        ? PreventionSearch.Find(found.Optimum, settings.Search, context)
+        : null;
+
+    private IEnumerable<ExplanationPart> PartsCutShort(Diagnosis diagnosis, bool wasTreeCutShort, PreventionResult? prevention)
+    {
+        if (diagnosis.IsRunCutShort)
+        {
+            yield return ExplanationPart.Shortest;
+        }
+
+        if (diagnosis.Needs is { Open.Count: > 0 })
+        {
+            yield return ExplanationPart.Needs;
+        }
+
+        if (wasTreeCutShort)
+        {
+            yield return ExplanationPart.Tree;
+        }
+
+        if (IsOfAssertion && WantsPreventions && prevention is not { IsFinished: true })
+        {
+            yield return ExplanationPart.Preventions;
+        }
+    }
 
     private StopReason Stop(StateSpace? ofGiven)
     {
         var isAnswered = space.Objective.Bound is null ? space.Goal.WidthOf(problem.Reference) <= settings.Precision : problem.Holds is not null;
         var succeeded = isAnswered && (best.Passes || settings.Search.MaxNodes is not null) && !context.Budget.WasSpent;
+        if (!succeeded && !context.Budget.WasSpent && context.Budget.WasWorkLimited)
+        {
+            return StopReason.WorkLimit;
+        }
+
         var limited = ofGiven is { Limit: not StopReason.Done } ? ofGiven : found.Optimum.Space;
         return isAnswered && !succeeded && best.NeedsConfidence && !context.Budget.WasSpent
             ? StopReason.NeedsConfidence
@@ -77,7 +132,8 @@ internal sealed class Insights(Settings settings, TreeProblem problem, SearchRes
     {
         // Coarse steps of size come first, so that a survey that runs out of work leaves the curve thin and not short.
         var spread = found.Smaller.Index().OrderByDescending(tree => int.TrailingZeroCount(tree.Index + 1)).Select(tree => tree.Item).ToList();
-        var (curve, goal) = (new List<CurvePoint>(), space.Goal);
+        var curve = new List<CurvePoint>();
+        var goal = space.Goal.Asked;
         if (best.Tree is not { IsLeaf: true, Takes: null })
         {
             curve.Add(new CurvePoint(problem.RandomPlay.Tree, RandomValue, problem.ErrorOf(RandomValue)));
@@ -86,7 +142,7 @@ internal sealed class Insights(Settings settings, TreeProblem problem, SearchRes
         foreach (var (tree, value) in spread.Zip(survey.Of(spread, tree => tree, CurvePrecision)).OrderBy(point => point.First.Size))
         {
             var error = problem.ErrorOf(value);
-            if (error < curve[^1].Error || (error == curve[^1].Error && goal.IsBetter(goal.Sure(value), goal.Sure(curve[^1].Achieved))))
+            if (error < curve[^1].Error || (error == curve[^1].Error && goal.IsBetter(goal.Pessimistic(value), goal.Pessimistic(curve[^1].Achieved))))
             {
                 curve.Add(new CurvePoint(tree, value, error));
             }
@@ -113,7 +169,8 @@ internal sealed class Insights(Settings settings, TreeProblem problem, SearchRes
     /// <summary>For each node, the part of all decisions in which it is a leaf that judges a choice.</summary>
     private double[] Shares(IReadOnlyList<WeightedState> met)
     {
-        var (weights, total) = (new double[best.Tree.Size], 0.0);
+        var weights = new double[best.Tree.Size];
+        var total = 0.0;
         foreach (var (state, visits) in met)
         {
             var (first, choices) = (space.Graph.First[state], space.Graph.ChoicesOf(state));

@@ -17,8 +17,11 @@ internal sealed partial class ProgressTracker : IProgress<CertifiedTree>
 
     public ProgressTracker(Settings settings, StageContext context)
     {
-        (logger, listener, budget) = (settings.Logger, settings.Progress, context.Budget);
-        (budget.Observer, budget.OnSearching) = (Observe, () => Begin(Stage.Searching));
+        logger = settings.Logger;
+        listener = settings.Progress;
+        budget = context.Budget;
+        budget.Observer = Observe;
+        budget.OnSearching = () => Begin(Stage.Searching);
     }
 
     public void Begin(Stage stage)
@@ -54,7 +57,8 @@ internal sealed partial class ProgressTracker : IProgress<CertifiedTree>
 
     private void Report(ExplanationProgress now)
     {
-        (progress, reported) = (now, budget.Elapsed);
+        progress = now;
+        reported = budget.Elapsed;
         listener?.Report(now);
     }
 

@@ -29,7 +29,8 @@ internal sealed class Proving(Settings settings, TreeProblem problem, ProgressTr
         }
 
         var late = SizeProof.BestOfEachSize(problem, proof.Result, options, context);
-        (explanation.Proof, explanation.Curve) = (proof, Marked(explanation.Curve, late.Count < early.Count ? early : late));
+        explanation.Proof = proof;
+        explanation.Curve = Marked(explanation.Curve, late.Count < early.Count ? early : late);
         return explanation;
     }
 
@@ -38,12 +39,14 @@ internal sealed class Proving(Settings settings, TreeProblem problem, ProgressTr
     /// <summary>The curve with the proved trees in place of its first points. It still ends with the tree of the verdict.</summary>
     private List<CurvePoint> Marked(IReadOnlyList<CurvePoint> curve, IReadOnlyList<CertifiedTree> bestOfSize)
     {
-        var (last, provedNodes, goal) = (curve[^1], (2 * bestOfSize.Count) - 1, problem.RandomPlay.Chain.Space.Goal);
+        var last = curve[^1];
+        var provedNodes = (2 * bestOfSize.Count) - 1;
+        var goal = problem.RandomPlay.Chain.Space.Goal.Asked;
         var marked = bestOfSize.DistinctBy(best => best.Tree.Size).Where(best => best.Tree.Size < last.Tree.Size).OrderBy(best => best.Tree.Size)
             .Select(best => new CurvePoint(best.Tree, best.Chain.Value, best.Error) { IsProvedBest = true }).ToList();
         foreach (var point in curve.SkipLast(1).Where(point => point.Tree.Size > provedNodes))
         {
-            if (marked.Count == 0 || goal.IsBetter(goal.Sure(point.Achieved), goal.Sure(marked[^1].Achieved)))
+            if (marked.Count == 0 || goal.IsBetter(goal.Pessimistic(point.Achieved), goal.Pessimistic(marked[^1].Achieved)))
             {
                 marked.Add(point);
             }

@@ -23,6 +23,8 @@ internal sealed record Settings(IModel Model)
 
     public Strategy? Strategy { get; init; }
 
+    public ChoiceRoles Roles { get; init; } = new();
+
     public bool Preventions { get; init; } = true;
 
     public bool Proves { get; init; }
@@ -31,7 +33,7 @@ internal sealed record Settings(IModel Model)
 
     public TimeSpan? TimeLimit { get; init; }
 
-    public int MaxStates { get; init; } = int.MaxValue;
+    public int? MaxStates { get; init; }
 
     public int Parallelism { get; init; } = Environment.ProcessorCount;
 

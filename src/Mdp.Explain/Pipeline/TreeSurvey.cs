@@ -34,12 +34,14 @@ internal sealed class TreeSurvey(Solution optimum, StageContext context)
     public Interval[] Of<T>(IReadOnlyList<T> items, Func<T, DecisionTree> treeOf, double precision)
     {
         var goal = optimum.Space.Goal;
+        var mostWork = Math.Min(MostWork, context.Budget.MaxWork / 2 ?? MostWork);
         var options =
-            new SolverOptions { Precision = precision, DecidesBound = false, MaxNewStates = 0, MaxWork = IsBrief ? 1 : 2 * MostWork / AtOnce };
-        var (found, work) = (Enumerable.Repeat(goal.Report(goal.NoBetterThan(optimum.Values[0])), items.Count).ToArray(), 0L);
+            new SolverOptions { Precision = precision, DecidesBound = false, MaxNewStates = 0, MaxWork = IsBrief ? 1 : 2 * mostWork / AtOnce };
+        var found = Enumerable.Repeat(goal.Report(goal.NoBetterThan(optimum.Values[0])), items.Count).ToArray();
+        var work = 0L;
         var threads = Vocabulary.Of(optimum.Space).IsThreadSafe ? context.Budget : new Budget { Parallelism = 1 };
         var entries = items.Select((item, place) => Entry.Of(place, treeOf(item))).Where(entry => !IsKnown(entry));
-        foreach (var batch in entries.Chunk(AtOnce).TakeWhile(_ => work < MostWork && !context.Budget.IsSpent))
+        foreach (var batch in entries.Chunk(AtOnce).TakeWhile(_ => work < mostWork && !context.Budget.IsSpent))
         {
             threads.ForEach(batch.Length, (i, _) => found[batch[i].Place] = ValueOf(batch[i].Tree));
             foreach (var entry in batch.Where(entry => entry.Key is not null))

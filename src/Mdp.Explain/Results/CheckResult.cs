@@ -6,13 +6,27 @@ namespace Mdp.Explain;
 public sealed class CheckResult
 {
     private readonly Settings settings;
+    private readonly string? growth;
 
-    internal CheckResult(Settings settings, Interval optimum, int states, bool? holds, StopReason stop) =>
-        (this.settings, Optimum, States, Holds, Stop) = (settings, optimum, states, holds, stop);
+    internal CheckResult(Settings settings, Verdict verdict)
+    {
+        this.settings = settings;
+        growth = verdict.Space.Growth;
+        Optimum = verdict.Value;
+        States = verdict.Space.ModelStates;
+        Holds = verdict.Holds;
+        Stop = verdict.Stop;
+    }
 
     internal CheckResult(Settings settings, Answer answer)
-        : this(answer.Filter is null ? settings : settings with { Answer = answer }, answer.Value, answer.States, answer.Holds, answer.Stop) =>
+    {
+        this.settings = answer.Filter is null ? settings : settings with { Answer = answer };
+        Optimum = answer.Value;
+        States = answer.States;
+        Holds = answer.Holds;
+        Stop = answer.Stop;
         Start = StartState.Of(this.settings);
+    }
 
     /// <summary>
     /// Bounds on the optimum, or on the given strategy's value. For a property with a bound, the optimum is the value that comes nearest to breaking
@@ -34,10 +48,6 @@ public sealed class CheckResult
     /// <summary>Where the property speaks of several states, the one that attains its value or decides it.</summary>
     public StartState? Start { get; }
 
-    internal string? Growth { get; init; }
-
-    internal bool CanBeExplained => settings.Answer is not { Focus: null };
-
     /// <summary>The result as the JSON object of the command line.</summary>
     public string ToJson() => ResultJson.Write(settings, States, Holds, Stop, writer =>
     {
@@ -52,7 +62,8 @@ public sealed class CheckResult
         Sentences.Join(
             settings.Answer is { } answer
                 ? $"{FilterSentences.Verdict(settings, answer)}; {Numbers.Count(States, "state")} stored."
-                : $"{Sentences.Answer(settings, Holds)} {Optimum}, from {Numbers.Count(States, "state")}.",
+                : $"{Sentences.Verdict(settings, Holds)}: {Sentences.Subject(settings, isAfterVerdict: true)} {Optimum}, "
+                    + $"from {Numbers.Count(States, "state")}.",
             FilterSentences.Approach(Start),
-            new Advice(settings, usesEngine: settings.Strategy is null).After(Stop, Growth));
+            new Advice(settings, usesEngine: settings.Strategy is null) { Value = Optimum, Holds = Holds }.After(Stop, growth));
 }

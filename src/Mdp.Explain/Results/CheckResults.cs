@@ -7,8 +7,13 @@ namespace Mdp.Explain;
 /// <summary>What became of one of several properties: a result, or a refusal.</summary>
 public sealed class PropertyAnswer
 {
-    internal PropertyAnswer(string name, string property, CheckResult? result, InputException? refusal) =>
-        (Name, Property, Result, Refusal) = (name, property, result, refusal);
+    internal PropertyAnswer(string name, string property, CheckResult? result, InputException? refusal)
+    {
+        Name = name;
+        Property = property;
+        Result = result;
+        Refusal = refusal;
+    }
 
     /// <summary>The property's name, or else its number from 1.</summary>
     public string Name { get; }

@@ -6,7 +6,12 @@ namespace Mdp.Explain;
 /// <summary>One point on the curve of size against error.</summary>
 public sealed class CurvePoint
 {
-    internal CurvePoint(DecisionTree tree, Interval achieved, double error) => (Tree, Achieved, Error) = (tree, achieved, error);
+    internal CurvePoint(DecisionTree tree, Interval achieved, double error)
+    {
+        Tree = tree;
+        Achieved = achieved;
+        Error = error;
+    }
 
     /// <summary>The tree.</summary>
     public DecisionTree Tree { get; }
@@ -24,8 +29,13 @@ public sealed class CurvePoint
 /// <summary>Why one leaf matters.</summary>
 public sealed class LeafInsight
 {
-    internal LeafInsight(int node, bool isGood, double? share, Interval ifFlipped) =>
-        (Node, IsGood, Share, IfFlipped) = (node, isGood, share, ifFlipped);
+    internal LeafInsight(int node, bool isGood, double? share, Interval ifFlipped)
+    {
+        Node = node;
+        IsGood = isGood;
+        Share = share;
+        IfFlipped = ifFlipped;
+    }
 
     /// <summary>The leaf's number among all nodes, from 0, counting each before its yes subtree and that before its no subtree.</summary>
     public int Node { get; }
@@ -46,41 +56,16 @@ public sealed class LeafInsight
     public Interval IfFlipped { get; }
 }
 
-/// <summary>One step of a run.</summary>
-public sealed class RunStep
-{
-    internal RunStep(ChoiceKind? choice, double probability, int? leaf, IReadOnlyList<Variable> variables, int[] before, int[] after)
-    {
-        (Choice, Probability, Leaf, Variables, Before, After) = (choice, probability, leaf, variables, before, after);
-        Changes = [.. variables.Index().Where(own => own.Item.IsShown && before[own.Index] != after[own.Index])
-            .Select(own => (own.Item, after[own.Index]))];
-    }
-
-    /// <summary>The choice taken; <see langword="null"/> in a Markov chain, which has none.</summary>
-    public ChoiceKind? Choice { get; }
-
-    /// <summary>The probability of this choice and this successor under the tree.</summary>
-    public double Probability { get; }
-
-    /// <summary>The <see cref="LeafInsight.Node"/> of the leaf that judged the choice; <see langword="null"/> where it was the only one.</summary>
-    public int? Leaf { get; }
-
-    /// <summary>The variables that change, with their new values. <see cref="Variable.Format"/> says what a value stands for.</summary>
-    public IReadOnlyList<(Variable Variable, int Value)> Changes { get; }
-
-    /// <summary>The model's variables. <see cref="Before"/> and <see cref="After"/> have the objective's memory after them.</summary>
-    internal IReadOnlyList<Variable> Variables { get; }
-
-    internal int[] Before { get; }
-
-    internal int[] After { get; }
-}
-
 /// <summary>A given strategy beside the optimum and the tree.</summary>
 public sealed class StrategyComparison
 {
-    internal StrategyComparison(Interval optimum, double error, double agreement, int statesLeftOut) =>
-        (Optimum, Error, Agreement, StatesLeftOut) = (optimum, error, agreement, statesLeftOut);
+    internal StrategyComparison(Interval optimum, double error, double agreement, int statesLeftOut)
+    {
+        Optimum = optimum;
+        Error = error;
+        Agreement = agreement;
+        StatesLeftOut = statesLeftOut;
+    }
 
     /// <summary>Bounds on the optimum over all strategies.</summary>
     public Interval Optimum { get; }

@@ -12,9 +12,13 @@ public sealed class Evaluation
 
     internal Evaluation(Settings settings, DecisionTree tree, InducedChain chain)
     {
-        (this.settings, this.tree, growth) = (settings, tree, chain.Space.Growth);
-        (Achieved, States) = (chain.Value, chain.Space.ExploredCount - (chain.Space.EndState is null ? 0 : 1));
-        (Confidence, Runs) = (chain.Confidence, chain.Runs);
+        this.settings = settings;
+        this.tree = tree;
+        growth = chain.Space.Growth;
+        Achieved = chain.Value;
+        States = chain.Space.ExploredCount - (chain.Space.EndState is null ? 0 : 1);
+        Confidence = chain.Confidence;
+        Runs = chain.Runs;
         Holds = settings.Answer is { Holds: null } ? null : chain.Holds;
         Stop = settings.Answer is { Stop: not StopReason.Done and var stop } ? stop : chain.Stop;
     }
@@ -55,17 +59,18 @@ public sealed class Evaluation
     /// <summary>The result in words.</summary>
     public override string ToString()
     {
-        var verdict = (settings.Objective!.Bound, Holds) switch
+        var (keeps, breaks) = settings.Objective!.IsWitness ? ("meets", "does not meet") : ("keeps", "breaks");
+        var verdict = Holds switch
         {
-            (null, _) => "",
-            (_, null) => "; whether it keeps the bound is undecided",
-            (_, true) => ", and keeps the bound",
-            _ => ", and breaks the bound",
+            _ when settings.Objective.Bound is null => "",
+            null => $"; whether it {keeps} the bound is undecided",
+            true => $", and {keeps} the bound",
+            false => $", and {breaks} the bound",
         };
         var lead = $"{PlainText.Of(settings.Asked!.ToString())}: {(Start is { } start ? $"starting in {start}, " : "")}";
         return Sentences.Join(
             $"{lead}the {Sentences.Sized(tree)} achieves {Achieved}, from {Numbers.Count(States, "state")}{verdict}."
                 + Sentences.Guarantee(settings, Confidence, Runs),
-            new Advice(settings, usesEngine: false) { JudgesTree = true }.After(Stop, growth));
+            new Advice(settings, usesEngine: false) { JudgesTree = true, Value = Achieved, Holds = Holds }.After(Stop, growth));
     }
 }

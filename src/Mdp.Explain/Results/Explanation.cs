@@ -11,10 +11,13 @@ public sealed class Explanation
     private readonly Dictionary<int, LeafInsight> leafAt = [];
     private readonly Lazy<Policy> policy;
 
-    internal Explanation(Settings settings, CertifiedTree certified, int states)
+    internal Explanation(Settings settings, CertifiedTree certified, Diagnosis diagnosis)
     {
-        (Settings, this.certified, States) = (settings, certified, states);
-        (Words, policy) = (new Narration(this), new(() => new Policy(Space.Model, Tree, Space.Objective)));
+        this.certified = certified;
+        Settings = settings;
+        Diagnosis = diagnosis;
+        Words = new Narration(this);
+        policy = new(() => new Policy(Space.Model, Tree, Space.Objective));
     }
 
     /// <summary>The tree.</summary>
@@ -60,7 +63,7 @@ public sealed class Explanation
     public bool? Holds { get; internal init; }
 
     /// <summary>The states that were stored.</summary>
-    public int States { get; }
+    public int States { get; internal init; }
 
     /// <summary><see cref="StopReason.Done"/> if all that was asked for was achieved.</summary>
     public StopReason Stop { get; internal init; }
@@ -90,10 +93,31 @@ public sealed class Explanation
     } = [];
 
     /// <summary>
-    /// The most probable run to the target under the tree, among the explored states; <see langword="null"/> if there is none, or the work was
-    /// stopped.
+    /// The most probable run under the tree, among the explored states; <see langword="null"/> if there is none, or the work was stopped.
+    /// It leads to the target, unless the fault, or an infinite reward, comes from missing the target: then it misses it.
     /// </summary>
-    public IReadOnlyList<RunStep>? Run { get; internal init; }
+    public IReadOnlyList<RunStep>? Run => Likeliest;
+
+    /// <summary>
+    /// For a broken bound, the run to the fault with the fewest steps, and of those the likeliest. With an environment, the fewest of its steps
+    /// come first. For a bound on some strategy that holds, it is the run that shows how. It follows the given strategy, if there is one.
+    /// <see langword="null"/> where no one run is at fault, as for a cost that is too high.
+    /// </summary>
+    public IReadOnlyList<RunStep>? Shortest => Diagnosis.Shortest;
+
+    /// <summary>
+    /// Where <see cref="Shortest"/> never ends, the index from which its steps repeat for ever. It is their number if the run ends in a deadlock.
+    /// </summary>
+    public int? LoopFrom => Diagnosis.Shortest?.LoopFrom;
+
+    /// <summary>
+    /// For a broken bound, the labels without any one of which it holds. An unlabelled command goes by its line, as in <c>line 12</c>.
+    /// They are not looked for under a given strategy, a filter or a nested query.
+    /// </summary>
+    public IReadOnlyList<string> Needs => [.. Diagnosis.Needs?.Needed.Select(name => name.ToString()) ?? []];
+
+    /// <summary>The parts on which a limit ended the work early. What they do say is true.</summary>
+    public IReadOnlyList<ExplanationPart> CutShort { get; internal init; } = [];
 
     /// <summary>
     /// Where the property speaks of several states, the one that attains its value or decides it. All else here is about runs from there.
@@ -104,18 +128,29 @@ public sealed class Explanation
     public StrategyComparison? Strategy { get; internal init; }
 
     /// <summary>For a broken bound, up to five ways to prevent the fault, best first. Each is certified on the mended model.</summary>
-    public IReadOnlyList<Prevention> Preventions => Prevention?.Preventions ?? [];
+    public IReadOnlyList<Prevention> Preventions =>
+        [.. Prevention?.Preventions.Where(prevention => !Diagnosis.EnvironmentKinds.Any(prevention.Choice.HoldsFor)) ?? []];
 
     /// <summary>The tree as a strategy to ask about any state.</summary>
     public Policy Policy => policy.Value;
 
     /// <summary>The verdict in one sentence.</summary>
-    public string Summary => Sentences.Summary(this);
+    public string Summary => Words.Summary;
 
     /// <summary>The tree as a few plain rules.</summary>
     public IReadOnlyList<string> Rules => Words.RulesOf(Tree);
 
     internal Settings Settings { get; }
+
+    internal Diagnosis Diagnosis { get; }
+
+    internal ShownRun? Likeliest { get; init; }
+
+    /// <summary>How <see cref="Run"/> ends.</summary>
+    internal RunEnd RunEnd { get; init; }
+
+    /// <summary>Whether it was made for a failing assertion, with bounded work.</summary>
+    internal bool IsOfAssertion { get; init; }
 
     /// <summary>Null unless preventions were looked for.</summary>
     internal PreventionResult? Prevention { get; init; }
@@ -136,8 +171,8 @@ public sealed class Explanation
     /// <summary>The result as the JSON object of the command line.</summary>
     public string ToJson() => ResultJson.Write(this);
 
-    /// <summary>The whole explanation as plain text: the verdict, the tree, the rules and the most probable run.</summary>
-    public override string ToString() => ExplanationText.Of(this);
+    /// <summary>The whole explanation as plain text: the verdict, how to prevent a fault, a run, the tree and its rules.</summary>
+    public override string ToString() => new ExplanationText(this).ToString();
 
     /// <summary>The leaf with this number in the tree's preorder.</summary>
     internal LeafInsight LeafAt(int node) => leafAt[node];

@@ -8,12 +8,12 @@ namespace Mdp.Explain;
 /// <summary>The JSON of preventions. Scripts depend on these keys: add to them, and rename none.</summary>
 internal static class PreventionJson
 {
-    public static void Write(Utf8JsonWriter writer, PreventionResult found)
+    public static void Write(Utf8JsonWriter writer, PreventionResult found, IEnumerable<Prevention> preventions)
     {
         writer.WriteInterval("safest", found.Safest);
         WriteVerdict(writer, "avoidable", found.IsAvoidable);
         writer.WriteStartArray("preventions");
-        foreach (var prevention in found.Preventions)
+        foreach (var prevention in preventions)
         {
             writer.WriteStartObject();
             WriteChoice(writer, "choice", prevention.Choice);

@@ -57,12 +57,11 @@ internal static class ResultJson
 
         if (result.Prevention is { } found)
         {
-            PreventionJson.Write(writer, found);
+            PreventionJson.Write(writer, found, result.Preventions);
         }
 
-        writer.WriteStartArray("rules");
-        result.Rules.ToList().ForEach(writer.WriteStringValue);
-        writer.WriteEndArray();
+        WriteDiagnosis(writer, result);
+        WriteStrings(writer, "rules", result.Rules);
         var nodes = result.Tree.Preorder();
         WriteObjects(writer, "leaves", result.Leaves, leaf =>
         {
@@ -104,6 +103,37 @@ internal static class ResultJson
         }
     }
 
+    private static void WriteDiagnosis(Utf8JsonWriter writer, Explanation result)
+    {
+        if (result.Shortest is { } shortest)
+        {
+            writer.WriteNumber("shortestLength", shortest.Count);
+            WriteObjects(writer, "shortest", shortest.Take(MostSteps), step => WriteStep(writer, step));
+        }
+
+        if (result.LoopFrom is { } index)
+        {
+            writer.WriteNumber("loopFrom", index);
+        }
+
+        if (result.Diagnosis.Needs is not null)
+        {
+            WriteStrings(writer, "needs", result.Needs);
+        }
+
+        if (result.CutShort.Count > 0)
+        {
+            WriteStrings(writer, "cutShort", result.CutShort.Select(part => JsonNamingPolicy.KebabCaseLower.ConvertName(part.ToString())));
+        }
+    }
+
+    private static void WriteStrings(Utf8JsonWriter writer, string key, IEnumerable<string> texts)
+    {
+        writer.WriteStartArray(key);
+        texts.ToList().ForEach(writer.WriteStringValue);
+        writer.WriteEndArray();
+    }
+
     private static void WriteProof(Utf8JsonWriter writer, Search.SizeProof? proof)
     {
         if (proof is not null)
@@ -139,6 +169,11 @@ internal static class ResultJson
         if (step.Leaf is { } leaf)
         {
             writer.WriteNumber("leaf", leaf);
+        }
+
+        if (step.IsEnvironment)
+        {
+            writer.WriteBoolean("environment", true);
         }
 
         WriteValues(writer, "changes", step.Changes);

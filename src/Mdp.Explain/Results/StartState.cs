@@ -7,8 +7,10 @@ public sealed class StartState
 {
     private StartState(IReadOnlyList<Variable> variables, IReadOnlyList<Arrival> run)
     {
-        (Variables, Values) = (variables, run[^1].State);
-        Approach = [.. run.Zip(run.Skip(1), (from, to) => new RunStep(to.Choice, to.Probability, null, variables, from.State, to.State))];
+        Variables = variables;
+        Values = run[^1].State;
+        Approach = [.. run.Zip(run.Skip(1), (from, to) =>
+            new RunStep(variables, from.State, to.State) { Choice = to.Choice, Probability = to.Probability })];
     }
 
     /// <summary>The value of each of the model's variables.</summary>

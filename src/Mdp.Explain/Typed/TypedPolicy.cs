@@ -13,8 +13,12 @@ public sealed class Policy<TState, TAction>
     private readonly Policy policy;
     private readonly Func<ChoiceKind, TAction> actionOf;
 
-    internal Policy(HostModel<TState> model, DecisionTree tree, Objective? objective, Func<ChoiceKind, TAction> actionOf) =>
-        (this.model, policy, this.actionOf) = (model, new Policy(model, tree, objective), actionOf);
+    internal Policy(HostModel<TState> model, DecisionTree tree, Objective? objective, Func<ChoiceKind, TAction> actionOf)
+    {
+        this.model = model;
+        policy = new Policy(model, tree, objective);
+        this.actionOf = actionOf;
+    }
 
     /// <summary>The actions that the tree plays, each with the same probability: the good ones, or all where it calls none good.</summary>
     /// <param name="state">Any state, explored or not.</param>

@@ -7,7 +7,7 @@ namespace Mdp.Explain;
 /// <param name="State">The state before it.</param>
 /// <param name="Action">The action that is taken.</param>
 /// <param name="Next">The successor that chance picks.</param>
-/// <param name="Probability">The probability of this action and this successor under the tree.</param>
+/// <param name="Probability">The probability of this successor and, under a tree or a given strategy, of this action.</param>
 public sealed record RunStep<TState, TAction>(TState State, TAction Action, TState Next, double Probability);
 
 /// <summary>Results in the types of a model in C#. Where its actions are labels, an action is its label.</summary>
@@ -17,11 +17,22 @@ public static class TypedResults
     /// <exception cref="ArgumentException">The explanation is of another model.</exception>
     public static IReadOnlyList<RunStep<TState, TAction>> RunOf<TState, TAction>(this Explanation explanation, RecordModel<TState, TAction> model)
         where TState : notnull
-        where TAction : notnull => RunOf(explanation, model, kind => model.ActionOf(kind));
+        where TAction : notnull => Typed(explanation.Run, explanation, model, kind => model.ActionOf(kind));
 
     /// <inheritdoc cref="RunOf{TState, TAction}(Explanation, RecordModel{TState, TAction})"/>
     public static IReadOnlyList<RunStep<TState, string>> RunOf<TState>(this Explanation explanation, RecordModel<TState> model)
-        where TState : notnull => RunOf(explanation, model, LabelOf);
+        where TState : notnull => Typed(explanation.Run, explanation, model, LabelOf);
+
+    /// <summary>The shortest run to the fault, as <see cref="Explanation.Shortest"/> has it, to replay against real code. Empty if none.</summary>
+    /// <exception cref="ArgumentException">The explanation is of another model.</exception>
+    public static IReadOnlyList<RunStep<TState, TAction>> ShortestOf<TState, TAction>(
+        this Explanation explanation, RecordModel<TState, TAction> model)
+        where TState : notnull
+        where TAction : notnull => Typed(explanation.Shortest, explanation, model, kind => model.ActionOf(kind));
+
+    /// <inheritdoc cref="ShortestOf{TState, TAction}(Explanation, RecordModel{TState, TAction})"/>
+    public static IReadOnlyList<RunStep<TState, string>> ShortestOf<TState>(this Explanation explanation, RecordModel<TState> model)
+        where TState : notnull => Typed(explanation.Shortest, explanation, model, LabelOf);
 
     /// <summary>The explanation's tree as a strategy for the model that it explains.</summary>
     /// <exception cref="InputException">The explanation is of another model.</exception>
@@ -46,14 +57,14 @@ public static class TypedResults
 
     private static string LabelOf(ChoiceKind kind) => kind.Label ?? "";
 
-    private static List<RunStep<TState, TAction>> RunOf<TState, TAction>(
-        Explanation explanation, HostModel<TState> model, Func<ChoiceKind, TAction> actionOf)
+    private static List<RunStep<TState, TAction>> Typed<TState, TAction>(
+        IReadOnlyList<RunStep>? run, Explanation explanation, HostModel<TState> model, Func<ChoiceKind, TAction> actionOf)
     {
         ArgumentNullException.ThrowIfNull(model);
 
         // An objective may count steps in a state with no choice. Those are no actions of the model, and have no command.
         return ((IStandIn)model).CanStandInFor(explanation.Space.Model, readsChoices: true)
-            ? [.. explanation.Run?.Where(step => step.Choice!.Commands.Count > 0).Select(step =>
+            ? [.. run?.Where(step => step.Choice!.Commands.Count > 0).Select(step =>
                 new RunStep<TState, TAction>(model.Decode(step.Before), actionOf(step.Choice!), model.Decode(step.After), step.Probability)) ?? []]
             : throw new ArgumentException("The explanation is of another model.", nameof(model));
     }

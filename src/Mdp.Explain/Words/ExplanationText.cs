@@ -3,61 +3,68 @@ using Mdp.Learning;
 
 namespace Mdp.Explain;
 
-/// <summary>An explanation as plain text.</summary>
-internal static class ExplanationText
+/// <summary>An explanation as plain text, in the order in which a reader needs its parts. A part that says nothing is left out.</summary>
+internal sealed class ExplanationText(Explanation result)
 {
     private const int MostRules = 12;
-    private const int MostRunLines = 24;
+    private const int MostLinesOfShortestRun = 40;
+    private const int MostLinesOfLikeliestRun = 24;
 
-    public static string Of(Explanation result)
+    private readonly Narration words = result.Words;
+
+    public override string ToString()
     {
-        var (rules, words) = (result.Rules, result.Words);
+        string?[] head = [result.Summary, words.BestPrevention, words.Needs, FilterSentences.Approach(result.Start)];
+        IEnumerable<string?>[] paragraphs = words.Situation.LeadsWithRun
+            ? [head, ShortestRun(), words.Schedule, Tree(), Rules(), OtherPreventions(), Commands(), words.Remarks]
+            : [[.. head, .. words.Schedule, .. words.Remarks], ShortestRun(), Tree(), Rules(), LikeliestRun(), OtherPreventions(), Commands()];
+        return string.Join("\n\n", paragraphs.Select(lines => Sentences.Join(lines)).Where(text => text.Length > 0));
+    }
+
+    private static IEnumerable<string> Section(string title, IEnumerable<string> lines) =>
+        lines.ToList() is [_, ..] all ? [title, .. all.Select(line => "  " + line)] : [];
+
+    private IEnumerable<string> ShortestRun() => result.Diagnosis.Shortest is { } run
+        ? [words.ShortestTitle!, .. RunTable.Of(words.Start, words.ShortestLines(MostLinesOfShortestRun), run.EndsInDeadlock)]
+        : [];
+
+    /// <summary>Beside a shortest run, a second one would only distract.</summary>
+    private IEnumerable<string> LikeliestRun() => result.Likeliest switch
+    {
+        _ when result.Shortest is not null => [],
+        { Count: > 0 } run => [words.RunTitle, .. RunTable.Of(words.Start, words.RunLines(MostLinesOfLikeliestRun), run.EndsInDeadlock)],
+        null => [],
+        _ => [words.RunTitle],
+    };
+
+    private IEnumerable<string> Tree()
+    {
+        if (!words.Situation.ShowsTree)
+        {
+            return [];
+        }
+
         var isMeasured = !result.Tree.IsLeaf && result.Leaves[0].Share is not null;
-        return Sentences.Join(
-        [
-            result.Summary,
-            .. words.Findings,
-            .. words.Notes,
-            "",
-            (result.Tree.IsController ? "Controller" : "Tree") + (isMeasured ? $" ({words.LeafLegend}):" : ":"),
-            .. words.Wording.Outline(result.Tree, node => !isMeasured ? "" : $"  ({words.OfLeaf(node)})", node => InBrief(node, words))
-                .Split('\n').Select(line => "  " + line),
-            "",
-            "Rules:",
-            .. (rules.Count <= MostRules
-                ? rules
-                : [.. rules.Take(MostRules - 2), $"… and {rules.Count - MostRules + 1} more, as in the tree.", rules[^1]])
-                    .Select(rule => "  - " + rule),
-            .. RunLines(words),
-            .. Section("Other preventions:", result.Preventions.Skip(1).Select(prevention => "- " + words.OfPrevention(prevention))),
-            .. Section("Commands:", words.Commands),
-        ]);
+        var title = (result.Tree.IsController ? "Controller" : "Tree") + (isMeasured ? $" ({words.LeafLegend}):" : ":");
+        return Section(title, words.Wording.Outline(result.Tree, node => isMeasured ? $"  ({words.OfLeaf(node)})" : "", InBrief).Split('\n'));
     }
 
     /// <summary>A command goes by its line. Its text is given once, further down.</summary>
-    private static string? InBrief(DecisionTree node, Narration words) => (node.Test ?? node.Takes) is CommandTest command
+    private string? InBrief(DecisionTree node) => (node.Test ?? node.Takes) is CommandTest command
         ? PlainText.Of($"{(node.IsLeaf ? "take" : "choice is")} {words.Names.Of(command).Replace("`", "", StringComparison.Ordinal)}")
         : null;
 
-    private static IEnumerable<string> Section(string title, IEnumerable<string> lines) =>
-        lines.ToList() is [_, ..] all ? ["", title, .. all.Select(line => "  " + line)] : [];
-
-    private static IEnumerable<string> RunLines(Narration words)
+    private IEnumerable<string> Rules()
     {
-        if (words.RunLines(MostRunLines) is not [_, ..] lines)
-        {
-            return ["", words.RunTitle];
-        }
-
-        var (steps, choices) = (Math.Max(5, lines.Max(line => line.Steps.Length)), Math.Min(44, lines.Max(line => line.Choice.Length)));
-        return
-        [
-            "",
-            words.RunTitle,
-            $"  {"start".PadLeft(steps)}  {words.Start}",
-            .. lines.Select(line => $"  {line.Steps.PadLeft(steps)}  {line.Choice.PadRight(choices)}  {line.Changes}{Chance(line)}".TrimEnd()),
-        ];
-
-        static string Chance(RunLine line) => line.Chance is { } chance ? $"  (p={chance})" : "";
+        var rules = words.Situation.ShowsTree ? result.Rules : [];
+        var shown = rules.Count <= MostRules
+            ? rules
+            : [.. rules.Take(MostRules - 2), $"… and {rules.Count - MostRules + 1} more, as in the tree.", rules[^1]];
+        return Section("Rules:", shown.Select(rule => "- " + rule));
     }
+
+    private IEnumerable<string> OtherPreventions() =>
+        Section("Other preventions:", result.Preventions.Skip(1).Select(prevention => "- " + words.OfPrevention(prevention)));
+
+    private IEnumerable<string> Commands() => Section("Commands:", words.Commands);
 }

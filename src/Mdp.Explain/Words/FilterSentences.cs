@@ -13,18 +13,18 @@ internal static class FilterSentences
         var value = answer.Filter switch
         {
             { Values.IsOneQuery: true } when answer.Focus is { } focus =>
-                $": {Sentences.Subject(settings with { Objective = focus })} {answer.Value}",
+                $": {Sentences.Subject(settings with { Objective = focus }, isAfterVerdict: false)} {answer.Value}",
             { IsBoolean: false } => $": the value is {answer.Value}",
             _ => "",
         };
-        var verdict = Sentences.Verdict(settings.Asked!, answer.Holds);
+        var verdict = Sentences.Verdict(settings, settings.Asked!, answer.Holds);
         return answer.Filter!.IsBoolean ? verdict + Place(settings, answer) + value : verdict + value + Place(settings, answer);
     }
 
     /// <summary>What comes before the sentence on the query that is explained; nothing if there was only one state to start from.</summary>
     public static string Lead(Settings settings) => settings.Answer is { } answer && (answer.Selected > 1 || settings.Asked!.Filter is not null)
-        ? $"{Sentences.Verdict(settings.Asked!, answer.Holds)}{(settings.Asked!.IsClaim ? "" : " takes its value")}{Place(settings, answer)}. "
-            + "From there, "
+        ? $"{Sentences.Verdict(settings, settings.Asked!, answer.Holds)}{(settings.Asked!.IsClaim ? "" : " takes its value")}"
+            + $"{Place(settings, answer)}. From there, "
         : "";
 
     public static string? Approach(StartState? start)
@@ -34,14 +34,16 @@ internal static class FilterSentences
             return null;
         }
 
-        var steps = FoldedRun.Of(run, MostRunLines).Select(line => line.Changes.Length == 0 ? line.Choice : $"{line.Choice} ({line.Changes})");
+        var steps = new FoldedRun(run).InDetail(MostRunLines)
+            .Select(line => line.Changes.Length == 0 ? line.Choice : $"{line.Choice} ({line.Changes})");
         return $"A shortest run to that state takes {Numbers.Count(run.Count, "step")} from "
             + $"{PlainText.Of(Variable.Describe(start.Variables, first.Before))}: {string.Join("; ", steps)}.";
     }
 
     private static string Place(Settings settings, Answer answer)
     {
-        var (filter, start) = (answer.Filter!, StartState.Of(settings));
+        var filter = answer.Filter!;
+        var start = StartState.Of(settings);
         var states = Numbers.Count(answer.Selected, filter.States is null ? "initial state" : "state");
         var isOfAll = filter.IsBoolean && answer.Holds == (filter.Kind == FilterKind.ForAll) && filter.Kind < FilterKind.First;
         return (start, answer.Selected) switch

@@ -3,35 +3,56 @@ using Mdp.Core;
 namespace Mdp.Explain;
 
 /// <summary>Folds a run to a readable length: first repeats, then stretches without a decision, then the middle.</summary>
-internal static class FoldedRun
+/// <param name="run">The steps.</param>
+/// <param name="loopFrom">The index at which its loop begins, if it has one. No line spans that place.</param>
+internal sealed class FoldedRun(IReadOnlyList<RunStep> run, int? loopFrom = null)
 {
-    private const int Ends = 5000;
+    /// <summary>Of a longer run only this many steps at each end are read.</summary>
+    private const int StepsAtEachEnd = 5000;
 
-    public static List<RunLine> Of(IReadOnlyList<RunStep> run, int mostLines)
+    /// <summary>For a run that follows no tree. One that is short enough has a line for each step.</summary>
+    public List<RunLine> InDetail(int mostLines) => Lines(mostLines, (_, _) => false, IsRepeat);
+
+    /// <summary>For a run under a tree, whose steps without a leaf are forced.</summary>
+    public List<RunLine> ByDecisions(int mostLines) =>
+        Lines(mostLines, IsRepeat, (a, b) => a.Leaf == b.Leaf && (a.Leaf is null ? a.Choice is not null : a.Choice == b.Choice));
+
+    private static bool IsRepeat(RunStep a, RunStep b) => a.Commands == b.Commands && a.Commands is not null && a.Leaf == b.Leaf;
+
+    private static string NameOf(ChoiceKind? kind) => kind switch
     {
-        var hidden = Math.Max(0, run.Count - (2 * Ends));
-        var steps = Enumerable.Range(0, run.Count - hidden).Select(i => i < Ends ? i : i + hidden)
-            .Select(i => (Number: i + 1, Step: run[i])).ToList();
-        var groups = Fold(steps, (a, b) => a.Choice == b.Choice && a.Choice is not null && a.Leaf == b.Leaf);
-        groups = groups.Count <= mostLines ? groups
-            : Fold(steps, (a, b) => a.Leaf == b.Leaf && (a.Leaf is null ? a.Choice is not null : a.Choice == b.Choice));
-        if (groups.Count <= mostLines && hidden == 0)
+        null => "step",
+        { Label: null, Commands: [{ Line: > 0 }, ..] } =>
+            string.Join(" + ", kind.Commands.Select(command => $"{command.Module}, line {command.Line}")),
+        _ => kind.ToString(),
+    };
+
+    private List<RunLine> Lines(int mostLines, Func<RunStep, RunStep, bool> foldsAlways, Func<RunStep, RunStep, bool> foldsIfLong)
+    {
+        var unread = Math.Max(0, run.Count - (2 * StepsAtEachEnd));
+        var steps = Enumerable.Range(0, run.Count - unread).Select(i => i < StepsAtEachEnd ? i : i + unread)
+            .Select(index => new NumberedStep(index + 1, run[index])).ToList();
+        var groups = Fold(steps, foldsAlways);
+        groups = groups.Count <= mostLines ? groups : Fold(steps, foldsIfLong);
+        if (groups.Count <= mostLines && unread == 0)
         {
             return groups.ConvertAll(Line);
         }
 
-        var (head, tail) = (groups.Where(group => group[0].Number <= Ends).Take(mostLines / 2).Select(Line).ToList(),
-            groups.Where(group => hidden == 0 || group[0].Number > Ends).TakeLast(mostLines / 2).Select(Line).ToList());
+        var head = groups.Where(group => group[0].Number <= StepsAtEachEnd).Take(mostLines / 2).Select(Line).ToList();
+        var tail = groups.Where(group => unread == 0 || group[0].Number > StepsAtEachEnd).TakeLast(mostLines / 2).Select(Line).ToList();
         var from = head[^1].First + head[^1].Count;
-        return [.. head, new RunLine(from, tail[0].First - from, "…", "", null, null), .. tail];
+        return [.. head, new RunLine(from, tail[0].First - from, "…") { Repeats = from > loopFrom }, .. tail];
     }
 
-    private static List<List<(int Number, RunStep Step)>> Fold(List<(int Number, RunStep Step)> steps, Func<RunStep, RunStep, bool> belongTogether)
+    private List<List<NumberedStep>> Fold(List<NumberedStep> steps, Func<RunStep, RunStep, bool> belongTogether)
     {
-        var groups = new List<List<(int Number, RunStep Step)>>();
+        var groups = new List<List<NumberedStep>>();
         foreach (var item in steps)
         {
-            if (groups is not [.., [.., var last]] || last.Number + 1 != item.Number || !belongTogether(last.Step, item.Step))
+            var continues = groups is [.., [.., var last]] && last.Number + 1 == item.Number && last.Number != loopFrom
+                && belongTogether(last.Step, item.Step);
+            if (!continues)
             {
                 groups.Add([]);
             }
@@ -42,21 +63,28 @@ internal static class FoldedRun
         return groups;
     }
 
-    private static RunLine Line(List<(int Number, RunStep Step)> group)
+    private RunLine Line(List<NumberedStep> group)
     {
-        var first = group[0].Step;
-        var changes = group.SelectMany(item => item.Step.Changes).Select(change => change.Variable).Distinct()
-            .Select(variable => first.Variables.Index().First(own => own.Item == variable))
-            .SelectMany(own => own.Item.Changes(first.Before[own.Index], group[^1].Step.After[own.Index]));
-        var choice = group.Exists(item => item.Step.Choice != first.Choice) ? $"{group.Count} forced steps"
-            : Name(first.Choice) + (group.Count > 1 ? $" ×{group.Count}" : "");
+        var (first, last) = (group[0].Step, group[^1].Step);
+        var variables = first.Variables.Index().Where(own => own.Item.IsShown).ToList();
+        var changes = variables.Where(own => group.Exists(item => item.Step.Before[own.Index] != item.Step.After[own.Index]))
+            .SelectMany(own => own.Item.Changes(first.Before[own.Index], last.After[own.Index]));
         var log10 = group.Sum(item => Math.Log10(item.Step.Probability));
-        return new RunLine(group[0].Number, group.Count, PlainText.Of(choice), PlainText.Of(string.Join(", ", changes)),
-            log10 < -1e-12 ? Numbers.Chance(log10) : null, first.Leaf);
+        var choice = group.Exists(item => item.Step.Commands != first.Commands)
+            ? $"{group.Count} forced steps"
+            : NameOf(first.Commands) + (group.Count > 1 ? $" ×{group.Count}" : "");
+        return new RunLine(group[0].Number, group.Count, PlainText.Of(choice))
+        {
+            ChangeList = [.. changes.Select(PlainText.Of)],
+            Chance = log10 < -1e-12 ? Numbers.Chance(log10) : null,
+            Leaf = first.Leaf,
+            Parties = [.. group.SelectMany(item => item.Step.Role?.Parties ?? []).Distinct().Select(PlainText.Of)],
+            IsEnvironment = group.TrueForAll(item => item.Step.IsEnvironment),
+            Repeats = group[0].Number > loopFrom,
+            State = [.. variables.Select(own => (PlainText.Of(own.Item.Name), PlainText.Of(own.Item.Format(last.After[own.Index])),
+                first.Before[own.Index] != last.After[own.Index]))],
+        };
     }
 
-    private static string Name(ChoiceKind? kind) => kind is null ? "step"
-        : kind is { Label: null, Commands: [{ Line: > 0 }, ..] }
-        ? string.Join(" + ", kind.Commands.Select(command => $"{command.Module}, line {command.Line}"))
-        : kind.ToString();
+    private readonly record struct NumberedStep(int Number, RunStep Step);
 }

@@ -12,54 +12,39 @@ public sealed class Narration
 
     internal Narration(Explanation result)
     {
-        var (space, vocabulary) = (result.Space, Vocabulary.Of(result.Space));
+        this.result = result;
+        var space = result.Space;
+        var vocabulary = Vocabulary.Of(space);
         var tested = result.Tree.Preorder().Select(node => node.Test).OfType<VariableTest>()
             .Select(test => vocabulary.FindNumber(test.Variable)!.Column);
-        this.result = result;
         var commands = vocabulary.Source?.Commands ?? [.. space.Kinds.SelectMany(kind => kind.Commands)];
         Wording = new TreeWording([.. space.Layout.Variables.Union(tested)], commands);
-        (Names, rules) = (new ChoiceNames(Wording), new RuleText(result.Tree, Wording, space, mayRunHost: true));
+        Names = new ChoiceNames(Wording);
+        rules = new RuleText(result.Tree, Wording, space, mayRunHost: true);
     }
 
     /// <summary>The tests, in the model's words.</summary>
     public TreeWording Wording { get; }
 
     /// <summary>
-    /// What follows the summary: for a broken bound its cause and the best prevention, and otherwise what random play achieves.
+    /// What follows the summary: for a broken bound the best prevention, what the fault needs and its cause, and otherwise what random play achieves.
     /// </summary>
-    public IReadOnlyList<string> Findings => [.. new[] { Fault.Cause, Fault.Unavoidable, Fault.Best }.OfType<string>()];
+    public IReadOnlyList<string> Findings => [.. new[] { BestPrevention, Needs }.OfType<string>(), .. Schedule];
 
     /// <summary>What there is to add to the summary, such as what to try after a stop.</summary>
-    public IReadOnlyList<string> Notes => [.. Sentences.Notes(result)];
+    public IReadOnlyList<string> Notes => [.. Remarks.Prepend(FilterSentences.Approach(result.Start)).OfType<string>()];
 
     /// <summary>What the notes on the leaves mean.</summary>
     public string LeafLegend =>
         $"\"flipped\" is what it would achieve if that leaf {(result.Tree.IsController ? "picked at random" : "said the opposite")}";
 
-    /// <summary>The heading of the run, or why there is none.</summary>
-    public string RunTitle => result.Run switch
-    {
-        null when !result.Space.Goal.Payoff.HasTarget => "Runs head for no target here, so no one run stands for the value.",
-        null when result.Leaves[0].Share is null => "No run to the target was found before the stop.",
-        null when result.Space.Objective.Deadline is not null =>
-            "No run is shown: the most probable one to the target, if there is any, comes too late.",
-        null => "No explored run reaches the target under this tree.",
-        [] => $"The {(result.Start is null ? "initial" : "first")} state "
-            + $"{(result.Space.Goal.Payoff is SafetyProbability ? "breaks the condition" : "is a target")} already.",
-        var run => $"Most probable run to {RunEnd}, "
-            + $"in {Numbers.Count(run.Count, "step")}:",
-    };
+    /// <summary>The heading of the most probable run, or why there is none.</summary>
+    public string RunTitle => RunText.LikeliestTitle(result);
 
-    private string RunEnd =>
-        (result.Space.Goal.Payoff is SafetyProbability, result.Space.Objective.Memories.Any(memory => memory is PhaseMemory)) switch
-        {
-            (true, true) => "where the formula is broken",
-            (false, true) => "where the formula is satisfied",
-            (true, false) => "a state that breaks the condition",
-            _ => "the target",
-        };
+    /// <summary>The heading of <see cref="Explanation.Shortest"/>; <see langword="null"/> if there is none.</summary>
+    public string? ShortestTitle => result.Diagnosis.Shortest is { } run ? RunText.ShortestTitle(run, result) : null;
 
-    /// <summary>The state that the run starts from.</summary>
+    /// <summary>The state that the runs start from.</summary>
     public string Start => PlainText.Of(Variable.Describe(result.Space.Model.Variables, result.Space.ValuesOf(0))[1..^1]);
 
     /// <summary>The error that was asked for; <see langword="null"/> where the tree passes by breaking or meeting a bound.</summary>
@@ -73,17 +58,18 @@ public sealed class Narration
     {
         get
         {
-            var (settings, search) = (result.Settings, result.Settings.Search);
+            var settings = result.Settings;
+            var search = result.Settings.Search;
             string?[] parts =
             [
-                $"engine {settings.Engine}", $"learner {(search.OnlyImitates ? Learner.C45 : Learner.Search)}",
+                $"engine {settings.Engine}", $"learner {search.Learner}",
                 search.Controller ? "a controller" : null,
                 $"{search.Measure.ToString().ToLowerInvariant()} error {Numbers.Exact(search.Error)}",
                 $"precision {Numbers.Exact(settings.Precision)}", $"seed {Numbers.Whole(settings.Seed)}",
                 search.MaxNodes is { } nodes ? $"at most {Numbers.Count(nodes, "node")}" : null,
                 search.RichTests ? "rich tests" : null, settings.Strategy is null ? null : "a given strategy",
                 settings.TimeLimit is { } time ? $"time limit {Numbers.Short(time.TotalSeconds)} s" : null,
-                settings.MaxStates < int.MaxValue ? $"at most {Numbers.Count(settings.MaxStates, "state")}" : null,
+                settings.MaxStates is { } states ? $"at most {Numbers.Count(states, "state")}" : null,
             ];
             return string.Join(", ", parts.OfType<string>());
         }
@@ -96,10 +82,30 @@ public sealed class Narration
         [.. result.Tree.Preorder().Select(node => node.Test ?? node.Takes), .. rules.Named,
             .. result.Preventions.Select(prevention => prevention.Choice)]);
 
-    private FaultText Fault => new(result, Names, rules);
+    internal Situation Situation => new(result);
+
+    internal string Summary => new SummaryText(result, Situation).Summary;
+
+    internal string? BestPrevention => Preventions.Best;
+
+    internal string? Needs => NeedsText.Of(result.Diagnosis, Situation.IsBroken);
+
+    /// <summary>What the schedule has to do with the value.</summary>
+    internal IEnumerable<string> Schedule
+    {
+        get
+        {
+            var cause = new CauseText(result, Situation, rules);
+            return new[] { cause.Cause, cause.Unavoidable, new SummaryText(result, Situation).OfTree }.OfType<string>();
+        }
+    }
+
+    internal IEnumerable<string> Remarks => new NoteText(result, Situation).All;
+
+    private PreventionText Preventions => new(result, Situation, Names);
 
     /// <summary>One of <see cref="Explanation.Preventions"/>, with its effect and its price.</summary>
-    public string OfPrevention(Prevention prevention) => Fault.Of(prevention);
+    public string OfPrevention(Prevention prevention) => Preventions.Of(prevention);
 
     /// <summary>Why the leaf with this <see cref="LeafInsight.Node"/> matters.</summary>
     public string OfLeaf(int node) => Sentences.Leaf(result.LeafAt(node));
@@ -112,5 +118,8 @@ public sealed class Narration
         (tree == result.Tree ? rules : new RuleText(tree, Wording, result.Space, mayRunHost: false)).Sentences;
 
     /// <summary>The most probable run, folded to about this many lines.</summary>
-    public IReadOnlyList<RunLine> RunLines(int most) => FoldedRun.Of(result.Run ?? [], Math.Max(2, most));
+    public IReadOnlyList<RunLine> RunLines(int most) => new FoldedRun(result.Run ?? [], result.Likeliest?.LoopFrom).ByDecisions(Math.Max(2, most));
+
+    /// <summary>The shortest run, folded where it has more than about this many steps.</summary>
+    public IReadOnlyList<RunLine> ShortestLines(int most) => new FoldedRun(result.Shortest ?? [], result.LoopFrom).InDetail(Math.Max(2, most));
 }

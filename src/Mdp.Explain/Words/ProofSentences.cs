@@ -26,11 +26,12 @@ internal static class ProofSentences
     private static string Form(Explanation result) => result.Settings.Search.Controller ? "controller" : "tree";
 
     private static string Blindness(Explanation result) =>
-        result.Space.Objective.Deadline is { } deadline ? $" that does not test {deadline.Subject}" : "";
+        result.Space.OmittedMemory is { } counter ? $" that does not test {counter.Subject}" : "";
 
     private static string Aim(Explanation result)
     {
-        var (isWitness, within) = (result.Space.Objective.IsWitness, $"comes within {Distance(result)}");
+        var isWitness = result.Space.Objective.IsWitness;
+        var within = $"comes within {Distance(result)}";
         if (result.Proof!.FewestNodesWithinError is not null)
         {
             return $"does so and {within} of {(result.Strategy is null ? "the worst case" : "the given strategy")}";

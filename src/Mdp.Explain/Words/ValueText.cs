@@ -23,7 +23,8 @@ internal static class ValueText
     /// <summary>A bound on an error: "at most 0.8%", or "about 7%" where it passes that round number only by the width of the intervals.</summary>
     public static string Error(double error)
     {
-        var (bound, nearest) = (Numbers.Percent(Math.Max(error, LeastError)), Numbers.Round(error, 3));
+        var bound = Numbers.Percent(Math.Max(error, LeastError));
+        var nearest = Numbers.Round(error, 3);
         return bound != Numbers.Percent(Math.Max(nearest, LeastError)) && error - nearest <= 2 * LeastError && error <= nearest * 1.0005
             ? $"about {Numbers.Percent(nearest)}"
             : $"at most {bound}";

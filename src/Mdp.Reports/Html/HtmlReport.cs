@@ -23,6 +23,11 @@ internal sealed class HtmlReport(Explanation result)
         ? "Its leaves say what to take. It picks at random among the choices that fit, or among all where none does"
         : "It calls each choice good or bad. Its strategy picks at random among the good ones, or among all where none is good";
 
+    /// <summary>Beside a run to the fault, a tree of one leaf and its run add nothing.</summary>
+    private bool SaysNothing => result is { Shortest: not null, Tree: { IsLeaf: true, Takes: null } };
+
+    private string VerdictStyle => result.Holds switch { false => "broken", true => "holds", null => "plain" };
+
     private string ModelName => file is null ? "A model in C#" : Path.GetFileName(file.Path);
 
     public string Render() => $"""
@@ -40,13 +45,14 @@ internal sealed class HtmlReport(Explanation result)
         <body>
         <header>
         <h1>{Escape(ModelName)}</h1>
-        <p id="verdict" class="{(result.Holds == false ? "broken" : result.Holds == true ? "holds" : "plain")}">{Escape(result.Summary)}</p>
+        <p id="verdict" class="{VerdictStyle}">{Escape(result.Summary)}</p>
         {string.Concat(result.Words.Findings.Select(finding => $"<p class=\"finding\">{Code(finding)}</p>"))}
-        {string.Concat(result.Words.Notes.Select(note => $"<p class=\"warning\">{Escape(note)}</p>"))}
+        {string.Concat(result.Words.Notes.Select(note => $"<p class=\"warning\">{Code(note)}</p>"))}
         </header>
         <main>
         {new PreventionSection(result).Render()}
-        <div class="columns">
+        {new SequenceDiagram(result).Render()}
+        <div class="columns"{(SaysNothing ? " hidden" : "")}>
         <section id="trees" aria-labelledby="tree-title">
         <h2 id="tree-title">The {(result.Tree.IsController ? "controller" : "tree")}</h2>
         <p class="hint">{Meaning}; {result.Words.LeafLegend}.</p>
@@ -78,7 +84,8 @@ internal sealed class HtmlReport(Explanation result)
 
     private string Panel(CurvePoint point, int index)
     {
-        var (isChosen, html) = (point.Tree == result.Tree, new StringBuilder());
+        var isChosen = point.Tree == result.Tree;
+        var html = new StringBuilder();
         Write(point.Tree, 0, "");
         var rules = result.Words.RulesOf(point.Tree);
         var items = isChosen || rules.Count <= 12 ? string.Concat(rules.Select(rule => $"<li>{Code(rule)}</li>")) : "";
@@ -127,7 +134,8 @@ internal sealed class HtmlReport(Explanation result)
 
     private string Leaf(DecisionTree node, LeafInsight? insight)
     {
-        var (verdict, id) = (Escape(result.Words.Wording.DescribeLeaf(node)), insight is null ? "" : $" id=\"leaf-{insight.Node}\"");
+        var verdict = Escape(result.Words.Wording.DescribeLeaf(node));
+        var id = insight is null ? "" : $" id=\"leaf-{insight.Node}\"";
         var hint = insight?.Share is null || result.Tree.IsLeaf ? "" : $"<span class=\"hint\">{Escape(result.Words.OfLeaf(insight.Node))}</span>";
         return $"<span class=\"leaf {StyleOf(node)}\"{id}>{verdict}</span>{hint}";
     }
@@ -157,7 +165,7 @@ internal sealed class HtmlReport(Explanation result)
         var steps = result.Words.RunLines(MostRunLines).Select(Step).ToList();
         return $"""
             <section id="run" aria-labelledby="run-title">
-            <h2 id="run-title">What happens</h2>
+            <h2 id="run-title">What happens under the {(result.Tree.IsController ? "controller" : "tree")}</h2>
             <p class="hint">{result.Words.RunTitle}</p>
             {(steps.Count == 0 ? "" : $"""
                 <p class="controls"><button type="button" id="previous">Previous</button> <button type="button" id="next">Next</button>
@@ -176,7 +184,8 @@ internal sealed class HtmlReport(Explanation result)
             return "";
         }
 
-        var (marked, linked) = (LinesOf([result.Tree], 0), LinesOf(result.Curve.Select(point => point.Tree), 3));
+        var marked = LinesOf([result.Tree], 0);
+        var linked = LinesOf(result.Curve.Select(point => point.Tree), 3);
         linked.UnionWith(result.Preventions.SelectMany(prevention => prevention.Lines));
         var shown = Enumerable.Range(1, lines.Length).Where(number => lines.Length <= MostSourceLines || linked.Contains(number))
             .Select(number => SourceLine(number, lines[number - 1], marked.Contains(number)));

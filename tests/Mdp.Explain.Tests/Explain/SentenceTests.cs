@@ -8,7 +8,7 @@ namespace Mdp.Explain.Tests;
 public partial class SentenceTests
 {
     private const string Number =
-        @"(?:about |just above |just below )?([0-9][0-9.e-]*[0-9]|[0-9]|Infinity)(?: to ([0-9][0-9.e-]*[0-9]|[0-9]|Infinity))?";
+        @"(?:about |just above |just below )?([0-9][0-9.e-]*[0-9]|[0-9]|-?Infinity)(?: to ([0-9][0-9.e-]*[0-9]|[0-9]|Infinity))?";
 
     private static IEnumerable<Question> Questions => Question.All;
 

@@ -45,7 +45,7 @@ public class SettingTests
     {
         var result = Ask(Gamble, "P<=0.2 [ F s=1 ]").WithStrategy(Safe).Check();
         Assert.That(result.Optimum, Near(0.1));
-        Assert.That(result.ToString(), Does.Contain("holds: the given strategy achieves"));
+        Assert.That(result.ToString(), Does.Contain("holds under the given strategy: the probability is"));
     }
 
     [Test]

@@ -59,7 +59,7 @@ public sealed class BrowserTests
     public async Task Stepping_through_the_run_lights_the_deciding_leaf()
     {
         var explanation = Lease.Explain();
-        var (page, lines) = (await Open(explanation), FoldedRun.Of(explanation.Run!, 200));
+        var (page, lines) = (await Open(explanation), explanation.Words.RunLines(200));
         await page.Locator("circle").First.ClickAsync();
         foreach (var line in lines)
         {
@@ -73,6 +73,31 @@ public sealed class BrowserTests
         await Assertions.Expect(current).ToHaveTextAsync(lines[^2].Steps);
         await page.Locator(".step").First.PressAsync("ArrowDown");
         await Assertions.Expect(current).ToHaveTextAsync(lines[1].Steps);
+    }
+
+    [Test]
+    public async Task The_shortest_run_has_a_lane_for_each_module_and_a_click_shows_the_state()
+    {
+        var page = await Open(Lease.Property("P<=0 [ F \"both_write\" ]").Explain());
+        await Assertions.Expect(page.Locator(".lanes b")).ToHaveTextAsync(["server", "worker1", "worker2"]);
+        await Assertions.Expect(page.Locator(".event")).ToHaveCountAsync(8);
+        await Assertions.Expect(page.Locator(".state:visible")).ToHaveCountAsync(0);
+        await page.Locator(".event summary").Last.ClickAsync();
+        await page.Locator(".event summary").First.ClickAsync();
+        await Assertions.Expect(page.Locator(".state:visible dd")).ToHaveTextAsync(["1", "4", "1", "0"]);
+        await Assertions.Expect(page.Locator(".state:visible .changed dt")).ToHaveTextAsync(["owner", "left", "w1"]);
+    }
+
+    [Test]
+    public async Task In_CSharp_each_step_stands_in_the_lane_of_its_party()
+    {
+        var model = new RecordModel<int, int>(0, s => s == 3 ? [] : [Choice.Of(s % 2, s + 1)]);
+        var page = await Open(Explainer.For(model).Property(model.ProbabilityOf(s => s == 3).AtMost(0))
+            .WithParties(model, node => $"node {node}").Explain());
+        const string Centres = "all => all.map(one => one.getBoundingClientRect()).map(box => Math.round(box.left + box.width / 2))";
+        var lanes = await page.Locator(".lanes b").EvaluateAllAsync<int[]>(Centres);
+        await Assertions.Expect(page.Locator(".lanes b")).ToHaveTextAsync(["node 0", "node 1"]);
+        Assert.That(await page.Locator(".party").EvaluateAllAsync<int[]>(Centres), Is.EqualTo([lanes[0], lanes[1], lanes[0]]).Within(1));
     }
 
     [Test]
@@ -125,7 +150,7 @@ public sealed class BrowserTests
     {
         const string Text = "mdp module m s : [0..4];\n[step] s<2 -> (s'=s+1);\n[jump] s=0 |\n  s=2 -> (s'=s+2);\nendmodule";
         var page = await Open(Ask(Text, "P<=0 [ F s=4 ]").Explain());
-        await Assertions.Expect(page.Locator(".finding").Last).ToContainTextAsync("Prevention: never jump (line 3) when s");
+        await Assertions.Expect(page.Locator(".finding").First).ToContainTextAsync("Prevention: never jump (line 3) when s");
         await Assertions.Expect(page.Locator(".change:visible .old code")).ToHaveTextAsync(["[jump] s=0 |", "s=2 -> (s'=s+2);"]);
         var mended = string.Join('\n', await page.Locator(".change:visible .new code").AllInnerTextsAsync());
         Assert.That(Ask($"mdp module m s : [0..4]; [step] s<2 -> (s'=s+1); {mended} endmodule", "P<=0 [ F s=4 ]").Check().Holds, Is.True);

@@ -63,7 +63,7 @@ public class PreventionTests
         }
     }
 
-    [TestCase("[send] s=0 -> 0.9:(s'=1) + 0.1:(s'=2);", "Cause: chance alone.", "No strategy keeps the bound", "keeps the system going")]
+    [TestCase("[send] s=0 -> 0.9:(s'=1) + 0.1:(s'=2);", "Cause: chance alone.", "no schedule to blame", "keeps the system going")]
     [TestCase("[a] s=0 -> 0.9:(s'=1) + 0.1:(s'=2);\n[b] s=0 -> 0.5:(s'=1) + 0.5:(s'=2);", "Cause: a schedule",
         "the best achieves 0.1.", "This helps most: never `b`")]
     public void Where_no_schedule_keeps_the_bound_the_text_says_so(string commands, string cause, string schedule, string prevention) => Assert.That(

@@ -23,7 +23,11 @@ internal sealed class Evidence
     private readonly List<Case> cases;
     private readonly Dictionary<Literal, BigInteger> matches = [];
 
-    private Evidence(List<TreeTest> tests, List<Case> cases) => (this.tests, this.cases) = (tests, cases);
+    private Evidence(List<TreeTest> tests, List<Case> cases)
+    {
+        this.tests = tests;
+        this.cases = cases;
+    }
 
     /// <summary>Null unless all states that a run can meet are explored, and the tree is small.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
@@ -36,9 +40,11 @@ internal sealed class Evidence
             return null;
         }
 
-        var (graph, readers) = (space.Graph, tests.ConvertAll(test => new Reader(test, Vocabulary.Of(space))));
-        var (cases, values, readsChoice) =
-            (new HashSet<(int Kind, ulong Answers)>(), new int[space.Layout.Variables.Count], readers.Exists(reader => reader.Feature.ReadsChoice));
+        var graph = space.Graph;
+        var readers = tests.ConvertAll(Vocabulary.Of(space).Resolve);
+        var cases = new HashSet<(int Kind, ulong Answers)>();
+        var values = new int[space.Layout.Variables.Count];
+        var readsChoice = readers.Exists(reader => reader.Feature.ReadsChoice);
         for (var state = 0; state < graph.StateCount && cases.Count <= MostCases; state++)
         {
             if (graph.ChoicesOf(state) <= 1)
@@ -95,12 +101,13 @@ internal sealed class Evidence
         return new BigInteger(bytes, isUnsigned: true);
     }
 
-    private static ulong Answers(List<Reader> readers, int[] state, ChoiceKind kind)
+    private static ulong Answers(List<FeatureTest> readers, int[] state, ChoiceKind kind)
     {
         var answers = 0UL;
         for (var i = 0; i < readers.Count; i++)
         {
-            var (holds, isDefined) = (readers[i].Feature.Level(state, kind) <= readers[i].AtMost, readers[i].IsDefined?.Invoke(state, kind) != 0);
+            var holds = readers[i].Holds(state, kind);
+            var isDefined = readers[i].Feature is not { IsCondition: true, IsDefined: { } defined } || defined(state, kind) != 0;
             answers |= ((holds ? 1UL : 0) | (isDefined ? 2UL : 0)) << (2 * i);
         }
 
@@ -109,17 +116,4 @@ internal sealed class Evidence
 
     /// <summary>A kind of choice, with two bits for each test that looks at the state: whether it holds, and whether it is defined.</summary>
     private readonly record struct Case(ChoiceKind Kind, ulong Answers);
-
-    private sealed class Reader(TreeTest test, Vocabulary vocabulary)
-    {
-        public Feature Feature { get; } = test is VariableTest number
-            ? vocabulary.FindNumber(number.Variable) ?? throw new InputException($"the tree tests '{number.Variable}', which the model does not have")
-            : vocabulary.Condition(((ExpressionTest)test).Expression);
-
-        public int AtMost { get; } = (test as VariableTest)?.AtMost ?? 0;
-
-        public FeatureReader? IsDefined { get; } = test is ExpressionTest condition
-            ? new ConditionText(condition.Expression, vocabulary).IsDefined
-            : null;
-    }
 }

@@ -12,6 +12,8 @@ internal sealed class RuleFinder(Vocabulary vocabulary, RuleSimplifier simplifie
     /// <summary>In a subtree up to this size, any test of the state may be moved to the top.</summary>
     private const int MostNodesRearranged = 11;
 
+    private readonly Dictionary<TreeTest, bool> readsChoice = [];
+
     public List<Rule> Of(DecisionTree tree) => simplifier.Simplify(Best(tree, []));
 
     private static int EffortOf(List<Rule> rules) => rules.Sum(rule => rule.Effort);
@@ -51,12 +53,15 @@ internal sealed class RuleFinder(Vocabulary vocabulary, RuleSimplifier simplifie
             .Concat(Leaves(no, good, coversYes && !coversNo ? path : [.. path, fails]));
     }
 
-    private bool IsOfStateAlone(TreeTest? test) => test switch
+    private bool IsOfStateAlone(TreeTest? test)
     {
-        VariableTest number => vocabulary.FindNumber(number.Variable)?.ReadsChoice == false,
-        ExpressionTest condition => vocabulary.Record?.Find(condition.Expression)?.ReadsChoice != true,
-        _ => false,
-    };
+        if (test is not null && !readsChoice.ContainsKey(test))
+        {
+            readsChoice[test] = vocabulary.Resolve(test).Feature.ReadsChoice;
+        }
+
+        return test is not null && !readsChoice[test];
+    }
 
     private List<Rule> Best(DecisionTree node, List<Literal> region)
     {

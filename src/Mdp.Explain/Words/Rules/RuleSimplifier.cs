@@ -85,7 +85,8 @@ internal sealed class RuleSimplifier(IReadOnlyList<ModuleCommand> commands, Evid
             return [rule];
         }
 
-        var (named, left) = (new List<Rule>(), matched);
+        var named = new List<Rule>();
+        var left = matched;
         foreach (var test in NamesOf(evidence!.KindsOf(matched)))
         {
             var narrower = rule with { Literals = [new(test, true), .. rule.Conditions] };

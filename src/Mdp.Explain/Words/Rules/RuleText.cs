@@ -20,7 +20,9 @@ internal sealed class RuleText
     /// <param name="mayRunHost">Whether the host's own features may be called from this thread.</param>
     public RuleText(DecisionTree tree, TreeWording wording, StateSpace space, bool mayRunHost)
     {
-        (this.wording, vocabulary, names) = (wording, Vocabulary.Of(space), new ChoiceNames(wording));
+        this.wording = wording;
+        vocabulary = Vocabulary.Of(space);
+        names = new ChoiceNames(wording);
         evidence = !tree.IsLeaf && (mayRunHost || vocabulary.IsThreadSafe) ? Evidence.Gather(tree, space) : null;
         var rules = new RuleFinder(vocabulary, new RuleSimplifier(wording.Commands, evidence)).Of(tree.ToVerdicts());
         Named = [.. rules.SelectMany(rule => rule.OfChoice).Select(literal => literal.Test)];
@@ -47,9 +49,6 @@ internal sealed class RuleText
         ? "Pick at random wherever that leaves a choice. What is put off is taken only when nothing else can happen."
         : "Pick at random wherever that leaves a choice.";
 
-    private static string Listed(List<string> items, string word) =>
-        items is [.. var others, var last] && others.Count > 0 ? $"{string.Join(", ", others)} {word} {last}" : items[0];
-
     /// <summary>Several commands that go by their lines alone share one phrase.</summary>
     private static List<string> ByLines(List<string> subjects)
     {
@@ -63,7 +62,7 @@ internal sealed class RuleText
     {
         var (wanted, excluded) = (Names(holds: true), Names(holds: false));
         var subject = wanted.Count > 0 ? string.Join(" together with ", wanted) : "any choice";
-        return excluded.Count > 0 ? $"{subject} other than {Listed(excluded, "and")}" : subject;
+        return excluded.Count > 0 ? $"{subject} other than {Explain.Sentences.Listed(excluded, "and")}" : subject;
 
         List<string> Names(bool holds) => [.. rule.OfChoice.Where(literal => literal.Holds == holds).Select(literal => names.Of(literal.Test))];
     }
@@ -78,16 +77,16 @@ internal sealed class RuleText
 
     private string Condition(Literal literal, Rule rule)
     {
-        var text = new ConditionText(((ExpressionTest)literal.Test).Expression, vocabulary);
-        var isDefined = text.IsDefined is null || evidence?.IsDefined(literal.Test, evidence.Matching(rule.Literals)) == true;
-        return literal.Holds ? text.Text : text.Negated(isDefined);
+        var condition = vocabulary.Resolve(literal.Test).Feature;
+        var isDefined = condition.IsDefined is null || evidence?.IsDefined(literal.Test, evidence.Matching(rule.Literals)) == true;
+        return literal.Holds ? condition.Name : condition.Negated(isDefined);
     }
 
     /// <summary>The rules of one kind that have the same conditions.</summary>
     private sealed record Clause(bool Takes, List<string> Subjects, string When)
     {
         public string Text(string take, string putOff) => Takes
-            ? $"{take} {Listed(Subjects, "or")} {(When.Length > 0 ? $"when {When}" : "whenever possible")}"
-            : $"{putOff} {Listed(Subjects, "and")} {(When.Length > 0 ? $"while {When}" : UntilForced)}";
+            ? $"{take} {Explain.Sentences.Listed(Subjects, "or")} {(When.Length > 0 ? $"when {When}" : "whenever possible")}"
+            : $"{putOff} {Explain.Sentences.Listed(Subjects, "and")} {(When.Length > 0 ? $"while {When}" : UntilForced)}";
     }
 }
