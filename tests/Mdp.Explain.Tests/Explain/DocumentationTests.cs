@@ -3,7 +3,7 @@ using System.Text.RegularExpressions;
 
 namespace Mdp.Explain.Tests;
 
-/// <summary>Every C# block is compiled and run. A text block right after it is what it prints.</summary>
+/// <summary>Every C# block is compiled and run. A text block must follow it, with all that it prints.</summary>
 public partial class DocumentationTests
 {
     private static IEnumerable<string> Pages =>
@@ -17,6 +17,7 @@ public partial class DocumentationTests
     [TestCaseSource(nameof(Snippets))]
     public void A_snippet_runs_and_prints_what_the_page_shows(string code, string expected)
     {
+        Assert.That(expected, Is.Not.Empty, "The page must show what the snippet prints.");
         using var scratch = new Scratch();
         using var output = new StringWriter();
         File.Copy(LeasePath, Path.Combine(Directory.CreateDirectory(scratch["docs"]).FullName, "lease.prism"));
@@ -39,7 +40,7 @@ public partial class DocumentationTests
             Environment.CurrentDirectory = folder;
         }
 
-        Assert.That(output.ToString().ReplaceLineEndings("\n"), Is.Not.Empty.And.StartsWith(expected));
+        Assert.That(output.ToString().ReplaceLineEndings("\n"), Is.EqualTo(expected));
     }
 
     [Test]
