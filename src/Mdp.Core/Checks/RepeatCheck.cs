@@ -9,6 +9,7 @@ internal sealed class RepeatCheck(Exploration space, Budget budget, bool keepsFi
 {
     /// <summary>What the repeats of the first states may cost in all, in states and branches.</summary>
     private const int Allowance = 40_000;
+    private const int MostRounds = 2000;
 
     /// <summary>Sampled states wait until there are this many, so that what drifts slowly, such as a clock, has had time to.</summary>
     private const int SamplesAtOnce = 64;
@@ -78,7 +79,7 @@ internal sealed class RepeatCheck(Exploration space, Budget budget, bool keepsFi
         var answers = first.ToArray();
         var random = new Random(1);
         var end = budget.Elapsed + TimeSpan.FromSeconds(MostSeconds);
-        var rounds = Math.Max(1, Allowance / first.Sum(answer => answer.Cost));
+        var rounds = Math.Clamp(Allowance / first.Sum(answer => answer.Cost), 1, MostRounds);
         for (var round = 0; round < rounds && (round == 0 || budget.Elapsed < end) && !budget.IsSpent; round++)
         {
             foreach (var answer in answers.TakeWhile(_ => !budget.IsSpent))
@@ -93,7 +94,7 @@ internal sealed class RepeatCheck(Exploration space, Budget budget, bool keepsFi
     private void Repeat(StateAnswer answer)
     {
         space.Expand(answer.State, scratch);
-        answer.RequireSame(new StateAnswer(space, scratch, 0));
+        answer.RequireSame(scratch);
     }
 
     private void WatchSuccessors()

@@ -19,7 +19,7 @@ internal sealed class StateAnswer
         choices = new ChoiceAnswer[batch.ChoiceEnd[place] - firstChoice];
         for (var i = 0; i < choices.Length; i++)
         {
-            choices[i] = Copy(batch, firstChoice + i);
+            choices[i] = View(batch, firstChoice + i).Copy();
         }
 
         Cost = 1 + batch.FirstBranchOf(batch.ChoiceEnd[place]) - batch.FirstBranchOf(firstChoice);
@@ -33,8 +33,23 @@ internal sealed class StateAnswer
 
     private string Property => $"the property {space.Objective}";
 
-    /// <exception cref="InputException">The later answer differs. The message says how.</exception>
-    public void RequireSame(StateAnswer later)
+    /// <param name="again">A batch that holds just this state.</param>
+    /// <exception cref="InputException">Its answer differs. The message says how.</exception>
+    public void RequireSame(Expansions again)
+    {
+        var isIdentical = status == again.Status[0] && choices.Length == again.ChoiceEnd[0];
+        for (var i = 0; isIdentical && i < choices.Length; i++)
+        {
+            isIdentical = choices[i].IsLike(View(again, i));
+        }
+
+        if (!isIdentical)
+        {
+            RequireSame(new StateAnswer(space, again, 0));
+        }
+    }
+
+    private void RequireSame(StateAnswer later)
     {
         if (status != later.status)
         {
@@ -53,16 +68,16 @@ internal sealed class StateAnswer
         }
     }
 
-    private ChoiceAnswer Copy(Expansions batch, int choice)
+    private ChoiceAnswer View(Expansions batch, int choice)
     {
         var branches = batch.FirstBranchOf(choice)..batch.BranchEnd[choice];
         var words = space.Layout.Words;
         return new ChoiceAnswer(
             batch.Kind[choice],
             Reward: status == StateStatus.Open && space.Graph.HasRewards ? batch.Reward[choice] : 0,
-            Probabilities: batch.Probability[branches],
-            Keys: batch.Keys[(branches.Start.Value * words)..(branches.End.Value * words)],
-            Costs: space.Graph.Cost is null ? [] : batch.Cost[branches]);
+            Probabilities: batch.Probability.AsMemory(branches),
+            Keys: batch.Keys.AsMemory((branches.Start.Value * words)..(branches.End.Value * words)),
+            Costs: space.Graph.Cost is null ? default : batch.Cost.AsMemory(branches));
     }
 
     /// <summary>A model may give one choice a new number each time, as long as that is described alike.</summary>
@@ -79,12 +94,12 @@ internal sealed class StateAnswer
 
     private void RequireSame(ChoiceAnswer first, ChoiceAnswer later)
     {
-        if (!first.Probabilities.AsSpan().SequenceEqual(later.Probabilities))
+        if (!first.Probabilities.Span.SequenceEqual(later.Probabilities.Span))
         {
             throw Fault("the model", $"the choice {NameOf(first)} first had the probabilities {Listed(first)}, and then {Listed(later)}");
         }
 
-        if (!first.Keys.AsSpan().SequenceEqual(later.Keys))
+        if (!first.Keys.Span.SequenceEqual(later.Keys.Span))
         {
             throw SuccessorFault(first, later);
         }
@@ -94,7 +109,7 @@ internal sealed class StateAnswer
             throw Fault("the reward", $"what the choice {NameOf(first)} earns changed by {Numbers.Short(Math.Abs(later.Reward - first.Reward))}");
         }
 
-        if (!first.Costs.AsSpan().SequenceEqual(later.Costs))
+        if (!first.Costs.Span.SequenceEqual(later.Costs.Span))
         {
             throw Fault("the reward", $"what the choice {NameOf(first)} earns changed");
         }
@@ -103,11 +118,11 @@ internal sealed class StateAnswer
     private InputException SuccessorFault(ChoiceAnswer first, ChoiceAnswer later)
     {
         var layout = space.Layout;
-        var start = first.Keys.AsSpan().CommonPrefixLength(later.Keys) / layout.Words * layout.Words;
+        var start = first.Keys.Span.CommonPrefixLength(later.Keys.Span) / layout.Words * layout.Words;
         var before = new int[layout.Variables.Count];
         var after = new int[layout.Variables.Count];
-        layout.Unpack(first.Keys.AsSpan(start), before);
-        layout.Unpack(later.Keys.AsSpan(start), after);
+        layout.Unpack(first.Keys.Span[start..], before);
+        layout.Unpack(later.Keys.Span[start..], after);
 
         // The model's variables come first. If they agree, it is the objective's memory that differs.
         var variables = space.Model.Variables;
@@ -131,7 +146,14 @@ internal sealed class StateAnswer
         var names => $"the choices {string.Join(", ", names)}",
     };
 
-    private static string Listed(ChoiceAnswer choice) => $"[{string.Join(", ", choice.Probabilities.Select(Numbers.Exact))}]";
+    private static string Listed(ChoiceAnswer choice) => $"[{string.Join(", ", choice.Probabilities.ToArray().Select(Numbers.Exact))}]";
 
-    private sealed record ChoiceAnswer(int Kind, double Reward, double[] Probabilities, ulong[] Keys, int[] Costs);
+    /// <summary>One choice. It shares the storage of a batch until it is copied.</summary>
+    private readonly record struct ChoiceAnswer(int Kind, double Reward, Memory<double> Probabilities, Memory<ulong> Keys, Memory<int> Costs)
+    {
+        public ChoiceAnswer Copy() => new(Kind, Reward, Probabilities.ToArray(), Keys.ToArray(), Costs.ToArray());
+
+        public bool IsLike(ChoiceAnswer other) => Kind == other.Kind && Reward == other.Reward && Keys.Span.SequenceEqual(other.Keys.Span)
+            && Probabilities.Span.SequenceEqual(other.Probabilities.Span) && Costs.Span.SequenceEqual(other.Costs.Span);
+    }
 }

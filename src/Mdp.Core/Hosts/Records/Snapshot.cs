@@ -19,8 +19,16 @@ internal static class Snapshot
 
     public static object? Of<TState>(TState successor) => StateType<TState>.IsWritable && successor is not null ? MemberwiseClone(successor) : null;
 
-    public static object?[]? OfEach<TState>((double Probability, TState Successor)[] branches) =>
-        StateType<TState>.IsWritable ? Array.ConvertAll(branches, branch => Of(branch.Successor)) : null;
+    public static object?[]? OfEach<TState>((double Probability, TState Successor)[] branches)
+    {
+        var snapshots = StateType<TState>.IsWritable ? new object?[branches.Length] : null;
+        for (var branch = 0; branch < snapshots?.Length; branch++)
+        {
+            snapshots[branch] = branches[branch].Successor is { } successor ? MemberwiseClone(successor) : null;
+        }
+
+        return snapshots;
+    }
 
     [UnsafeAccessor(UnsafeAccessorKind.Method, Name = "MemberwiseClone")]
     private static extern object MemberwiseClone(object instance);
