@@ -54,14 +54,29 @@ internal readonly ref struct Bellman
         for (var choice = firstChoice; choice < endChoice; choice++)
         {
             nint to = Unsafe.Add(ref branchStart, choice + 1);
-            backend.Begin(choice);
-            AddBranches(from, to, ref backend);
-            var value = backend.End(choice, (int)(to - from));
+            var value = ValueOf(choice, from, to, ref backend);
             best = choice == firstChoice ? value : backend.Better(best, value);
             from = to;
         }
 
         return best;
+    }
+
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private Vector128<double> ValueOf<TBackend>(nint choice, nint from, nint to, ref TBackend backend)
+        where TBackend : struct, IStateBackend, allows ref struct
+    {
+        // A single branch is spelt out, so that the compiler can drop the arithmetic that it does not need.
+        if (!TBackend.ReadsAhead && to == from + 1)
+        {
+            backend.Begin(choice);
+            backend.Add(Unsafe.Add(ref target, from), Vector128.Create(Unsafe.Add(ref probability, from)));
+            return backend.End(choice, branches: 1);
+        }
+
+        backend.Begin(choice);
+        AddBranches(from, to, ref backend);
+        return backend.End(choice, (int)(to - from));
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]

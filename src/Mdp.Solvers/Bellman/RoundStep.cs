@@ -9,8 +9,8 @@ namespace Mdp.Solvers;
 /// <param name="before">Those values. Every successor must have one.</param>
 /// <param name="rewards">What each choice earns; null if nothing is earned on the way.</param>
 /// <param name="outwards">The rounding of the widest choice.</param>
-/// <param name="maximise">The direction.</param>
-internal ref struct RoundStep(Interval[] before, double[]? rewards, Vector128<double> outwards, bool maximise) : IStateBackend
+internal ref struct RoundStep<TRule>(Interval[] before, double[]? rewards, Vector128<double> outwards) : IStateBackend
+    where TRule : struct, IChoiceRule
 {
     private readonly ref Interval values = ref MemoryMarshal.GetArrayDataReference(before);
     private Mean mean;
@@ -25,11 +25,10 @@ internal ref struct RoundStep(Interval[] before, double[]? rewards, Vector128<do
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public readonly Vector128<double> End(nint choice, int branches)
     {
-        var value = mean.Clamp((mean.Sum * outwards) + Vector128.Create(-Rounding.Tiny, Rounding.Tiny));
+        var value = branches == 1 ? mean.Greatest : mean.Clamp((mean.Sum * outwards) + Vector128.Create(-Rounding.Tiny, Rounding.Tiny));
         return rewards is not null && rewards[choice] > 0 ? (value + Vector128.Create(rewards[choice])) * outwards : value;
     }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public readonly Vector128<double> Better(Vector128<double> a, Vector128<double> b) =>
-        maximise ? Vector128.MaxNative(a, b) : Vector128.MinNative(a, b);
+    public readonly Vector128<double> Better(Vector128<double> a, Vector128<double> b) => TRule.Better(a, b);
 }

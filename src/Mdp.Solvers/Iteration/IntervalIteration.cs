@@ -169,7 +169,7 @@ internal sealed class IntervalIteration(Block block, BlockAnalysis analysis, Goa
     /// <summary>One sweep. True if every upper end is now within <paramref name="allowedRatio"/> times the lower.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private bool Sweep<TRule>(double allowedRatio, Vector128<double> rounding)
-        where TRule : struct, IBlockRule
+        where TRule : struct, IChoiceRule
     {
         var values = Values;
         var bellman = new Bellman(block);

@@ -22,7 +22,7 @@ internal sealed class StepBoundedSolver(SparseMdp graph, Goal goal, int steps, B
         var reached = ReachedAfterSteps(roots);
         StartAtLastStep(reached[^1]);
         var nextPoll = Work;
-        Action<int, int> sweep = Sweep;
+        Action<int, int> sweep = goal.Maximise ? Sweep<MaxBounds> : Sweep<MinBounds>;
         hasChanged = true;
         for (var step = steps - 1; step >= 0 && hasChanged; step--)
         {
@@ -91,14 +91,15 @@ internal sealed class StepBoundedSolver(SparseMdp graph, Goal goal, int steps, B
     }
 
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Sweep(int from, int to)
+    private void Sweep<TRule>(int from, int to)
+        where TRule : struct, IChoiceRule
     {
-        var before = current;
-        var after = next;
+        var before = current.AsSpan(0, to);
+        var after = next.AsSpan(0, to);
         var bellman = new Bellman(graph);
-        var step = new RoundStep(before, graph.HasRewards && !goal.Payoff.EarnsOnlyAtEnd ? graph.Reward : null, outwards, goal.Maximise);
+        var step = new RoundStep<TRule>(current, graph.HasRewards && !goal.Payoff.EarnsOnlyAtEnd ? graph.Reward : null, outwards);
         var changedBits = Vector128<double>.Zero;
-        for (var state = from; state < to; state++)
+        for (var state = from; state < before.Length; state++)
         {
             var old = before[state].Lanes;
             var value = bellman.BestChoice(state, step, withoutChoice: old);

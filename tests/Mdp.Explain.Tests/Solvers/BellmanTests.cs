@@ -31,8 +31,10 @@ public class BellmanTests
             : new Bellman(block).BestChoice(0, new BlockStep<MinBounds>(block, nodes), default);
         Assert.That(untilLeft.IsIn(Interval.From(swept * Rounding.Outwards(block.Margin))));
 
-        var round = new RoundStep(values, graph.Reward, Rounding.Outwards(block.Margin), maximise);
-        Assert.That(Exact(mdp, numbers, maximise, self: null).IsIn(Interval.From(new Bellman(graph).BestChoice(0, round, default))));
+        var once = maximise
+            ? new Bellman(graph).BestChoice(0, new RoundStep<MaxBounds>(values, graph.Reward, Rounding.Outwards(block.Margin)), default)
+            : new Bellman(graph).BestChoice(0, new RoundStep<MinBounds>(values, graph.Reward, Rounding.Outwards(block.Margin)), default);
+        Assert.That(Exact(mdp, numbers, maximise, self: null).IsIn(Interval.From(once)));
     });
 
     [Test]
