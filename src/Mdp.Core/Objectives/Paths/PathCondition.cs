@@ -12,11 +12,16 @@ internal sealed record PathCondition(StatePredicate Target, StatePredicate? Allo
             return true;
         }
 
-        return !formula.IsCoSafe && (formula.Negation().IsCoSafe ? true : throw new UnsupportedInputException(
-            "general LTL is not supported: a path formula must be co-safe, as (F a) & (F b) is, or a safety formula, as G (a => (X b)) is"));
+        if (!formula.IsCoSafe && !formula.Negation().IsCoSafe)
+        {
+            throw new UnsupportedInputException(
+                "general LTL is not supported: a path formula must be co-safe, as (F a) & (F b) is, or a safety formula, as G (a => (X b)) is");
+        }
+
+        return !formula.IsCoSafe;
     }
 
-    /// <summary>Does the work that needs no model, and returns the rest, which is given the atoms.</summary>
+    /// <summary>Builds the memory of a formula. The result makes the condition, once it is told how to read the atoms.</summary>
     public static Func<AtomReader, PathCondition> Prepare(PathNode formula, bool isSafety)
     {
         if (AsUntil(isSafety ? formula.Negation() : formula) is { } until)

@@ -65,7 +65,7 @@ public sealed class PathFormula
     private PathFormula Join(PathOperator op, PathFormula other) =>
         new(new PathNode(op, Node, (other ?? throw new ArgumentNullException(nameof(other))).Node));
 
-    private PathNode Bounded() => Node.Operator >= PathOperator.Until
+    private PathNode Bounded() => Node.TakesBounds
         ? Node
         : throw new InvalidOperationException($"{this} has no outermost F, G, U, W or R to bound.");
 }

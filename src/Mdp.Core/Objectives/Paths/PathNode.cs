@@ -30,7 +30,10 @@ internal sealed record PathNode(PathOperator Operator, PathNode? Left = null, Pa
     /// <summary>The bounds on rewards. Only the outermost operator may have any.</summary>
     public IReadOnlyList<RewardBound>? Gathered { get; init; }
 
-    public bool IsTemporal => Operator >= PathOperator.Next;
+    public bool IsTemporal => Operator == PathOperator.Next || TakesBounds;
+
+    /// <summary>Whether it is an F, G, U, W or R.</summary>
+    public bool TakesBounds => Operator is PathOperator.Until or PathOperator.Release or PathOperator.WeakUntil;
 
     public bool IsAboutOneState => !IsTemporal && Left?.IsAboutOneState != false && Right?.IsAboutOneState != false;
 
@@ -49,7 +52,7 @@ internal sealed record PathNode(PathOperator Operator, PathNode? Left = null, Pa
         PathOperator.Next => Dual(PathOperator.Next),
         PathOperator.Until => Dual(PathOperator.Release),
         PathOperator.Release => Dual(PathOperator.Until),
-        _ => this with { Operator = PathOperator.Until, Left = WaitsIn(), Right = new(PathOperator.And, Left!.Negation(), Right!.Negation()) },
+        _ => this with { Operator = PathOperator.Until, Left = StillWaiting(), Right = new(PathOperator.And, Left!.Negation(), Right!.Negation()) },
     };
 
     /// <summary>
@@ -65,9 +68,7 @@ internal sealed record PathNode(PathOperator Operator, PathNode? Left = null, Pa
     /// <summary>The formula as PRISM writes it.</summary>
     public override string ToString()
     {
-        var bounds = Gathered is null
-            ? Steps.ToString()
-            : $"^{{{string.Join(',', Gathered.Select(bound => bound.ToString()).Concat(Steps.IsEverything ? [] : [$"steps{Steps}"]))}}}";
+        var bounds = BoundsText();
         return Operator switch
         {
             PathOperator.True => "true",
@@ -84,18 +85,34 @@ internal sealed record PathNode(PathOperator Operator, PathNode? Left = null, Pa
         };
     }
 
-    public string AsOperand() =>
-        Operator > PathOperator.Atom || (Atom is not null && !IsNegated && Atom.Text.AsSpan().ContainsAny("&|? ")) ? $"({this})" : ToString();
+    /// <summary>The text, in parentheses unless it is one word or one comparison.</summary>
+    public string AsOperand()
+    {
+        var isCompound = Right is not null || (Atom is not null && !IsNegated && Atom.Text.AsSpan().ContainsAny("&|? "));
+        return isCompound ? $"({this})" : ToString();
+    }
 
-    private bool HasTighterWindowThan(PathNode other) => Operator >= PathOperator.Until && Steps.Least == 0 && other.Steps.Least == 0
+    private bool HasTighterWindowThan(PathNode other) => TakesBounds && Steps.Least == 0 && other.Steps.Least == 0
         && this with { Steps = other.Steps } == other && (Operator == PathOperator.Until ? other.Steps.Covers(Steps) : Steps.Covers(other.Steps));
+
+    private string BoundsText()
+    {
+        if (Gathered is null)
+        {
+            return Steps.ToString();
+        }
+
+        var all = Gathered.Select(bound => bound.ToString()).Concat(Steps.IsEverything ? [] : [$"steps{Steps}"]);
+        return $"^{{{string.Join(',', all)}}}";
+    }
 
     private string AfterPrefix() => Operator is PathOperator.Atom or PathOperator.Next ? ToString() : AsOperand();
 
     private PathNode Dual(PathOperator dual) => this with { Operator = dual, Left = Left?.Negation(), Right = Right!.Negation() };
 
-    /// <summary>Where <c>a W b</c> is still open. Before a lower bound that takes a too, as in PRISM.</summary>
-    private PathNode WaitsIn() => Steps.Least > 0 || Gathered is not null ? new(PathOperator.And, Left, Right!.Negation()) : Right!.Negation();
+    /// <summary>What holds while <c>a W b</c> is undecided: b does not. With a lower bound, a must hold before it too, as in PRISM.</summary>
+    private PathNode StillWaiting() =>
+        Steps.Least > 0 || Gathered is not null ? new(PathOperator.And, Left, Right!.Negation()) : Right!.Negation();
 }
 
 /// <summary>How much of a reward must have been gathered.</summary>

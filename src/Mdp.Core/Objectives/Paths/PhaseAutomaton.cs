@@ -6,24 +6,24 @@ namespace Mdp.Core;
 /// </summary>
 internal sealed class PhaseAutomaton
 {
-    public const int MostAlternatives = 2000;
     private const int MostBranches = 200_000;
 
     private readonly List<PathNode> atoms;
-    private readonly List<List<List<PathNode>>> formulas = [];
-    private readonly Dictionary<string, int> numbers = [];
-    private readonly Dictionary<PathNode, int> parts = [];
+    private readonly List<Obligation> phases = [];
+    private readonly Dictionary<Obligation, int> numbers = [];
+
+    /// <summary>For each open phase, a decision tree over the atoms that gives the next phase.</summary>
     private readonly List<Decision> moves = [];
-    private readonly Decision first;
+    private readonly Decision firstMove;
     private int branches;
 
     public PhaseAutomaton(PathNode formula)
     {
         atoms = [.. formula.Nodes().Where(node => node.Atom is not null).Select(Canonical).Distinct()];
-        first = Decide(Progression.Alternatives(formula), new bool?[atoms.Count]);
-        for (var phase = 0; phase < formulas.Count; phase++)
+        firstMove = Decide(Obligation.Of(formula), new bool?[atoms.Count]);
+        for (var phase = 0; phase < phases.Count; phase++)
         {
-            moves.Add(Decide(formulas[phase], new bool?[atoms.Count]));
+            moves.Add(Decide(phases[phase], new bool?[atoms.Count]));
         }
     }
 
@@ -31,11 +31,11 @@ internal sealed class PhaseAutomaton
     public IReadOnlyList<PathNode> Atoms => atoms;
 
     /// <summary>Each phase as its formula. Those that are open come first, and then true and false.</summary>
-    public IEnumerable<string> Names => [.. formulas.Select(NameOf), "true", "false"];
+    public IEnumerable<string> Names => [.. phases.Select(phase => phase.ToString()), "true", "false"];
 
-    public int Satisfied => formulas.Count;
+    public int Satisfied => phases.Count;
 
-    public int Broken => formulas.Count + 1;
+    public int Broken => phases.Count + 1;
 
     public static UnsupportedInputException TooLarge() => new($"a path formula with more than {Numbers.Count(MostBranches)} cases is not supported");
 
@@ -47,25 +47,25 @@ internal sealed class PhaseAutomaton
             return phase.Value;
         }
 
-        var decision = phase is { } open ? moves[open] : first;
+        var decision = phase is { } open ? moves[open] : firstMove;
         while (decision is Test test)
         {
             decision = tests[test.Atom](state) ? test.Yes : test.No;
         }
 
-        return decision is Enter enter ? enter.Phase : Satisfied + (((End)decision).IsSatisfied ? 0 : 1);
+        return decision switch
+        {
+            Enter enter => enter.Phase,
+            End { IsSatisfied: true } => Satisfied,
+            _ => Broken,
+        };
     }
 
     /// <summary>An atom with a query in it may be undecided, so it and its negation are read apart.</summary>
     private static PathNode Canonical(PathNode atom) => atom.Atom!.Parts.Count == 0 ? atom with { IsNegated = false } : atom;
 
-    private static string NameOf(List<List<PathNode>> formula) => formula is [[var only]] ? only.ToString() : string.Join(" | ", formula.Select(
-        all => all.Count > 1 && formula.Count > 1
-            ? $"({string.Join(" & ", all.Select(part => part.AsOperand()))})"
-            : string.Join(" & ", all.Select(part => part.AsOperand()))));
-
     /// <summary>Reads on with the atoms that are known, and branches on the first that is not.</summary>
-    private Decision Decide(List<List<PathNode>> formula, bool?[] known)
+    private Decision Decide(Obligation formula, bool?[] known)
     {
         if (++branches > MostBranches)
         {
@@ -81,7 +81,7 @@ internal sealed class PhaseAutomaton
         }).After(formula);
         if (missing is not { } next)
         {
-            return left is [] or [[]] ? new End(left is [[]]) : new Enter(NumberOf(left));
+            return left.IsMet || left.IsBroken ? new End(left.IsMet) : new Enter(NumberOf(left));
         }
 
         return new Test(next, Decide(formula, With(true)), Decide(formula, With(false)));
@@ -89,17 +89,14 @@ internal sealed class PhaseAutomaton
         bool?[] With(bool value) => [.. known[..next], value, .. known[(next + 1)..]];
     }
 
-    private int NumberOf(List<List<PathNode>> formula)
+    private int NumberOf(Obligation phase)
     {
-        var key = string.Join('|', formula.Select(all => string.Join('&', all.Select(PartNumber).Order())).Order(StringComparer.Ordinal));
-        if (numbers.TryAdd(key, formulas.Count))
+        if (numbers.TryAdd(phase, phases.Count))
         {
-            formulas.Add(formula);
+            phases.Add(phase);
         }
 
-        return numbers[key];
-
-        int PartNumber(PathNode part) => parts.TryAdd(part, parts.Count) ? parts.Count - 1 : parts[part];
+        return numbers[phase];
     }
 
     private abstract record Decision;

@@ -1,71 +1,37 @@
 namespace Mdp.Core;
 
-/// <summary>
-/// What is left of a path formula once a state has been read (Bacchus and Kabanza, 2000). A formula that is left is a set of alternatives,
-/// each a set of parts that must all hold. Nothing in it is implied by the rest, so there are only finitely many.
-/// </summary>
+/// <summary>What is left of a path formula once a state has been read (Bacchus and Kabanza, 2000).</summary>
 /// <param name="holds">Whether an atom, or its negation, holds in the state.</param>
 internal sealed class Progression(Func<PathNode, bool> holds)
 {
-    private static List<List<PathNode>> Always => [[]];
+    public Obligation After(Obligation obligation) => obligation.Replace(After);
 
-    private static List<List<PathNode>> Never => [];
+    /// <summary>The same operator from the next step on, or <paramref name="atEnd"/> if this was the last step of its window.</summary>
+    private static Obligation Later(PathNode node, Obligation atEnd) =>
+        node.Steps.Most == 0 ? atEnd : Obligation.OfPart(node with { Steps = node.Steps.Later() });
 
-    public static List<List<PathNode>> Alternatives(PathNode formula) => formula.Operator switch
+    /// <summary>An X takes a step even if nothing is asked of the next state. A reward until the formula holds counts that step.</summary>
+    private static Obligation InNextState(PathNode formula)
     {
-        PathOperator.True => Always,
-        PathOperator.False => Never,
-        PathOperator.And => Both(Alternatives(formula.Left!), () => Alternatives(formula.Right!)),
-        PathOperator.Or => Either(Alternatives(formula.Left!), () => Alternatives(formula.Right!)),
-        _ => [[formula]],
-    };
-
-    public List<List<PathNode>> After(List<List<PathNode>> formula) =>
-        formula.Aggregate(Never, (any, parts) => Either(any, () => parts.Aggregate(Always, (all, part) => Both(all, () => After(part)))));
-
-    private static List<List<PathNode>> Either(List<List<PathNode>> first, Func<List<List<PathNode>>> second) =>
-        first is [[]]
-            ? first
-            : Without([.. first, .. second()], (parts, other) => other.TrueForAll(needed => parts.Exists(part => part.Implies(needed))));
-
-    private static List<List<PathNode>> Both(List<List<PathNode>> first, Func<List<List<PathNode>>> second)
-    {
-        var others = first is [] ? Never : second();
-        if (first.Count * others.Count > PhaseAutomaton.MostAlternatives)
-        {
-            throw PhaseAutomaton.TooLarge();
-        }
-
-        return Either(Never, () => [.. first.SelectMany(_ => others, (a, b) => Without([.. a, .. b], (part, other) => other.Implies(part)))]);
+        var obligation = Obligation.Of(formula);
+        return obligation.IsMet ? Obligation.OfPart(PathNode.True) : obligation;
     }
 
-    /// <summary>The items that no other one makes needless. Of two that make each other so, the first stays.</summary>
-    private static List<T> Without<T>(List<T> items, Func<T, T, bool> isNeedless)
+    private Obligation After(PathNode node)
     {
-        var kept = new List<T>();
-        foreach (var item in items.Where(item => !kept.Exists(other => isNeedless(item, other))))
-        {
-            kept.RemoveAll(other => isNeedless(other, item));
-            kept.Add(item);
-        }
-
-        return kept;
-    }
-
-    private List<List<PathNode>> After(PathNode node)
-    {
-        var (left, right, isEarly) = (node.Left!, node.Right!, node.Steps.Least > 0);
+        var (left, right) = (node.Left!, node.Right!);
+        var isBeforeWindow = node.Steps.Least > 0;
         return node.Operator switch
         {
-            PathOperator.Atom => holds(node) ? Always : Never,
-            PathOperator.Next => Alternatives(right),
-            PathOperator.Until => Either(isEarly ? Never : After(right), () => Both(Later(Never), () => After(left))),
-            PathOperator.Release => Both(isEarly ? Always : After(right), () => Either(Later(Always), () => After(left))),
-            PathOperator.WeakUntil when isEarly => After(node.Negation().Negation()),
-            PathOperator.WeakUntil => Either(After(right), () => Both(After(left), () => Later(Always))),
-            _ => After(Alternatives(node)),
-        };
+            PathOperator.Atom => holds(node) ? Obligation.Met : Obligation.Broken,
+            PathOperator.Next => InNextState(right),
+            PathOperator.Until => (isBeforeWindow ? Obligation.Broken : After(right)).Or(() => Later(node, Obligation.Broken).And(() => After(left))),
+            PathOperator.Release => (isBeforeWindow ? Obligation.Met : After(right)).And(() => Later(node, Obligation.Met).Or(() => After(left))),
 
-        List<List<PathNode>> Later(List<List<PathNode>> atEnd) => node.Steps.Most == 0 ? atEnd : [[node with { Steps = node.Steps.Later() }]];
+            // Negating twice writes a W as an R.
+            PathOperator.WeakUntil when isBeforeWindow => After(node.Negation().Negation()),
+            PathOperator.WeakUntil => After(right).Or(() => After(left).And(() => Later(node, Obligation.Met))),
+            _ => After(Obligation.Of(node)),
+        };
     }
 }
