@@ -10,14 +10,23 @@ internal sealed class JsonValue
 {
     public const int MostDepth = 20_000;
 
+    /// <summary>Of a path with more steps than the first of these, a message shows only the first and the last few.</summary>
+    private const int LongestPath = 24, FirstShown = 16, LastShown = 6;
+
     private readonly JsonElement element;
     private readonly Source source;
     private readonly JsonValue? parent;
     private readonly string? key;
     private readonly int index;
 
-    private JsonValue(JsonElement element, Source source, JsonValue? parent, string? key, int index) =>
-        (this.element, this.source, this.parent, this.key, this.index) = (element, source, parent, key, index);
+    private JsonValue(JsonElement element, Source source, JsonValue? parent, string? key, int index)
+    {
+        this.element = element;
+        this.source = source;
+        this.parent = parent;
+        this.key = key;
+        this.index = index;
+    }
 
     public JsonValueKind Kind => element.ValueKind;
 
@@ -34,7 +43,7 @@ internal sealed class JsonValue
             }
 
             steps.Reverse();
-            return "$" + string.Concat(steps.Count > 24 ? [.. steps.Take(16), "…", .. steps.TakeLast(6)] : steps);
+            return "$" + string.Concat(steps.Count > LongestPath ? [.. steps.Take(FirstShown), "…", .. steps.TakeLast(LastShown)] : steps);
         }
     }
 
@@ -86,17 +95,22 @@ internal sealed class JsonValue
             var place = error is JsonException { LineNumber: { } line, BytePositionInLine: { } column }
                 ? new SourcePlace(file, (int)line + 1, (int)column + 1)
                 : new SourcePlace(file);
-            var at = source.OffsetOf(place);
-            var isComma = at >= 2 && at < source.Bytes.Length && source.Bytes[at - 1] == ','
-                && char.IsAsciiDigit((char)source.Bytes[at]) && char.IsAsciiDigit((char)source.Bytes[at - 2]);
-            throw new InputException(
-                $"this is not valid JSON: {(isComma ? "a number has a decimal comma; write a point" : error.Message.Split(" LineNumber:")[0])}",
-                    place);
+            var cause = source.FollowsDecimalComma(place) ? "a number has a decimal comma; write a point" : error.Message.Split(" LineNumber:")[0];
+            throw new InputException($"this is not valid JSON: {cause}", place);
         }
     }
 
-    public JsonValue? Find(string name) => Kind != JsonValueKind.Object ? throw Fault("expected an object")
-        : element.TryGetProperty(name, out var value) && value.ValueKind != JsonValueKind.Null ? new JsonValue(value, source, this, name, 0) : null;
+    /// <summary>A member of an object; null if it is missing, or is null in the file.</summary>
+    public JsonValue? Find(string name)
+    {
+        if (Kind != JsonValueKind.Object)
+        {
+            throw Fault("expected an object");
+        }
+
+        var isGiven = element.TryGetProperty(name, out var value) && value.ValueKind != JsonValueKind.Null;
+        return isGiven ? new JsonValue(value, source, this, name, 0) : null;
+    }
 
     /// <summary>The items of an array that may be left out.</summary>
     public IEnumerable<JsonValue> List(string name) => Find(name)?.Items ?? [];
@@ -145,7 +159,13 @@ internal sealed class JsonValue
 
         private List<int> Starts => lineStarts ??= [0, .. Enumerable.Range(1, bytes.Length).Where(at => bytes[at - 1] == '\n')];
 
-        public int OffsetOf(SourcePlace place) => Starts.ElementAtOrDefault(place.Line - 1) + place.Column - 1;
+        /// <summary>Whether there is a digit at a place, with a digit and a comma just before it.</summary>
+        public bool FollowsDecimalComma(SourcePlace place)
+        {
+            var at = Starts.ElementAtOrDefault(place.Line - 1) + place.Column - 1;
+            return at >= 2 && at < bytes.Length
+                && bytes[at - 1] == ',' && char.IsAsciiDigit((char)bytes[at]) && char.IsAsciiDigit((char)bytes[at - 2]);
+        }
 
         public SourcePlace PlaceOf(int offset)
         {

@@ -7,7 +7,8 @@ public class InputException : Exception
     public InputException(string cause, SourcePlace? place = null)
         : base(PlainText.Of(place is null ? cause : $"{place}: {cause}"))
     {
-        (Cause, Place) = (cause, place);
+        Cause = cause;
+        Place = place;
     }
 
     /// <summary>What is wrong, without the place.</summary>

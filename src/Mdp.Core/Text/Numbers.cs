@@ -15,11 +15,12 @@ internal static class Numbers
     /// <summary>A count with its noun, as in "1 node" and "1,200 nodes".</summary>
     public static string Count(long value, string noun) => $"{Count(value)} {noun}{(value == 1 ? "" : "s")}";
 
-    public static double Round(double value, int digits) =>
-        double.Parse(value.ToString("G" + Whole(digits), CultureInfo.InvariantCulture), CultureInfo.InvariantCulture) is var rounded
-            && double.IsFinite(rounded)
-            ? rounded
-            : value;
+    /// <summary>Rounds to some significant digits, unless that would overflow.</summary>
+    public static double Round(double value, int digits)
+    {
+        var rounded = double.Parse(value.ToString("G" + Whole(digits), CultureInfo.InvariantCulture), CultureInfo.InvariantCulture);
+        return double.IsFinite(rounded) ? rounded : value;
+    }
 
     public static string Short(double value, int digits = 6) => Exact(Round(value, digits));
 
@@ -42,13 +43,18 @@ internal static class Numbers
     /// <summary>A probability below 1 from its logarithm to base 10, to three digits, however tiny. It takes more digits to stay below 1.</summary>
     public static string Chance(double log10)
     {
-        if (log10 < -300)
+        const int Digits = 3;
+        const int MostDigits = 15;
+        const int LeastDoubleExponent = -300;
+        if (log10 < LeastDoubleExponent)
         {
-            var exponent = Math.Floor(log10 + 1e-4);
-            return $"{Short(Math.Pow(10, log10 - exponent), 3)}e{Whole((long)exponent)}";
+            // What would round to 10 is written as 1, with the next exponent.
+            const double RoundsUp = 1e-4;
+            var exponent = Math.Floor(log10 + RoundsUp);
+            return $"{Short(Math.Pow(10, log10 - exponent), Digits)}e{Whole((long)exponent)}";
         }
 
         var value = Math.Pow(10, log10);
-        return Short(value, Enumerable.Range(3, 13).FirstOrDefault(digits => Round(value, digits) < 1, 15));
+        return Short(value, Enumerable.Range(Digits, MostDigits - Digits).FirstOrDefault(digits => Round(value, digits) < 1, MostDigits));
     }
 }

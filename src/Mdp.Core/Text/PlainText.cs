@@ -12,12 +12,24 @@ internal static class PlainText
         var plain = new StringBuilder(text.Length);
         foreach (var rune in text.EnumerateRunes())
         {
-            var isUnsafe =
-                Rune.GetUnicodeCategory(rune) is UnicodeCategory.Control or UnicodeCategory.LineSeparator or UnicodeCategory.ParagraphSeparator
-                || rune.Value is (>= 0x202A and <= 0x202E) or (>= 0x2066 and <= 0x2069) or 0xFFFE or 0xFFFF;
-            plain.Append(!isUnsafe ? rune.ToString() : rune.Value == '\n' ? "\\n" : rune.Value == '\t' ? " " : $"\\x{rune.Value:x2}");
+            plain.Append(rune.Value switch
+            {
+                '\n' => "\\n",
+                '\t' => " ",
+                _ when IsUnsafe(rune) => $"\\x{rune.Value:x2}",
+                _ => rune.ToString(),
+            });
         }
 
         return plain.ToString();
+    }
+
+    private static bool IsUnsafe(Rune rune)
+    {
+        var category = Rune.GetUnicodeCategory(rune);
+        var changesDirection = rune.Value is (>= 0x202A and <= 0x202E) or (>= 0x2066 and <= 0x2069);
+        var isNoCharacter = rune.Value is 0xFFFE or 0xFFFF;
+        return category is UnicodeCategory.Control or UnicodeCategory.LineSeparator or UnicodeCategory.ParagraphSeparator
+            || changesDirection || isNoCharacter;
     }
 }

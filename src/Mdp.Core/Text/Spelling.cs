@@ -8,7 +8,13 @@ internal static class Spelling
     /// <summary><c>; did you mean 'x'?</c>, or nothing where no name is near.</summary>
     public static string Suggest(string name, IEnumerable<string> known)
     {
-        var nearest = name.Length > LongestName ? default : known
+        if (name.Length > LongestName)
+        {
+            return "";
+        }
+
+        // About one letter in three may be wrong.
+        var nearest = known
             .Where(other => Math.Abs(other.Length - name.Length) <= name.Length)
             .Select(other => (Name: other, Distance: Distance(name.ToUpperInvariant(), other.ToUpperInvariant())))
             .Where(other => other.Distance <= Math.Max(1, (name.Length + 1) / 3))
