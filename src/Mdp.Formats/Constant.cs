@@ -25,10 +25,18 @@ public sealed record Constant(string Name, string Value)
         var constants = new List<Constant>();
         foreach (var part in text.Replace('−', '-').Split([',', ';'], StringSplitOptions.RemoveEmptyEntries | StringSplitOptions.TrimEntries))
         {
-            constants.Add(part.Split('=', StringSplitOptions.TrimEntries) is [{ Length: > 0 } name, { Length: > 0 } value] ? new Constant(name, value)
-                : throw new InputException(constants is [.., var last] && char.IsAsciiDigit(part[0]) && char.IsAsciiDigit(last.Value[^1])
-                    ? $"'{last},{part}' has a decimal comma; write {last}.{part}"
-                    : $"'{part}' is not a constant's value; write name=value, with commas between several"));
+            if (part.Split('=', StringSplitOptions.TrimEntries) is [{ Length: > 0 } name, { Length: > 0 } value])
+            {
+                constants.Add(new Constant(name, value));
+            }
+            else if (constants is [.., var last] && char.IsAsciiDigit(part[0]) && char.IsAsciiDigit(last.Value[^1]))
+            {
+                throw new InputException($"'{last},{part}' has a decimal comma; write {last}.{part}");
+            }
+            else
+            {
+                throw new InputException($"'{part}' is not a constant's value; write name=value, with commas between several");
+            }
         }
 
         return constants;

@@ -7,8 +7,11 @@ namespace Mdp.Formats;
 /// <param name="Scope">The names that properties may use.</param>
 /// <param name="IsChain">Whether it is a Markov chain.</param>
 /// <param name="InitialStates">Every state that it may start in, found as they are asked for.</param>
-internal sealed record ModelContents(IModel Model, Scope Scope, bool IsChain, IEnumerable<int[]> InitialStates)
+/// <param name="Deadlocks">Gives the condition that <see cref="Expression.Deadlock"/> stands for.</param>
+internal sealed record ModelContents(IModel Model, Scope Scope, bool IsChain, IEnumerable<int[]> InitialStates, Func<Expression> Deadlocks)
 {
+    public bool HasSeveralInitialStates { get; } = InitialStates.Skip(1).Any();
+
     /// <summary>Null for an explicit model.</summary>
     public Network? Network { get; init; }
 
@@ -23,21 +26,16 @@ internal sealed record ModelContents(IModel Model, Scope Scope, bool IsChain, IE
     /// <summary>The automata of a JANI model.</summary>
     public IReadOnlyList<JaniAutomaton> Automata { get; init; } = [];
 
-    /// <summary>Whether the model gives the label "init" a meaning of its own.</summary>
-    public bool HasOwnInitLabel => Network is not null && Scope.Has("\"init\"");
-
     /// <summary>See <see cref="IWeightedChain"/>.</summary>
     public ChoiceReward? Weight { get; init; }
 
-    /// <summary>Whether it is an explicit model whose choices Storm numbers as the file does.</summary>
+    /// <summary>Whether it is an explicit model whose choices Storm surely numbers as the file does.</summary>
     public bool HasStormRows { get; init; }
 
-    /// <summary>The properties inside the file. Each is bound only when asked for, so one that is refused blocks no other.</summary>
+    /// <summary>The properties inside the file.</summary>
     public IReadOnlyList<ModelProperty> Properties { get; init; } = [];
 
-    public StatePredicate Compile(Expression condition) =>
-        new CompiledExpression(Network is null ? condition : condition.Substitute(Network.InState), Model.Variables).Holds;
+    /// <summary>A bound expression in terms of the state's variables alone, with transients and deadlocks written out.</summary>
+    public Expression InState(Expression bound) =>
+        bound.Substitute(leaf => leaf.Operator == Operator.Deadlock ? Deadlocks() : Network?.InState(leaf));
 }
-
-/// <summary>A property in a model or in its properties file.</summary>
-internal sealed record ModelProperty(string? Name, string Text, Func<Objective> Bind);

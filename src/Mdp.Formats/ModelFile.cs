@@ -1,4 +1,3 @@
-using System.Globalization;
 using Mdp.Core;
 
 namespace Mdp.Formats;
@@ -7,60 +6,54 @@ namespace Mdp.Formats;
 public sealed class ModelFile : IModel, ISourceModel, IModelOrigin, IStartSet, IWeightedChain, IStandIn
 {
     private readonly ModelContents contents;
-    private readonly Scope scope;
-    private readonly List<ModelProperty> properties;
-    private readonly string? text;
+    private readonly PropertySet properties;
+    private readonly List<ModuleCommand> commands;
     private readonly IReadOnlyList<Constant> constants;
     private readonly InputFiles files;
-    private readonly bool hasSeveralStarts;
-    private readonly HashSet<string> beingBound = [];
+    private readonly string path;
 
-    private ModelFile(ModelSource source, ModelContents contents, Scope scope, PrismSyntax? propertiesFile)
+    /// <summary>The source; null for an explicit model.</summary>
+    private readonly string? text;
+
+    private ModelFile(ModelSource source, ModelContents contents, PropertySet properties)
     {
-        (Path, constants, files, this.contents, this.scope) = (source.Path, source.Constants.Given, source.Files, contents, scope);
-        (text, hasSeveralStarts) = (contents.Network is null ? null : source.Text, contents.InitialStates.Skip(1).Any());
-        properties = propertiesFile is null
-            ? [.. contents.Properties]
-            : [.. propertiesFile.Properties.Select(property =>
-                new ModelProperty(property.Name, property.Text, Binding(propertiesFile, property.Text, property.Body)))];
-        Commands = contents.Model is ExplicitModel matrix
+        this.contents = contents;
+        this.properties = properties;
+        path = source.Path;
+        constants = source.Constants.Given;
+        files = source.Files;
+        text = contents.Network is null ? null : source.Text;
+        commands = contents.Model is ExplicitModel matrix
             ? [.. matrix.Kinds.SelectMany(kind => kind.Commands)]
             : [.. contents.Rules.Select(rule => rule.Command)];
-        if (contents.Network is { } network)
-        {
-            DefineUnlessTaken("\"init\"", () => network.Initial.Condition);
-            DefineUnlessTaken("\"deadlock\"", () => network.IsDeadlock);
-        }
     }
 
     /// <inheritdoc/>
     public IReadOnlyList<Variable> Variables => contents.Model.Variables;
 
     /// <summary>The name of each property in the model or its properties file; for one without a name, its number, from 1.</summary>
-    public IReadOnlyList<string> PropertyNames => [.. properties.Select((property, i) => property.Name ?? Numbers.Whole(i + 1))];
+    public IReadOnlyList<string> PropertyNames => properties.Names;
 
     /// <summary>The text of each of <see cref="PropertyNames"/>, or its name where it is not written as text.</summary>
-    public IReadOnlyList<string> PropertyTexts => [.. properties.Select(property => property.Text)];
+    public IReadOnlyList<string> PropertyTexts => properties.Texts;
 
     bool IModel.IsThreadSafe => true;
 
     bool ISourceModel.IsChain => contents.IsChain;
 
-    bool ISourceModel.AsksForDeadlocks => contents.Network?.WasAskedForDeadlocks == true;
-
-    IReadOnlyList<ModuleCommand> ISourceModel.Commands => Commands;
+    IReadOnlyList<ModuleCommand> ISourceModel.Commands => commands;
 
     IReadOnlyCollection<string> ISourceModel.Modules => contents.Modules;
 
     IReadOnlyCollection<string> ISourceModel.Actions => contents.Actions;
 
-    bool IStartSet.HasSeveral => hasSeveralStarts;
+    bool IStartSet.HasSeveral => contents.HasSeveralInitialStates;
 
     IEnumerable<int[]> IStartSet.InitialStates => contents.InitialStates;
 
     ChoiceReward? IWeightedChain.Weight => contents.Weight;
 
-    string IModelOrigin.Path => Path;
+    string IModelOrigin.Path => path;
 
     string? IModelOrigin.Text => text;
 
@@ -68,9 +61,8 @@ public sealed class ModelFile : IModel, ISourceModel, IModelOrigin, IStartSet, I
 
     IReadOnlyList<string> IModelOrigin.FilesRead => files.Paths;
 
-    private string Path { get; }
-
-    private List<ModuleCommand> Commands { get; }
+    /// <summary>Names are bound when they are first used, so whatever binds any takes this lock.</summary>
+    private Scope Gate => contents.Scope;
 
     /// <summary>Reads a model by its extension: <c>.jani</c>, <c>.umb</c>, <c>.tra</c>, <c>.drn</c>, or else as PRISM. It may be packed.</summary>
     /// <exception cref="InputException">A file cannot be read, or the model is wrong or not supported.</exception>
@@ -89,9 +81,9 @@ public sealed class ModelFile : IModel, ISourceModel, IModelOrigin, IStartSet, I
     /// <exception cref="InputException">The property is wrong or not supported.</exception>
     public Objective Property(string? text = null)
     {
-        lock (scope)
+        lock (Gate)
         {
-            return files.Reading(Path, () => FindProperty(text)).OwnedBy(this);
+            return files.Reading(path, () => properties.Find(text)).OwnedBy(this);
         }
     }
 
@@ -107,7 +99,7 @@ public sealed class ModelFile : IModel, ISourceModel, IModelOrigin, IStartSet, I
         }
         else
         {
-            PrismStrategyList.Read(text, path, contents, table);
+            new PrismStrategyList(contents, table).Read(text, path);
         }
 
         var strategy = table.ToStrategy();
@@ -122,29 +114,24 @@ public sealed class ModelFile : IModel, ISourceModel, IModelOrigin, IStartSet, I
     ChoiceKind IModel.Describe(int kind) => contents.Model.Describe(kind);
 
     /// <summary>Another load of the same model has the same states. Only an explicit one numbers its kinds of choice alike too.</summary>
-    bool IStandIn.CanStandInFor(IModel owner, bool readsChoices) => owner is ModelFile other && other.constants.ToHashSet().SetEquals(constants)
-        && (text is null ? other.text is null && other.files.Paths[0] == files.Paths[0] : other.text == text && !readsChoices);
+    bool IStandIn.CanStandInFor(IModel owner, bool readsChoices) => (owner as ModelFile) switch
+    {
+        { contents.Model: ExplicitModel matrix } => contents.Model is ExplicitModel own && own.HasSameStatesAndChoicesAs(matrix),
+        { } other => !readsChoices && other.text == text && other.constants.ToHashSet().SetEquals(constants),
+        null => false,
+    };
 
     IEnumerable<string> ISourceModel.Conditions()
     {
-        lock (scope)
+        lock (Gate)
         {
             return [.. ModelConditions.Of(contents)];
         }
     }
 
-    StatePredicate ISourceModel.Compile(string expression) => contents.Compile(BindTest(expression));
+    StatePredicate ISourceModel.Compile(string expression) => new CompiledExpression(BindTest(expression), Variables).Holds;
 
     string IModelOrigin.CodeOf(string expression, bool isC) => new ExpressionCode(isC).Of(BindTest(expression));
-
-    private Expression BindTest(string expression)
-    {
-        lock (scope)
-        {
-            return scope.Bind(ExpressionParser.ParseWhole(expression, "expression"), Sort.Bool, "a test")
-                .Substitute(leaf => contents.Network?.InState(leaf));
-        }
-    }
 
     internal static ModelFile Read(string path, Func<InputFiles, string> readText, string? propertiesPath,
         IEnumerable<Constant> given, ModelReader reader)
@@ -155,7 +142,8 @@ public sealed class ModelFile : IModel, ISourceModel, IModelOrigin, IStartSet, I
 
     private static ModelFile Read(ModelSource source, string? propertiesPath, ModelReader reader)
     {
-        var bind = reader(source);
+        // Both files declare their constants first, so that a value that neither takes is reported before a missing one.
+        var bindModel = reader(source);
         var scope = new Scope(source.Scope);
         var propertiesFile = propertiesPath is null ? null : PrismParser.ParseProperties(source.Files.ReadText(propertiesPath), propertiesPath);
         if (propertiesFile is not null)
@@ -164,66 +152,21 @@ public sealed class ModelFile : IModel, ISourceModel, IModelOrigin, IStartSet, I
         }
 
         source.Constants.RejectUnknown(source.Path);
-        var contents = bind();
+        var contents = bindModel();
+        if (scope.Names.FirstOrDefault(source.Scope.Has) is { } clash)
+        {
+            throw new InputException($"'{clash}' is already defined in the model", new SourcePlace(propertiesPath!));
+        }
 
-        return scope.Names.FirstOrDefault(source.Scope.Has) is { } clash
-            ? throw new InputException($"'{clash}' is already defined in the model", new SourcePlace(propertiesPath!))
-            : new ModelFile(source, contents, scope, propertiesFile);
+        return new ModelFile(source, contents, new PropertySet(contents, scope, propertiesFile, new SourcePlace(source.Path)));
     }
 
-    private Objective FindProperty(string? wanted)
+    private Expression BindTest(string expression)
     {
-        var names = PropertyNames.ToList();
-        var list = names.Count == 0 ? "the model has none of its own" : $"the choices are {string.Join(", ", names)}";
-        var name = wanted?.Trim().Trim('"', '“', '”')
-            ?? (names.Count == 1 ? names[0] : throw new InputException($"say which property to use: {list}", new SourcePlace(Path)));
-        var index = names.IndexOf(name);
-        if (index < 0 && int.TryParse(name, NumberStyles.None, CultureInfo.InvariantCulture, out var number))
+        lock (Gate)
         {
-            index = number - 1;
-        }
-
-        if (index >= 0 && index < names.Count)
-        {
-            return properties[index].Bind();
-        }
-
-        if (name.All(letter => char.IsLetterOrDigit(letter) || letter is '_' or '-'))
-        {
-            throw new InputException($"there is no property '{name}': {list}{Spelling.Suggest(name, names)}", new SourcePlace(Path));
-        }
-
-        var syntax = PrismParser.ParseProperties(wanted!, "property");
-        return syntax is { Properties: [var only], Constants: [], Definitions: [] } ? Binding(syntax, only.Text, only.Body)()
-            : throw new InputException("expected exactly one property",
-                syntax.Properties is [_, var second, ..] ? second.Body.Place : new SourcePlace("property", 1, 1));
-    }
-
-    private void DefineUnlessTaken(string label, Func<Expression> value)
-    {
-        if (!scope.Has(label))
-        {
-            scope.Define(label, null, value);
-        }
-    }
-
-    private Func<Objective> Binding(PrismSyntax file, string text, Expression body) =>
-        () => new PrismProperties(file.Tokens, scope, contents, Referred).Bind(body).Named(text);
-
-    private Objective? Referred(string name)
-    {
-        if (!beingBound.Add(name))
-        {
-            throw new InputException($"the property \"{name}\" refers to itself", new SourcePlace(Path));
-        }
-
-        try
-        {
-            return properties.Find(property => property.Name == name)?.Bind();
-        }
-        finally
-        {
-            beingBound.Remove(name);
+            properties.Scope.RestartCount();
+            return contents.InState(properties.Scope.Bind(ExpressionParser.ParseWhole(expression, "expression"), Sort.Bool, "a test"));
         }
     }
 }

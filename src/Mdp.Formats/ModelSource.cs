@@ -20,7 +20,7 @@ internal sealed record ModelSource(string Path, string Text, InputFiles Files, O
     public Func<ModelContents> ReadAnyFormat() => ExtensionOf(Path) switch
     {
         ".UMB" => () => UmbReader.Read(Path, Files).Bind(Scope),
-        ".TRA" => () => new TransitionFiles(Path, Files).Read().Bind(Scope),
+        ".TRA" => () => new ExplicitFiles(Path, Files).Read().Bind(Scope),
         var other when other == ".DRN" || DrnReader.Recognises(Text) => () => DrnReader.Read(Path, Text).Bind(Scope),
         var other when other == ".JANI" || Text.AsSpan().TrimStart() is ['{', ..] => JaniModel.Bind(this),
         _ => PrismModel.Bind(this),

@@ -11,17 +11,21 @@ public sealed class ModelChecker
     /// <summary>On a larger model each objective is solved by itself, since it may need far fewer states.</summary>
     private const int MostSharedStates = 5_000_000;
 
+    /// <summary>Where arithmetic on queries has lost the precision, they are solved again this much more finely.</summary>
+    private const double Refinement = 1e-3;
+
     private readonly IModel model;
     private readonly SolverOptions options;
     private readonly StageContext context;
     private readonly Lazy<ReachableStates?> shared;
-    private QuerySolver? queries;
+    private QueryStates? fromInitialStates;
 
     /// <summary>A checker whose answers all count against the limits of one context.</summary>
     public ModelChecker(IModel model, SolverOptions? options = null, StageContext? context = null)
     {
-        (this.model, this.context) = (model ?? throw new ArgumentNullException(nameof(model)), context ?? new());
+        this.model = model ?? throw new ArgumentNullException(nameof(model));
         this.options = (options ?? new()) with { Coverage = Coverage.InitialState };
+        this.context = context ?? new();
         shared = new(ExploreShared);
     }
 
@@ -33,8 +37,7 @@ public sealed class ModelChecker
         objective.RequireFit(model);
         if (!objective.IsDirect(model))
         {
-            var own = objective.Starts is null ? queries ??= NewQueries(objective) : NewQueries(objective);
-            return new FilterSolver(own, objective.Filter ?? Filter.OverInitialStates(StateFormula.Of(objective)), strategy).Solve();
+            return CheckAsFilter(objective, strategy);
         }
 
         if (strategy is not null)
@@ -43,20 +46,36 @@ public sealed class ModelChecker
             return new Answer(chain.Value, chain.Holds, chain.Space.ModelStates, chain.Stop) { Focus = objective };
         }
 
-        var settled = RewardShift.Settle(model, objective, objective.InitialStatesOf(model), context.Budget);
-        var optimum = objective.Starts is null && settled.WithoutHorizon() is { Memories: [] } bare && shared.Value?.Under(bare) is { } space
-            ? Solver.Solve(space, options, context)
-            : Solver.Solve(model, settled, options, context);
+        var optimum = Solver.SolveOn(model, objective, SharedSpaceUnder, options, context);
         return new Answer(optimum.Value, optimum.Holds, optimum.Space.ModelStates, optimum.Stop) { Focus = objective };
     }
 
-    private QuerySolver NewQueries(Objective objective) => new(model, objective.InitialStatesOf(model), options, context);
+    private Answer CheckAsFilter(Objective objective, Strategy? strategy)
+    {
+        var filter = objective.Filter ?? Filter.OverInitialStates(StateFormula.Of(objective));
+        var states = objective.Starts is null ? fromInitialStates ??= StatesOf(objective) : StatesOf(objective);
+        for (var precision = options.Precision; ; precision = Math.Max(precision * Refinement, Interval.FinestWidth))
+        {
+            var queries = new QuerySolver(model, states, options with { Precision = precision }, context);
+            var answer = new FilterSolver(queries, filter, strategy).Solve(options.Precision);
+            if (answer.Stop != StopReason.NumericLimit || !queries.DidArithmetic || precision == Interval.FinestWidth)
+            {
+                return answer;
+            }
+        }
+    }
+
+    private QueryStates StatesOf(Objective objective) => new(model, objective.InitialStatesOf(model), context.Budget);
+
+    /// <summary>A host's predicates are called only while exploring, which checks that they are functions of the state.</summary>
+    private StateSpace? SharedSpaceUnder(Objective objective) =>
+        objective.Starts is null && objective.IsCompiled ? shared.Value?.Under(objective) : null;
 
     private ReachableStates? ExploreShared()
     {
         try
         {
-            var states = new ReachableStates(model, Objective.Eventually(_ => false).InitialStatesOf(model), context.Budget, MostSharedStates);
+            var states = new ReachableStates(model, ReachableStates.Anywhere.InitialStatesOf(model), context.Budget, MostSharedStates);
             return states.IsComplete ? states : null;
         }
         catch (InputException)

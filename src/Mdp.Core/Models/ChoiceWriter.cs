@@ -11,25 +11,41 @@ public sealed class ChoiceWriter
     internal const double SumTolerance = 1e-5;
     internal const int MostBranches = 250_000;
 
+    /// <summary>A sum that is this near to 1 misses it only by rounding, and is not worth scaling.</summary>
+    private const double RoundingOfSum = 4e-16;
+
     private readonly IModel model;
     private readonly StateLayout layout;
     private readonly int width;
     private readonly int[] source;
     private readonly int[] successor;
     private readonly ulong[] sourceKey;
+
+    /// <summary>A model from a file works out what its weights mean. A host computes them in doubles.</summary>
+    private readonly bool hasRoundedWeights;
+
     private Expansions output = null!;
     private int firstBranch;
-    private double pending;
-    private double sum;
     private bool inChoice;
-    private bool hasTinyWeight;
+    private bool inBranch;
+    private double branchProbability;
+    private double sum;
+    private bool mayNeedRepair;
     private int[] scratch = [];
+    private double[] weightScratch = [];
 
     internal ChoiceWriter(IModel model, StateLayout layout)
     {
-        (this.model, this.layout, width) = (model, layout, model.Variables.Count);
+        this.model = model;
+        this.layout = layout;
+        width = model.Variables.Count;
+        hasRoundedWeights = model is not ISourceModel;
+
+        // States are compared a whole vector at a time.
         var padded = (width + Vector256<int>.Count - 1) / Vector256<int>.Count * Vector256<int>.Count;
-        (source, successor, sourceKey) = (new int[padded], new int[padded], new ulong[layout.Words]);
+        source = new int[padded];
+        successor = new int[padded];
+        sourceKey = new ulong[layout.Words];
     }
 
     internal static string TooManyBranches => $"the choices of one state pass the limit of {Numbers.Count(MostBranches)} branches";
@@ -46,13 +62,14 @@ public sealed class ChoiceWriter
         }
 
         output.AddChoice(kind);
-        (inChoice, sum) = (true, 0);
+        inChoice = true;
+        sum = 0;
     }
 
     /// <summary>
     /// Adds a branch to the current choice and returns its successor, which starts as a copy of the state.
     /// Set the variables that change before the next call. A branch of probability 0 is dropped, and so is one that misses 0 only by the
-    /// rounding of a difference, as <c>1 - 0.9 - 0.1</c> and <c>1 - 0.7 - 0.3</c> do.
+    /// rounding of a difference, as <c>1 - 0.9 - 0.1</c> and <c>1 - 0.7 - 0.3</c> do. Likewise <c>1 - 0.9955</c> counts as 0.0045.
     /// </summary>
     public Span<int> AddBranch(double probability)
     {
@@ -63,18 +80,29 @@ public sealed class ChoiceWriter
         }
 
         sum += probability;
-        hasTinyWeight |= probability <= RoundingResidue.Greatest;
-        pending = probability <= 0 ? -1 : probability;
+        mayNeedRepair |= hasRoundedWeights && RoundingResidue.MayBeIn(probability);
+        branchProbability = probability;
+        inBranch = true;
         return successor.AsSpan(0, width);
     }
+
+    internal static bool IsOne(double sum) => Math.Abs(sum - 1) <= SumTolerance;
+
+    internal static string WrongSum(double sum) => $"the probabilities sum to {Numbers.Short(sum)}, not 1";
+
+    internal static string NoProbability(double weight) => $"{Numbers.Exact(weight)} is not a probability";
 
     /// <summary>Working memory for the model, which cannot hold any of its own.</summary>
     internal int[] Scratch(int length) => scratch.Length >= length ? scratch : scratch = new int[length];
 
+    internal double[] WeightScratch(int length) => weightScratch.Length >= length ? weightScratch : weightScratch = new double[length];
+
     /// <summary>Expands a state. Each successor's key starts from <paramref name="key"/>.</summary>
     internal void Expand(ReadOnlySpan<int> state, ReadOnlySpan<ulong> key, Expansions into)
     {
-        (output, firstBranch, pending, inChoice) = (into, into.BranchCount, 0, false);
+        output = into;
+        firstBranch = into.BranchCount;
+        inChoice = inBranch = false;
         state.CopyTo(source);
         state.CopyTo(successor);
         key.CopyTo(sourceKey);
@@ -89,9 +117,12 @@ public sealed class ChoiceWriter
         return new InputException($"{message}, in the state {Variable.Describe(model.Variables, source)}{choice}", place);
     }
 
-    private InputException BadBranch(double probability) => Fault(!inChoice ? "AddBranch was called before BeginChoice"
-        : probability >= 0 ? TooManyBranches
-        : $"{Numbers.Exact(probability)} is not a probability");
+    private InputException BadBranch(double probability) => Fault(probability switch
+    {
+        _ when !inChoice => "AddBranch was called before BeginChoice",
+        >= -RoundingResidue.Greatest => TooManyBranches,
+        _ => NoProbability(probability),
+    });
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private void EndChoice()
@@ -102,17 +133,17 @@ public sealed class ChoiceWriter
         }
 
         EndBranch();
-        if (!(Math.Abs(sum - 1) <= SumTolerance))
+        if (!IsOne(sum))
         {
             throw BadChoice();
         }
 
-        if (hasTinyWeight)
+        if (mayNeedRepair)
         {
-            DropResidues();
+            RepairWeights();
         }
 
-        if (Math.Abs(sum - 1) > 4e-16)
+        if (Math.Abs(sum - 1) > RoundingOfSum)
         {
             Rescale();
         }
@@ -123,17 +154,11 @@ public sealed class ChoiceWriter
 
     private int FirstOfChoice() => output.ChoiceCount > 1 ? output.BranchEnd[output.ChoiceCount - 2] : 0;
 
-    private void DropResidues()
+    private void RepairWeights()
     {
-        hasTinyWeight = false;
-        if (model is ISourceModel)
-        {
-            // Its weights are exact.
-            return;
-        }
-
+        mayNeedRepair = false;
         var kept = FirstOfChoice();
-        RoundingResidue.Clear(output.Probability.AsSpan(kept..output.BranchCount));
+        RoundingResidue.Remove(output.Probability.AsSpan(kept..output.BranchCount));
         for (var branch = kept; branch < output.BranchCount; branch++)
         {
             if (output.Probability[branch] > 0)
@@ -154,30 +179,30 @@ public sealed class ChoiceWriter
         }
     }
 
-    private InputException BadChoice() => Fault($"the probabilities sum to {Numbers.Short(sum)}, not 1");
+    private InputException BadChoice() => Fault(WrongSum(sum));
 
     /// <summary>Packs the successor by its differences from the state, which are few, and restores the copy.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void EndBranch()
     {
-        if (pending <= 0)
+        if (!inBranch)
         {
-            if (pending < 0)
-            {
-                source.CopyTo(successor, 0);
-                pending = 0;
-            }
-
             return;
         }
 
-        var key = output.AddBranch(pending, sourceKey);
-        pending = 0;
+        inBranch = false;
+        if (branchProbability <= 0)
+        {
+            source.CopyTo(successor, 0);
+            return;
+        }
+
+        var key = output.AddBranch(branchProbability, sourceKey);
         var (before, after) = (source, successor);
         for (var start = 0; start < before.Length; start += Vector256<int>.Count)
         {
             var original = Vector256.Create(before, start);
-            var changed = ~Vector256.Equals(original, Vector256.Create(after, start)).ExtractMostSignificantBits() & 0xFF;
+            var changed = (~Vector256.Equals(original, Vector256.Create(after, start))).ExtractMostSignificantBits();
             for (; changed != 0; changed &= changed - 1)
             {
                 var variable = start + BitOperations.TrailingZeroCount(changed);

@@ -10,7 +10,7 @@ internal sealed class ExplicitModel : IModel, IStandIn
     public ExplicitModel(Matrix matrix)
     {
         this.matrix = matrix;
-        Validate(matrix);
+        matrix.Validate();
         var name = "state";
         while (matrix.Variables.Any(variable => variable.Name == name))
         {
@@ -37,7 +37,7 @@ internal sealed class ExplicitModel : IModel, IStandIn
 
     public bool IsThreadSafe => true;
 
-    public int StateCount => matrix.ChoiceStarts.Length - 1;
+    public int StateCount => matrix.StateCount;
 
     public IEnumerable<ChoiceKind> Kinds => Enumerable.Range(0, kinds.Count).Select(Describe);
 
@@ -51,8 +51,10 @@ internal sealed class ExplicitModel : IModel, IStandIn
     public void WriteState(int number, Span<int> state)
     {
         state[0] = number;
-        matrix.Values.AsSpan(number * matrix.Variables.Count, matrix.Variables.Count).CopyTo(state[1..]);
+        matrix.ValuesOf(number).CopyTo(state[1..]);
     }
+
+    public int[] ValuesOf(int number) => [number, .. matrix.ValuesOf(number)];
 
     public void WriteChoices(ReadOnlySpan<int> state, ChoiceWriter writer)
     {
@@ -71,83 +73,11 @@ internal sealed class ExplicitModel : IModel, IStandIn
     /// <summary>A state is its number in any matrix.</summary>
     public bool CanStandInFor(IModel owner, bool readsChoices) => !readsChoices && owner is ExplicitModel;
 
-    private static void Validate(Matrix matrix)
-    {
-        var states = matrix.ChoiceStarts.Length - 1;
-        Require(states >= 1, "a model needs at least one state");
-        Require(Rises(matrix.ChoiceStarts, matrix.BranchStarts.Length - 1),
-            "the starts of the states' choices must rise from 0 to the number of choices");
-        Require(Rises(matrix.BranchStarts, matrix.Targets.Length), "the starts of the choices' branches must rise from 0 to the number of branches");
-        Require(matrix.Targets.Length == matrix.Probabilities.Length, "each branch needs one successor and one probability");
-        Require(matrix.Labels is null || matrix.Labels.Length == matrix.BranchStarts.Length - 1, "each choice needs one label");
-        Require(matrix.Values.Length == (long)states * matrix.Variables.Count, "each state needs one value for each variable");
-        Require(matrix.Initial >= 0 && matrix.Initial < states, $"the initial state {matrix.Initial} does not exist");
-        for (var state = 0; state < states; state++)
-        {
-            for (var i = 0; i < matrix.Variables.Count; i++)
-            {
-                var (variable, value) = (matrix.Variables[i], matrix.Values[(state * matrix.Variables.Count) + i]);
-                if (value < variable.Min || value > variable.Max)
-                {
-                    Require(false, $"{variable.Name}={value} is outside the range [{variable.Min}..{variable.Max}], in the state {state}");
-                }
-            }
-
-            for (var choice = matrix.ChoiceStarts[state]; choice < matrix.ChoiceStarts[state + 1]; choice++)
-            {
-                RoundingResidue.Clear(matrix.Probabilities.AsSpan(matrix.BranchStarts[choice]..matrix.BranchStarts[choice + 1]));
-                if (FaultOf(matrix, choice) is { } fault)
-                {
-                    var label = matrix.Labels?[choice] is { Length: > 0 } text ? $" ('{text}')" : "";
-                    Require(false, $"{fault}, in the state {state} and its choice {choice - matrix.ChoiceStarts[state]}{label}");
-                }
-            }
-        }
-
-        void Require(bool holds, string message)
-        {
-            if (!holds)
-            {
-                throw new InputException(message, matrix.Place);
-            }
-        }
-    }
-
-    public static bool Rises(int[] starts, int end) =>
-        starts is [0, ..] && starts[^1] == end && starts.Zip(starts.Skip(1)).All(pair => pair.First <= pair.Second);
-
-    private static string? FaultOf(Matrix matrix, int choice)
-    {
-        var sum = 0.0;
-        for (var branch = matrix.BranchStarts[choice]; branch < matrix.BranchStarts[choice + 1]; branch++)
-        {
-            if ((uint)matrix.Targets[branch] >= matrix.ChoiceStarts.Length - 1)
-            {
-                return $"the successor {matrix.Targets[branch]} does not exist";
-            }
-
-            if (!(matrix.Probabilities[branch] >= 0))
-            {
-                return $"{Numbers.Exact(matrix.Probabilities[branch])} is not a probability";
-            }
-
-            sum += matrix.Probabilities[branch];
-        }
-
-        return Math.Abs(sum - 1) <= ChoiceWriter.SumTolerance ? null : $"the probabilities sum to {Numbers.Short(sum)}, not 1";
-    }
-}
-
-/// <summary>A model in compressed sparse rows, not yet checked. <see cref="Values"/> lists each state's values in turn.</summary>
-internal sealed record Matrix(int[] ChoiceStarts, int[] BranchStarts, int[] Targets, double[] Probabilities)
-{
-    public string?[]? Labels { get; init; }
-
-    public IReadOnlyList<Variable> Variables { get; init; } = [];
-
-    public int[] Values { get; init; } = [];
-
-    public int Initial { get; init; }
-
-    public SourcePlace? Place { get; init; }
+    /// <summary>Whether each number stands for the same values and the same choices in both, as it does for two loads of one file.</summary>
+    public bool HasSameStatesAndChoicesAs(ExplicitModel other) =>
+        matrix.ChoiceStarts.AsSpan().SequenceEqual(other.matrix.ChoiceStarts)
+        && matrix.Targets.AsSpan().SequenceEqual(other.matrix.Targets)
+        && matrix.Probabilities.AsSpan().SequenceEqual(other.matrix.Probabilities)
+        && matrix.Values.AsSpan().SequenceEqual(other.matrix.Values)
+        && choiceKinds.AsSpan().SequenceEqual(other.choiceKinds);
 }

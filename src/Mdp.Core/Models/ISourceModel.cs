@@ -6,9 +6,6 @@ internal interface ISourceModel : IModel
     /// <summary>True for a Markov chain, where the enabled choices of a state are one uniform mixture.</summary>
     bool IsChain { get; }
 
-    /// <summary>Whether any property so far asks for the states with no choice, which a change to a guard may add to.</summary>
-    bool AsksForDeadlocks { get; }
-
     IReadOnlyList<ModuleCommand> Commands { get; }
 
     IReadOnlyCollection<string> Modules { get; }

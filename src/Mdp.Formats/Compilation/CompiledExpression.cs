@@ -7,18 +7,19 @@ namespace Mdp.Formats;
 /// <summary>One expression as machine code. Thread-safe.</summary>
 /// <param name="expression">The expression.</param>
 /// <param name="variables">The model's variables.</param>
-/// <param name="isOneOfMany">Whether to interpret it until it has been used <see cref="ColdUses"/> times.</param>
+/// <param name="isOneOfMany">Whether to interpret it until it has been used <see cref="UsesBeforeCompiling"/> times.</param>
 internal sealed class CompiledExpression(Expression expression, IReadOnlyList<Variable> variables, bool isOneOfMany = false)
 {
     /// <summary>Compiling costs about as much as interpreting this many times. In a generated model most expressions are used once.</summary>
-    public const int ColdUses = 200;
+    public const int UsesBeforeCompiling = 200;
 
     /// <summary>From this many rules or terms on, each is one of many.</summary>
     public const int Many = 512;
 
     private readonly int width = variables.Count;
     private Code? code;
-    private int coldUsesLeft = isOneOfMany ? ColdUses : 0;
+    private bool isNeverCompiled = expression.IsLiteral;
+    private int usesLeft = isOneOfMany ? UsesBeforeCompiling : 0;
 
     private delegate double Code(ref int state);
 
@@ -44,19 +45,20 @@ internal sealed class CompiledExpression(Expression expression, IReadOnlyList<Va
 
     private bool TryCompile()
     {
-        if (expression.IsLiteral || coldUsesLeft-- > 0)
+        if (isNeverCompiled || usesLeft-- > 0)
         {
             return false;
         }
 
-        if (expression.Nodes().Any(node => node.Operator == Operator.InSet))
+        // A label of an explicit model is a table, which compiled code cannot reach.
+        if (expression.Contains(Operator.InSet))
         {
-            coldUsesLeft = int.MaxValue;
+            isNeverCompiled = true;
             return false;
         }
 
         var writer = new CodeWriter(typeof(double));
-        writer.Push(expression, asReal: true);
+        writer.PushReal(expression);
         writer.IL.Emit(OpCodes.Ret);
         code = writer.Finish<Code>();
         return true;

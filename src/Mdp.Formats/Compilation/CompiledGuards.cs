@@ -13,63 +13,37 @@ internal sealed class CompiledGuards
     /// <summary>A test through the index costs about as much as this many compiled ones.</summary>
     private const int IndexCost = 8;
 
+    /// <summary>What the code round a guard adds, in nodes.</summary>
+    private const int Overhead = 4;
+
+    /// <summary>A method calls no more than about this many pieces. More rules get another level of calls.</summary>
+    private const int MostCalls = 64;
+
+    /// <summary>The argument of a piece that counts the enabled slots.</summary>
+    private const byte CountArgument = 3;
+
     private readonly Network network;
     private readonly Code[] pieces;
-    private readonly CloseCalls closeCalls = new();
-    private int writtenSeats;
+    private readonly ExactFallback fallback = new();
+    private int writtenSlots;
 
     public CompiledGuards(Network network)
     {
         this.network = network;
-        Seats = [.. network.Synchronisations.SelectMany((sync, number) =>
-            sync.Participants.SelectMany((rules, participant) => rules.Select((rule, i) => new Seat(number, participant, i, rule))))];
-        var index = Seats.Length >= CompiledExpression.Many ? new GuardIndex([.. Seats.Select(seat => seat.Rule.Guard)], network.Variables) : null;
-        pieces = index is not null && index.MostTests * IndexCost < Seats.Length
+        Slots = [.. network.Synchronisations.SelectMany(SlotsOf)];
+        var index = Slots.Length >= CompiledExpression.Many ? new GuardIndex([.. Slots.Select(slot => slot.Rule.Guard)], network.Variables) : null;
+        pieces = index is not null && index.MostTests * IndexCost < Slots.Length
             ? [(ref state, ref enabled, _) => ListByIndex(index, ref state, ref enabled)]
             : WritePieces();
     }
 
-    private Code[] WritePieces()
-    {
-        var written = new List<Code>();
-        var (writer, size) = (NewPiece(), 0L);
-        foreach (var (number, sync) in network.Synchronisations.Index())
-        {
-            var il = writer.IL;
-            var (start, mark, fail, next) = (il.DeclareLocal(typeof(int)), il.DeclareLocal(typeof(int)), il.DefineLabel(), il.DefineLabel());
-            il.Emit(OpCodes.Ldarg_3);
-            il.Emit(OpCodes.Stloc, start);
-            foreach (var rules in sync.Participants)
-            {
-                il.Emit(OpCodes.Ldarg_3);
-                il.Emit(OpCodes.Stloc, mark);
-                size += 4 + WriteRules(writer, [.. rules]);
-                il.Emit(OpCodes.Ldarg_3);
-                il.Emit(OpCodes.Ldloc, mark);
-                il.Emit(OpCodes.Beq, fail);
-            }
-
-            il.Emit(OpCodes.Br, next);
-            il.MarkLabel(fail);
-            il.Emit(OpCodes.Ldloc, start);
-            il.Emit(OpCodes.Starg_S, (byte)3);
-            il.MarkLabel(next);
-            if (size > PieceSize || number == network.Synchronisations.Count - 1)
-            {
-                written.Add(Close(writer).Finish<Code>());
-                (writer, size) = (NewPiece(), 0);
-            }
-        }
-
-        return [.. written];
-    }
-
+    /// <summary>Appends to the <paramref name="count"/> enabled slots so far, and returns the new count.</summary>
     private delegate int Code(ref int state, ref int enabled, int count);
 
     /// <summary>Every place that a rule has in a synchronisation, in order.</summary>
-    public Seat[] Seats { get; }
+    public RuleSlot[] Slots { get; }
 
-    /// <summary>Writes the numbers of the enabled seats, rising, and returns how many. There must be room for all seats.</summary>
+    /// <summary>Writes the numbers of the enabled slots, rising, and returns how many. There must be room for all slots.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public int List(ref int state, ref int enabled)
     {
@@ -82,27 +56,8 @@ internal sealed class CompiledGuards
         return count;
     }
 
-    private CodeWriter NewPiece() => new(typeof(int), typeof(int).MakeByRefType(), typeof(int)) { CloseCalls = closeCalls };
-
-    private int ListByIndex(GuardIndex index, ref int state, ref int enabled)
-    {
-        var found = MemoryMarshal.CreateSpan(ref enabled, Seats.Length);
-        found = found[..index.List(MemoryMarshal.CreateReadOnlySpan(ref state, network.Variables.Count), found)];
-        var count = 0;
-        for (var at = 0; at < found.Length;)
-        {
-            var (sync, start, present) = (Seats[found[at]].Synchronisation, count, 0);
-            for (; at < found.Length && Seats[found[at]].Synchronisation == sync; at++)
-            {
-                present += Seats[found[at]].Participant == present ? 1 : 0;
-                found[count++] = found[at];
-            }
-
-            count = present == network.Synchronisations[sync].Participants.Count ? count : start;
-        }
-
-        return count;
-    }
+    private static IEnumerable<RuleSlot> SlotsOf(Synchronisation sync, int number) =>
+        sync.Participants.SelectMany((rules, participant) => rules.Select((rule, index) => new RuleSlot(number, participant, index, rule)));
 
     private static CodeWriter Close(CodeWriter writer)
     {
@@ -111,49 +66,132 @@ internal sealed class CompiledGuards
         return writer;
     }
 
+    private int ListByIndex(GuardIndex index, ref int state, ref int enabled)
+    {
+        var found = MemoryMarshal.CreateSpan(ref enabled, Slots.Length);
+        found = found[..index.List(MemoryMarshal.CreateReadOnlySpan(ref state, network.Variables.Count), found)];
+
+        // The slots of a synchronisation are dropped again unless every participant is among them.
+        var count = 0;
+        for (var at = 0; at < found.Length;)
+        {
+            var sync = Slots[found[at]].Synchronisation;
+            var start = count;
+            var participants = 0;
+            for (; at < found.Length && Slots[found[at]].Synchronisation == sync; at++)
+            {
+                participants += Slots[found[at]].Participant == participants ? 1 : 0;
+                found[count++] = found[at];
+            }
+
+            count = participants == network.Synchronisations[sync].Participants.Count ? count : start;
+        }
+
+        return count;
+    }
+
+    private CodeWriter NewPiece() => new(typeof(int), typeof(int).MakeByRefType(), typeof(int)) { Fallback = fallback };
+
+    private Code[] WritePieces()
+    {
+        var written = new List<Code>();
+        var writer = NewPiece();
+        var size = 0L;
+        foreach (var (number, sync) in network.Synchronisations.Index())
+        {
+            size += WriteSynchronisation(writer, sync);
+            if (size > PieceSize || number == network.Synchronisations.Count - 1)
+            {
+                written.Add(Close(writer).Finish<Code>());
+                writer = NewPiece();
+                size = 0;
+            }
+        }
+
+        return [.. written];
+    }
+
+    /// <summary>As soon as a participant has no enabled rule, the count goes back to where it was. Returns the size of the code.</summary>
+    private long WriteSynchronisation(CodeWriter writer, Synchronisation sync)
+    {
+        var il = writer.IL;
+        var countAtStart = il.DeclareLocal(typeof(int));
+        var countBeforeParticipant = il.DeclareLocal(typeof(int));
+        var blocked = il.DefineLabel();
+        var done = il.DefineLabel();
+        var size = 0L;
+        il.Emit(OpCodes.Ldarg_3);
+        il.Emit(OpCodes.Stloc, countAtStart);
+        foreach (var rules in sync.Participants)
+        {
+            il.Emit(OpCodes.Ldarg_3);
+            il.Emit(OpCodes.Stloc, countBeforeParticipant);
+            size += Overhead + WriteRules(writer, [.. rules]);
+            il.Emit(OpCodes.Ldarg_3);
+            il.Emit(OpCodes.Ldloc, countBeforeParticipant);
+            il.Emit(OpCodes.Beq, blocked);
+        }
+
+        il.Emit(OpCodes.Br, done);
+        il.MarkLabel(blocked);
+        il.Emit(OpCodes.Ldloc, countAtStart);
+        il.Emit(OpCodes.Starg_S, CountArgument);
+        il.MarkLabel(done);
+        return size;
+    }
+
     /// <summary>Returns the size that the rules add to the writer's own method.</summary>
     private long WriteRules(CodeWriter writer, Rule[] rules)
     {
-        var (il, size) = (writer.IL, rules.Sum(rule => rule.Guard.Size + 4));
-        if (size > PieceSize && rules.Length > 1)
+        var size = rules.Sum(rule => rule.Guard.Size + Overhead);
+        if (size <= PieceSize || rules.Length == 1)
         {
-            foreach (var part in rules.Chunk((int)Math.Max(Math.Max(1, rules.Length / 64), rules.Length * (long)PieceSize / 2 / size)))
-            {
-                var piece = NewPiece();
-                WriteRules(piece, part);
-                il.Emit(OpCodes.Ldarg_0);
-                il.Emit(OpCodes.Ldarg_1);
-                il.Emit(OpCodes.Ldarg_2);
-                il.Emit(OpCodes.Ldarg_3);
-                il.Emit(OpCodes.Call, Close(piece).Method);
-                il.Emit(OpCodes.Starg_S, (byte)3);
-            }
-
-            return PieceSize / 8;
+            Array.ForEach(rules, rule => WriteRule(writer, rule));
+            return size;
         }
 
-        foreach (var rule in rules)
+        var inHalfAPiece = (int)(rules.Length * (long)PieceSize / 2 / size);
+        foreach (var part in rules.Chunk(Math.Max(Math.Max(1, rules.Length / MostCalls), inHalfAPiece)))
         {
-            var skip = il.DefineLabel();
-            writer.Jump(rule.Guard, when: false, skip);
-            il.Emit(OpCodes.Ldarg_2);
-            il.Emit(OpCodes.Ldarg_3);
-            il.Emit(OpCodes.Conv_I);
-            il.Emit(OpCodes.Ldc_I4_4);
-            il.Emit(OpCodes.Mul);
-            il.Emit(OpCodes.Add);
-            il.Emit(OpCodes.Ldc_I4, writtenSeats++);
-            il.Emit(OpCodes.Stind_I4);
-            il.Emit(OpCodes.Ldarg_3);
-            il.Emit(OpCodes.Ldc_I4_1);
-            il.Emit(OpCodes.Add);
-            il.Emit(OpCodes.Starg_S, (byte)3);
-            il.MarkLabel(skip);
+            WriteCall(writer.IL, part);
         }
 
-        return size;
+        return MostCalls + Overhead;
+    }
+
+    private void WriteCall(ILGenerator il, Rule[] rules)
+    {
+        var piece = NewPiece();
+        WriteRules(piece, rules);
+        il.Emit(OpCodes.Ldarg_0);
+        il.Emit(OpCodes.Ldarg_1);
+        il.Emit(OpCodes.Ldarg_2);
+        il.Emit(OpCodes.Ldarg_3);
+        il.Emit(OpCodes.Call, Close(piece).Method);
+        il.Emit(OpCodes.Starg_S, CountArgument);
+    }
+
+    /// <summary>Writes <c>if (guard) enabled[count++] = slot</c>.</summary>
+    private void WriteRule(CodeWriter writer, Rule rule)
+    {
+        var il = writer.IL;
+        var skip = il.DefineLabel();
+        writer.Jump(rule.Guard, when: false, skip);
+        il.Emit(OpCodes.Ldarg_2);
+        il.Emit(OpCodes.Ldarg_3);
+        il.Emit(OpCodes.Conv_I);
+        il.Emit(OpCodes.Ldc_I4, sizeof(int));
+        il.Emit(OpCodes.Mul);
+        il.Emit(OpCodes.Add);
+        il.Emit(OpCodes.Ldc_I4, writtenSlots++);
+        il.Emit(OpCodes.Stind_I4);
+        il.Emit(OpCodes.Ldarg_3);
+        il.Emit(OpCodes.Ldc_I4_1);
+        il.Emit(OpCodes.Add);
+        il.Emit(OpCodes.Starg_S, CountArgument);
+        il.MarkLabel(skip);
     }
 }
 
-/// <summary>A rule as the <paramref name="Place"/>-th option of one participant of one synchronisation.</summary>
-internal readonly record struct Seat(int Synchronisation, int Participant, int Place, Rule Rule);
+/// <summary>A rule as the option number <paramref name="Index"/> of one participant of one synchronisation.</summary>
+internal readonly record struct RuleSlot(int Synchronisation, int Participant, int Index, Rule Rule);

@@ -9,21 +9,26 @@ namespace Mdp.Formats;
 /// </summary>
 internal sealed class CompiledModel : IModel
 {
+    /// <summary>No more enabled rules than this can combine into too many choices, so those need not be counted.</summary>
+    private const int FewRules = 16;
+
     private readonly Network network;
     private readonly CompiledGuards guards;
-    private readonly Node[] roots;
+    private readonly TrieNode[] roots;
     private readonly Dictionary<Rule, CompiledUpdate> updates = new(ReferenceEqualityComparer.Instance);
     private readonly List<Combination> combinations = [];
-    private readonly int widest;
+    private readonly int mostParticipants;
     private readonly int width;
     private readonly int[] initial;
 
     public CompiledModel(Network network)
     {
-        (this.network, guards, width) = (network, new CompiledGuards(network), network.Variables.Count);
+        this.network = network;
+        guards = new CompiledGuards(network);
+        width = network.Variables.Count;
         initial = network.Initial.First();
-        roots = [.. network.Synchronisations.Select(sync => new Node(sync.Participants[0].Count))];
-        widest = network.Synchronisations.Select(sync => sync.Participants.Count).DefaultIfEmpty().Max() + 1;
+        roots = [.. network.Synchronisations.Select(sync => new TrieNode(sync.Participants[0].Count))];
+        mostParticipants = network.Synchronisations.Select(sync => sync.Participants.Count).DefaultIfEmpty().Max();
     }
 
     public IReadOnlyList<Variable> Variables => network.Variables;
@@ -31,7 +36,7 @@ internal sealed class CompiledModel : IModel
     public bool IsThreadSafe => true;
 
     /// <summary>Whether it has so many rules that only those that are used often are worth compiling.</summary>
-    public bool HasManyRules => guards.Seats.Length >= CompiledExpression.Many;
+    public bool HasManyRules => guards.Slots.Length >= CompiledExpression.Many;
 
     public void WriteInitialState(Span<int> state) => initial.CopyTo(state);
 
@@ -43,7 +48,7 @@ internal sealed class CompiledModel : IModel
     {
         try
         {
-            Write(ref MemoryMarshal.GetReference(state[..width]), writer);
+            WriteChoices(ref MemoryMarshal.GetReference(state[..width]), writer);
         }
         catch (ArithmeticException)
         {
@@ -52,29 +57,31 @@ internal sealed class CompiledModel : IModel
         }
     }
 
+    /// <summary>Writes one branch for each way to pick an outcome of each part. <paramref name="picked"/> counts like an odometer.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private static void WriteBranches(ref int state, CompiledUpdate[] parts, Span<int> picked, ChoiceWriter writer)
+    private static void WriteBranches(ref int state, Combination combination, Span<int> picked, ChoiceWriter writer)
     {
+        var parts = combination.Parts;
+        var weights = combination.ConstantWeights ?? WeightsIn(ref state, combination, writer);
         for (var i = 0; i < parts.Length; i++)
         {
             picked[i] = 0;
-            if (!parts[i].IsKnownValid)
-            {
-                parts[i].CheckWeights(ref state, writer);
-            }
         }
 
-        for (var turned = 0; turned >= 0;)
+        for (var digit = 0; digit >= 0;)
         {
-            var (probability, possible) = (1.0, true);
-            for (var i = 0; i < parts.Length; i++)
+            var probability = 1.0;
+            var isPossible = true;
+            for (int i = 0, first = 0; i < parts.Length; first += parts[i++].Count)
             {
-                var weight = parts[i].Weight(ref state, picked[i]);
-                (probability, possible) = (probability * weight, possible & (weight > 0));
+                var weight = weights[first + picked[i]];
+                probability *= weight;
+                isPossible &= weight > 0;
             }
 
-            if (possible)
+            if (isPossible)
             {
+                // A product that underflows is still an edge.
                 ref var successor = ref MemoryMarshal.GetReference(writer.AddBranch(probability > 0 ? probability : double.Epsilon));
                 for (var i = 0; i < parts.Length; i++)
                 {
@@ -82,29 +89,56 @@ internal sealed class CompiledModel : IModel
                 }
             }
 
-            for (turned = parts.Length - 1; turned >= 0 && ++picked[turned] == parts[turned].Count; turned--)
+            for (digit = parts.Length - 1; digit >= 0 && ++picked[digit] == parts[digit].Count; digit--)
             {
-                picked[turned] = 0;
+                picked[digit] = 0;
             }
         }
     }
 
+    /// <summary>The weights of each part in turn.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    private void Write(ref int state, ChoiceWriter writer)
+    private static double[] WeightsIn(ref int state, Combination combination, ChoiceWriter writer)
     {
-        var seats = guards.Seats;
-        var scratch = writer.Scratch(seats.Length + (3 * widest));
-        var count = guards.List(ref state, ref scratch[3 * widest - 1]);
-        var enabled = scratch.AsSpan((3 * widest) - 1, count);
-        var starts = scratch.AsSpan(0, widest);
-        var current = scratch.AsSpan(widest, widest);
-        var picked = scratch.AsSpan(2 * widest, widest - 1);
+        var weights = writer.WeightScratch(combination.OutcomeCount);
+        var first = 0;
+        foreach (var part in combination.Parts)
+        {
+            if (part.ConstantWeights is { } constant)
+            {
+                constant.CopyTo(weights.AsSpan(first));
+            }
+            else
+            {
+                part.WriteWeights(ref state, weights.AsSpan(first), writer);
+            }
+
+            first += part.Count;
+        }
+
+        return weights;
+    }
+
+    /// <summary>Writes one choice for each way to pick an enabled rule of each participant of a synchronisation.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    private void WriteChoices(ref int state, ChoiceWriter writer)
+    {
+        var slots = guards.Slots;
+        var reserved = (3 * mostParticipants) + 1;
+        var scratch = writer.Scratch(reserved + slots.Length + 1);
+        var enabled = scratch.AsSpan(reserved, guards.List(ref state, ref scratch[reserved]));
+
+        // For each participant: where its rules start in `enabled`, the one that is picked now, and the outcome that is picked of that.
+        var starts = scratch.AsSpan(0, mostParticipants + 1);
+        var current = scratch.AsSpan(mostParticipants + 1, mostParticipants);
+        var picked = scratch.AsSpan((2 * mostParticipants) + 1, mostParticipants);
         for (var at = 0; at < enabled.Length;)
         {
-            var (sync, participants) = (seats[enabled[at]].Synchronisation, 0);
-            for (; at < enabled.Length && seats[enabled[at]].Synchronisation == sync; at++)
+            var sync = slots[enabled[at]].Synchronisation;
+            var participants = 0;
+            for (; at < enabled.Length && slots[enabled[at]].Synchronisation == sync; at++)
             {
-                if (seats[enabled[at]].Participant == participants)
+                if (slots[enabled[at]].Participant == participants)
                 {
                     starts[participants] = current[participants] = at;
                     participants++;
@@ -112,31 +146,31 @@ internal sealed class CompiledModel : IModel
             }
 
             starts[participants] = at;
-            if (at - starts[0] > 16)
+            if (at - starts[0] > FewRules)
             {
-                CheckCombinations(starts[..(participants + 1)], sync, writer);
+                RequireFewCombinations(starts[..(participants + 1)], sync, writer);
             }
 
-            for (var turned = 0; turned >= 0;)
+            for (var digit = 0; digit >= 0;)
             {
-                Node? node = roots[sync];
+                TrieNode? node = roots[sync];
                 for (var i = 0; i < participants && node is not null; i++)
                 {
-                    node = node.Next[seats[enabled[current[i]]].Place];
+                    node = node.Next[slots[enabled[current[i]]].Index];
                 }
 
                 var combination = node?.Combination ?? Combine(sync, enabled, current[..participants]);
                 writer.BeginChoice(combination.Number);
-                WriteBranches(ref state, combination.Parts, picked, writer);
-                for (turned = participants - 1; turned >= 0 && ++current[turned] == starts[turned + 1]; turned--)
+                WriteBranches(ref state, combination, picked, writer);
+                for (digit = participants - 1; digit >= 0 && ++current[digit] == starts[digit + 1]; digit--)
                 {
-                    current[turned] = starts[turned];
+                    current[digit] = starts[digit];
                 }
             }
         }
     }
 
-    private void CheckCombinations(ReadOnlySpan<int> starts, int sync, ChoiceWriter writer)
+    private void RequireFewCombinations(ReadOnlySpan<int> starts, int sync, ChoiceWriter writer)
     {
         var product = 1.0;
         for (var i = 1; i < starts.Length; i++)
@@ -152,20 +186,22 @@ internal sealed class CompiledModel : IModel
 
     private Combination Combine(int number, ReadOnlySpan<int> enabled, ReadOnlySpan<int> current)
     {
-        var (sync, node, rules) = (network.Synchronisations[number], roots[number], new Rule[current.Length]);
+        var sync = network.Synchronisations[number];
+        var node = roots[number];
+        var rules = new Rule[current.Length];
         lock (combinations)
         {
             for (var i = 0; i < rules.Length; i++)
             {
-                var seat = guards.Seats[enabled[current[i]]];
-                rules[i] = seat.Rule;
-                node = node.Next[seat.Place] ??= new Node(i + 1 < rules.Length ? sync.Participants[i + 1].Count : 0);
+                var slot = guards.Slots[enabled[current[i]]];
+                rules[i] = slot.Rule;
+                node = node.Next[slot.Index] ??= new TrieNode(i + 1 < rules.Length ? sync.Participants[i + 1].Count : 0);
             }
 
             if (node.Combination is null)
             {
-                combinations.Add(
-                    new Combination(combinations.Count, new ChoiceKind(sync.Label, rules.Select(rule => rule.Command)), rules, Compile(rules)));
+                var kind = new ChoiceKind(sync.Label, rules.Select(rule => rule.Command));
+                combinations.Add(new Combination(combinations.Count, kind, rules, Compile(rules)));
                 Volatile.Write(ref node.Combination, combinations[^1]);
             }
 
@@ -180,13 +216,19 @@ internal sealed class CompiledModel : IModel
             throw new InputException($"two synchronised commands both assign to '{conflict.Target.Name}'", conflict.Place);
         }
 
-        if (!Composition.IsPlain(rules))
+        return Composition.AreIndependent(rules)
+            ? Array.ConvertAll(rules, UpdateOf)
+            : [new CompiledUpdate(Composition.Of(rules, network), Variables, rules[0].Place, HasManyRules)];
+    }
+
+    private CompiledUpdate UpdateOf(Rule rule)
+    {
+        if (!updates.TryGetValue(rule, out var update))
         {
-            return [new CompiledUpdate(Composition.Of(rules, network), Variables, rules[0].Place, HasManyRules)];
+            updates[rule] = update = new CompiledUpdate(rule.Outcomes, Variables, rule.Place, HasManyRules);
         }
 
-        return [.. rules.Select(rule => updates.GetValueOrDefault(rule)
-            ?? (updates[rule] = new CompiledUpdate(rule.Outcomes, Variables, rule.Place, HasManyRules)))];
+        return update;
     }
 
     private Combination CombinationOf(int kind)
@@ -197,6 +239,7 @@ internal sealed class CompiledModel : IModel
         }
     }
 
+    /// <summary>Repeats a step in the interpreter, which throws the fault in words.</summary>
     private void Diagnose(int[] state, int? kind)
     {
         foreach (var part in kind is { } known ? CombinationOf(known).Parts : [])
@@ -204,18 +247,26 @@ internal sealed class CompiledModel : IModel
             part.Diagnose(state);
         }
 
-        foreach (var seat in guards.Seats)
+        foreach (var slot in guards.Slots)
         {
-            Interpreter.Evaluate(seat.Rule.Guard, state, Variables);
+            Interpreter.Evaluate(slot.Rule.Guard, state, Variables);
         }
     }
 
-    private sealed record Combination(int Number, ChoiceKind Kind, Rule[] Rules, CompiledUpdate[] Parts);
+    /// <summary>One kind of choice: a rule of each participant, and the updates that they make together.</summary>
+    private sealed record Combination(int Number, ChoiceKind Kind, Rule[] Rules, CompiledUpdate[] Parts)
+    {
+        public int OutcomeCount { get; } = Parts.Sum(part => part.Count);
+
+        /// <summary>The weights of each part in turn, if none depends on the state.</summary>
+        public double[]? ConstantWeights { get; } =
+            Array.TrueForAll(Parts, part => part.ConstantWeights is not null) ? [.. Parts.SelectMany(part => part.ConstantWeights!)] : null;
+    }
 
     /// <summary>A trie over the rules that the participants pick.</summary>
-    private sealed class Node(int options)
+    private sealed class TrieNode(int options)
     {
-        public readonly Node?[] Next = new Node?[options];
+        public readonly TrieNode?[] Next = new TrieNode?[options];
         public Combination? Combination;
     }
 }

@@ -10,21 +10,25 @@ internal sealed class CompiledUpdate
 {
     private readonly IReadOnlyList<Outcome> outcomes;
     private readonly IReadOnlyList<Variable> variables;
-    private readonly double[]? weights;
-    private Weigh? weigh;
+    private readonly SourcePlace place;
+    private Weigh weigh;
     private Assign assign;
-    private int coldUsesLeft = CompiledExpression.ColdUses;
+    private int usesLeft = CompiledExpression.UsesBeforeCompiling;
 
     public CompiledUpdate(IReadOnlyList<Outcome> outcomes, IReadOnlyList<Variable> variables, SourcePlace place, bool isOneOfMany)
     {
         this.outcomes = [.. outcomes.Select(outcome => outcome with { Assignments = [.. outcome.Assignments.Where(Changes)] })];
-        (this.variables, Place, Count) = (variables, place, outcomes.Count);
-        if (outcomes.All(outcome => outcome.Weight.IsLiteral))
+        this.variables = variables;
+        this.place = place;
+        Count = outcomes.Count;
+        if (outcomes.All(outcome => outcome.Weight is { IsLiteral: true, Value.Real: >= 0 }))
         {
-            weights = [.. outcomes.Select(outcome => outcome.Weight.Value.Real)];
-            IsKnownValid = weights.All(weight => weight >= 0) && Math.Abs(weights.Sum() - 1) <= ChoiceWriter.SumTolerance;
+            double[] weights = [.. outcomes.Select(outcome => outcome.Weight.Value.Real)];
+            ConstantWeights = ChoiceWriter.IsOne(weights.Sum()) ? weights : null;
         }
-        (weigh, assign) = (weights is null ? InterpretWeight : null, InterpretAssignments);
+
+        weigh = InterpretWeight;
+        assign = InterpretAssignments;
         if (!isOneOfMany)
         {
             Compile();
@@ -37,65 +41,61 @@ internal sealed class CompiledUpdate
 
     public int Count { get; }
 
-    public SourcePlace Place { get; }
-
-    /// <summary>Whether the weights are a distribution in every state.</summary>
-    public bool IsKnownValid { get; }
-
-    [MethodImpl(MethodImplOptions.AggressiveInlining)]
-    public double Weight(ref int state, int outcome) => weights is not null ? weights[outcome] : weigh!(ref state, outcome);
+    /// <summary>The weights, if they are the same distribution in every state.</summary>
+    public double[]? ConstantWeights { get; }
 
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public void Apply(ref int state, int outcome, ref int successor) => assign(ref state, outcome, ref successor);
 
-    public void CheckWeights(ref int state, ChoiceWriter writer)
+    /// <summary>Computes the weights in a state, and checks that they are a distribution.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveOptimization)]
+    public void WriteWeights(ref int state, Span<double> weights, ChoiceWriter writer)
     {
         var sum = 0.0;
         for (var outcome = 0; outcome < Count; outcome++)
         {
-            var weight = Weight(ref state, outcome);
+            var weight = weights[outcome] = weigh(ref state, outcome);
 
             // Numbers that were rounded before they were written down may leave a weight just below 0. Such a branch is dropped.
-            sum += weight >= -RoundingResidue.Greatest
-                ? weight
-                : throw writer.Fault($"{Numbers.Exact(weight)} is not a probability", outcomes[outcome].Weight.Place ?? Place);
+            if (!(weight >= -RoundingResidue.Greatest))
+            {
+                throw writer.Fault(ChoiceWriter.NoProbability(weight), outcomes[outcome].Weight.Place ?? place);
+            }
+
+            sum += weight;
         }
 
-        if (!(Math.Abs(sum - 1) <= ChoiceWriter.SumTolerance))
+        if (!ChoiceWriter.IsOne(sum))
         {
-            throw writer.Fault($"the probabilities sum to {Numbers.Short(sum)}, not 1", Place);
+            throw writer.Fault(ChoiceWriter.WrongSum(sum), place);
         }
     }
 
     /// <summary>Throws, in words, the fault that the compiled code met in this state, if it is this rule's.</summary>
     public void Diagnose(int[] state)
     {
-        foreach (var outcome in outcomes.Where(outcome => Interpreter.Evaluate(outcome.Weight, state, variables).Real > 0))
+        var possible = outcomes.Where(outcome => Interpreter.Evaluate(outcome.Weight, state, variables).Real > 0);
+        foreach (var assignment in possible.SelectMany(outcome => outcome.Assignments))
         {
-            foreach (var assignment in outcome.Assignments)
+            var variable = variables[assignment.Target.Index];
+            var value = Interpreter.Evaluate(assignment.Value, state, variables).Whole;
+            if (value < variable.Min || value > variable.Max)
             {
-                var (variable, value) = (variables[assignment.Target.Index], Interpreter.Evaluate(assignment.Value, state, variables).Whole);
-                if (value < variable.Min || value > variable.Max)
-                {
-                    throw new InputException(
-                        FormattableString.Invariant(
-                            $"this update sets {variable.Name} to {value}, outside its range [{variable.Min}..{variable.Max}], ")
-                            + $"in the state {Variable.Describe(variables, state)}",
-                        assignment.Place);
-                }
+                var cause = FormattableString.Invariant(
+                    $"this update sets {variable.Name} to {value}, outside its range [{variable.Min}..{variable.Max}]");
+                throw new InputException($"{cause}, in the state {Variable.Describe(variables, state)}", assignment.Place);
             }
         }
     }
 
     private static bool Changes(Assignment assignment) =>
-        assignment.Target.Operator == Operator.Variable
-            && !(assignment.Value.Operator == Operator.Variable && assignment.Value.Index == assignment.Target.Index);
+        assignment.Target.Operator == Operator.Variable && !assignment.Value.IsSameVariableAs(assignment.Target);
 
     private void Compile()
     {
-        if (weights is null)
+        if (ConstantWeights is null)
         {
-            weigh = Switch<Weigh>(new CodeWriter(typeof(double), typeof(int)), (writer, outcome) => writer.Push(outcome.Weight, asReal: true));
+            weigh = Switch<Weigh>(new CodeWriter(typeof(double), typeof(int)), (writer, outcome) => writer.PushReal(outcome.Weight));
         }
 
         assign = outcomes.Any(outcome => outcome.Assignments.Count > 0)
@@ -110,10 +110,10 @@ internal sealed class CompiledUpdate
         foreach (var (target, value, _, _) in outcomes[outcome].Assignments)
         {
             var variable = variables[target.Index];
-            Unsafe.Add(ref successor, target.Index) = (int)Arithmetic.InRange(Interpret(value, ref state).Whole, variable.Min, variable.Max);
+            Unsafe.Add(ref successor, target.Index) = (int)IntegerArithmetic.InRange(Interpret(value, ref state).Whole, variable.Min, variable.Max);
         }
 
-        if (Interlocked.Decrement(ref coldUsesLeft) == 0)
+        if (Interlocked.Decrement(ref usesLeft) == 0)
         {
             Compile();
         }
@@ -122,6 +122,7 @@ internal sealed class CompiledUpdate
     private Value Interpret(Expression value, ref int state) =>
         Interpreter.Evaluate(value, MemoryMarshal.CreateReadOnlySpan(ref state, variables.Count), variables);
 
+    /// <summary>Finishes a method whose third argument picks an outcome.</summary>
     private TDelegate Switch<TDelegate>(CodeWriter writer, Action<CodeWriter, Outcome> write)
         where TDelegate : Delegate
     {
@@ -150,11 +151,12 @@ internal sealed class CompiledUpdate
             var variable = variables[target.Index];
             writer.Address(OpCodes.Ldarg_3, target.Index);
             writer.Push(value);
-            if (!(value.Sort == Sort.Bool || (value.IsLiteral && value.Value.Whole >= variable.Min && value.Value.Whole <= variable.Max)))
+            var isInRange = value.Sort == Sort.Bool || (value.IsLiteral && value.Value.Whole >= variable.Min && value.Value.Whole <= variable.Max);
+            if (!isInRange)
             {
                 il.Emit(OpCodes.Ldc_I8, (long)variable.Min);
                 il.Emit(OpCodes.Ldc_I8, (long)variable.Max);
-                writer.Call(Arithmetic.InRange);
+                writer.Call(IntegerArithmetic.InRange);
             }
 
             il.Emit(OpCodes.Conv_I4);

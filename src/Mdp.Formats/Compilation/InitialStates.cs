@@ -14,16 +14,13 @@ internal sealed class InitialStates(Expression condition, IReadOnlyList<Variable
     /// <summary>How many nodes may be evaluated between one state and the next.</summary>
     private const long MostWork = 100_000_000;
 
+    /// <summary>What making a box costs, in nodes.</summary>
+    private const int WorkPerBox = 16;
+
     public SourcePlace Place => place;
 
     /// <summary>Holds in these states and no others.</summary>
-    public Expression Condition => Typing.Join(Operator.And, Expression.Of(true),
-    [
-        .. variables.Index().Where(variable => given[variable.Index] is not null).Select(variable => Typing.Make(Operator.Equal, null,
-            Expression.Read(variable.Item, variable.Index),
-            Expression.Literal(variable.Item.IsBoolean ? Sort.Bool : Sort.Int, Value.Of((long)given[variable.Index]!)))),
-        condition,
-    ]);
+    public Expression Condition => Typing.AllOf(Enumerable.Range(0, variables.Count).Select(HasGivenValue).OfType<Expression>().Append(condition));
 
     /// <summary>The initial value that a declaration gives, checked against the range.</summary>
     public static int ValueOf(Variable variable, Expression syntax, Scope scope)
@@ -41,7 +38,7 @@ internal sealed class InitialStates(Expression condition, IReadOnlyList<Variable
     {
         var read = condition.Nodes().Where(node => node.Operator == Operator.Variable).Select(node => node.Index).Distinct().ToArray();
         var boxes = new Stack<ValueRange[]>();
-        boxes.Push([.. ValueRange.Of(variables).Select((range, i) => given[i] is { } value ? new ValueRange(value, value) : range)]);
+        boxes.Push([.. RangeAnalysis.RangesOf(variables).Select((range, i) => given[i] is { } value ? ValueRange.Point(value) : range)]);
         for (var work = 0L; boxes.TryPop(out var box);)
         {
             if (work > MostWork)
@@ -49,15 +46,15 @@ internal sealed class InitialStates(Expression condition, IReadOnlyList<Variable
                 throw new UnsupportedInputException("the initial states are too hard to find; give each variable's value, as in x=0 & y=1", place);
             }
 
-            var truth = Judge(box, ref work);
-            var open = Array.FindAll(read, i => box[i].Least < box[i].Most);
-            if (truth.Least < truth.Most && open.Length > 0)
+            var truth = TruthIn(box, ref work);
+            var open = Array.FindAll(read, i => !box[i].IsPoint);
+            if (!truth.IsPoint && open.Length > 0)
             {
                 var variable = BestToHalve(box, open, ref work);
                 boxes.Push(Half(box, variable, isUpper: true));
                 boxes.Push(Half(box, variable, isUpper: false));
             }
-            else if (truth.Least == 1 || (truth.Most == 1 && Interpreter.Evaluate(condition, Corner(box), variables).IsTrue))
+            else if (truth.Lower == 1 || (truth.Upper == 1 && Interpreter.Evaluate(condition, Corner(box), variables).IsTrue))
             {
                 work = 0;
                 foreach (var state in StatesIn(box))
@@ -68,17 +65,17 @@ internal sealed class InitialStates(Expression condition, IReadOnlyList<Variable
         }
     }
 
-    private static int[] Corner(ValueRange[] box) => Array.ConvertAll(box, range => (int)range.Least);
+    private static int[] Corner(ValueRange[] box) => Array.ConvertAll(box, range => (int)range.Lower);
 
     private static IEnumerable<int[]> StatesIn(ValueRange[] box)
     {
         var state = Corner(box);
-        for (var turned = 0; turned >= 0;)
+        for (var digit = 0; digit >= 0;)
         {
             yield return [.. state];
-            for (turned = box.Length - 1; turned >= 0 && state[turned]++ == box[turned].Most; turned--)
+            for (digit = box.Length - 1; digit >= 0 && state[digit]++ == box[digit].Upper; digit--)
             {
-                state[turned] = (int)box[turned].Least;
+                state[digit] = (int)box[digit].Lower;
             }
         }
     }
@@ -86,9 +83,16 @@ internal sealed class InitialStates(Expression condition, IReadOnlyList<Variable
     private static ValueRange[] Half(ValueRange[] box, int variable, bool isUpper)
     {
         ValueRange[] half = [.. box];
-        var middle = Math.Floor((box[variable].Least + box[variable].Most) / 2);
-        half[variable] = isUpper ? box[variable] with { Least = middle + 1 } : box[variable] with { Most = middle };
+        var middle = Math.Floor((box[variable].Lower + box[variable].Upper) / 2);
+        half[variable] = isUpper ? box[variable] with { Lower = middle + 1 } : box[variable] with { Upper = middle };
         return half;
+    }
+
+    /// <summary>Null for a variable whose value is not fixed.</summary>
+    private Expression? HasGivenValue(int index)
+    {
+        var read = Expression.Read(variables[index], index);
+        return given[index] is { } value ? Typing.Make(Operator.Equal, null, read, Expression.Literal(read.Sort, Value.Of(value))) : null;
     }
 
     /// <summary>The first variable of which a half can be dropped, or else the narrowest.</summary>
@@ -96,18 +100,19 @@ internal sealed class InitialStates(Expression condition, IReadOnlyList<Variable
     {
         foreach (var variable in open)
         {
-            if (Judge(Half(box, variable, isUpper: true), ref work).Most == 0 || Judge(Half(box, variable, isUpper: false), ref work).Most == 0)
+            if (TruthIn(Half(box, variable, isUpper: true), ref work).Upper == 0
+                || TruthIn(Half(box, variable, isUpper: false), ref work).Upper == 0)
             {
                 return variable;
             }
         }
 
-        return open.MinBy(variable => box[variable].Most - box[variable].Least);
+        return open.MinBy(variable => box[variable].Upper - box[variable].Lower);
     }
 
-    private ValueRange Judge(ValueRange[] box, ref long work)
+    private ValueRange TruthIn(ValueRange[] box, ref long work)
     {
-        work += condition.Size + 16;
-        return ValueRange.Of(condition, box);
+        work += condition.Size + WorkPerBox;
+        return RangeAnalysis.Of(condition, box);
     }
 }

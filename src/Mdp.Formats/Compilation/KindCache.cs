@@ -1,25 +1,32 @@
-using System.Runtime.CompilerServices;
-
 namespace Mdp.Formats;
 
 /// <summary>Something for each kind of choice, made when the kind is first met. Thread-safe.</summary>
 internal sealed class KindCache<T>(Func<int, T> make)
+    where T : class
 {
     private readonly Lock gate = new();
-    private StrongBox<T>?[] known = [];
+    private T?[] known = [];
 
-    public T this[int kind] => ((known is var boxes && kind < boxes.Length ? boxes[kind] : null) ?? Make(kind)).Value!;
+    public T this[int kind]
+    {
+        get
+        {
+            // Another thread may replace the array, so it is read once.
+            var items = known;
+            return kind < items.Length && items[kind] is { } item ? item : Make(kind);
+        }
+    }
 
-    private StrongBox<T> Make(int kind)
+    private T Make(int kind)
     {
         lock (gate)
         {
             if (kind >= known.Length)
             {
-                Array.Resize(ref known, (2 * kind) + 16);
+                Array.Resize(ref known, 2 * (kind + 1));
             }
 
-            return known[kind] ??= new(make(kind));
+            return known[kind] ??= make(kind);
         }
     }
 }

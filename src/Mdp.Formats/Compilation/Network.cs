@@ -14,19 +14,11 @@ internal sealed record Network(IReadOnlyList<Variable> Variables, InitialStates 
     /// <summary>Gives a transient variable the value that it has in a step, before anything is assigned to it; null for any other leaf.</summary>
     public Func<Expression, Expression?> InStep { get; init; } = _ => null;
 
-    /// <summary>Whether any expression has been made of <see cref="IsDeadlock"/>.</summary>
-    public bool WasAskedForDeadlocks { get; private set; }
+    /// <summary>The condition that no synchronisation is enabled.</summary>
+    public Expression IsDeadlock() => Typing.Make(Operator.Not, null, Typing.AnyOf(Synchronisations.Select(IsEnabled)));
 
-    public Expression IsDeadlock
-    {
-        get
-        {
-            WasAskedForDeadlocks = true;
-            return Typing.Make(Operator.Not, null, Typing.Join(Operator.Or, Expression.Of(false), Synchronisations.Select(sync =>
-                Typing.Join(Operator.And, Expression.Of(true),
-                    sync.Participants.Select(rules => Typing.Join(Operator.Or, Expression.Of(false), rules.Select(rule => rule.Guard)))))));
-        }
-    }
+    private static Expression IsEnabled(Synchronisation sync) =>
+        Typing.AllOf(sync.Participants.Select(rules => Typing.AnyOf(rules.Select(rule => rule.Guard))));
 }
 
 /// <summary>A choice takes one enabled rule from each participant.</summary>
@@ -37,6 +29,9 @@ internal sealed record Rule(ModuleCommand Command, SourcePlace Place, Expression
 {
     /// <summary>In a Markov chain, its weight against the other enabled rules; null for 1.</summary>
     public Expression? Rate { get; init; }
+
+    /// <summary>Those of all its outcomes.</summary>
+    public IEnumerable<Assignment> Assignments => Outcomes.SelectMany(outcome => outcome.Assignments);
 }
 
 /// <summary>One branch of a command.</summary>

@@ -1,126 +1,85 @@
-using System.Globalization;
 using Mdp.Core;
 
 namespace Mdp.Formats;
 
 /// <summary>Storm's direct encoding, for MDPs and Markov chains. The variables come from the comment under each state.</summary>
-internal sealed class DrnReader(LineReader reader, string path)
+internal sealed class DrnReader
 {
+    private readonly LineReader reader;
+    private readonly DrnHeader header;
     private readonly List<int> choiceStarts = [];
     private readonly List<int> branchStarts = [];
     private readonly List<int> targets = [];
     private readonly List<double> probabilities = [];
     private readonly List<string?> actions = [];
-    private readonly HashSet<string> actionNames = [];
     private readonly Dictionary<string, bool[]> labels = [];
-    private readonly List<RewardColumn> rewards = [];
+    private readonly List<RewardColumn> rewards;
+    private readonly List<double> listedRewards = [];
     private readonly DrnValues values = new();
-    private bool? isChain;
-    private int? promisedStates;
-    private int? promisedChoices;
 
-    private int States => promisedStates ?? throw reader.Fault("the header must give @nr_states before @model");
+    private DrnReader(LineReader reader)
+    {
+        this.reader = reader;
+        header = new DrnHeader(reader);
+        rewards = [.. header.RewardNames.Select(name => new RewardColumn(name, [], []))];
+    }
 
-    public static ExplicitContents Read(string path, string text) => new DrnReader(new LineReader(text, path), path).Read();
+    private bool IsInState => choiceStarts.Count > 0;
+
+    private bool IsInAction => IsInState && choiceStarts[^1] < actions.Count;
+
+    public static ExplicitContents Read(string path, string text) => new DrnReader(new LineReader(text, path, new WrittenNumbers())).Read(path);
 
     /// <summary>Whether a text starts as such a file does.</summary>
     public static bool Recognises(string text)
     {
-        var reader = new LineReader(text, "");
-        while (reader.NextLine() && reader.Rest.StartsWith("//"))
+        var reader = new LineReader(text, "", new WrittenNumbers());
+        while (reader.NextLine())
         {
+            if (!reader.Rest.StartsWith("//"))
+            {
+                return reader.Rest.StartsWith("@type");
+            }
         }
 
-        return reader.Rest.StartsWith("@type");
+        return false;
     }
 
-    private ExplicitContents Read()
+    private ExplicitContents Read(string path)
     {
-        ReadHeader();
-        var header = reader.Place;
+        var endOfHeader = reader.Place;
         while (reader.NextLine())
         {
             ReadLine();
         }
 
-        if (choiceStarts.Count != States || actions.Count != (promisedChoices ?? actions.Count))
+        if (choiceStarts.Count != header.States || actions.Count != (header.Choices ?? actions.Count))
         {
-            throw new InputException($"the header promises {States} states{(promisedChoices is { } count ? $" and {count} choices" : "")}, "
-                + $"but the file has {choiceStarts.Count} and {actions.Count}", header);
+            var promised = header.Choices is { } choices ? $"{header.States} states and {choices} choices" : $"{header.States} states";
+            throw new InputException($"the header promises {promised}, but the file has {choiceStarts.Count} and {actions.Count}", endOfHeader);
         }
 
+        var place = new SourcePlace(path);
         var matrix = new Matrix([.. choiceStarts, actions.Count], [.. branchStarts, targets.Count], [.. targets], [.. probabilities])
         {
             Labels = [.. actions],
-            Place = new SourcePlace(path),
+            Place = place,
         };
-        var isInitial = labels.GetValueOrDefault("init") ?? throw new InputException("no state has the label init", matrix.Place);
-        var contents = new ExplicitContents(values.AddTo(matrix), isChain!.Value, isInitial) { HasStormRows = true };
-        contents.Labels.AddRange(labels.Select(label => (label.Key, label.Value)));
-        contents.Rewards.AddRange(rewards.Select(reward =>
-            new RewardTable(reward.Name, matrix.Place) { OnStates = [.. reward.OnStates], OnChoices = [.. reward.OnChoices] }));
+        var isInitial = labels.GetValueOrDefault("init") ?? throw new InputException("no state has the label init", place);
+        var contents = new ExplicitContents(values.AddTo(matrix), header.IsChain, isInitial, reader.Written) { HasStormRows = true };
+        contents.Labels.AddRange(labels.Select(label => new StateLabel(label.Key, label.Value)));
+
+        // The reward without a name comes first, since it is the one that a plain R means to Storm.
+        contents.Rewards.AddRange(rewards.OrderBy(reward => reward.Name is not null)
+            .Select(reward => new RewardTable(reward.Name, place) { OnStates = [.. reward.OnStates], OnChoices = [.. reward.OnChoices] }));
         return contents;
-    }
-
-    private void ReadHeader()
-    {
-        for (var section = ""; section != "@model";)
-        {
-            if (!reader.NextLine())
-            {
-                throw reader.Fault("the line @model is missing");
-            }
-
-            if (reader.Rest.StartsWith("@"))
-            {
-                section = reader.Field(":").ToString();
-                reader.Skip(reader.Rest.StartsWith(":") ? 1 : 0);
-            }
-
-            if (!reader.Rest.IsEmpty && !reader.Rest.StartsWith("//"))
-            {
-                ReadHeaderValue(section);
-            }
-        }
-
-        _ = isChain ?? throw reader.Fault("the header must give @type before @model");
-    }
-
-    private void ReadHeaderValue(string section)
-    {
-        var value = reader.Rest.ToString();
-        switch (section)
-        {
-            case "@type":
-                isChain = value.ToUpperInvariant() switch { "DTMC" => true, "MDP" => false, _ => throw Refuse($"the model type {value}") };
-                break;
-            case "@value_type" when value is "double" or "rational":
-                break;
-            case "@value_type":
-                throw Refuse($"the value type {value}");
-            case "@parameters" or "@placeholders":
-                throw Refuse("a parametric model");
-            case "@reward_models":
-                rewards.AddRange(value.Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries).Select(name => new RewardColumn(name, [], [])));
-                break;
-            case "@nr_states":
-                promisedStates = reader.Count("states");
-                break;
-            case "@nr_choices":
-                promisedChoices = reader.Count("choices");
-                break;
-            default:
-                throw reader.Fault(
-                    $"expected a line of the header, such as @type or @nr_states, but found '{(section.Length > 0 ? section : value)}'");
-        }
     }
 
     private void ReadLine()
     {
-        var isInState = choiceStarts.Count > 0;
         if (reader.Rest.StartsWith("//"))
         {
-            if (isInState && choiceStarts[^1] == actions.Count && reader.Rest[2..].TrimStart() is ['[', .. var list, ']'])
+            if (IsInState && !IsInAction && reader.Rest[2..].TrimStart() is ['[', .. var list, ']'])
             {
                 values.Read(list, choiceStarts.Count - 1, reader);
             }
@@ -129,53 +88,57 @@ internal sealed class DrnReader(LineReader reader, string path)
         {
             ReadState();
         }
-        else if (reader.Rest.StartsWith("action") && isInState)
+        else if (reader.Rest.StartsWith("action") && IsInState)
         {
             ReadAction();
         }
-        else if (isInState && choiceStarts[^1] < actions.Count)
+        else if (IsInAction)
         {
-            targets.Add(reader.Index("a successor", States, ":"));
-            probabilities.Add(reader.Number("a probability", ":"));
+            targets.Add(reader.Index("a successor", header.States, ":"));
+            reader.TrySkip(':');
+            probabilities.Add(header.ReadNumber("a probability", ""));
             reader.ExpectEnd();
         }
         else
         {
-            throw reader.Fault(isInState ? "expected 'action' or 'state'" : "expected 'state 0'");
+            throw reader.Fault(IsInState ? "expected 'action' or 'state'" : "expected 'state 0'");
         }
     }
 
     private void ReadState()
     {
         reader.Field();
-        var state = reader.Index("a state", States);
+        var state = reader.Index("a state", header.States);
         if (state != choiceStarts.Count)
         {
             throw reader.Fault($"expected the state {choiceStarts.Count}, but found {state}");
         }
 
-        choiceStarts.Add(actions.Count);
         if (reader.Rest is ['!' or '{', ..])
         {
-            throw Refuse(reader.Rest[0] == '!' ? "an exit rate" : "an observation");
+            throw reader.Refuse(reader.Rest[0] == '!' ? "an exit rate" : "an observation");
         }
 
-        ReadRewards(isOfState: true);
+        ReadRewards(column => column.OnStates);
+        choiceStarts.Add(actions.Count);
         while (!reader.Rest.IsEmpty)
         {
-            var name = reader.Rest[0] == '"' ? Quoted() : reader.Field().ToString();
-            if (!labels.TryGetValue(name, out var marked))
-            {
-                labels[name] = marked = (long)labels.Count * States < TextFile.MostBytes
-                    ? new bool[States]
-                    : throw Refuse("a table of more than a billion labels");
-            }
-
-            marked[state] = true;
+            StatesWith(reader.Rest[0] == '"' ? ReadQuoted() : reader.Field().ToString())[state] = true;
         }
     }
 
-    private string Quoted()
+    private bool[] StatesWith(string label)
+    {
+        if (!labels.TryGetValue(label, out var states))
+        {
+            var fits = (long)labels.Count * header.States < TextFile.MostBytes;
+            labels[label] = states = fits ? new bool[header.States] : throw reader.Refuse("a table of more than a billion labels");
+        }
+
+        return states;
+    }
+
+    private string ReadQuoted()
     {
         var length = reader.Rest[1..].IndexOf('"');
         var name = length >= 0 ? reader.Rest.Slice(1, length).ToString() : throw reader.Fault("this quote is not closed");
@@ -186,49 +149,57 @@ internal sealed class DrnReader(LineReader reader, string path)
     private void ReadAction()
     {
         reader.Field();
-        var bracket = reader.Rest is [.., ']'] ? reader.Rest.IndexOf(" [") : -1;
-        var name = (bracket < 0 ? reader.Rest : reader.Rest[..bracket]).TrimEnd().ToString();
+        var bracket = reader.Rest is [.., ']'] ? reader.Rest.LastIndexOf('[') : -1;
+        var hasRewards = bracket == 0 || (bracket > 0 && char.IsWhiteSpace(reader.Rest[bracket - 1]));
+        var name = reader.Shared(hasRewards ? reader.Rest[..bracket].TrimEnd() : reader.Rest);
         reader.Skip(name.Length);
+        ReadRewards(column => column.OnChoices);
+        reader.ExpectEnd();
 
         // Without labels, Storm writes a choice's place in its state.
-        var isUnlabelled = name == "__NOLABEL__" || name == (actions.Count - choiceStarts[^1]).ToString(CultureInfo.InvariantCulture);
-        actionNames.Add(name);
-        actionNames.TryGetValue(name, out var shared);
-        ReadRewards(isOfState: false);
-        reader.ExpectEnd();
-        actions.Add(isUnlabelled ? null : shared);
+        var isUnlabelled = name == "__NOLABEL__" || name == Numbers.Whole(actions.Count - choiceStarts[^1]);
+        actions.Add(isUnlabelled ? null : name);
         branchStarts.Add(targets.Count);
     }
 
-    private void ReadRewards(bool isOfState)
+    /// <summary>Reads a list such as <c>[1, 0.5]</c>, which has one number for each reward model. Without a list all are 0.</summary>
+    private void ReadRewards(Func<RewardColumn, List<double>> entries)
     {
-        var isListed = reader.Rest.StartsWith("[");
-        if (isListed && rewards.Count == 0)
+        listedRewards.Clear();
+        if (reader.TrySkip('['))
         {
-            // A reward model without a name leaves its line of the header blank.
-            rewards.Add(new RewardColumn(null, [.. new double[choiceStarts.Count - (isOfState ? 1 : 0)]], [.. new double[actions.Count]]));
-        }
-
-        reader.Skip(isListed ? 1 : 0);
-        foreach (var reward in rewards)
-        {
-            if (isListed && reader.Rest.StartsWith("]"))
+            while (!reader.TrySkip(']'))
             {
-                throw reader.Fault($"expected {rewards.Count} rewards, as the header names, but there are fewer");
+                listedRewards.Add(header.ReadNumber("a reward", ",]"));
+                reader.TrySkip(',');
             }
 
-            (isOfState ? reward.OnStates : reward.OnChoices).Add(isListed ? reader.Number("a reward", ",]") : 0);
+            MatchColumns(listedRewards.Count);
         }
 
-        if (isListed)
+        for (var i = 0; i < rewards.Count; i++)
         {
-            reader.Skip(reader.Rest.StartsWith("]")
-                ? 1
-                : throw reader.Fault($"expected ']' after {rewards.Count} rewards, as many as the header names"));
+            entries(rewards[i]).Add(listedRewards.ElementAtOrDefault(i));
         }
     }
 
-    private UnsupportedInputException Refuse(string feature) => new($"{feature} is not supported", reader.Place);
+    /// <summary>A list with one number more than there are names shows that a reward model has no name.</summary>
+    private void MatchColumns(int listed)
+    {
+        if (listed == rewards.Count)
+        {
+            return;
+        }
+
+        var isUnnamed = listed == rewards.Count + 1 && rewards.TrueForAll(reward => reward.Name is not null);
+        if (!isUnnamed || header.PlaceOfUnnamedReward() is not { } place)
+        {
+            var hint = isUnnamed ? "; if one has no name, give it one under @reward_models" : "";
+            throw reader.Fault($"expected {Numbers.Count(rewards.Count, "reward")}, as the header names, but found {listed}{hint}");
+        }
+
+        rewards.Insert(place, new RewardColumn(null, [.. new double[choiceStarts.Count]], [.. new double[actions.Count]]));
+    }
 
     private sealed record RewardColumn(string? Name, List<double> OnStates, List<double> OnChoices);
 }

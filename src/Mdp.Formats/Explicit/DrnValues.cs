@@ -4,7 +4,8 @@ using Mdp.Core;
 namespace Mdp.Formats;
 
 /// <summary>
-/// The values that Storm writes under each state of a DRN file, as in <c>//[x=1 &amp; !done]</c>. A variable that is not whole is passed over.
+/// The values that Storm writes under each state of a DRN file, as in <c>//[x=1 &amp; !done]</c>. They go by their place in the list,
+/// because newer versions write a true Boolean as an empty item. A variable that is not whole, or is never named, is passed over.
 /// </summary>
 internal sealed class DrnValues
 {
@@ -21,59 +22,62 @@ internal sealed class DrnValues
         var count = 0;
         foreach (var range in list.Split('&'))
         {
-            var item = list[range].Trim();
-            var equals = item.IndexOf('=');
-            var name = (equals < 0 ? item.TrimStart('!') : item[..equals]).Trim();
-            if (name.IsEmpty)
-            {
-                continue;
-            }
-
             if (state == 0)
             {
-                columns.Add(new Column(name.ToString()));
+                columns.Add(new Column());
             }
 
-            var column = count < columns.Count && name.SequenceEqual(columns[count].Name)
-                ? columns[count++]
-                : throw reader.Fault($"'{name}' is not in this place among the first state's variables");
-            var truth = item[0] == '!' ? "false" : "true";
-            column.Add(equals < 0 ? truth : item[(equals + 1)..].Trim());
+            var item = list[range].Trim();
+            if (count == columns.Count || !columns[count++].TryAdd(item))
+            {
+                throw reader.Fault($"'{item}' is not in this place among the variables of the states before");
+            }
         }
 
         if (count < columns.Count)
         {
-            throw reader.Fault($"the value of '{columns[count].Name}' is missing");
+            throw reader.Fault(columns[count].Name is { } name ? $"the value of '{name}' is missing" : "a value is missing");
         }
     }
 
     public Matrix AddTo(Matrix matrix)
     {
-        if (states > 0 && states != matrix.ChoiceStarts.Length - 1)
+        if (states > 0 && states != matrix.StateCount)
         {
             throw new InputException($"the state {states} has no comment with its values, as those before it have", matrix.Place);
         }
 
-        var kept = columns.FindAll(column => column.Values.Count == states);
+        var kept = columns.FindAll(column => column.Name is not null && column.Values.Count == states);
         int[] values = [.. Enumerable.Range(0, states).SelectMany(state => kept.Select(column => column.Values[state]))];
         return matrix with
         {
             Values = values,
-            Variables = [.. kept.Select((column, i) => ExplicitContents.VariableOf(column.Name, column.IsBoolean, values, i, kept.Count))],
+            Variables = [.. kept.Select((column, i) => ExplicitContents.VariableOf(column.Name!, column.IsBoolean, values, i, kept.Count))],
         };
     }
 
-    private sealed class Column(string name)
+    private sealed class Column
     {
-        public string Name => name;
+        private bool hasEmptyItem;
+
+        /// <summary>Null until an item names it.</summary>
+        public string? Name { get; private set; }
 
         public List<int> Values { get; } = [];
 
         public bool IsBoolean { get; private set; } = true;
 
-        public void Add(ReadOnlySpan<char> value)
+        /// <summary>Takes an item such as <c>x=1</c>, <c>!done</c>, <c>done</c> or an empty one. False if it is another variable's.</summary>
+        public bool TryAdd(ReadOnlySpan<char> item)
         {
-            if (bool.TryParse(value, out var truth))
+            var equals = item.IndexOf('=');
+            var name = (equals < 0 ? item.TrimStart('!') : item[..equals]).Trim();
+            var value = equals >= 0 ? item[(equals + 1)..].Trim() : default;
+            if (equals < 0)
+            {
+                Values.Add(item is ['!', ..] ? 0 : 1);
+            }
+            else if (bool.TryParse(value, out var truth))
             {
                 Values.Add(truth ? 1 : 0);
             }
@@ -82,6 +86,10 @@ internal sealed class DrnValues
                 Values.Add(whole);
                 IsBoolean = false;
             }
+
+            hasEmptyItem |= name.IsEmpty;
+            Name ??= name.IsEmpty ? null : name.ToString();
+            return (name.IsEmpty || name.SequenceEqual(Name)) && (IsBoolean || !hasEmptyItem);
         }
     }
 }

@@ -1,7 +1,6 @@
 using System.Buffers.Binary;
 using System.Numerics;
 using System.Text;
-using System.Text.Json;
 using Mdp.Core;
 
 namespace Mdp.Formats;
@@ -11,15 +10,27 @@ internal sealed class UmbArchive(Dictionary<string, byte[]> files, SourcePlace p
 {
     public SourcePlace Place => place;
 
+    public WrittenNumbers Written { get; } = new();
+
+    public static int BitAt(byte[] bytes, long position) => (bytes[position / 8] >> (int)(position % 8)) & 1;
+
+    public static int CountOf(JsonValue count) =>
+        count.Integer is >= 0 and < int.MaxValue ? count.Integer : throw count.Fault("this count is out of range");
+
     public InputException Fault(string message) => new(message, Place);
 
     public bool Has(string name) => files.ContainsKey(name);
 
     public JsonValue Index() => JsonValue.Parse(TextFile.Decode(Bytes("index.json", null)), $"{Place.File}/index.json");
 
-    public byte[] Bytes(string name, long? size) => !files.TryGetValue(name, out var bytes) ? throw Fault($"{name} is missing")
-        : size is null || bytes.Length == size ? bytes : throw Fault($"{name} has {bytes.Length} bytes, but the index calls for {size}");
+    /// <summary>A file, which must have the size if one is given.</summary>
+    public byte[] Bytes(string name, long? size)
+    {
+        var bytes = files.GetValueOrDefault(name) ?? throw Fault($"{name} is missing");
+        return size is null || bytes.Length == size ? bytes : throw Fault($"{name} has {bytes.Length} bytes, but the index calls for {size}");
+    }
 
+    /// <summary>Unsigned integers of <paramref name="width"/> bytes, 4 or 8.</summary>
     public int[] Integers(string name, int count, int width)
     {
         var bytes = Bytes(name, (long)count * width);
@@ -39,18 +50,20 @@ internal sealed class UmbArchive(Dictionary<string, byte[]> files, SourcePlace p
     public int[] Ranges(string name, int count, int items)
     {
         var starts = Has(name) || count != items ? Integers(name, count + 1, 8) : [.. Enumerable.Range(0, count + 1)];
-        return ExplicitModel.Rises(starts, items) ? starts : throw Fault($"{name} must rise from 0 to {items}");
+        return Matrix.Rises(starts, items) ? starts : throw Fault($"{name} must rise from 0 to {items}");
     }
 
+    /// <summary>A set of bits, padded to whole words of 64. Without the file, none is set.</summary>
     public bool[] Bits(string name, int count)
     {
         var bytes = Has(name) ? Bytes(name, (count + 63L) / 64 * 8) : null;
-        return [.. Enumerable.Range(0, count).Select(i => bytes is not null && (bytes[i / 8] >> (i % 8) & 1) == 1)];
+        return [.. Enumerable.Range(0, count).Select(i => bytes is not null && BitAt(bytes, i) == 1)];
     }
 
     public double[] Reals(string name, int count, JsonValue type)
     {
-        var (kind, size) = (type["type"].Text, SizeOf(type) / 8);
+        var kind = type["type"].Text;
+        var size = SizeOf(type) / 8;
         if ((kind, size) is not (("double" or "int" or "uint", 8) or ("rational", >= 16)) || SizeOf(type) % 64 != 0)
         {
             throw type.Refuse($"a number of the type '{kind}' with {SizeOf(type)} bits");
@@ -70,15 +83,22 @@ internal sealed class UmbArchive(Dictionary<string, byte[]> files, SourcePlace p
     {
         var bytes = Bytes($"{folder}/strings.bin", null);
         var starts = Integers($"{folder}/string-mapping.bin", count + 1, 8);
-        return ExplicitModel.Rises(starts, bytes.Length)
+        return Matrix.Rises(starts, bytes.Length)
             ? [.. starts.Zip(starts.Skip(1), (from, to) => Encoding.UTF8.GetString(bytes, from, to - from))]
             : throw Fault($"{folder}/string-mapping.bin must rise from 0 to {bytes.Length}");
     }
 
     /// <summary>A type's size in bits.</summary>
-    public static int SizeOf(JsonValue type) => type.Kind == JsonValueKind.Object && type.Find("size") is { } size
-        ? (size.Integer > 0 ? size.Integer : throw size.Fault("a size must be positive"))
-        : (type.Kind == JsonValueKind.Object ? type["type"] : type).Text switch { "bool" => 1, "rational" => 128, _ => 64 };
+    public static int SizeOf(JsonValue type)
+    {
+        if (type.Find("size") is { } size)
+        {
+            return size.Integer > 0 ? size.Integer : throw size.Fault("a size must be positive");
+        }
 
-    private static double Quotient(BigInteger above, BigInteger below) => below.IsZero ? double.NaN : new Ratio(above, below).ToDouble();
+        return type["type"].Text switch { "bool" => 1, "rational" => 128, _ => 64 };
+    }
+
+    private double Quotient(BigInteger numerator, BigInteger denominator) =>
+        denominator.IsZero ? double.NaN : Written.Add(new Ratio(numerator, denominator));
 }

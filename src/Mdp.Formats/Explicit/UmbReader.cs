@@ -1,4 +1,3 @@
-using System.Text.Json;
 using Mdp.Core;
 
 namespace Mdp.Formats;
@@ -10,32 +9,19 @@ internal static class UmbReader
     {
         var archive = new UmbArchive(files.ReadArchive(path), new SourcePlace(path));
         var index = archive.Index();
-        var system = index["format-version"].Integer <= 1
-            ? index["transition-system"]
-            : throw index["format-version"].Refuse($"UMB version {index["format-version"].RawText}");
-        var refused = system["time"].Text != "discrete" ? $"a model in {system["time"].Text} time"
-            : system["#players"].Integer > 1 ? "a game of several players"
-            : system.Find("#observations")?.Integer > 0 ? "a partially observable model"
-            : system.Find("branch-probability-type") is null ? "a model without probabilities" : null;
-        var (states, choices, branches) = refused is null
-            ? (Count(system, "#states"), Count(system, "#choices"), Count(system, "#branches"))
-            : throw system.Refuse(refused);
-
-        // In this order, each count is vouched for by a file's size before anything of that size is made.
-        var targets = archive.Integers("branch-to-target.bin", branches, 8);
-        var branchStarts = archive.Ranges("choice-to-branches.bin", choices, branches);
-        var choiceStarts = archive.Ranges("state-to-choices.bin", states, choices);
-        var matrix = new Matrix(choiceStarts, branchStarts, targets,
-            archive.Reals("branch-to-probability.bin", branches, system["branch-probability-type"]))
+        var system = SupportedSystemOf(index);
+        var matrix = ReadMatrix(archive, system);
+        if (index.Find("valuations")?.Find("states") is { } valuations)
         {
-            Labels = ReadActions(archive, Count(system, "#choice-actions"), choices),
-            Place = archive.Place,
-        };
-        matrix = index.Find("valuations")?.Find("states") is { } valuations ? ReadValues(archive, valuations, matrix) : matrix;
-        var contents = new ExplicitContents(matrix, IsChain: system["#players"].Integer == 0, archive.Bits("state-is-initial.bin", states));
+            matrix = UmbValuations.Read(archive, valuations, matrix);
+        }
+
+        var isInitial = archive.Bits("state-is-initial.bin", matrix.StateCount);
+        var contents = new ExplicitContents(matrix, IsChain: system["#players"].Integer == 0, isInitial, archive.Written);
         foreach (var (id, label) in index.Find("annotations")?.Find("aps")?.Members ?? [])
         {
-            contents.Labels.Add((label.Find("alias")?.Text ?? id, archive.Bits($"annotations/aps/{id}/states/values.bin", states)));
+            var states = archive.Bits($"annotations/aps/{id}/states/values.bin", matrix.StateCount);
+            contents.Labels.Add(new StateLabel(label.Find("alias")?.Text ?? id, states));
         }
 
         foreach (var (id, reward) in index.Find("annotations")?.Find("rewards")?.Members ?? [])
@@ -46,8 +32,37 @@ internal static class UmbReader
         return contents;
     }
 
-    private static int Count(JsonValue system, string key) =>
-        system[key].Integer is >= 0 and < int.MaxValue and var count ? count : throw system[key].Fault("this count is out of range");
+    private static JsonValue SupportedSystemOf(JsonValue index)
+    {
+        var version = index["format-version"];
+        var system = version.Integer <= 1 ? index["transition-system"] : throw version.Refuse($"UMB version {version.RawText}");
+        return system["time"].Text switch
+        {
+            not "discrete" and var time => throw system.Refuse($"a model in {time} time"),
+            _ when system["#players"].Integer > 1 => throw system.Refuse("a game of several players"),
+            _ when system.Find("#observations")?.Integer > 0 => throw system.Refuse("a partially observable model"),
+            _ when system.Find("branch-probability-type") is null => throw system.Refuse("a model without probabilities"),
+            _ => system,
+        };
+    }
+
+    private static Matrix ReadMatrix(UmbArchive archive, JsonValue system)
+    {
+        var states = UmbArchive.CountOf(system["#states"]);
+        var choices = UmbArchive.CountOf(system["#choices"]);
+        var branches = UmbArchive.CountOf(system["#branches"]);
+
+        // In this order, each count is checked against a file's size before anything of that size is made.
+        var targets = archive.Integers("branch-to-target.bin", branches, sizeof(long));
+        var branchStarts = archive.Ranges("choice-to-branches.bin", choices, branches);
+        var choiceStarts = archive.Ranges("state-to-choices.bin", states, choices);
+        var probabilities = archive.Reals("branch-to-probability.bin", branches, system["branch-probability-type"]);
+        return new Matrix(choiceStarts, branchStarts, targets, probabilities)
+        {
+            Labels = ReadActions(archive, UmbArchive.CountOf(system["#choice-actions"]), choices),
+            Place = archive.Place,
+        };
+    }
 
     private static string?[]? ReadActions(UmbArchive archive, int actions, int choices)
     {
@@ -65,72 +80,23 @@ internal static class UmbReader
 
     private static RewardTable ReadReward(UmbArchive archive, string id, JsonValue reward, Matrix matrix)
     {
-        return reward.Find("probability-type") is { } random
-            ? throw random.Refuse("a reward that is a distribution")
-            : new RewardTable(reward.Find("alias")?.Text ?? id, archive.Place)
-            {
-                OnStates = Values("states", matrix.ChoiceStarts.Length - 1),
-                OnChoices = Values("choices", matrix.BranchStarts.Length - 1),
-                OnBranches = Values("branches", matrix.Targets.Length),
-            };
-
-        double[]? Values(string entity, int count) => reward["applies-to"].Items.Any(item => item.Text == entity)
-            && $"annotations/rewards/{id}/{entity}/values.bin" is var name && archive.Has(name)
-            ? archive.Reals(name, count, reward["type"])
-            : null;
-    }
-
-    /// <summary>Reads the Boolean and integer variables. No tree could test the others, so they are passed over.</summary>
-    private static Matrix ReadValues(UmbArchive archive, JsonValue valuations, Matrix matrix)
-    {
-        var (fields, bits) = (new List<(string Name, string Kind, long Start, int Size, long Offset)>(), 0L);
-        if (valuations["classes"].Items.ToList() is not [var only])
+        if (reward.Find("probability-type") is { } distribution)
         {
-            return matrix;
+            throw distribution.Refuse("a reward that is a distribution");
         }
 
-        foreach (var item in only["variables"].Items)
+        return new RewardTable(reward.Find("alias")?.Text ?? id, archive.Place)
         {
-            if (item.Find("padding") is not null)
-            {
-                bits += Count(item, "padding");
-                continue;
-            }
+            OnStates = Values("states", matrix.StateCount),
+            OnChoices = Values("choices", matrix.ChoiceCount),
+            OnBranches = Values("branches", matrix.Targets.Length),
+        };
 
-            var (type, optional) = (item["type"].Kind == JsonValueKind.Object ? item["type"] : item, item.Find("is-optional")?.Boolean == true);
-            var size = UmbArchive.SizeOf(type);
-            if (!optional && size <= 64 && type["type"].Text is "bool" or "int" or "uint")
-            {
-                fields.Add((item["name"].Text.Length > 0 ? item["name"].Text : throw item.Fault("a variable needs a name"),
-                    type["type"].Text, bits, size, (long)(item.Find("offset")?.Number ?? 0)));
-            }
-
-            bits += size + (optional ? 1L : 0);
-        }
-
-        var states = matrix.ChoiceStarts.Length - 1;
-        var bytes = archive.Bytes("valuations/states/valuations.bin",
-            bits % 8 == 0 && bits < int.MaxValue ? bits / 8 * states : throw only.Fault("a valuation must fill whole bytes"));
-        var values = new int[(long)states * fields.Count < TextFile.MostBytes
-            ? states * fields.Count
-            : throw only.Refuse("a table of more than a billion values")];
-        for (var at = 0; at < values.Length; at++)
+        double[]? Values(string entity, int count)
         {
-            var (field, raw) = (fields[at % fields.Count], Int128.Zero);
-            for (var bit = 0; bit < field.Size; bit++)
-            {
-                var position = (at / fields.Count * bits) + field.Start + bit;
-                raw |= (Int128)(bytes[position / 8] >> (int)(position % 8) & 1) << bit;
-            }
-
-            raw = field.Kind == "bool" ? Int128.Sign(raw)
-                : field.Offset + (field.Kind == "int" ? raw << (128 - field.Size) >> (128 - field.Size) : raw);
-            values[at] = raw >= int.MinValue && raw <= int.MaxValue
-                ? (int)raw
-                : throw only.Refuse($"a value of '{field.Name}' that does not fit in 32 bits");
+            var file = $"annotations/rewards/{id}/{entity}/values.bin";
+            var isGiven = reward["applies-to"].Items.Any(item => item.Text == entity) && archive.Has(file);
+            return isGiven ? archive.Reals(file, count, reward["type"]) : null;
         }
-
-        var variables = fields.Select((field, i) => ExplicitContents.VariableOf(field.Name, field.Kind == "bool", values, i, fields.Count));
-        return matrix with { Values = values, Variables = [.. variables] };
     }
 }

@@ -51,16 +51,18 @@ internal static class ArrayExpressions
     }
 
     /// <summary>The index, which is a fault where it is out of range.</summary>
-    public static Expression Checked(Expression index, int length, string name, SourcePlace? place) => Typing.Within(
-        Typing.As(index, Sort.Int, "an index", place), Expression.Of(0), Expression.Of(length - 1),
-        $"the index {Typing.OffendingValue} is outside {(name.Length > 0 ? $"the array '{name}'" : "its array")}, whose range is [0..{length - 1}]",
-            place);
+    public static Expression Checked(Expression index, int length, string name, SourcePlace? place)
+    {
+        var array = name.Length > 0 ? $"the array '{name}'" : "its array";
+        var message = $"the index {Typing.OffendingValue} is outside {array}, whose range is [0..{length - 1}]";
+        return Typing.Within(Typing.As(index, Sort.Int, "an index", place), Expression.Of(0), Expression.Of(length - 1), message, place);
+    }
 
     public static Expression AreEqual(Expression a, Expression b, SourcePlace? place)
     {
         var (left, right) = (ElementsOf(a), ElementsOf(b));
         return left.Length == right.Length
-            ? Typing.Join(Operator.And, Expression.Of(true), left.Zip(right, (x, y) => Typing.Make(Operator.Equal, place, x, y)))
+            ? Typing.AllOf(left.Zip(right, (x, y) => Typing.Make(Operator.Equal, place, x, y)))
             : Expression.Of(false);
     }
 

@@ -7,6 +7,12 @@ internal sealed class Expression(Operator op, SourcePlace? place, params Express
 {
     public const int MostNodes = 1_000_000;
 
+    /// <summary>Recursion through no more nodes than this needs no check of the stack.</summary>
+    private const int FewNodes = 16;
+
+    /// <summary>The condition that a state has no choice. It stays a leaf while names are bound, so a property can tell that it reads it.</summary>
+    public static Expression Deadlock => new(Operator.Deadlock, null) { Name = "\"deadlock\"", Sort = Sort.Bool };
+
     public Operator Operator => op;
 
     public SourcePlace? Place => place;
@@ -36,12 +42,14 @@ internal sealed class Expression(Operator op, SourcePlace? place, params Express
     public bool MayBeWhole { get; init; }
 
     /// <summary>What a query asks, once it is bound.</summary>
-    public Objective? Part { get; init; }
+    public Objective? Query { get; init; }
 
     /// <summary>The bounds on a temporal operator.</summary>
-    public IReadOnlyList<PathBoundSyntax>? Bounds { get; init; }
+    public IReadOnlyList<PathBound> Bounds { get; init; } = [];
 
     public bool IsLiteral => op == Operator.Literal;
+
+    public bool MayBeDeep => Size > FewNodes;
 
     public static Expression Literal(Sort sort, Value value, SourcePlace? place = null) =>
         new(Operator.Literal, place) { Sort = sort, Value = value };
@@ -55,19 +63,30 @@ internal sealed class Expression(Operator op, SourcePlace? place, params Express
     public static Expression Read(Variable variable, int index) =>
         new(Operator.Variable, null) { Name = variable.Name, Index = index, Sort = variable.IsBoolean ? Sort.Bool : Sort.Int };
 
-    /// <summary>Every node, parents first, without recursion.</summary>
+    /// <summary>Every node, parents first, without recursion. The operands of a node are left out if <paramref name="enter"/> says no.</summary>
     public IEnumerable<Expression> Nodes(Func<Expression, bool>? enter = null)
     {
         var stack = new Stack<Expression>([this]);
         while (stack.TryPop(out var node))
         {
             yield return node;
-            for (var i = enter?.Invoke(node) == false ? -1 : node.Operands.Length - 1; i >= 0; i--)
+            if (enter is null || enter(node))
             {
-                stack.Push(node.Operands[i]);
+                for (var i = node.Operands.Length - 1; i >= 0; i--)
+                {
+                    stack.Push(node.Operands[i]);
+                }
             }
         }
     }
+
+    public bool Contains(Operator wanted) => Nodes().Any(node => node.Operator == wanted);
+
+    /// <summary>Whether both read one variable, or one transient.</summary>
+    public bool IsSameVariableAs(Expression other) => op is Operator.Variable or Operator.Transient && op == other.Operator && Index == other.Index;
+
+    /// <summary>Whether both are the same tree, wherever they stand. A query is the same only as itself, however it prints.</summary>
+    public bool HasSameStructureAs(Expression other) => Size == other.Size && Nodes().Zip(other.Nodes(), AreSameNode).All(isSame => isSame);
 
     /// <summary>Replaces the leaves for which <paramref name="replace"/> has something, and folds what becomes constant.</summary>
     public Expression Substitute(Func<Expression, Expression?> replace)
@@ -90,6 +109,10 @@ internal sealed class Expression(Operator op, SourcePlace? place, params Express
 
         return replaced.SequenceEqual(operands) ? this : Typing.Make(op, place, replaced);
     }
+
+    private static bool AreSameNode(Expression a, Expression b) =>
+        a.Operator == b.Operator && a.Operands.Length == b.Operands.Length && a.Sort == b.Sort && a.Name == b.Name
+        && a.Value == b.Value && a.Index == b.Index && a.Set == b.Set && a.Query == b.Query;
 
     private static long SizeOf(Expression[] operands)
     {

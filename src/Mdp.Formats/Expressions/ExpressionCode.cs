@@ -18,10 +18,9 @@ internal sealed class ExpressionCode(bool isC)
         {
             Operator.Literal when node.Sort == Sort.Bool => Truth(node.Value.IsTrue),
             Operator.Literal when node.Sort == Sort.Int => $"({Numbers.Whole(node.Value.Whole)}{(isC ? "LL" : "L")})",
-            Operator.Literal =>
-                double.IsFinite(node.Value.Real) ? $"({node.Value.Real.ToString("E16", CultureInfo.InvariantCulture)})"
-                    : $"({(double.IsNaN(node.Value.Real) ? 0 : Math.Sign(node.Value.Real))}.0 / 0.0)",
-            Operator.Variable => node.Sort == Sort.Bool ? $"(state[{node.Index}] != 0)" : $"({(isC ? "long long" : "long")})state[{node.Index}]",
+            Operator.Literal => Real(node.Value.Real),
+            Operator.Variable when node.Sort == Sort.Bool => $"(state[{node.Index}] != 0)",
+            Operator.Variable => $"({(isC ? "long long" : "long")})state[{node.Index}]",
             Operator.Not or Operator.Negate => $"({ExpressionPrinter.SymbolOf(node.Operator)}{parts[0]})",
             Operator.ToReal => $"(double){parts[0]}",
             Operator.Conditional => $"({parts[0]} ? {parts[1]} : {parts[2]})",
@@ -34,6 +33,15 @@ internal sealed class ExpressionCode(bool isC)
             _ => $"({parts[0]} {ExpressionPrinter.SymbolOf(node.Operator)} {parts[1]})",
         };
     }
+
+    /// <summary>Infinity and NaN are written as divisions by 0, which both languages take.</summary>
+    private static string Real(double value) => value switch
+    {
+        double.NaN => "(0.0 / 0.0)",
+        double.PositiveInfinity => "(1.0 / 0.0)",
+        double.NegativeInfinity => "(-1.0 / 0.0)",
+        _ => $"({value.ToString("E16", CultureInfo.InvariantCulture)})",
+    };
 
     private string Truth(bool value) => (isC, value) switch { (true, true) => "1", (true, false) => "0", (_, true) => "true", _ => "false" };
 }

@@ -3,105 +3,179 @@ using Mdp.Core;
 
 namespace Mdp.Formats;
 
-/// <summary>Writes an expression in the PRISM language, with no more parentheses than it needs.</summary>
-internal static class ExpressionPrinter
+/// <summary>How tightly an operator of the PRISM language binds, from the loosest on.</summary>
+internal enum Precedence
+{
+    Conditional,
+    Implies,
+    Iff,
+    Or,
+    And,
+    Not,
+    Equality,
+    Order,
+    Sum,
+    Product,
+    Power,
+    Negation,
+
+    /// <summary>Names, literals and calls.</summary>
+    Atom,
+}
+
+/// <summary>Writes an expression in the PRISM language, with no more parentheses than it needs. A very long one is cut short.</summary>
+internal sealed class ExpressionPrinter
 {
     private const int LongestText = 2000;
-    private const int Atom = 12;
+    private const int MostDepth = 100;
+
+    private readonly StringBuilder text = new();
+    private int depth;
 
     public static string Print(Expression expression)
     {
-        var text = new StringBuilder();
-        Write(expression, 0, text, depth: 0);
-        return text.ToString();
+        var printer = new ExpressionPrinter();
+        printer.Write(expression, Precedence.Conditional);
+        return printer.text.ToString();
     }
 
-    public static string SymbolOf(Operator op) => Syntax(op).Symbol;
-
-    /// <summary>An operator's text, and how tightly it binds. Functions bind like atoms.</summary>
-    public static (string Symbol, int Level) Syntax(Operator op) => op switch
+    public static string SymbolOf(Operator op) => op switch
     {
-        Operator.Conditional => ("?", 0),
-        Operator.Implies => ("=>", 1),
-        Operator.Iff => ("<=>", 2),
-        Operator.Or => ("|", 3),
-        Operator.And => ("&", 4),
-        Operator.Not => ("!", 5),
-        Operator.Equal => ("=", 6),
-        Operator.NotEqual => ("!=", 6),
-        Operator.Less => ("<", 7),
-        Operator.AtMost => ("<=", 7),
-        Operator.Greater => (">", 7),
-        Operator.AtLeast => (">=", 7),
-        Operator.Add => ("+", 8),
-        Operator.Subtract => ("-", 8),
-        Operator.Multiply => ("*", 9),
-        Operator.Divide => ("/", 9),
-        Operator.Negate => ("-", 11),
-        Operator.Power or Operator.RealPower => ("pow", Atom),
-        Operator.Modulo or Operator.Remainder => ("mod", Atom),
-        Operator.Logarithm => ("log", Atom),
-        Operator.Min => ("min", Atom),
-        Operator.Max => ("max", Atom),
-        Operator.Floor => ("floor", Atom),
-        Operator.Ceiling => ("ceil", Atom),
-        Operator.Round => ("round", Atom),
-        Operator.Array => ("array", Atom),
-        Operator.Comprehension => ("array of ", Atom),
-        _ => ("", Atom),
+        Operator.Conditional => "?",
+        Operator.Implies => "=>",
+        Operator.Iff => "<=>",
+        Operator.Or => "|",
+        Operator.And => "&",
+        Operator.Not => "!",
+        Operator.Equal => "=",
+        Operator.NotEqual => "!=",
+        Operator.Less => "<",
+        Operator.AtMost => "<=",
+        Operator.Greater => ">",
+        Operator.AtLeast => ">=",
+        Operator.Add => "+",
+        Operator.Subtract or Operator.Negate => "-",
+        Operator.Multiply => "*",
+        Operator.Divide => "/",
+        Operator.Power or Operator.RealPower => "pow",
+        Operator.Modulo or Operator.Remainder => "mod",
+        Operator.Logarithm => "log",
+        Operator.Min => "min",
+        Operator.Max => "max",
+        Operator.Floor => "floor",
+        Operator.Ceiling => "ceil",
+        Operator.Round => "round",
+        Operator.Array => "array",
+        Operator.Comprehension => "array of ",
+        _ => "",
     };
 
-    private static void Write(Expression node, int least, StringBuilder text, int depth)
+    /// <summary>An operator that is printed as a call binds like an atom.</summary>
+    public static Precedence PrecedenceOf(Operator op) => op switch
     {
-        if (text.Length > LongestText || depth > 100)
+        Operator.Conditional => Precedence.Conditional,
+        Operator.Implies => Precedence.Implies,
+        Operator.Iff => Precedence.Iff,
+        Operator.Or => Precedence.Or,
+        Operator.And => Precedence.And,
+        Operator.Not => Precedence.Not,
+        Operator.Equal or Operator.NotEqual => Precedence.Equality,
+        Operator.Less or Operator.AtMost or Operator.Greater or Operator.AtLeast => Precedence.Order,
+        Operator.Add or Operator.Subtract => Precedence.Sum,
+        Operator.Multiply or Operator.Divide => Precedence.Product,
+        Operator.Negate => Precedence.Negation,
+        _ => Precedence.Atom,
+    };
+
+    private static string TextOfLeaf(Expression leaf) => leaf.Sort switch
+    {
+        _ when leaf.Name.Length > 0 => leaf.Name,
+        Sort.Bool => leaf.Value.IsTrue ? "true" : "false",
+        Sort.Int => Numbers.Whole(leaf.Value.Whole),
+        _ => Numbers.Exact(leaf.Value.Real),
+    };
+
+    /// <summary>Writes a node, in parentheses if it binds less tightly than <paramref name="least"/>.</summary>
+    private void Write(Expression node, Precedence least)
+    {
+        if (text.Length > LongestText || depth > MostDepth)
         {
             text.Append(text is [.., '…'] ? "" : "…");
             return;
         }
 
-        if ((node.Origin ?? (node.Operator is Operator.ToReal or Operator.ToWhole ? node.Operands[0] : null)) is { } plain)
+        depth++;
+        var isConversion = node.Operator is Operator.ToReal or Operator.ToWhole;
+        if (node.Origin is not null || isConversion)
         {
-            Write(plain, least, text, depth + 1);
-            return;
+            Write(node.Origin ?? node.Operands[0], least);
         }
-
-        var (symbol, level) = Syntax(node.Operator);
-        text.Append(level < least ? "(" : "");
-        if (node.Operands.Length == 0 && node.Operator != Operator.Call)
+        else if (PrecedenceOf(node.Operator) < least)
         {
-            text.Append(node.Name.Length > 0 ? node.Name : node.Sort == Sort.Bool ? (node.Value.IsTrue ? "true" : "false")
-                : node.Sort == Sort.Int ? Numbers.Whole(node.Value.Whole) : Numbers.Exact(node.Value.Real));
-        }
-        else if (node.Operator == Operator.Element)
-        {
-            Write(node.Operands[0], Atom, text, depth + 1);
-            Write(node.Operands[1], 0, text.Append('['), depth + 1);
-            text.Append(']');
-        }
-        else if (level == Atom)
-        {
-            text.Append(symbol).Append(node.Name).Append('(');
-            for (var i = 0; i < node.Operands.Length; i++)
-            {
-                Write(node.Operands[i], 0, text.Append(i > 0 ? "," : ""), depth + 1);
-            }
-
+            text.Append('(');
+            WriteBare(node);
             text.Append(')');
-        }
-        else if (node.Operands.Length == 1)
-        {
-            Write(node.Operands[0], Atom, text.Append(symbol), depth + 1);
         }
         else
         {
-            Write(node.Operands[0], level <= 1 ? level + 1 : level, text, depth + 1);
-            Write(node.Operands[1], level + 1, text.Append(level <= 4 ? $" {symbol} " : symbol), depth + 1);
-            if (node.Operands.Length == 3)
-            {
-                Write(node.Operands[2], level, text.Append(" : "), depth + 1);
-            }
+            WriteBare(node);
         }
 
-        text.Append(level < least ? ")" : "");
+        depth--;
+    }
+
+    private void WriteBare(Expression node)
+    {
+        if (node.Operands.Length == 0 && node.Operator != Operator.Call)
+        {
+            text.Append(TextOfLeaf(node));
+        }
+        else if (node.Operator == Operator.Element)
+        {
+            Write(node.Operands[0], Precedence.Atom);
+            text.Append('[');
+            Write(node.Operands[1], Precedence.Conditional);
+            text.Append(']');
+        }
+        else if (PrecedenceOf(node.Operator) == Precedence.Atom)
+        {
+            WriteCall(node);
+        }
+        else if (node.Operands.Length == 1)
+        {
+            text.Append(SymbolOf(node.Operator));
+            Write(node.Operands[0], Precedence.Atom);
+        }
+        else
+        {
+            WriteInfix(node);
+        }
+    }
+
+    private void WriteCall(Expression node)
+    {
+        text.Append(SymbolOf(node.Operator)).Append(node.Name).Append('(');
+        for (var i = 0; i < node.Operands.Length; i++)
+        {
+            text.Append(i > 0 ? "," : "");
+            Write(node.Operands[i], Precedence.Conditional);
+        }
+
+        text.Append(')');
+    }
+
+    private void WriteInfix(Expression node)
+    {
+        var own = PrecedenceOf(node.Operator);
+        var groupsToTheRight = own <= Precedence.Implies;
+        var space = own <= Precedence.And ? " " : "";
+        Write(node.Operands[0], groupsToTheRight ? own + 1 : own);
+        text.Append(space).Append(SymbolOf(node.Operator)).Append(space);
+        Write(node.Operands[1], own + 1);
+        if (node.Operator == Operator.Conditional)
+        {
+            text.Append(" : ");
+            Write(node.Operands[2], own);
+        }
     }
 }

@@ -2,12 +2,12 @@ using Mdp.Core;
 
 namespace Mdp.Formats;
 
-/// <summary>Evaluates a bound expression slowly, and names the place of a fault. It folds constants and explains what compiled code threw.</summary>
+/// <summary>Evaluates a bound expression exactly, and names the place of a fault. It folds constants and explains what compiled code threw.</summary>
 internal static class Interpreter
 {
     public static Value Evaluate(Expression node, ReadOnlySpan<int> state)
     {
-        if (node.Size > 16 && DeepStack.IsLow)
+        if (node.MayBeDeep && DeepStack.IsLow)
         {
             return EvaluateOnFreshStack(node, state.ToArray());
         }
@@ -44,7 +44,7 @@ internal static class Interpreter
         {
             return operands[0].Sort == Sort.Real || operands[^1].Sort == Sort.Real || node.Sort == Sort.Real
                 ? RealArithmetic.Apply(node.Operator, a, b)
-                : OnIntegers(node.Operator, a.Whole, b.Whole);
+                : IntegerArithmetic.Apply(node.Operator, a.Whole, b.Whole);
         }
         catch (ArithmeticException error)
         {
@@ -63,30 +63,12 @@ internal static class Interpreter
         }
         catch (InputException error)
         {
-            throw new InputException($"{error.Cause}, in the state {Variable.Describe(variables, state)}", error.Place);
+            throw InState(error, variables, state);
         }
     }
 
-    private static Value OnIntegers(Operator op, long a, long b) => op switch
-    {
-        Operator.Not => Value.Of(a == 0),
-        Operator.Equal or Operator.Iff => Value.Of(a == b),
-        Operator.NotEqual => Value.Of(a != b),
-        Operator.Less => Value.Of(a < b),
-        Operator.AtMost => Value.Of(a <= b),
-        Operator.Greater => Value.Of(a > b),
-        Operator.AtLeast => Value.Of(a >= b),
-        Operator.Negate => Value.Of(checked(-a)),
-        Operator.Add => Value.Of(checked(a + b)),
-        Operator.Subtract => Value.Of(checked(a - b)),
-        Operator.Multiply => Value.Of(checked(a * b)),
-        Operator.Power => Value.Of(Arithmetic.Power(a, b)),
-        Operator.Modulo => Value.Of(Arithmetic.Modulo(a, b)),
-        Operator.Remainder => Value.Of(Arithmetic.Remainder(a, b)),
-        Operator.Min => Value.Of(Math.Min(a, b)),
-        Operator.Max => Value.Of(Math.Max(a, b)),
-        _ => Value.Of(a),
-    };
+    public static InputException InState(InputException error, IReadOnlyList<Variable> variables, ReadOnlySpan<int> state) =>
+        new($"{error.Cause}, in the state {Variable.Describe(variables, state)}", error.Place);
 
     private static Value EvaluateOnFreshStack(Expression node, int[] state) => DeepStack.Continue(values => Evaluate(node, values), state);
 }

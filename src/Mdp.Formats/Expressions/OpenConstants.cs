@@ -6,6 +6,9 @@ namespace Mdp.Formats;
 /// <summary>Joins the constants that a model leaves open with the values that the caller gives.</summary>
 internal sealed class OpenConstants
 {
+    private const int GreatestGuessedDenominator = 1000;
+    private const double GreatestGuessedValue = 1e6;
+
     private readonly Dictionary<string, string> given = [];
     private readonly List<string> open = [];
     private readonly HashSet<string> defined = [];
@@ -66,34 +69,36 @@ internal sealed class OpenConstants
 
     private static Value Parse(string name, string text, Sort sort, SourcePlace place)
     {
-        var parts = text.Split('/')
-            .Select(part => double.TryParse(part, NumberStyles.Float, CultureInfo.InvariantCulture, out var number) ? number : double.NaN).ToArray();
-        var real = parts.Length == 1 ? parts[0] : parts.Length == 2 ? parts[0] / parts[1] : double.NaN;
+        var number = Ratio.Parse(text) is { } exact && double.IsFinite(exact.ToDouble()) ? exact : null;
         return sort switch
         {
             Sort.Bool when bool.TryParse(text, out var truth) => Value.Of(truth),
-            Sort.Int when double.IsInteger(real) && Math.Abs(real) < 1L << 53 => Value.Of((long)real),
-            Sort.Real when double.IsFinite(real) => ExactValue(text, real),
+            Sort.Int when number is { IsWhole: true, Bits: <= Ratio.DoubleBits } => Value.Of((long)number.Numerator),
+            Sort.Real when number is not null => Value.Of(FractionPrintedAs(text, number.ToDouble()) ?? number),
             Sort.Array => throw new UnsupportedInputException($"an open constant that is an array, as '{name}' is, is not supported", place),
-            _ => throw new InputException(
-                $"the constant '{name}' needs {sort switch { Sort.Bool => "true or false", Sort.Int => "an integer", _ => "a number" }}, "
-                + $"but is given '{text}'"
-                    + (text.Contains(':', StringComparison.Ordinal) ? "; a range of values is not supported" : ""),
-                place),
+            _ => throw WrongValue(name, text, sort, place),
         };
     }
 
-    /// <summary>The text of a double such as <c>1.0 / 3</c> stands for that fraction, and any other text for itself.</summary>
-    private static Value ExactValue(string text, double rounded)
+    /// <summary>A host's <c>1.0 / 3</c> arrives as the text of that double, and stands for the fraction. Null for any other text.</summary>
+    private static Ratio? FractionPrintedAs(string text, double value)
     {
-        if (text.Split('/', StringSplitOptions.TrimEntries) is [var above, var below])
+        if (Math.Abs(value) >= GreatestGuessedValue || text != value.ToString("R", CultureInfo.InvariantCulture))
         {
-            return Ratio.Parse(above) is { } a && Ratio.Parse(below) is { } b ? Value.Of(a / b) : Value.Of(rounded);
+            return null;
         }
 
-        var isPrinted = Math.Abs(rounded) < 1e6 && text == rounded.ToString("R", CultureInfo.InvariantCulture);
-        var divisor = isPrinted ? Enumerable.Range(1, 1000).FirstOrDefault(whole => Math.Round(rounded * whole) / whole == rounded) : 0;
-        return divisor > 0 ? Value.Of(new Ratio((long)Math.Round(rounded * divisor), divisor)) : Value.OfDecimal(text.Trim(), rounded);
+        return Enumerable.Range(1, GreatestGuessedDenominator)
+            .Where(denominator => Math.Round(value * denominator) / denominator == value)
+            .Select(denominator => new Ratio((long)Math.Round(value * denominator), denominator))
+            .FirstOrDefault();
+    }
+
+    private static InputException WrongValue(string name, string text, Sort sort, SourcePlace place)
+    {
+        var wanted = sort switch { Sort.Bool => "true or false", Sort.Int => "an integer", _ => "a number" };
+        var hint = text.Contains(':', StringComparison.Ordinal) ? "; a range of values is not supported" : "";
+        return new InputException($"the constant '{name}' needs {wanted}, but is given '{text}'{hint}", place);
     }
 
     private InputException Missing(SourcePlace place)

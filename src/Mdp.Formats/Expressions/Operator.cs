@@ -12,7 +12,14 @@ internal enum Operator
     Comprehension,
     Literal,
     Variable,
+
+    /// <summary>A transient variable of JANI. It is replaced by its value before anything is evaluated.</summary>
     Transient,
+
+    /// <summary>The built-in condition that a state has no choice. It is replaced by its definition before anything is evaluated.</summary>
+    Deadlock,
+
+    /// <summary>A label of an explicit model, which lists its states.</summary>
     InSet,
     Not,
     And,
@@ -64,33 +71,23 @@ internal enum Sort
     Array,
 }
 
-/// <summary>
-/// A value of any sort. A Boolean or an integer is in <see cref="Whole"/>, and every number is also in <see cref="Real"/>.
-/// Where that double is a rounded one, <see cref="Exact"/> is what it was rounded from.
-/// </summary>
-internal readonly record struct Value(long Whole, double Real, Ratio? Exact = null)
+/// <summary>The groups that operators fall into.</summary>
+internal static class Operators
 {
-    public bool IsTrue => Whole != 0;
+    public static bool IsConnective(this Operator op) => op is Operator.Not or Operator.And or Operator.Or or Operator.Implies or Operator.Iff;
 
-    public static Value Of(long value) => new(value, value);
+    public static bool IsComparison(this Operator op) =>
+        op is Operator.Equal or Operator.NotEqual or Operator.Less or Operator.AtMost or Operator.Greater or Operator.AtLeast;
 
-    public static Value Of(double value) => new(0, value);
+    public static bool IsRounding(this Operator op) => op is Operator.Floor or Operator.Ceiling or Operator.Round or Operator.ToWhole;
 
-    public static Value Of(bool value) => Of(value ? 1L : 0L);
-
-    public static Value Of(Ratio value) => new(0, value.ToDouble(), value.Bits <= Ratio.MostBits ? value : null);
-
-    /// <summary>A real number as it is written, where <paramref name="rounded"/> is its double.</summary>
-    public static Value OfDecimal(string text, double rounded) => Ratio.Parse(text) is { } exact ? Of(exact) : Of(rounded);
-
-    /// <summary>Null for infinity and NaN.</summary>
-    public Ratio? ToRatio()
+    /// <summary>The comparison that says the same with its operands swapped.</summary>
+    public static Operator Mirrored(this Operator op) => op switch
     {
-        if (Whole != 0)
-        {
-            return new Ratio(Whole, 1);
-        }
-
-        return Exact ?? (double.IsFinite(Real) ? Ratio.Of(Real) : null);
-    }
+        Operator.Less => Operator.Greater,
+        Operator.AtMost => Operator.AtLeast,
+        Operator.Greater => Operator.Less,
+        Operator.AtLeast => Operator.AtMost,
+        _ => op,
+    };
 }

@@ -2,14 +2,17 @@ using Mdp.Core;
 
 namespace Mdp.Formats;
 
+/// <summary>A parameter of a JANI function.</summary>
+internal sealed record Parameter(string Name, Sort Sort);
+
 /// <summary>The names of a model, or of a part of it. Definitions are bound when first used, so their order is free. Not thread-safe.</summary>
 internal sealed class Scope(Scope? parent = null)
 {
-    private const int MostSteps = 20_000_000;
+    private const int MostNodes = 20_000_000;
 
     private readonly Dictionary<string, Definition> definitions = [];
     private readonly Scope? parent = parent;
-    private readonly Progress progress = parent?.progress ?? new Progress();
+    private readonly NodeCount boundNodes = parent?.boundNodes ?? new NodeCount();
 
     /// <summary>Makes this the scope of a renamed module. Formulas are expanded first, so their contents are renamed too.</summary>
     public IReadOnlyDictionary<string, string>? Renames { get; init; }
@@ -22,7 +25,7 @@ internal sealed class Scope(Scope? parent = null)
     public void DefineFormula(string name, SourcePlace? place, Expression body) =>
         Add(name, new Definition(place) { Compute = () => Bind(body), Formula = body });
 
-    public void DefineFunction(string name, SourcePlace? place, (string Name, Sort Sort)[] parameters, Sort sort, Expression body) =>
+    public void DefineFunction(string name, SourcePlace? place, Parameter[] parameters, Sort sort, Expression body) =>
         Add(name + "()", new Definition(place)
         {
             Apply = (arguments, call) =>
@@ -45,31 +48,25 @@ internal sealed class Scope(Scope? parent = null)
 
     public bool Has(string name) => Find(name) is not null;
 
+    /// <summary>The limit on the nodes that are bound holds for the model, and then for each question by itself.</summary>
+    public void RestartCount() => boundNodes.Value = 0;
+
     public Expression Bind(Expression syntax, Sort sort, string role) => Typing.As(Bind(syntax), sort, role, syntax.Place);
 
     /// <summary>Binds an expression that may not depend on the state, and gives it as a literal.</summary>
     public Expression BindConstant(Expression syntax, Sort sort, string role)
     {
         var bound = Bind(syntax, sort, role);
-        return bound.Nodes()
-            .FirstOrDefault(node => node.Operator is Operator.Variable or Operator.Transient or Operator.InSet or Operator.Query) is { } variable
-            ? throw new InputException($"{role} must be constant, but depends on '{variable.Name}'", syntax.Place)
-            : Evaluated(bound);
-
-        Expression Evaluated(Expression value) => value.Sort == Sort.Array
-            ? Typing.Make(Operator.Array, syntax.Place, Array.ConvertAll(ArrayExpressions.ElementsOf(value), Evaluated))
-            : new Expression(Operator.Literal, syntax.Place)
-            {
-                Sort = value.Sort,
-                Value = Interpreter.Evaluate(value, []),
-                MayBeWhole = value.MayBeWhole,
-            };
+        return bound.Nodes().FirstOrDefault(DependsOnState) is { } leaf
+            ? throw new InputException($"{role} must be constant, but depends on '{leaf.Name}'", syntax.Place)
+            : Evaluated(bound, syntax.Place);
     }
 
-    public int BindInteger(Expression syntax, string role) =>
-        BindConstant(syntax, Sort.Int, role).Value.Whole is >= int.MinValue and <= int.MaxValue and var value
-        ? (int)value
-        : throw new InputException($"{role} does not fit in 32 bits", syntax.Place);
+    public int BindInteger(Expression syntax, string role)
+    {
+        var value = BindConstant(syntax, Sort.Int, role).Value.Whole;
+        return value == (int)value ? (int)value : throw new InputException($"{role} does not fit in 32 bits", syntax.Place);
+    }
 
     public Expression Bind(Expression syntax)
     {
@@ -78,11 +75,10 @@ internal sealed class Scope(Scope? parent = null)
             return DeepStack.Continue(Bind, syntax);
         }
 
-        if (++progress.Steps > MostSteps)
+        if (++boundNodes.Value > MostNodes)
         {
-            progress.Steps = 0;
             throw new UnsupportedInputException(
-                $"with its formulas and functions written out, the model passes the limit of {Numbers.Count(MostSteps)} nodes", syntax.Place);
+                $"with its formulas and functions written out, the model passes the limit of {Numbers.Count(MostNodes)} nodes", syntax.Place);
         }
 
         if (syntax.Operator == Operator.Comprehension)
@@ -102,7 +98,7 @@ internal sealed class Scope(Scope? parent = null)
             Operator.Name or Operator.Label => Resolve(syntax.Name, syntax.Place),
             Operator.Call => Call(syntax, operands),
             Operator.Element => ArrayExpressions.At(operands[0], operands[1], syntax.Place),
-            Operator.Query when syntax.Part is not null => syntax,
+            Operator.Query when syntax.Query is not null => syntax,
             Operator.Query =>
                 throw new UnsupportedInputException($"the operator {syntax.Name} is not supported in a definition or a bound", syntax.Place),
             Operator.Temporal =>
@@ -124,10 +120,22 @@ internal sealed class Scope(Scope? parent = null)
         }
 
         var definition = Find(name) ?? throw Unknown(name, place);
-        return definition.Value ??= Guarded(definition, name, definition.Compute!);
+        return definition.Value ??= WithoutCycle(definition, name, definition.Compute!);
     }
 
-    private static Expression Guarded(Definition definition, string name, Func<Expression> bind)
+    private static bool DependsOnState(Expression node) =>
+        node.Operator is Operator.Variable or Operator.Transient or Operator.Deadlock or Operator.InSet or Operator.Query;
+
+    private static Expression Evaluated(Expression constant, SourcePlace? place) => constant.Sort == Sort.Array
+        ? Typing.Make(Operator.Array, place, Array.ConvertAll(ArrayExpressions.ElementsOf(constant), element => Evaluated(element, place)))
+        : new Expression(Operator.Literal, place)
+        {
+            Sort = constant.Sort,
+            Value = Interpreter.Evaluate(constant, []),
+            MayBeWhole = constant.MayBeWhole,
+        };
+
+    private static Expression WithoutCycle(Definition definition, string name, Func<Expression> bind)
     {
         if (definition.IsActive)
         {
@@ -149,7 +157,7 @@ internal sealed class Scope(Scope? parent = null)
     {
         var name = Renames?.GetValueOrDefault(call.Name) ?? call.Name;
         return Find(name + "()") is { } function
-            ? Guarded(function, name, () => function.Apply!(arguments, call.Place))
+            ? WithoutCycle(function, name, () => function.Apply!(arguments, call.Place))
             : BuiltInFunctions.Apply(name, arguments, call.Place);
     }
 
@@ -171,9 +179,8 @@ internal sealed class Scope(Scope? parent = null)
     {
         if (!definitions.TryAdd(name, definition))
         {
-            throw new InputException(
-                $"'{name}' is defined twice{(definitions[name].Place is { Line: > 0 } first ? $", first on line {first.Line}" : "")}",
-                definition.Place);
+            var first = definitions[name].Place is { Line: > 0 } place ? $", first on line {place.Line}" : "";
+            throw new InputException($"'{name}' is defined twice{first}", definition.Place);
         }
     }
 
@@ -185,15 +192,17 @@ internal sealed class Scope(Scope? parent = null)
 
         public Func<Expression[], SourcePlace?, Expression>? Apply { get; init; }
 
+        /// <summary>A formula's syntax, which a renamed module binds anew.</summary>
         public Expression? Formula { get; init; }
 
         public Expression? Value { get; set; }
 
+        /// <summary>Whether it is being bound, so that to meet it again is a cycle.</summary>
         public bool IsActive { get; set; }
     }
 
-    private sealed class Progress
+    private sealed class NodeCount
     {
-        public int Steps { get; set; }
+        public int Value { get; set; }
     }
 }

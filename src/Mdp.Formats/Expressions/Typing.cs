@@ -25,51 +25,22 @@ internal static class Typing
         var made = new Expression(op, place, operands) { Sort = sort, MayBeWhole = sort == Sort.Real && MayBeWhole(op, operands) };
         if (made.Size > Expression.MostNodes)
         {
+            var limit = Numbers.Count(Expression.MostNodes);
             throw new UnsupportedInputException(
-                $"with its formulas and functions written out, this expression passes the limit of {Numbers.Count(Expression.MostNodes)} nodes",
-                    place);
+                $"with its formulas and functions written out, this expression passes the limit of {limit} nodes", place);
         }
 
-        if (op is Operator.And or Operator.Or && Array.FindIndex(operands, operand => operand.IsLiteral) is >= 0 and var known)
-        {
-            return operands[known].Value.IsTrue == (op == Operator.Or) ? operands[known] : operands[1 - known];
-        }
-
-        if (op == Operator.Conditional && operands[0].IsLiteral)
-        {
-            return As(operands[operands[0].Value.IsTrue ? 1 : 2], made.Sort, "a branch");
-        }
-
-        try
-        {
-            return Array.TrueForAll(operands, operand => operand.IsLiteral) && op is not (Operator.Array or Operator.Fail)
-                ? new Expression(Operator.Literal, place)
-                {
-                    Sort = sort,
-                    Value = Interpreter.Evaluate(made, []),
-                    Origin = made,
-                    MayBeWhole = made.MayBeWhole,
-                }
-                : made;
-        }
-        catch (InputException)
-        {
-            // It is a fault only if it is ever evaluated.
-            return made;
-        }
+        return Folded(made);
     }
 
-    /// <summary>Joins many operands in a balanced tree.</summary>
-    public static Expression Join(Operator op, Expression none, params IEnumerable<Expression> operands)
-    {
-        var level = operands.ToList();
-        while (level.Count > 1)
-        {
-            level = [.. level.Chunk(2).Select(pair => pair.Length == 1 ? pair[0] : Make(op, pair[0].Place, pair))];
-        }
+    public static Expression AllOf(IEnumerable<Expression> conditions) => Join(Operator.And, conditions) ?? Expression.Of(true);
 
-        return level.Count == 0 ? none : level[0];
-    }
+    public static Expression AnyOf(IEnumerable<Expression> conditions) => Join(Operator.Or, conditions) ?? Expression.Of(false);
+
+    public static Expression SumOf(IEnumerable<Expression> terms) =>
+        Join(Operator.Add, terms.Where(term => term is not { IsLiteral: true, Value.Real: 0 })) ?? Expression.Of(0.0);
+
+    public static Expression ProductOf(IEnumerable<Expression> factors) => Join(Operator.Multiply, factors) ?? Expression.Of(1.0);
 
     /// <summary>The expression as <paramref name="sort"/>. An integer may stand for a real; nothing else converts.</summary>
     public static Expression As(Expression expression, Sort sort, string role, SourcePlace? place = null) => (expression.Sort, sort) switch
@@ -106,6 +77,49 @@ internal static class Typing
         return low == high ? low : Make(Operator.Conditional, index.Place, Make(Operator.Less, null, index, Expression.Of(first + half)), low, high);
     }
 
+    /// <summary>Joins many operands in a balanced tree. Null if there are none.</summary>
+    private static Expression? Join(Operator op, IEnumerable<Expression> operands)
+    {
+        var level = operands.ToList();
+        while (level.Count > 1)
+        {
+            level = [.. level.Chunk(2).Select(pair => pair.Length == 1 ? pair[0] : Make(op, pair[0].Place, pair))];
+        }
+
+        return level.FirstOrDefault();
+    }
+
+    private static Expression Folded(Expression node)
+    {
+        var operands = node.Operands;
+        if (node.Operator is Operator.And or Operator.Or && Array.FindIndex(operands, operand => operand.IsLiteral) is >= 0 and var known)
+        {
+            var decides = operands[known].Value.IsTrue == (node.Operator == Operator.Or);
+            return decides ? operands[known] : operands[1 - known];
+        }
+
+        if (node.Operator == Operator.Conditional && operands[0].IsLiteral)
+        {
+            return As(operands[operands[0].Value.IsTrue ? 1 : 2], node.Sort, "a branch");
+        }
+
+        if (node.Operator is Operator.Array or Operator.Fail || !Array.TrueForAll(operands, operand => operand.IsLiteral))
+        {
+            return node;
+        }
+
+        try
+        {
+            var value = Interpreter.Evaluate(node, []);
+            return new Expression(Operator.Literal, node.Place) { Sort = node.Sort, Value = value, Origin = node, MayBeWhole = node.MayBeWhole };
+        }
+        catch (InputException)
+        {
+            // It is a fault only if it is ever evaluated.
+            return node;
+        }
+    }
+
     private static bool MayBeWhole(Operator op, Expression[] operands) =>
         op is Operator.RealPower or Operator.Negate or Operator.Add or Operator.Subtract or Operator.Multiply or Operator.Min or Operator.Max
             or Operator.Conditional or Operator.ToReal
@@ -117,32 +131,43 @@ internal static class Typing
 
     private static Sort SortOf(Operator op, SourcePlace? place, Expression[] operands)
     {
-        var compared = operands.AsSpan(op == Operator.Conditional ? 1 : 0);
-        var (booleans, arrays, widest) = (0, 0, Sort.Bool);
-        foreach (var operand in compared)
-        {
-            booleans += operand.Sort == Sort.Bool ? 1 : 0;
-            arrays += operand.Sort == Sort.Array ? 1 : 0;
-            widest = operand.Sort > widest ? operand.Sort : widest;
-        }
-
         if (op is Operator.Array or Operator.Fail)
         {
             return op == Operator.Array ? Sort.Array : operands[1].Sort;
         }
-        var (fits, wanted, sort) = op switch
+
+        // The condition of a conditional stands apart from the values that it picks between.
+        var values = operands.AsSpan(op == Operator.Conditional ? 1 : 0);
+        var booleans = 0;
+        var arrays = 0;
+        var widest = Sort.Bool;
+        foreach (var value in values)
         {
-            Operator.Not or Operator.And or Operator.Or or Operator.Implies or Operator.Iff => (booleans == compared.Length, "Booleans", Sort.Bool),
-            Operator.Conditional => (operands[0].Sort == Sort.Bool && booleans != 1, "a Boolean and then two Booleans or two numbers", widest),
-            Operator.Equal or Operator.NotEqual => (booleans != 1, "two Booleans or two numbers", Sort.Bool),
-            Operator.Less or Operator.AtMost or Operator.Greater or Operator.AtLeast => (booleans == 0, "numbers", Sort.Bool),
-            Operator.Modulo or Operator.Remainder => (booleans == 0 && widest == Sort.Int, "integers", Sort.Int),
-            Operator.Divide or Operator.Logarithm or Operator.ToReal or Operator.RealPower => (booleans == 0, "numbers", Sort.Real),
-            Operator.Floor or Operator.Ceiling or Operator.Round or Operator.ToWhole => (booleans == 0, "a number", Sort.Int),
-            _ => (booleans == 0, "numbers", widest),
+            booleans += value.Sort == Sort.Bool ? 1 : 0;
+            arrays += value.Sort == Sort.Array ? 1 : 0;
+            widest = value.Sort > widest ? value.Sort : widest;
+        }
+
+        Signature signature = op switch
+        {
+            _ when op.IsConnective() => new(booleans == values.Length, "Booleans", Sort.Bool),
+            Operator.Conditional => new(operands[0].Sort == Sort.Bool && booleans != 1, "a Boolean and then two Booleans or two numbers", widest),
+            Operator.Equal or Operator.NotEqual => new(booleans != 1, "two Booleans or two numbers", Sort.Bool),
+            _ when op.IsComparison() => new(booleans == 0, "numbers", Sort.Bool),
+            Operator.Modulo or Operator.Remainder => new(booleans == 0 && widest == Sort.Int, "integers", Sort.Int),
+            Operator.Divide or Operator.Logarithm or Operator.ToReal or Operator.RealPower => new(booleans == 0, "numbers", Sort.Real),
+            _ when op.IsRounding() => new(booleans == 0, "a number", Sort.Int),
+            _ => new(booleans == 0, "numbers", widest),
         };
-        return fits && (arrays == 0 || (op == Operator.Conditional && arrays == 2)) ? sort : throw new InputException(
-            $"type error: '{ExpressionPrinter.SymbolOf(op)}' takes {wanted}, "
-                + $"but is given {string.Join(" and ", operands.Select(operand => Describe(operand.Sort)))}", place);
+        if (signature.IsMet && (arrays == 0 || (op == Operator.Conditional && arrays == 2)))
+        {
+            return signature.Result;
+        }
+
+        var given = string.Join(" and ", operands.Select(operand => Describe(operand.Sort)));
+        throw new InputException($"type error: '{ExpressionPrinter.SymbolOf(op)}' takes {signature.Takes}, but is given {given}", place);
     }
+
+    /// <summary>What an operator takes and gives, and whether the operands at hand are of that kind.</summary>
+    private readonly record struct Signature(bool IsMet, string Takes, Sort Result);
 }

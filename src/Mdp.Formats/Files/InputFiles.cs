@@ -8,7 +8,9 @@ internal sealed class InputFiles
     private const long MostArchiveBytes = 2_000_000_000;
 
     private readonly List<string> paths = [];
-    private readonly Dictionary<string, SortedSet<int>> strayLines = [];
+
+    /// <summary>For each text file, the lines that are not valid UTF-8.</summary>
+    private readonly Dictionary<string, SortedSet<int>> invalidLines = [];
 
     /// <summary>The full path of each file so far.</summary>
     public IReadOnlyList<string> Paths
@@ -24,11 +26,13 @@ internal sealed class InputFiles
 
     public string ReadText(string path)
     {
-        var (place, stray) = (new SourcePlace(path), new SortedSet<int>());
-        var text = TextFile.Decode(Packing.OnlyFileIn(Packing.Unpack(ReadBytes(path), TextFile.MostBytes - 1024, place), place), stray);
+        var place = new SourcePlace(path);
+        var unpacked = Packing.Unpack(ReadBytes(path), TextFile.MostBytes, place);
+        var invalid = new SortedSet<int>();
+        var text = TextFile.Decode(Packing.OnlyFileIn(unpacked, place), invalid);
         lock (paths)
         {
-            strayLines[path] = stray;
+            invalidLines[path] = invalid;
         }
 
         return text;
@@ -67,13 +71,13 @@ internal sealed class InputFiles
         return bytes;
     }
 
-    /// <summary>An encoding is suspect where the fault lies on a line with a stray byte, or quotes a letter beyond ASCII.</summary>
+    /// <summary>An encoding is suspect where the fault lies on a line with an invalid byte, or quotes a letter beyond ASCII.</summary>
     private string? EncodingNote(InputException error)
     {
         lock (paths)
         {
             var quotesLetter = error.Cause.Any(letter => letter > '\u007F' && letter != '…');
-            foreach (var (path, lines) in strayLines.Where(file => file.Value.Count > 0).OrderBy(file => file.Key != error.Place?.File))
+            foreach (var (path, lines) in invalidLines.Where(file => file.Value.Count > 0).OrderBy(file => file.Key != error.Place?.File))
             {
                 var isOnLine = error.Place?.File == path && lines.Contains(error.Place.Line);
                 if (isOnLine || quotesLetter)

@@ -77,13 +77,19 @@ internal static class Packing
 
     /// <summary>Storm packs even a single file as an archive.</summary>
     public static ArraySegment<byte> OnlyFileIn(ArraySegment<byte> bytes, SourcePlace place) =>
-        bytes.Count > 512 && bytes.AsSpan(257) is [(byte)'u', (byte)'s', (byte)'t', (byte)'a', (byte)'r', 0 or (byte)' ', ..]
-            && bytes.AsSpan(0, 257).Contains((byte)0)
-        && Untar(bytes, place).Values.ToList() is [var only]
-            ? only
-            : bytes;
+        IsTar(bytes) && Untar(bytes, place).Values.ToList() is [var only] ? only : bytes;
 
-    /// <summary>The decoder takes a file that is cut short for a whole one. So a member of our own goes after it, and has to come out.</summary>
+    /// <summary>A tar header has the word "ustar" at a fixed place, and zeros before it, which text has not.</summary>
+    private static bool IsTar(ReadOnlySpan<byte> bytes)
+    {
+        const int HeaderSize = 512;
+        const int MagicAt = 257;
+        return bytes.Length > HeaderSize
+            && (bytes[MagicAt..].StartsWith("ustar\0"u8) || bytes[MagicAt..].StartsWith("ustar "u8))
+            && bytes[..MagicAt].Contains((byte)0);
+    }
+
+    /// <summary>The decoder does not notice that a file is cut short. So we append a gzip member of our own, which must come out too.</summary>
     private static void Gunzip(byte[] bytes, Action<Stream> copy, MemoryStream output)
     {
         var last = "the end of the file"u8;
@@ -97,6 +103,8 @@ internal static class Packing
         input.Position = 0;
         using var stream = new GZipStream(input, CompressionMode.Decompress);
         copy(stream);
+
+        // The decoder stops at zeros that pad a file. Up to three may belong to the length with which a member ends.
         var isPadded = bytes.Length - bytes.AsSpan().TrimEnd((byte)0).Length > 3;
         if (output.GetBuffer().AsSpan(0, (int)output.Length).EndsWith(last))
         {

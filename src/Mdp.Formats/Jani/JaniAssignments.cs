@@ -13,8 +13,11 @@ internal sealed class JaniAssignments
 
     public JaniAssignments(JsonValue json, Scope scope)
     {
-        (this.scope, place, order) = (scope, json.Place, json.Find("index")?.Integer ?? 0);
-        var (target, value) = (JaniExpressions.Parse(json["ref"]), JaniExpressions.Parse(json["value"]));
+        this.scope = scope;
+        place = json.Place;
+        order = json.Find("index")?.Integer ?? 0;
+        var target = JaniExpressions.Parse(json["ref"]);
+        var value = JaniExpressions.Parse(json["value"]);
         var indices = new Stack<Expression>();
         var named = target;
         for (; named.Operator == Operator.Element; named = named.Operands[0])
@@ -23,8 +26,8 @@ internal sealed class JaniAssignments
         }
 
         var variable = named.Operator == Operator.Name ? scope.Bind(named) : throw json["ref"].Refuse("an assignment to anything but a variable");
-        Descend(variable, [.. indices], scope.Bind(value), Expression.Of(true));
-        Text = variable.Sort == Sort.Array || value.Nodes().Any(node => node.Operator == Operator.Element)
+        Assign(variable, [.. indices], scope.Bind(value), Expression.Of(true));
+        Text = variable.Sort == Sort.Array || value.Contains(Operator.Element)
             ? $"({ExpressionPrinter.Print(target)}'={ExpressionPrinter.Print(value)})"
             : $"({variable.Name}'={ExpressionPrinter.Print(Parts[0].Value)})";
     }
@@ -34,41 +37,52 @@ internal sealed class JaniAssignments
     /// <summary>The assignment as the PRISM language would have it.</summary>
     public string Text { get; }
 
-    private void Descend(Expression target, ReadOnlySpan<Expression> indices, Expression value, Expression when)
+    /// <summary>Assigns to the part of <paramref name="target"/> that the indices pick, in the states where <paramref name="when"/> holds.</summary>
+    private void Assign(Expression target, ReadOnlySpan<Expression> indices, Expression value, Expression when)
     {
         if (!indices.IsEmpty)
         {
-            var elements = ArrayExpressions.ElementsOf(Typing.As(target, Sort.Array, $"'{target.Name}'", place));
-            var index = ArrayExpressions.Checked(scope.Bind(indices[0]), elements.Length, target.Name, place);
-            foreach (var i in index.IsLiteral ? [(int)index.Value.Whole] : Enumerable.Range(0, elements.Length))
-            {
-                Descend(elements[i], indices[1..], value,
-                    Typing.Make(Operator.And, place, when, Typing.Make(Operator.Equal, place, index, Expression.Of(i))));
-            }
+            AssignAtIndex(target, indices, value, when);
         }
         else if (target.Sort == Sort.Array)
         {
-            var (elements, values) = (target.Operands,
-                ArrayExpressions.ElementsOf(Typing.As(value, Sort.Array, $"the new value of '{target.Name}'", place)));
-            if (elements.Length != values.Length)
-            {
-                throw new InputException($"'{target.Name}' has {elements.Length} elements, but is assigned {values.Length}", place);
-            }
-
-            for (var i = 0; i < elements.Length; i++)
-            {
-                Descend(elements[i], [], values[i], when);
-            }
+            AssignElements(target, value, when);
+        }
+        else if (target.Operator is Operator.Variable or Operator.Transient)
+        {
+            Parts.Add(new Assignment(target, NewValueOf(target, value), place, order) { When = when.IsLiteral ? null : when });
         }
         else
         {
-            Parts.Add(target.Operator is Operator.Variable or Operator.Transient
-                ? new Assignment(target, Typing.As(value, target.Sort, $"the new value of '{target.Name}'", place), place, order)
-                {
-                    When = when.IsLiteral ? null : when,
-                }
-                : throw new InputException($"{(target.Name.Length > 0 ? $"'{target.Name}'" : "this")} is not a variable, so it cannot be assigned",
-                    place));
+            var name = target.Name.Length > 0 ? $"'{target.Name}'" : "this";
+            throw new InputException($"{name} is not a variable, so it cannot be assigned", place);
         }
     }
+
+    private void AssignAtIndex(Expression array, ReadOnlySpan<Expression> indices, Expression value, Expression when)
+    {
+        var elements = ArrayExpressions.ElementsOf(Typing.As(array, Sort.Array, $"'{array.Name}'", place));
+        var index = ArrayExpressions.Checked(scope.Bind(indices[0]), elements.Length, array.Name, place);
+        foreach (var i in index.IsLiteral ? [(int)index.Value.Whole] : Enumerable.Range(0, elements.Length))
+        {
+            var isPicked = Typing.Make(Operator.Equal, place, index, Expression.Of(i));
+            Assign(elements[i], indices[1..], value, Typing.Make(Operator.And, place, when, isPicked));
+        }
+    }
+
+    private void AssignElements(Expression array, Expression value, Expression when)
+    {
+        var values = ArrayExpressions.ElementsOf(NewValueOf(array, value));
+        if (array.Operands.Length != values.Length)
+        {
+            throw new InputException($"'{array.Name}' has {array.Operands.Length} elements, but is assigned {values.Length}", place);
+        }
+
+        for (var i = 0; i < values.Length; i++)
+        {
+            Assign(array.Operands[i], [], values[i], when);
+        }
+    }
+
+    private Expression NewValueOf(Expression target, Expression value) => Typing.As(value, target.Sort, $"the new value of '{target.Name}'", place);
 }

@@ -1,5 +1,3 @@
-using System.Text;
-
 namespace Mdp.Formats;
 
 /// <summary>
@@ -8,45 +6,61 @@ namespace Mdp.Formats;
 /// </summary>
 internal static class JaniCopies
 {
+    /// <summary>Gives the commands of each copy the name of its original.</summary>
     public static List<List<Rule>> Mark(List<List<Rule>> automata)
     {
-        var originals = new Dictionary<string, string>();
+        var originals = new List<Original>();
         return automata.ConvertAll(rules =>
         {
             var shape = ShapeOf(rules);
-            return rules.Count == 0 || originals.TryAdd(shape, rules[0].Command.Module)
-                ? rules
-                : rules.ConvertAll(rule => rule with { Command = rule.Command with { CopyOf = originals[shape] } });
+            if (originals.Find(other => other.Shape.SequenceEqual(shape)) is { } original)
+            {
+                return rules.ConvertAll(rule => rule with { Command = rule.Command with { CopyOf = original.Name } });
+            }
+
+            if (rules.Count > 0)
+            {
+                originals.Add(new Original(rules[0].Command.Module, shape));
+            }
+
+            return rules;
         });
     }
 
-    private static string ShapeOf(List<Rule> rules)
+    /// <summary>The edges as a flat list, in which variables and actions are numbered as they first occur.</summary>
+    private static List<Item> ShapeOf(List<Rule> rules)
     {
-        var (shape, names) = (new StringBuilder(), new Dictionary<string, int>());
+        var shape = new List<Item>();
+        var actions = new Dictionary<string, int>();
+        var variables = new Dictionary<int, int>();
         foreach (var rule in rules)
         {
-            shape.Append('[').Append(rule.Command.Label is { } label ? NumberOf("[" + label) : -1);
-            Write(rule.Guard);
+            shape.Add(new Item(Operator.Label, rule.Command.Label is { } label ? NumberOf(label, actions) : null));
+            Add(rule.Guard);
             foreach (var outcome in rule.Outcomes)
             {
-                Write(outcome.Weight);
+                Add(outcome.Weight);
 
                 // A converter may list the assignments of a copy in another order.
-                shape.Append(':').Append(outcome.Assignments.Count(assignment => assignment.Target.Operator == Operator.Variable));
+                shape.Add(new Item(null, outcome.Assignments.Count(assignment => assignment.Target.Operator == Operator.Variable)));
             }
         }
 
-        return shape.ToString();
+        return shape;
 
-        int NumberOf(string name) => names.TryAdd(name, names.Count) ? names.Count - 1 : names[name];
-
-        void Write(Expression expression)
-        {
-            foreach (var node in expression.Nodes())
-            {
-                shape.Append(' ').Append((int)node.Operator).Append('.')
-                    .Append(node.Operator == Operator.Variable ? NumberOf(node.Name) : node.Value.Real);
-            }
-        }
+        void Add(Expression expression) => shape.AddRange(expression.Nodes().Select(node =>
+            new Item(node.Operator, node.Operator == Operator.Variable ? NumberOf(node.Index, variables) : node.Value.Real)));
     }
+
+    private static int NumberOf<T>(T key, Dictionary<T, int> numbers)
+        where T : notnull
+    {
+        numbers.TryAdd(key, numbers.Count);
+        return numbers[key];
+    }
+
+    /// <summary>An action, a node of an expression or, without an operator, a count of assignments.</summary>
+    private readonly record struct Item(Operator? Operator, double? Number);
+
+    private sealed record Original(string Name, List<Item> Shape);
 }

@@ -2,113 +2,139 @@ using Mdp.Core;
 
 namespace Mdp.Formats;
 
-/// <summary>
-/// An expression that is accumulated on leaving a state, where transients have the values that its locations give,
-/// or on a step, where it is read after all the step's assignments, or on both.
-/// </summary>
+/// <summary>When a JANI reward is earned.</summary>
+[Flags]
+internal enum Accumulation
+{
+    None = 0,
+
+    /// <summary>On a step. The expression is read after all of the step's assignments.</summary>
+    Steps = 1,
+
+    /// <summary>On leaving a state. Transients have the values that its locations give.</summary>
+    Exit = 2,
+}
+
+/// <summary>An expression that is accumulated. All that one kind of choice earns is one expression, so its parts may cancel.</summary>
 internal sealed record JaniReward : RewardStructure
 {
-    private readonly Expression reward;
+    private readonly CompiledModel model;
     private readonly Network network;
-    private readonly bool onSteps;
-    private readonly Expression onLeaving;
-    private readonly CompiledExpression exit;
+    private readonly Expression onExit;
+    private readonly Expression onStep;
+    private readonly CompiledExpression ofState;
+    private readonly KindCache<CompiledExpression> ofChoice;
     private readonly KindCache<Branch[]> branches;
 
-    public JaniReward(string? name, Expression reward, CompiledModel model, Network network, bool onSteps, bool onExit)
+    public JaniReward(string? name, Expression reward, Accumulation accumulation, CompiledModel model, Network network)
         : base(name)
     {
-        (this.reward, this.network, this.onSteps, Place) = (reward, network, onSteps, reward.Place);
-        onLeaving = onExit ? reward.Substitute(network.InState) : Expression.Of(0.0);
-        exit = new(onLeaving, network.Variables);
-        branches = new(kind => onSteps ? [.. Outcomes(model.RulesOf(kind)).Select(outcome => new Branch(
-            new(outcome.Weight, network.Variables, model.HasManyRules), new(After(outcome), network.Variables, model.HasManyRules)))] : []);
+        this.model = model;
+        this.network = network;
+        Place = reward.Place;
+        ReadsDeadlocks = reward.Contains(Operator.Deadlock);
+        reward = reward.Substitute(leaf => leaf.Operator == Operator.Deadlock ? network.IsDeadlock() : null);
+        onExit = accumulation.HasFlag(Accumulation.Exit) ? reward.Substitute(network.InState) : Zero;
+        onStep = accumulation.HasFlag(Accumulation.Steps) ? reward : Zero;
+        ofState = new CompiledExpression(onExit, network.Variables);
+        ofChoice = new(kind => Compile(WithExit(MeanOver(OutcomesOf(kind)))));
+        branches = new(kind => [.. OutcomesOf(kind).Select(outcome => new Branch(Compile(outcome.Weight), Compile(WithExit(After(outcome)))))]);
     }
+
+    public bool ReadsDeadlocks { get; }
 
     public override double Least
     {
         get
         {
-            // Each transient gets a range after the variables', which covers all that is ever assigned to it.
-            var ranges = ValueRange.Of(network.Variables).ToList();
-            var assignments = network.Synchronisations.SelectMany(sync => sync.Participants).SelectMany(rules => rules)
-                .SelectMany(rule => rule.Outcomes).SelectMany(outcome => outcome.Assignments).ToLookup(item => item.Target, item => item.Value);
-            var inStep = reward.Substitute(leaf =>
-            {
-                if (network.InStep(leaf) is not { } unassigned)
-                {
-                    return null;
-                }
-
-                ValueRange[] known = [.. ranges];
-                var values = assignments[leaf].Append(unassigned).Select(value => ValueRange.Of(value, known)).ToList();
-                ranges.Add(new(values.Min(range => range.Least), values.Max(range => range.Most)));
-                return new Expression(Operator.Variable, null) { Sort = leaf.Sort, Index = ranges.Count - 1 };
-            });
-            return Math.Min(0, ValueRange.Of(onLeaving, [.. ranges]).Least) + (onSteps ? Math.Min(0, ValueRange.Of(inStep, [.. ranges]).Least) : 0);
+            var ranges = RangeAnalysis.RangesOf(network.Variables);
+            return Math.Min(0, RangeAnalysis.Of(onExit, ranges).Lower) + Math.Min(0, RangeOnSteps(ranges).Lower);
         }
     }
 
-    public override double OfState(ReadOnlySpan<int> state) => Read(exit, state);
+    private static Expression Zero => Expression.Of(0.0);
 
-    public override double OfChoice(ReadOnlySpan<int> state, int kind)
-    {
-        var own = branches[kind];
-        if (own.Length <= 1)
-        {
-            return OfState(state) + (own.Length == 0 ? 0 : Read(own[0].Value, state));
-        }
+    public override double OfState(ReadOnlySpan<int> state) => Read(ofState, state);
 
-        var (sum, total) = (0.0, 0.0);
-        foreach (var branch in own)
-        {
-            if (branch.Weight.Evaluate(state) is > 0 and var weight)
-            {
-                (sum, total) = (sum + (weight * Read(branch.Value, state)), total + weight);
-            }
-        }
-
-        return OfState(state) + (sum / total);
-    }
+    public override double OfChoice(ReadOnlySpan<int> state, int kind) => Read(ofChoice[kind], state);
 
     public override double OfBranch(ReadOnlySpan<int> state, int kind, int branch)
     {
-        var (own, at) = (branches[kind], 0);
-        if (own.Length <= 1)
+        var all = branches[kind];
+        if (all.Length == 1)
         {
-            return OfChoice(state, kind);
+            return Read(all[0].Reward, state);
         }
 
-        while (own[at].Weight.Evaluate(state) <= 0 || branch-- > 0)
+        // Only the outcomes of positive weight are branches.
+        var at = 0;
+        while (all[at].Weight.Evaluate(state) <= 0 || branch-- > 0)
         {
             at++;
         }
 
-        return OfState(state) + Read(own[at].Value, state);
+        return Read(all[at].Reward, state);
     }
 
-    private double Read(CompiledExpression value, ReadOnlySpan<int> state) => Checked(value.Evaluate(state), network.Variables, state, reward.Place);
+    private double Read(CompiledExpression reward, ReadOnlySpan<int> state) => Checked(reward.Evaluate(state), network.Variables, state, Place);
 
-    /// <summary>The outcomes of a step, or just one where they all earn the same.</summary>
-    private List<Outcome> Outcomes(IReadOnlyList<Rule> rules)
+    private CompiledExpression Compile(Expression expression) => new(expression, network.Variables, model.HasManyRules);
+
+    private Expression WithExit(Expression ofStep) => Typing.SumOf([onExit, ofStep]);
+
+    /// <summary>The outcomes of a kind of choice, or just one where they all earn the same.</summary>
+    private List<Outcome> OutcomesOf(int kind)
     {
-        var read = reward.Nodes().Where(node => node.Operands.Length == 0).Select(node => (node.Operator, node.Index)).ToHashSet();
-        if (!rules.SelectMany(rule => rule.Outcomes).SelectMany(outcome => outcome.Assignments)
-            .Any(item => read.Contains((item.Target.Operator, item.Target.Index))))
+        var rules = model.RulesOf(kind);
+        var read = onStep.Nodes().Where(node => node.Operands.Length == 0).ToList();
+        if (!rules.SelectMany(rule => rule.Assignments).Any(assignment => read.Exists(assignment.Target.IsSameVariableAs)))
         {
             return [new Outcome(Expression.Of(1.0), [])];
         }
 
         var outcomes = Composition.Of(rules, network);
         var first = After(outcomes[0]);
-        return first.IsLiteral && outcomes.TrueForAll(outcome => After(outcome) is { IsLiteral: true } own && own.Value.Real == first.Value.Real)
-            ? [outcomes[0]]
-            : outcomes;
+        return outcomes.TrueForAll(outcome => After(outcome).HasSameStructureAs(first)) ? [outcomes[0]] : outcomes;
     }
 
-    private Expression After(Outcome outcome) => reward.Substitute(leaf =>
-        outcome.Assignments.FirstOrDefault(item => item.Target.Operator == leaf.Operator && item.Target.Index == leaf.Index)?.Value
-            ?? network.InStep(leaf));
+    private Expression After(Outcome outcome) => onStep.Substitute(leaf =>
+        outcome.Assignments.FirstOrDefault(assignment => assignment.Target.IsSameVariableAs(leaf))?.Value ?? network.InStep(leaf));
 
-    private sealed record Branch(CompiledExpression Weight, CompiledExpression Value);
+    /// <summary>The mean of what the outcomes earn, by their weights. What an impossible one would earn is not evaluated.</summary>
+    private Expression MeanOver(List<Outcome> outcomes)
+    {
+        if (outcomes is [var only])
+        {
+            return After(only);
+        }
+
+        var earned = outcomes.Select(outcome => IfPossible(outcome, Typing.Make(Operator.Multiply, Place, outcome.Weight, After(outcome))));
+        var weights = outcomes.Select(outcome => IfPossible(outcome, outcome.Weight));
+        return Typing.Make(Operator.Divide, Place, Typing.SumOf(earned), Typing.SumOf(weights));
+
+        Expression IfPossible(Outcome outcome, Expression value) =>
+            Typing.Make(Operator.Conditional, Place, Typing.Make(Operator.Greater, Place, outcome.Weight, Zero), value, Zero);
+    }
+
+    /// <summary>Each transient counts as one more variable, whose range covers all that is ever assigned to it.</summary>
+    private ValueRange RangeOnSteps(ValueRange[] ofVariables)
+    {
+        var assigned = network.Synchronisations
+            .SelectMany(sync => sync.Participants).SelectMany(rules => rules).SelectMany(rule => rule.Assignments)
+            .ToLookup(assignment => assignment.Target, assignment => assignment.Value);
+        var ranges = ofVariables.ToList();
+        var overVariables = onStep.Substitute(leaf =>
+        {
+            if (network.InStep(leaf) is not { } unassigned)
+            {
+                return null;
+            }
+
+            ranges.Add(assigned[leaf].Append(unassigned).Select(value => RangeAnalysis.Of(value, ofVariables)).Aggregate((a, b) => a.Join(b)));
+            return new Expression(Operator.Variable, null) { Sort = leaf.Sort, Index = ranges.Count - 1 };
+        });
+        return RangeAnalysis.Of(overVariables, [.. ranges]);
+    }
+
+    private sealed record Branch(CompiledExpression Weight, CompiledExpression Reward);
 }

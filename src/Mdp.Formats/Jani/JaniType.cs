@@ -21,25 +21,34 @@ internal sealed class JaniType(JsonValue json)
         ? new(json["base"]) { Dimensions = Dimensions + 1 }
         : throw json.Refuse($"an array of more than {MostDimensions} dimensions");
 
-    public Expression? Least(Scope scope, string name) => Limit("lower-bound", scope, name);
+    public Expression? LowerBound(Scope scope, string name) => Limit("lower-bound", scope, name);
 
-    public Expression? Most(Scope scope, string name) => Limit("upper-bound", scope, name);
+    public Expression? UpperBound(Scope scope, string name) => Limit("upper-bound", scope, name);
 
     /// <summary>Makes each scalar of a value into something else, given its name, such as <c>full[2]</c>.</summary>
-    public Expression Map(Expression value, string name, Func<Expression, string, Expression> change) => Sort != Sort.Array
-        ? change(Typing.As(value, Sort, $"the value of '{name}'"), name)
-        : ArrayExpressions.Named(name, Typing.Make(Operator.Array, value.Place,
-            [.. ArrayExpressions.ElementsOf(Typing.As(value, Sort, $"the value of '{name}'"))
-                .Select((item, i) => Element.Map(item, $"{name}[{i}]", change))]));
+    public Expression Map(Expression value, string name, Func<Expression, string, Expression> change)
+    {
+        var typed = Typing.As(value, Sort, $"the value of '{name}'");
+        if (Sort != Sort.Array)
+        {
+            return change(typed, name);
+        }
+
+        var elements = ArrayExpressions.ElementsOf(typed).Select((item, i) => Element.Map(item, $"{name}[{i}]", change));
+        return ArrayExpressions.Named(name, Typing.Make(Operator.Array, value.Place, [.. elements]));
+    }
 
     /// <summary>The value as one of this type. It is a fault where it leaves the bounds.</summary>
     public Expression Fit(Expression value, string name, Scope scope, SourcePlace place)
     {
-        var (least, most) = (Scalar.Least(scope, name), Scalar.Most(scope, name));
-        var range = $"[{(least is null ? "" : Numbers.Exact(least.Value.Real))}..{(most is null ? "" : Numbers.Exact(most.Value.Real))}]";
+        var least = Scalar.LowerBound(scope, name);
+        var most = Scalar.UpperBound(scope, name);
+        var range = $"[{TextOf(least)}..{TextOf(most)}]";
         return Map(value, name, (scalar, own) =>
             Typing.Within(scalar, least, most, $"the value {Typing.OffendingValue} of '{own}' is outside the range {range} of its type", place));
     }
+
+    private static string TextOf(Expression? bound) => bound is null ? "" : Numbers.Exact(bound.Value.Real);
 
     private static Sort SortOf(JsonValue type)
     {

@@ -9,14 +9,16 @@ internal sealed class JaniVariables
 
     public List<Variable> State { get; } = [];
 
+    /// <summary>The initial value of each state variable; null where it may start with any.</summary>
     public List<int?> Initial { get; } = [];
 
-    /// <summary>Declares a variable in <paramref name="scope"/>. <paramref name="shown"/> is its name in the whole model.</summary>
-    public Expression Declare(JsonValue json, Scope scope, string shown)
+    /// <summary>Declares a variable in <paramref name="scope"/>. <paramref name="fullName"/> is its name in the whole model.</summary>
+    public Expression Declare(JsonValue json, Scope scope, string fullName)
     {
-        var (name, type) = (json.Only("name", "type", "transient", "initial-value")["name"].Text, new JaniType(json["type"]));
+        var name = json.Only("name", "type", "transient", "initial-value")["name"].Text;
+        var type = new JaniType(json["type"]);
         var isTransient = json.Find("transient")?.Boolean == true;
-        if (shown.Length == 0)
+        if (fullName.Length == 0)
         {
             throw json.Fault("a variable needs a name");
         }
@@ -30,13 +32,13 @@ internal sealed class JaniVariables
         if ((isTransient ? json["initial-value"] : json.Find("initial-value")) is { } given)
         {
             var initial = scope.BindConstant(JaniExpressions.Parse(given), type.Sort, $"the initial value of '{name}'");
-            read = type.Map(initial, shown, isTransient ? DeclareTransient : DeclareState);
+            read = type.Map(initial, fullName, isTransient ? DeclareTransient : DeclareState);
         }
         else
         {
             read = type.Sort == Sort.Array
                 ? throw json.Refuse("an array without an initial value, which would give its length,")
-                : DeclareState(null, shown);
+                : DeclareState(null, fullName);
         }
 
         scope.Define(name, json.Place, () => read);
@@ -51,7 +53,8 @@ internal sealed class JaniVariables
 
         Expression DeclareState(Expression? value, string own)
         {
-            var (min, max) = (Limit(type.Scalar.Least(scope, name)) ?? int.MinValue, Limit(type.Scalar.Most(scope, name)) ?? int.MaxValue);
+            var min = Limit(type.Scalar.LowerBound(scope, name)) ?? int.MinValue;
+            var max = Limit(type.Scalar.UpperBound(scope, name)) ?? int.MaxValue;
             var range = min <= max ? new Variable(own, min, max) : throw json.Fault($"the range of '{name}' is empty");
             var variable = type.Scalar.Sort == Sort.Bool ? Variable.Boolean(own) : range;
             return Add(variable, value is null ? null : InitialStates.ValueOf(variable, value, scope));
@@ -76,7 +79,11 @@ internal sealed class JaniVariables
     public void SetInLocations(Expression target, Expression location, Assignment?[] byLocation)
     {
         var transient = transients[target.Index];
-        var (always, never, place) = (Expression.Of(true), Expression.Of(false), byLocation.OfType<Assignment>().First().Place);
+        var place = byLocation.OfType<Assignment>().First().Place;
+
+        // The selection merges neighbours that are one and the same object.
+        var always = Expression.Of(true);
+        var never = Expression.Of(false);
         var isSet = Typing.Select(location, Array.ConvertAll(byLocation, item => item is null ? never : item.When ?? always));
         var value = Typing.Select(location, Array.ConvertAll(byLocation, item => item?.Value ?? transient.Default));
         var twice = Typing.Fail(target.Sort, $"the locations of two automata both give a value to '{target.Name}'", Expression.Of(0), place);
@@ -89,10 +96,13 @@ internal sealed class JaniVariables
 
     public Expression? InStep(Expression leaf) => leaf.Operator == Operator.Transient ? transients[leaf.Index].Default : null;
 
+    /// <param name="Default">Its initial value, which it has wherever nothing gives it another.</param>
+    /// <param name="Fit">Checks a value against its type.</param>
     private sealed record Transient(Expression Default, Func<Expression, SourcePlace, Expression> Fit)
     {
         public Expression InState { get; set; } = Default;
 
+        /// <summary>Where a location of the automata so far gives it a value.</summary>
         public Expression IsSet { get; set; } = Expression.Of(false);
     }
 }

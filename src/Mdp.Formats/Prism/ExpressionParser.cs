@@ -3,18 +3,18 @@ using Mdp.Core;
 
 namespace Mdp.Formats;
 
-/// <summary>PRISM expressions, by precedence climbing. In a property, a query such as <c>P=? [..]</c> is one opaque node.</summary>
+/// <summary>PRISM expressions, by precedence climbing. In a property, a query such as <c>P=? [..]</c> is skipped, and becomes one leaf.</summary>
 internal sealed class ExpressionParser(TokenReader reader, bool inProperty)
 {
     private const int MostNesting = 10_000;
 
     private int depth;
 
-    /// <summary>In <c>F&lt;=T (x=1)</c> the bound is not a call of T.</summary>
-    public bool InStepBound { get; set; }
+    /// <summary>Whether a formula may follow, as in <c>F&lt;=T (x=1)</c>. That is then no call of T.</summary>
+    public bool IsBeforeFormula { get; init; }
 
-    /// <summary>Parses a path formula inside parentheses. Without it they hold a plain expression.</summary>
-    public Func<Expression>? ParsePath { get; set; }
+    /// <summary>Parses path formulas inside parentheses and after a negation. Without it those hold plain expressions.</summary>
+    public PathParser? Paths { get; init; }
 
     /// <summary>What <c>%</c> means. Storm writes it for <c>mod</c>, and takes it in models, where tools disagree on negative operands.</summary>
     private Operator Percent { get; init; } = Operator.Remainder;
@@ -27,50 +27,7 @@ internal sealed class ExpressionParser(TokenReader reader, bool inProperty)
         return reader.IsAtEnd ? expression : throw reader.Unexpected("the end of the expression");
     }
 
-    /// <summary>Parses operators that bind at least as tightly as <paramref name="least"/>.</summary>
-    public Expression Parse(int least = 0)
-    {
-        if (DeepStack.IsLow)
-        {
-            return DeepStack.Continue(Parse, least);
-        }
-
-        if (++depth > MostNesting)
-        {
-            throw new UnsupportedInputException($"this expression passes the limit of {Numbers.Count(MostNesting)} levels of nesting", reader.Place);
-        }
-
-        var left = Unary();
-        while (Infix(reader.Current.Text) is { } op && LevelOf(op) is var level && level >= least
-            && !(inProperty && reader.Is("|") && reader.Is("|", 1)))
-        {
-            var place = reader.Place;
-            reader.Take();
-            var right = Parse(op == Operator.Implies ? level : level + 1);
-            if (op == Operator.Conditional)
-            {
-                reader.Expect(":");
-            }
-            else if (op == Operator.Power && reader.Is("^"))
-            {
-                throw new InputException("a^b^c needs parentheses: PRISM's manual and PRISM itself group it differently", reader.Place);
-            }
-
-            left = new Expression(op, place, op == Operator.Conditional ? [left, right, Parse()] : [left, right]);
-        }
-
-        depth--;
-        return left;
-    }
-
-    private static int LevelOf(Operator op) => op switch
-    {
-        Operator.Power => 10,
-        Operator.Modulo or Operator.Remainder => 9,
-        _ => ExpressionPrinter.Syntax(op).Level,
-    };
-
-    private Operator? Infix(string text) => text switch
+    public static Operator? InfixOf(string text) => text switch
     {
         "?" => Operator.Conditional,
         "=>" => Operator.Implies,
@@ -88,22 +45,119 @@ internal sealed class ExpressionParser(TokenReader reader, bool inProperty)
         "*" => Operator.Multiply,
         "/" => Operator.Divide,
         "^" => Operator.Power,
-        "%" => Percent,
         _ => null,
     };
 
-    private Expression Unary()
+    /// <summary>Whether a query starts here. A model may use a word such as T as a name, so what follows it decides.</summary>
+    public static bool StartsQuery(TokenReader at) => at.Current.Text switch
     {
-        var (place, token) = (reader.Place, reader.Current);
-        if (inProperty && IsQuery(token.Text))
+        "P" or "Pmin" or "Pmax" or "R" or "Rmin" or "Rmax" or "S" or "filter" => true,
+        "Rminmin" or "Rmaxmax" or "Rminmax" or "Rmaxmin" or "Pminmin" or "Pmaxmax" or "Pminmax" or "Pmaxmin" => true,
+        "multi" or "multilex" or "quantile" => at.Is("(", 1),
+        "E" or "A" => at.Is("[", 1),
+        "T" or "Tmin" or "Tmax" or "Smin" or "Smax" or "LRA" or "LRAmin" or "LRAmax" => ContinuesQuery(at.At(1)),
+        "<" or "[" => at.Is(at.Current.Text, 1),
+        _ => false,
+    };
+
+    public Expression Parse() => Parse(Precedence.Conditional);
+
+    /// <summary>Parses a number, and stops at any comparison or connective.</summary>
+    public Expression ParseSum() => Parse(Precedence.Sum);
+
+    /// <summary>Whether a direction, <c>=?</c>, or a bound and a bracket follow.</summary>
+    private static bool ContinuesQuery(TokenReader probe)
+    {
+        if (probe.Current.Text is "min" or "max" || (probe.Is("=") && probe.Is("?", 1)))
+        {
+            return true;
+        }
+
+        return probe.TakeAny("<", "<=", ">", ">=") is not null
+            && probe.Accepts(() => new ExpressionParser(probe, inProperty: false).ParseSum())
+            && probe.Is("[");
+    }
+
+    /// <summary>As in Storm, whose operators they are, <c>^</c> and <c>%</c> bind more tightly than <c>*</c>.</summary>
+    private static Precedence PrecedenceOf(Operator op) =>
+        op is Operator.Power or Operator.Modulo or Operator.Remainder ? Precedence.Power : ExpressionPrinter.PrecedenceOf(op);
+
+    private static Expression Number(string text, SourcePlace place)
+    {
+        if (long.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out var whole))
+        {
+            return Expression.Of(whole, place);
+        }
+
+        var real = double.Parse(text, CultureInfo.InvariantCulture);
+        return text.All(char.IsAsciiDigit) || !double.IsFinite(real)
+            ? throw new InputException("this number is too large", place)
+            : Expression.Literal(Sort.Real, Value.OfDecimal(text, real), place);
+    }
+
+    /// <summary>Parses operators that bind at least as tightly as <paramref name="least"/>.</summary>
+    private Expression Parse(Precedence least)
+    {
+        if (DeepStack.IsLow)
+        {
+            return DeepStack.Continue(Parse, least);
+        }
+
+        if (++depth > MostNesting)
+        {
+            throw new UnsupportedInputException($"this expression passes the limit of {Numbers.Count(MostNesting)} levels of nesting", reader.Place);
+        }
+
+        var left = ParseOperand();
+        while (NextInfix() is { } op && PrecedenceOf(op) >= least)
+        {
+            left = ParseInfix(op, left);
+        }
+
+        depth--;
+        return left;
+    }
+
+    private Operator? NextInfix() => reader.Current.Text switch
+    {
+        // Two bars start the condition of a conditional query.
+        "|" when inProperty && reader.Is("|", 1) => null,
+        "%" => Percent,
+        var text => InfixOf(text),
+    };
+
+    private Expression ParseInfix(Operator op, Expression left)
+    {
+        var place = reader.Place;
+        reader.Take();
+
+        // Only an implication groups to the right.
+        var right = Parse(op == Operator.Implies ? Precedence.Implies : PrecedenceOf(op) + 1);
+        if (op == Operator.Conditional)
+        {
+            reader.Expect(":");
+            return new Expression(op, place, left, right, Parse());
+        }
+
+        return op == Operator.Power && reader.Is("^")
+            ? throw new InputException("a^b^c needs parentheses: PRISM's manual and PRISM itself group it differently", reader.Place)
+            : new Expression(op, place, left, right);
+    }
+
+    private Expression ParseOperand()
+    {
+        var place = reader.Place;
+        var token = reader.Current;
+        if (inProperty && StartsQuery(reader))
         {
             return SkipQuery();
         }
 
-        if (inProperty && token.Text is "F" or "G" or "X")
+        if (Paths?.IsAtPrefix ?? (inProperty && token.Text is "F" or "G" or "X"))
         {
-            return ParsePath is not null && reader.Is("!", -1)
-                ? ParsePath()
+            // Storm reads F a & F b as F (a & F b), which is rarely what is meant.
+            return Paths is not null && reader.Is("!", -1)
+                ? Paths.ParseOperand()
                 : throw new InputException($"a path formula needs parentheses here, as in a & ({token.Text} b), and a P or R round it", place);
         }
 
@@ -116,41 +170,25 @@ internal sealed class ExpressionParser(TokenReader reader, bool inProperty)
         reader.Take();
         return token switch
         {
-            { Text: "!" } => new Expression(Operator.Not, place, Parse(5)),
-            { Text: "-" } => new Expression(Operator.Negate, place, Parse(11)),
-            { Text: "(" } => Parenthesised(),
+            { Text: "!" } => new Expression(Operator.Not, place, Parse(Precedence.Not)),
+            { Text: "-" } => new Expression(Operator.Negate, place, Parse(Precedence.Negation)),
+            { Text: "(" } => ParseParenthesised(),
             { Text: "true" or "false" } => Expression.Of(token.Text == "true", place),
             { Kind: TokenKind.Number } => Number(token.Text, place),
             { Kind: TokenKind.Quoted } => new Expression(Operator.Label, place) { Name = token.Text },
-            _ when reader.Is("(") && (!InStepBound || BuiltInFunctions.Has(token.Text)) => Call(token.Text, place),
+            _ when reader.Is("(") && (!IsBeforeFormula || token.Text == "func" || BuiltInFunctions.Has(token.Text)) => ParseCall(token.Text, place),
             _ => new Expression(Operator.Name, place) { Name = token.Text },
         };
     }
 
-    /// <summary>Storm's operators are no keywords of PRISM, so a constant may have such a name.</summary>
-    private bool IsQuery(string word) => word switch
+    private Expression ParseParenthesised()
     {
-        "P" or "Pmin" or "Pmax" or "R" or "Rmin" or "Rmax" or "S" or "E" or "A" or "filter" or "multi" => true,
-        "Rminmin" or "Rmaxmax" or "Rminmax" or "Rmaxmin" or "Pminmin" or "Pmaxmax" or "Pminmax" or "Pmaxmin" => true,
-        "T" or "Tmin" or "Tmax" or "Smin" or "Smax" or "LRA" or "LRAmin" or "LRAmax" =>
-            reader.Peek(1).Text is "=" or "<" or "<=" or ">" or ">=" && reader.Is("[", 3),
-        _ => word is "<" or "[" && reader.Is(word, 1),
-    };
-
-    private static Expression Number(string text, SourcePlace place) =>
-        long.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out var whole) ? Expression.Of(whole, place)
-        : !text.All(char.IsAsciiDigit) && double.Parse(text, CultureInfo.InvariantCulture) is var real && double.IsFinite(real)
-        ? Expression.Literal(Sort.Real, Value.OfDecimal(text, real), place)
-        : throw new InputException("this number is too large", place);
-
-    private Expression Parenthesised()
-    {
-        var inner = ParsePath is null ? Parse() : ParsePath();
+        var inner = Paths is null ? Parse() : Paths.Parse();
         reader.Expect(")");
         return inner;
     }
 
-    private Expression Call(string name, SourcePlace place)
+    private Expression ParseCall(string name, SourcePlace place)
     {
         reader.Expect("(");
         if (name == "func")
@@ -169,11 +207,11 @@ internal sealed class ExpressionParser(TokenReader reader, bool inProperty)
         return new Expression(Operator.Call, place, [.. arguments]) { Name = name };
     }
 
+    /// <summary>Goes past the bracket that closes a query. It is parsed only when its property is asked for.</summary>
     private Expression SkipQuery()
     {
-        var name = reader.Current.Text is "<" or "[" ? "<<..>>" : reader.Current.Text;
-        var query = new Expression(Operator.Query, reader.Place) { Name = name, Index = reader.Position };
-        var (open, close) = query.Name is "filter" or "multi" ? ("(", ")") : ("[", "]");
+        var query = new Expression(Operator.Query, reader.Place) { Name = reader.Current.Text, Index = reader.Position };
+        var (open, close) = query.Name is "filter" or "multi" or "multilex" or "quantile" ? ("(", ")") : ("[", "]");
         while (!reader.TryTake(open))
         {
             if (reader.IsAtEnd || reader.Is(";"))
@@ -187,7 +225,8 @@ internal sealed class ExpressionParser(TokenReader reader, bool inProperty)
         for (var level = 1; level > 0;)
         {
             var text = reader.IsAtEnd ? throw reader.Unexpected($"'{close}'") : reader.Take().Text;
-            level += text == open ? 1 : text == close ? -1 : 0;
+            level += text == open ? 1 : 0;
+            level -= text == close ? 1 : 0;
         }
 
         return query;

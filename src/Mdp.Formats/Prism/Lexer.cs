@@ -17,120 +17,179 @@ internal enum TokenKind
 internal readonly record struct Token(TokenKind Kind, string Text, int Line, int Column, bool FollowsSpace);
 
 /// <summary>Cuts PRISM text into tokens. It takes the quotes, dashes and signs that come with text pasted from a paper.</summary>
-internal static class Lexer
+internal sealed class Lexer(string text, string file)
 {
     private const string Quotes = "\"“”„‟″«»";
+    private const string PlainSymbols = "()[]{}<>=!&|+-*/%^?:;,.'";
 
-    public static List<Token> Read(string text, string file)
+    private readonly List<Token> tokens = [];
+
+    /// <summary>One string for each spelling, since a generated model has millions of tokens.</summary>
+    private readonly HashSet<string>.AlternateLookup<ReadOnlySpan<char>> spellings = new HashSet<string>().GetAlternateLookup<ReadOnlySpan<char>>();
+
+    private int at;
+    private int start;
+    private int line = 1;
+    private int lineStart;
+    private bool followsSpace;
+
+    private int Column => start - lineStart + 1;
+
+    public static List<Token> Read(string text, string file) => new Lexer(text, file).ReadAll();
+
+    private static bool IsQuote(char letter) => Quotes.Contains(letter, StringComparison.Ordinal);
+
+    private static string? PlainSpellingOf(char symbol) => symbol switch
     {
-        var tokens = new List<Token>();
-        var spellings = new HashSet<string>().GetAlternateLookup<ReadOnlySpan<char>>();
-        var (at, line, lineStart, spaced) = (0, 1, 0, false);
-        while (at < text.Length)
+        '≤' => "<=",
+        '≥' => ">=",
+        '≠' => "!=",
+        '∧' => "&",
+        '∨' => "|",
+        '¬' => "!",
+        '→' => "->",
+        '−' or '–' => "-",
+        '’' or '′' or '‘' => "'",
+        _ => null,
+    };
+
+    private List<Token> ReadAll()
+    {
+        for (; at < text.Length; start = at)
         {
-            var (start, letter) = (at, text[at]);
+            var letter = text[at];
             if (char.IsWhiteSpace(letter) || char.GetUnicodeCategory(letter) == UnicodeCategory.Format)
             {
-                (at, spaced) = (at + 1, true);
-                (line, lineStart) = letter == '\n' ? (line + 1, at) : (line, lineStart);
+                SkipSpace();
             }
             else if (letter == '/' && Peek(1) == '/')
             {
-                Skip(next => next != '\n');
+                SkipWhile(next => next != '\n');
+            }
+            else if (char.IsLetter(letter) || letter == '_')
+            {
+                ReadWord();
+            }
+            else if (char.IsAsciiDigit(letter) || (letter == '.' && char.IsAsciiDigit(Peek(1))))
+            {
+                ReadNumber();
+            }
+            else if (IsQuote(letter))
+            {
+                ReadQuoted();
             }
             else
             {
-                var (kind, spelling) = Next(letter);
-                tokens.Add(new Token(kind, spelling ?? Shared(text.AsSpan(start..at)), line, start - lineStart + 1, spaced));
-                spaced = false;
+                ReadSymbol(letter);
             }
         }
 
-        tokens.Add(new Token(TokenKind.End, "", line, at - lineStart + 1, spaced));
+        Add(TokenKind.End);
         return tokens;
+    }
 
-        string Shared(ReadOnlySpan<char> word)
+    private void SkipSpace()
+    {
+        followsSpace = true;
+        if (text[at++] == '\n')
         {
-            if (!spellings.TryGetValue(word, out var known))
-            {
-                spellings.Set.Add(known = word.ToString());
-            }
-
-            return known;
-        }
-
-        char Peek(int ahead) => at + ahead < text.Length ? text[at + ahead] : '\n';
-
-        void Skip(Func<char, bool> part)
-        {
-            while (at < text.Length && part(text[at]))
-            {
-                at++;
-            }
-        }
-
-        // An element of a JANI array is a variable with a name such as full[2].
-        void SkipIndices()
-        {
-            while (Peek(0) == '[' && text.AsSpan(at + 1).IndexOfAnyExceptInRange('0', '9') is > 0 and var digits && Peek(digits + 1) == ']')
-            {
-                at += digits + 2;
-            }
-        }
-
-        InputException Fault(string message, int where) => new(message, new SourcePlace(file, line, where - lineStart + 1));
-
-        (TokenKind, string?) Next(char letter)
-        {
-            var start = at;
-            if (char.IsLetter(letter) || letter == '_')
-            {
-                // The local variables of JANI automata have a dot in their names.
-                Skip(next => char.IsLetterOrDigit(next) || next == '_' || (next == '.' && char.IsLetter(Peek(1))));
-                SkipIndices();
-                return (TokenKind.Word, null);
-            }
-
-            if (char.IsAsciiDigit(letter) || (letter == '.' && char.IsAsciiDigit(Peek(1))))
-            {
-                Skip(char.IsAsciiDigit);
-                at += Peek(0) == '.' && char.IsAsciiDigit(Peek(1)) ? 1 : 0;
-                Skip(char.IsAsciiDigit);
-                at += Peek(0) is not ('e' or 'E') ? 0 : char.IsAsciiDigit(Peek(1)) ? 1 : Peek(1) is '+' or '-' && char.IsAsciiDigit(Peek(2)) ? 2 : 0;
-                Skip(char.IsAsciiDigit);
-                return (TokenKind.Number, null);
-            }
-
-            if (Quotes.Contains(letter, StringComparison.Ordinal))
-            {
-                at++;
-                Skip(next => next != '\n' && !Quotes.Contains(next, StringComparison.Ordinal));
-                return Peek(0) == '\n' ? throw Fault("this quote is not closed", start) : (TokenKind.Quoted, $"\"{text[(start + 1)..at++]}\"");
-            }
-
-            var length = text.AsSpan(at) switch
-            {
-                ['<', '=', '>', ..] => 3,
-                ['<' or '>' or '!', '=', ..] or ['=' or '-', '>', ..] or ['.', '.', ..] => 2,
-                ['/', '*', ..] => throw Fault("the PRISM language has no /* comments */; use //", at),
-                _ => 1,
-            };
-            at += length;
-            return (TokenKind.Symbol, letter switch
-            {
-                '≤' => "<=",
-                '≥' => ">=",
-                '≠' => "!=",
-                '∧' => "&",
-                '∨' => "|",
-                '¬' => "!",
-                '→' => "->",
-                '−' or '–' => "-",
-                '’' or '′' or '‘' => "'",
-                _ when "()[]{}<>=!&|+-*/%^?:;,.'".Contains(letter, StringComparison.Ordinal) => null,
-                _ => throw Fault(
-                    $"unexpected character {(char.IsControl(letter) || char.IsSurrogate(letter) ? $"U+{(int)letter:X4}" : $"'{letter}'")}", start),
-            });
+            line++;
+            lineStart = at;
         }
     }
+
+    /// <summary>The variables of a JANI model may have names such as <c>Sender.location</c> and <c>full[2]</c>.</summary>
+    private void ReadWord()
+    {
+        while (char.IsLetterOrDigit(Peek(0)) || Peek(0) == '_' || (Peek(0) == '.' && char.IsLetter(Peek(1))))
+        {
+            at++;
+        }
+
+        while (Peek(0) == '[' && text.AsSpan(at + 1).IndexOfAnyExceptInRange('0', '9') is > 0 and var digits && Peek(digits + 1) == ']')
+        {
+            at += digits + 2;
+        }
+
+        Add(TokenKind.Word);
+    }
+
+    private void ReadNumber()
+    {
+        SkipWhile(char.IsAsciiDigit);
+        if (Peek(0) == '.')
+        {
+            SkipDigitsAfter(1);
+        }
+
+        if (Peek(0) is 'e' or 'E')
+        {
+            SkipDigitsAfter(Peek(1) is '+' or '-' ? 2 : 1);
+        }
+
+        Add(TokenKind.Number);
+    }
+
+    /// <summary>Skips some letters and the digits after them, if there are any digits.</summary>
+    private void SkipDigitsAfter(int letters)
+    {
+        if (char.IsAsciiDigit(Peek(letters)))
+        {
+            at += letters;
+            SkipWhile(char.IsAsciiDigit);
+        }
+    }
+
+    private void ReadQuoted()
+    {
+        at++;
+        SkipWhile(next => next != '\n' && !IsQuote(next));
+        var name = IsQuote(Peek(0)) ? text[(start + 1)..at] : throw Fault("this quote is not closed");
+        at++;
+        Add(TokenKind.Quoted, $"\"{name}\"");
+    }
+
+    private void ReadSymbol(char letter)
+    {
+        var plain = PlainSpellingOf(letter);
+        if (plain is null && !PlainSymbols.Contains(letter, StringComparison.Ordinal))
+        {
+            throw Fault($"unexpected character {(char.IsControl(letter) || char.IsSurrogate(letter) ? $"U+{(int)letter:X4}" : $"'{letter}'")}");
+        }
+
+        at += text.AsSpan(at) switch
+        {
+            ['<', '=', '>', ..] => 3,
+            ['<' or '>' or '!', '=', ..] or ['=' or '-', '>', ..] or ['.', '.', ..] => 2,
+            ['/', '*', ..] => throw Fault("the PRISM language has no /* comments */; use //"),
+            _ => 1,
+        };
+        Add(TokenKind.Symbol, plain);
+    }
+
+    /// <summary>Adds the token that ends here. Unless a spelling is given, it is spelt as in the text.</summary>
+    private void Add(TokenKind kind, string? spelling = null)
+    {
+        if (spelling is null && !spellings.TryGetValue(text.AsSpan(start..at), out spelling))
+        {
+            spelling = text[start..at];
+            spellings.Set.Add(spelling);
+        }
+
+        tokens.Add(new Token(kind, spelling, line, Column, followsSpace));
+        followsSpace = false;
+    }
+
+    /// <summary>The text counts as ending with a line.</summary>
+    private char Peek(int ahead) => at + ahead < text.Length ? text[at + ahead] : '\n';
+
+    private void SkipWhile(Func<char, bool> belongs)
+    {
+        while (at < text.Length && belongs(text[at]))
+        {
+            at++;
+        }
+    }
+
+    private InputException Fault(string message) => new(message, new SourcePlace(file, line, Column));
 }

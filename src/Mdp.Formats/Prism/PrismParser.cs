@@ -8,11 +8,14 @@ internal sealed class PrismParser
     private readonly TokenReader reader;
     private readonly ExpressionParser expressions;
     private readonly PrismSyntax syntax;
+    private readonly bool isProperties;
 
     private PrismParser(string text, string file, bool isProperties)
     {
         reader = new TokenReader(text, file);
-        (expressions, syntax) = (new ExpressionParser(reader, isProperties), new PrismSyntax(reader));
+        expressions = new ExpressionParser(reader, isProperties);
+        syntax = new PrismSyntax(reader);
+        this.isProperties = isProperties;
     }
 
     public static PrismSyntax ParseModel(string text, string file)
@@ -45,42 +48,64 @@ internal sealed class PrismParser
 
     private void Property()
     {
-        var name = reader.Current.Kind == TokenKind.Quoted && reader.Is(":", 1) ? reader.Take().Text[1..^1] : null;
-        var start = reader.Position += name is null ? 0 : 1;
+        string? name = null;
+        if (reader.Current.Kind == TokenKind.Quoted && reader.Is(":", 1))
+        {
+            name = reader.Take().Text[1..^1];
+            reader.Expect(":");
+        }
+
+        var start = reader.Position;
         var body = expressions.Parse();
-        syntax.Properties.Add((name, reader.TextOf(start, reader.Position), body));
+        syntax.Properties.Add(new PropertySyntax(name, reader.TextOf(start, reader.Position), body));
     }
 
     private bool TryDefinition()
     {
-        var keyword = reader.Current.Text;
-        if (keyword is not ("const" or "rate" or "prob" or "formula" or "label"))
+        switch (reader.TakeAny("const", "rate", "prob", "formula", "label"))
         {
-            return false;
+            case null:
+                return false;
+            case "formula":
+                Definition(reader.Place, Name());
+                break;
+            case "label":
+                Definition(reader.Place, reader.Expect(TokenKind.Quoted, "a label's name in quotes"));
+                break;
+            case "const":
+                Constant(reader.TakeAny("int", "double", "bool") switch { "double" => Sort.Real, "bool" => Sort.Bool, _ => Sort.Int });
+                break;
+            default:
+                Constant(Sort.Real);
+                break;
         }
 
-        reader.Take();
-        if (keyword is "formula" or "label")
+        // In Storm's properties files the end of a line does for a semicolon.
+        if (!(isProperties && (reader.IsAtEnd || reader.Current.Line > reader.Peek(-1).Line)))
         {
-            var (place, name) = (reader.Place, keyword == "label" ? reader.Expect(TokenKind.Quoted, "a label's name in quotes") : Name());
-            reader.Expect("=");
-            syntax.Definitions.Add(new DefinitionSyntax(name, place, expressions.Parse()));
-        }
-        else
-        {
-            var sort = keyword != "const" || reader.TryTake("double") ? Sort.Real : reader.TryTake("bool") ? Sort.Bool : Sort.Int;
-            reader.Position += sort == Sort.Int && reader.Is("int") ? 1 : 0;
-            var place = reader.Place;
-            syntax.Constants.Add(new ConstantSyntax(Name(), place, sort, reader.TryTake("=") ? expressions.Parse() : null));
+            reader.Expect(";");
         }
 
-        reader.Expect(";");
         return true;
+    }
+
+    private void Definition(SourcePlace place, string name)
+    {
+        reader.Expect("=");
+        syntax.Definitions.Add(new DefinitionSyntax(name, place, expressions.Parse()));
+    }
+
+    private void Constant(Sort sort)
+    {
+        var place = reader.Place;
+        var name = Name();
+        syntax.Constants.Add(new ConstantSyntax(name, place, sort, reader.TryTake("=") ? expressions.Parse() : null));
     }
 
     private void ModelItem()
     {
-        var (place, keyword) = (reader.Place, reader.Current.Text);
+        var place = reader.Place;
+        var keyword = reader.Current.Text;
         switch (keyword)
         {
             case "mdp" or "nondeterministic" or "dtmc" or "probabilistic":
@@ -124,7 +149,8 @@ internal sealed class PrismParser
 
     private VariableSyntax Variable()
     {
-        var (place, name) = (reader.Place, Name());
+        var place = reader.Place;
+        var name = Name();
         reader.Expect(":");
         var isBoolean = reader.Is("clock") ? throw reader.Refuse("a clock variable") : reader.TryTake("bool");
         Expression? min = null, max = null;
@@ -148,41 +174,52 @@ internal sealed class PrismParser
 
     private ModuleSyntax Module()
     {
-        reader.Take();
+        reader.Expect("module");
         var place = reader.Place;
         var module = new ModuleSyntax(Name(), place, [], []);
         if (reader.TryTake("="))
         {
-            module = module with { Base = Name(), Renames = [] };
-            reader.Expect("[");
-            do
-            {
-                var (at, old) = (reader.Place, Name());
-                reader.Expect("=");
-                if (!module.Renames.TryAdd(old, Name()))
-                {
-                    throw new InputException($"'{old}' is renamed twice", at);
-                }
-            }
-            while (reader.TryTake(","));
-            reader.Expect("]");
+            module = module with { Base = Name(), Renames = Renames() };
+            reader.Expect("endmodule");
+            return module;
         }
 
         while (!reader.TryTake("endmodule"))
         {
-            if (module.Base is null && reader.Is("["))
+            if (reader.Is("["))
             {
                 module.Commands.Add(Command());
             }
+            else if (reader.Is(":", 1))
+            {
+                module.Variables.Add(Variable());
+            }
             else
             {
-                module.Variables.Add(reader.Is("invariant") ? throw reader.Refuse("an invariant")
-                    : module.Base is null && reader.Is(":", 1) ? Variable()
-                    : throw reader.Unexpected(module.Base is null ? "a variable, a command or 'endmodule'" : "'endmodule'"));
+                throw reader.Is("invariant") ? reader.Refuse("an invariant") : reader.Unexpected("a variable, a command or 'endmodule'");
             }
         }
 
         return module;
+    }
+
+    private Dictionary<string, string> Renames()
+    {
+        var renames = new Dictionary<string, string>();
+        reader.Expect("[");
+        do
+        {
+            var place = reader.Place;
+            var old = Name();
+            reader.Expect("=");
+            if (!renames.TryAdd(old, Name()))
+            {
+                throw new InputException($"'{old}' is renamed twice", place);
+            }
+        }
+        while (reader.TryTake(","));
+        reader.Expect("]");
+        return renames;
     }
 
     private string ActionLabel()
@@ -195,29 +232,35 @@ internal sealed class PrismParser
 
     private CommandSyntax Command()
     {
-        var (start, place, label) = (reader.Position, reader.Place, ActionLabel());
-        var (guardStart, guard) = (reader.Place, expressions.Parse());
-        var source = new GuardSource(guardStart, reader.Place,
-            guard.Operator is Operator.Or or Operator.Implies or Operator.Iff or Operator.Conditional);
+        var start = reader.Position;
+        var place = reader.Place;
+        var label = ActionLabel();
+        var guardStart = reader.Place;
+        var guard = expressions.Parse();
+        var source = new GuardSource(guardStart, reader.Place, ExpressionPrinter.PrecedenceOf(guard.Operator) < Precedence.And);
         reader.Expect("->");
-        var updates = new List<(Expression, List<DefinitionSyntax>)>();
+        var updates = new List<UpdateSyntax>();
         do
         {
-            var bare = (reader.Is("(") && reader.Is("'", 2)) || (reader.Is("true") && reader.Peek(1).Text is ";" or "+");
-            var weight = bare ? Expression.Of(1.0, reader.Place) : reader.Is("[")
-                ? throw reader.Refuse("an interval of probabilities")
-                : expressions.Parse();
-            if (!bare && !reader.TryTake(":"))
-            {
-                throw reader.Unexpected("':' after a probability, or an update such as (x'=1)");
-            }
-
-            updates.Add((weight, Assignments()));
+            updates.Add(new UpdateSyntax(Weight(), Assignments()));
         }
         while (reader.TryTake("+"));
         var command = new CommandSyntax(label.Length == 0 ? null : label, place, guard, updates, start..reader.Position, reader.Current.Line, source);
         reader.Expect(";");
         return command;
+    }
+
+    /// <summary>An update's probability, which is 1 if it is left out.</summary>
+    private Expression Weight()
+    {
+        var isAtAssignments = (reader.Is("(") && reader.Is("'", 2)) || (reader.Is("true") && reader.Peek(1).Text is ";" or "+");
+        if (isAtAssignments)
+        {
+            return Expression.Of(1.0, reader.Place);
+        }
+
+        var weight = reader.Is("[") ? throw reader.Refuse("an interval of probabilities") : expressions.Parse();
+        return reader.TryTake(":") ? weight : throw reader.Unexpected("':' after a probability, or an update such as (x'=1)");
     }
 
     private List<DefinitionSyntax> Assignments()
@@ -226,7 +269,8 @@ internal sealed class PrismParser
         for (var more = !reader.TryTake("true"); more; more = reader.TryTake("&"))
         {
             reader.Expect("(");
-            var (place, name) = (reader.Place, Name());
+            var place = reader.Place;
+            var name = Name();
             reader.Expect("'");
             reader.Expect("=");
             assignments.Add(new DefinitionSyntax(name, place, expressions.Parse()));
@@ -238,23 +282,31 @@ internal sealed class PrismParser
 
     private void Rewards()
     {
-        reader.Take();
-        var name = reader.Current.Kind == TokenKind.Quoted ? reader.Current.Text[1..^1] : null;
-        if (name is not null && syntax.Rewards.Any(other => other.Name == name))
+        reader.Expect("rewards");
+        var place = reader.Place;
+        var name = reader.Current.Kind == TokenKind.Quoted && !reader.Is(":", 1) ? reader.Take().Text[1..^1] : null;
+        if (name is not null && syntax.Rewards.Exists(other => other.Name == name))
         {
-            throw new InputException($"the reward structure \"{name}\" is defined twice", reader.Place);
+            throw new InputException($"the reward structure \"{name}\" is defined twice", place);
         }
 
-        reader.Position += name is null ? 0 : 1;
-        var items = new List<RewardSyntax>();
+        var items = new List<RewardItem>();
         while (!reader.TryTake("endrewards"))
         {
-            var (place, action, guard) = (reader.Place, reader.Is("[") ? ActionLabel() : null, expressions.Parse());
-            reader.Expect(":");
-            items.Add(new RewardSyntax(action, place, guard, expressions.Parse()));
-            reader.Expect(";");
+            items.Add(RewardItem());
         }
 
-        syntax.Rewards.Add((name, items));
+        syntax.Rewards.Add(new RewardsSyntax(name, items));
+    }
+
+    private RewardItem RewardItem()
+    {
+        var place = reader.Place;
+        var action = reader.Is("[") ? ActionLabel() : null;
+        var guard = expressions.Parse();
+        reader.Expect(":");
+        var value = expressions.Parse();
+        reader.Expect(";");
+        return new RewardItem(action, place, guard, value);
     }
 }

@@ -7,8 +7,10 @@ internal sealed class PrismSyntax(TokenReader tokens)
 {
     public TokenReader Tokens => tokens;
 
+    /// <summary>Null if the model does not give its type.</summary>
     public bool? IsChain { get; set; }
 
+    /// <summary>The init block, if there is one.</summary>
     public Expression? Initial { get; set; }
 
     public List<ConstantSyntax> Constants { get; } = [];
@@ -20,13 +22,14 @@ internal sealed class PrismSyntax(TokenReader tokens)
 
     public List<ModuleSyntax> Modules { get; } = [];
 
-    public List<(string? Name, List<RewardSyntax> Items)> Rewards { get; } = [];
+    public List<RewardsSyntax> Rewards { get; } = [];
 
-    public List<(string? Name, string Text, Expression Body)> Properties { get; } = [];
+    public List<PropertySyntax> Properties { get; } = [];
 }
 
 internal sealed record ConstantSyntax(string Name, SourcePlace Place, Sort Sort, Expression? Value);
 
+/// <summary>A name with its value: a formula, a label or an assignment.</summary>
 internal sealed record DefinitionSyntax(string Name, SourcePlace Place, Expression Body);
 
 internal sealed record VariableSyntax(string Name, SourcePlace Place, bool IsBoolean, Expression? Min, Expression? Max, Expression? Initial);
@@ -36,7 +39,17 @@ internal sealed record ModuleSyntax(string Name, SourcePlace Place, List<Variabl
     List<CommandSyntax> Commands, string? Base = null, Dictionary<string, string>? Renames = null);
 
 internal sealed record CommandSyntax(string? Label, SourcePlace Place, Expression Guard,
-    List<(Expression Weight, List<DefinitionSyntax> Assignments)> Updates, Range Tokens, int LastLine, GuardSource GuardSource);
+    List<UpdateSyntax> Updates, Range Tokens, int LastLine, GuardSource GuardSource);
+
+internal sealed record UpdateSyntax(Expression Weight, List<DefinitionSyntax> Assignments);
+
+internal sealed record RewardsSyntax(string? Name, List<RewardItem> Items);
 
 /// <summary>A state reward where <paramref name="Action"/> is null; one for unlabelled choices where it is empty.</summary>
-internal sealed record RewardSyntax(string? Action, SourcePlace Place, Expression Guard, Expression Value);
+internal sealed record RewardItem(string? Action, SourcePlace Place, Expression Guard, Expression Value)
+{
+    /// <summary>Once it is bound: the value where the guard holds, and else 0.</summary>
+    public Expression Term => Typing.Make(Operator.Conditional, Place, Guard, Value, Expression.Of(0.0));
+}
+
+internal sealed record PropertySyntax(string? Name, string Text, Expression Body);

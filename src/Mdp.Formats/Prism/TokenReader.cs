@@ -32,6 +32,28 @@ internal sealed class TokenReader(List<Token> tokens, string file)
         return found;
     }
 
+    /// <summary>Takes the next token if it is one of these, and gives its text.</summary>
+    public string? TakeAny(params ReadOnlySpan<string> texts) => texts.Contains(Current.Text) ? Take().Text : null;
+
+    /// <summary>Another reader, some tokens ahead, to look ahead with.</summary>
+    public TokenReader At(int ahead) => new(tokens, file) { Position = Math.Min(Position + ahead, tokens.Count - 1) };
+
+    /// <summary>Whether the tokens from here on can be parsed in some way. If so, the position is after them.</summary>
+    public bool Accepts(Action parse)
+    {
+        var start = Position;
+        try
+        {
+            parse();
+            return true;
+        }
+        catch (InputException)
+        {
+            Position = start;
+            return false;
+        }
+    }
+
     public void Expect(string text)
     {
         if (!TryTake(text))
@@ -44,11 +66,13 @@ internal sealed class TokenReader(List<Token> tokens, string file)
 
     public InputException Unexpected(string wanted)
     {
-        var decimalComma = Is(",") && Peek(-1).Kind == TokenKind.Number && Peek(1) is { Kind: TokenKind.Number, FollowsSpace: false };
-        return new InputException(
-            decimalComma ? $"'{Peek(-1).Text},{Peek(1).Text}' has a decimal comma; write {Peek(-1).Text}.{Peek(1).Text}"
-                : $"syntax error: expected {wanted}, but found {(IsAtEnd ? "the end of the text" : $"'{Current.Text}'")}",
-            Place);
+        if (Is(",") && Peek(-1).Kind == TokenKind.Number && Peek(1) is { Kind: TokenKind.Number, FollowsSpace: false })
+        {
+            return new InputException($"'{Peek(-1).Text},{Peek(1).Text}' has a decimal comma; write {Peek(-1).Text}.{Peek(1).Text}", Place);
+        }
+
+        var found = IsAtEnd ? "the end of the text" : $"'{Current.Text}'";
+        return new InputException($"syntax error: expected {wanted}, but found {found}", Place);
     }
 
     public UnsupportedInputException Refuse(string feature) => new($"{feature} is not supported", Place);

@@ -6,8 +6,6 @@ namespace Mdp.Formats;
 /// <summary>Turns a JANI property into an objective, or refuses it with its JSON path.</summary>
 internal sealed class JaniProperties(ModelContents contents, CompiledModel model)
 {
-    private const int MostNesting = 50;
-
     private readonly QueryBinder binder = new(contents, contents.Scope);
 
     public Objective Bind(JsonValue property)
@@ -20,33 +18,38 @@ internal sealed class JaniProperties(ModelContents contents, CompiledModel model
 
     private static bool IsQuery(JsonValue json) => OperatorOf(json) is "Pmin" or "Pmax" or "Emin" or "Emax";
 
-    private static PathBoundSyntax Bound(RewardStructure? reward, JsonValue interval) =>
-        new(reward, interval.Only("lower", "lower-exclusive", "upper", "upper-exclusive").Place)
+    private static bool IsProbability(JsonValue json) => OperatorOf(json) is "Pmin" or "Pmax";
+
+    private static PathBound BoundOf(RewardStructure? reward, JsonValue interval)
+    {
+        interval.Only("lower", "lower-exclusive", "upper", "upper-exclusive");
+        return new PathBound(reward, interval.Place)
         {
             Lower = interval.Find("lower") is { } lower ? JaniExpressions.Parse(lower) : null,
             Upper = interval.Find("upper") is { } upper ? JaniExpressions.Parse(upper) : null,
             ExcludesLower = interval.Find("lower-exclusive")?.Boolean == true,
-            ExcludesUpper = interval.Find("upper") is not null && interval.Find("upper-exclusive")?.Boolean == true,
+            ExcludesUpper = interval.Find("upper-exclusive")?.Boolean == true,
         };
+    }
 
-    private Expression Parse(JsonValue json, int depth) => depth <= MostNesting
-        ? JaniExpressions.Parse(json, part => Special(part, depth + 1))
-        : throw json.Refuse($"a property with more than {MostNesting} nested operators");
+    private Expression Parse(JsonValue json, int depth) => depth <= QueryBinder.MostNesting
+        ? JaniExpressions.Parse(json, part => ParsePropertyOperator(part, depth + 1))
+        : throw json.Refuse($"a property with more than {QueryBinder.MostNesting} nested operators");
 
     /// <summary>What only a property has; null for an ordinary expression.</summary>
-    private Expression? Special(JsonValue json, int depth) => OperatorOf(json) switch
+    private Expression? ParsePropertyOperator(JsonValue json, int depth) => OperatorOf(json) switch
     {
-        "filter" => Filter(json.Only("op", "fun", "values", "states"), depth),
-        "Pmin" or "Pmax" or "Emin" or "Emax" => Query(json, "=", 0, depth),
-        "<" or "≤" or ">" or "≥" or "=" => Claim(json, depth),
-        "U" or "W" or "R" or "F" or "G" => Temporal(json.Only("op", "left", "right", "exp", "step-bounds", "reward-bounds"), depth),
+        "filter" => ParseFilter(json.Only("op", "fun", "values", "states"), depth),
+        "Pmin" or "Pmax" or "Emin" or "Emax" => ParseQuery(json, threshold: null, depth),
+        "<" or "≤" or ">" or "≥" or "=" => ParseClaim(json, depth),
+        "∀" or "∃" => ParseQuantifier(json.Only("op", "exp"), depth),
+        "U" or "W" or "R" or "F" or "G" => ParseTemporal(json.Only("op", "left", "right", "exp", "step-bounds", "reward-bounds"), depth),
         "Smin" or "Smax" => throw json.Refuse($"a long-run average with the operator '{OperatorOf(json)}'"),
         _ => null,
     };
 
-    private Expression Filter(JsonValue json, int depth)
+    private Expression ParseFilter(JsonValue json, int depth)
     {
-        var (values, isInitial) = (Parse(json["values"], depth), OperatorOf(json["states"]) == "initial");
         var kind = json["fun"].Text switch
         {
             "min" => FilterKind.Min,
@@ -59,81 +62,116 @@ internal sealed class JaniProperties(ModelContents contents, CompiledModel model
             "values" => FilterKind.Only,
             var other => throw json["fun"].Refuse($"the filter function '{other}'"),
         };
+        var values = Parse(json["values"], depth);
+        var isOverInitial = OperatorOf(json["states"]) == "initial";
 
-        // Over one initial state, these give that state's value. The values of several are joined as those of a property without a filter are.
-        var isPlain = isInitial && depth == 1 && (kind == FilterKind.Only || (kind != FilterKind.Count && !contents.InitialStates.Skip(1).Any()));
-        return isPlain
-            ? values
-            : QueryBinder.Leaf(binder.Filter(kind, values, isInitial ? null : Parse(json["states"], depth), json.Place), json.Place);
+        // JANI wants a filter round every property. Where it only picks the initial states, the property is asked as one without a filter is.
+        var joinsNothing = kind == FilterKind.Only || (kind != FilterKind.Count && !contents.HasSeveralInitialStates);
+        if (isOverInitial && depth == 1 && joinsNothing)
+        {
+            return values;
+        }
+
+        return QueryBinder.Leaf(binder.Filter(kind, values, isOverInitial ? null : Parse(json["states"], depth), json.Place), json.Place);
     }
 
-    /// <summary>A query that is compared with a constant has a bound. A probability that equals 0 or 1 has one too.</summary>
-    private Expression? Claim(JsonValue json, int depth)
+    /// <summary>
+    /// A query that is compared with a constant has a bound, and so has a probability that equals 0 or 1. Null for other comparisons.
+    /// </summary>
+    private Expression? ParseClaim(JsonValue json, int depth)
     {
-        var (op, isMirrored) = (json["op"].Text, !IsQuery(json["left"]));
-        var (query, other) = isMirrored ? (json["right"], json["left"]) : (json["left"], json["right"]);
-        if (!IsQuery(query) || contents.Scope.Bind(Parse(other, depth)) is not { IsLiteral: true, Sort: not Sort.Bool, Value.Real: var bound })
+        var isMirrored = !IsQuery(json["left"]);
+        var query = json[isMirrored ? "right" : "left"];
+        var other = json[isMirrored ? "left" : "right"];
+        if (!IsQuery(query) || IsQuery(other) || contents.Scope.Bind(Parse(other, depth)) is not { IsLiteral: true, Sort: not Sort.Bool } bound)
         {
             return null;
         }
 
-        if (op == "=")
+        var relation = JaniExpressions.Binary(json["op"].Text)!.Value;
+        var value = bound.Value;
+        Threshold? threshold = (isMirrored ? relation.Mirrored() : relation) switch
         {
-            return query["op"].Text[0] == 'P' && bound is 0 or 1 ? Query(query, bound == 0 ? "<=" : ">=", bound, depth) : null;
+            _ when IsProbability(query) && value.Real is not (>= 0 and <= 1) => null,
+            Operator.Equal when IsProbability(query) && value is { Real: 0, IsDouble: true } => new(Operator.AtMost, value),
+            Operator.Equal when IsProbability(query) && value is { Real: 1, IsDouble: true } => new(Operator.AtLeast, value),
+            Operator.Equal => null,
+            var order => new(order, value),
+        };
+        return threshold is null ? null : ParseQuery(query, threshold, depth);
+    }
+
+    private Expression ParseQuery(JsonValue json, Threshold? threshold, int depth)
+    {
+        var quantity = IsProbability(json) ? binder.Probability(Parse(json.Only("op", "exp")["exp"], depth)) : ParseExpectation(json, depth);
+        var direction = OperatorOf(json) is "Pmax" or "Emax" ? Direction.Max : Direction.Min;
+        return QueryBinder.Leaf(binder.Ask(quantity, direction, threshold, json.Place), json.Place);
+    }
+
+    private Expression ParseQuantifier(JsonValue json, int depth) =>
+        QueryBinder.Leaf(binder.Quantified(isUniversal: OperatorOf(json) == "∀", Parse(json["exp"], depth), json.Place), json.Place);
+
+    private Expression ParseTemporal(JsonValue json, int depth)
+    {
+        var name = json["op"].Text;
+        Expression[] operands = name is "F" or "G" ? [Parse(json["exp"], depth)] : [Parse(json["left"], depth), Parse(json["right"], depth)];
+        var bounds = json.List("reward-bounds")
+            .Select(item => BoundOf(Accumulated(item.Only("exp", "accumulate", "bounds")), item["bounds"]))
+            .ToList();
+        if (json.Find("step-bounds") is { } steps)
+        {
+            bounds.Add(BoundOf(reward: null, steps));
         }
 
-        return Query(query, (op is "<" or "≤" != isMirrored ? "<" : ">") + (op is "≤" or "≥" ? "=" : ""), bound, depth);
+        return new Expression(Operator.Temporal, json.Place, operands) { Name = name, Bounds = bounds };
     }
 
-    private Expression Query(JsonValue json, string relation, double bound, int depth)
+    private Objective ParseExpectation(JsonValue json, int depth)
     {
-        var op = json["op"].Text;
-        var path = op[0] == 'P' ? binder.Probability(Parse(json.Only("op", "exp")["exp"], depth)) : Expectation(json, depth);
-        return QueryBinder.Leaf(binder.Ask(path, op.EndsWith("max", StringComparison.Ordinal), relation, bound, json.Place), json.Place);
-    }
-
-    private Expression Temporal(JsonValue json, int depth)
-    {
-        var op = json["op"].Text;
-        return new Expression(Operator.Temporal, json.Place,
-            op is "F" or "G" ? [Parse(json["exp"], depth)] : [Parse(json["left"], depth), Parse(json["right"], depth)])
+        json.Only("op", "exp", "accumulate", "reach", "step-instant");
+        var reach = json.Find("reach");
+        int? steps = json.Find("step-instant") is { } instant ? PathBound.Steps(JaniExpressions.Parse(instant), contents.Scope) : null;
+        if (reach is not null && steps is not null)
         {
-            Name = op,
-            Bounds =
-            [
-                .. json.Find("step-bounds") is { } steps ? [Bound(null, steps)] : Array.Empty<PathBoundSyntax>(),
-                .. json.List("reward-bounds").Select(item => Bound(Accumulated(item.Only("exp", "accumulate", "bounds")), item["bounds"])),
-            ],
-        };
-    }
+            throw json.Refuse("a reward with both \"reach\" and \"step-instant\"");
+        }
 
-    private Objective Expectation(JsonValue json, int depth)
-    {
-        var (reach, instant) = (json.Only("op", "exp", "accumulate", "reach", "step-instant").Find("reach"), json.Find("step-instant"));
-        var steps = instant is null ? (int?)null : binder.Steps(JaniExpressions.Parse(instant));
-        return (json.List("accumulate").Any(), reach, steps) switch
+        if (!json.List("accumulate").Any())
         {
-            (true, null, null) => new Reward(Accumulated(json)).Total().Undirected,
-            (true, null, { } count) => new Reward(Accumulated(json)).Cumulative(count).Undirected,
-            (false, null, { } count) => new Reward(RewardOf(json["exp"], onSteps: false, onExit: true)).Instantaneous(count).Undirected,
-            (true, _, null) =>
-                binder.RewardUntil(Accumulated(json), new Expression(Operator.Temporal, reach.Place, Parse(reach, depth)) { Name = "F" }),
-            (_, not null, not null) => throw json.Refuse("a reward with both \"reach\" and \"step-instant\""),
-            _ => throw json.Refuse("a reward that neither accumulates nor has a \"step-instant\""),
-        };
+            return steps is null
+                ? throw json.Refuse("a reward that neither accumulates nor has a \"step-instant\"")
+                : QueryBinder.Sum(RewardOf(json["exp"], Accumulation.Exit), reward => reward.Instantaneous(steps.Value));
+        }
+
+        return reach is null
+            ? QueryBinder.Sum(Accumulated(json), reward => steps is null ? reward.Total() : reward.Cumulative(steps.Value))
+            : binder.RewardUntil(Accumulated(json), new Expression(Operator.Temporal, reach.Place, Parse(reach, depth)) { Name = "F" });
     }
 
     /// <summary>No time passes in these models, so to accumulate over it adds nothing. That alone is most likely a mistake.</summary>
     private JaniReward Accumulated(JsonValue json)
     {
-        var kinds = json["accumulate"].Items.Select(kind => kind.Text is "steps" or "exit" or "time"
-            ? kind.Text
-            : throw kind.Refuse($"accumulating over '{kind.Text}'")).ToList();
-        return kinds.Exists(kind => kind != "time")
-            ? RewardOf(json["exp"], kinds.Contains("steps"), kinds.Contains("exit"))
-            : throw json["accumulate"].Refuse("accumulating over neither steps nor exits");
+        var accumulation = Accumulation.None;
+        foreach (var kind in json["accumulate"].Items)
+        {
+            accumulation |= kind.Text switch
+            {
+                "steps" => Accumulation.Steps,
+                "exit" => Accumulation.Exit,
+                "time" => Accumulation.None,
+                var other => throw kind.Refuse($"accumulating over '{other}'"),
+            };
+        }
+
+        return accumulation == Accumulation.None
+            ? throw json["accumulate"].Refuse("accumulating over neither steps nor exits")
+            : RewardOf(json["exp"], accumulation);
     }
 
-    private JaniReward RewardOf(JsonValue json, bool onSteps, bool onExit) => new(json.Kind == JsonValueKind.String ? json.Text : null,
-        contents.Scope.Bind(JaniExpressions.Parse(json), Sort.Real, "a reward"), model, contents.Network!, onSteps, onExit);
+    private JaniReward RewardOf(JsonValue json, Accumulation accumulation)
+    {
+        var name = json.Kind == JsonValueKind.String ? json.Text : null;
+        var reward = contents.Scope.Bind(JaniExpressions.Parse(json), Sort.Real, "a reward");
+        return new JaniReward(name, reward, accumulation, model, contents.Network!);
+    }
 }

@@ -2,22 +2,35 @@ using Mdp.Core;
 
 namespace Mdp.Formats;
 
-/// <summary>Turns one PRISM property into an objective, or refuses it by name.</summary>
-/// <param name="reader">The property's tokens.</param>
-/// <param name="scope">Its names.</param>
-/// <param name="model">The model.</param>
-/// <param name="named">The property that a name in quotes refers to, if any.</param>
-internal sealed class PrismProperties(TokenReader reader, Scope scope, ModelContents model, Func<string, Objective?> named)
+/// <summary>Turns one property in PRISM's or Storm's spelling into an objective, or refuses it by name.</summary>
+internal sealed class PrismProperties
 {
-    private const int MostNesting = 50;
-
-    private readonly ExpressionParser expressions = new(reader, inProperty: true);
-    private readonly QueryBinder binder = new(model, scope);
+    private readonly TokenReader reader;
+    private readonly ModelContents model;
+    private readonly PropertySet properties;
+    private readonly Scope scope;
+    private readonly ExpressionParser expressions;
+    private readonly BoundParser bounds;
+    private readonly QueryBinder binder;
     private int depth;
+
+    /// <param name="reader">The property's tokens.</param>
+    /// <param name="model">The model.</param>
+    /// <param name="properties">The names and the other properties that it may refer to.</param>
+    public PrismProperties(TokenReader reader, ModelContents model, PropertySet properties)
+    {
+        this.reader = reader;
+        this.model = model;
+        this.properties = properties;
+        scope = properties.Scope;
+        expressions = new ExpressionParser(reader, inProperty: true);
+        bounds = new BoundParser(reader, scope, ParseRewardName);
+        binder = new QueryBinder(model, scope);
+    }
 
     public Objective Bind(Expression property) => binder.Property(WithQueries(property));
 
-    /// <summary>Binds the queries in an expression, which its parser has only skipped.</summary>
+    /// <summary>Binds the queries in an expression, which its parser has only skipped, and the names of other properties.</summary>
     private Expression WithQueries(Expression syntax)
     {
         if (DeepStack.IsLow)
@@ -25,96 +38,156 @@ internal sealed class PrismProperties(TokenReader reader, Scope scope, ModelCont
             return DeepStack.Continue(WithQueries, syntax);
         }
 
-        if (syntax.Operator == Operator.Label && !scope.Has(syntax.Name) && named(syntax.Name[1..^1]) is { } other)
+        return syntax.Operator switch
         {
-            return QueryBinder.Leaf(other, syntax.Place);
-        }
-
-        if (syntax.Operator != Operator.Query)
-        {
-            return syntax.Operands.Length == 0 ? syntax
-                : new Expression(syntax.Operator, syntax.Place, Array.ConvertAll(syntax.Operands, WithQueries))
-                {
-                    Name = syntax.Name,
-                    Bounds = syntax.Bounds,
-                };
-        }
-
-        if (++depth > MostNesting)
-        {
-            throw new UnsupportedInputException($"this property passes the limit of {MostNesting} nested queries", syntax.Place);
-        }
-
-        var after = reader.Position;
-        reader.Position = syntax.Index;
-        var query = Query(syntax.Name);
-        query = query.Named(reader.TextOf(syntax.Index, reader.Position));
-        (reader.Position, depth) = (after, depth - 1);
-        return QueryBinder.Leaf(query, syntax.Place);
+            Operator.Query => QueryBinder.Leaf(ParseQueryAt(syntax), syntax.Place),
+            Operator.Label when !scope.Has(syntax.Name) && properties.Referred(syntax.Name[1..^1]) is { } other =>
+                QueryBinder.Leaf(other, syntax.Place),
+            _ when syntax.Operands.Length == 0 => syntax,
+            _ => new Expression(syntax.Operator, syntax.Place, Array.ConvertAll(syntax.Operands, WithQueries))
+            {
+                Name = syntax.Name,
+                Bounds = syntax.Bounds,
+            },
+        };
     }
 
-    private Objective Query(string name) => name switch
+    private Objective ParseQueryAt(Expression skipped)
     {
-        "filter" => Filter(),
-        "P" or "Pmin" or "Pmax" or "R" or "Rmin" or "Rmax" or "T" or "Tmin" or "Tmax" => Measure(name),
+        if (++depth > QueryBinder.MostNesting)
+        {
+            throw new UnsupportedInputException($"this property passes the limit of {QueryBinder.MostNesting} nested queries", skipped.Place);
+        }
+
+        var resumeAt = reader.Position;
+        reader.Position = skipped.Index;
+        var query = ParseQuery(skipped.Name);
+        var text = reader.TextOf(skipped.Index, reader.Position);
+        reader.Position = resumeAt;
+        depth--;
+        return query.Named(text);
+    }
+
+    private Objective ParseQuery(string name) => name switch
+    {
+        "filter" => ParseFilter(),
+        "P" or "Pmin" or "Pmax" or "R" or "Rmin" or "Rmax" or "T" or "Tmin" or "Tmax" => ParseMeasure(name),
+        "E" or "A" => ParseQuantifier(),
         "S" or "Smin" or "Smax" or "LRA" or "LRAmin" or "LRAmax" => throw reader.Refuse($"a long-run average (the operator {name})"),
-        "multi" => throw reader.Refuse("a query with several objectives (the operator multi)"),
+        "multi" or "multilex" => throw reader.Refuse($"a query with several objectives (the operator {name})"),
+        "quantile" => throw reader.Refuse("a quantile (the operator quantile)"),
+        "<" or "[" => throw reader.Refuse("a coalition of players in a game (the operator <<..>>)"),
         _ => throw reader.Refuse($"the operator {name}"),
     };
 
-    private Objective Measure(string name)
+    /// <summary>A query with P, R or T.</summary>
+    private Objective ParseMeasure(string name)
     {
         var start = reader.Position++;
-        var reward = name[0] switch { 'R' => RewardStructure(), 'T' => Reward.Steps.Structure, _ => null };
-        var direction = name.Length > 1 ? name[1..] : TakeAny("min", "max");
-        var (place, relation) = (reader.Place, TakeAny("=", "<", "<=", ">", ">=") ?? throw reader.Unexpected("'=?' or a bound"));
-        var bound = 0.0;
-        if (relation == "=")
+        var reward = name[0] switch { 'R' => ParseRewardName(), 'T' => Reward.Steps.Structure, _ => null };
+        Direction? direction = (name.Length > 1 ? name[1..] : reader.TakeAny("min", "max")) switch
         {
-            reader.Expect("?");
-        }
-        else
+            "min" => Direction.Min,
+            "max" => Direction.Max,
+            _ => null,
+        };
+        var place = reader.Place;
+        var threshold = ParseThreshold();
+        reader.Expect("[");
+        var quantity = reward is null ? binder.Probability(ParsePath()) : ParseRewardFormula(reward);
+        if (reader.Is("|") && reader.Is("|", 1))
         {
-            bound = scope.BindConstant(expressions.Parse(8), Sort.Real, "the bound").Value.Real;
+            throw reader.Refuse("a conditional probability or reward (||)");
         }
 
-        reader.Expect("[");
-        var paths = new PathParser(reader, RewardStructure);
-        var path = reward is null ? binder.Probability(WithQueries(paths.Parse())) : RewardPath(reward, paths);
-        var query = binder.Ask(path, direction is null ? null : direction == "max", relation, bound, place);
-        query = reader.Is("{") ? FilterInBraces(query.Named(reader.TextOf(start, reader.Position) + " ]")) : query;
+        var query = binder.Ask(quantity, direction, threshold, place);
+        if (reader.Is("{"))
+        {
+            query = ParseFilterInBraces(query.Named(reader.TextOf(start, reader.Position) + " ]"));
+        }
+
         reader.Expect("]");
         return query;
     }
 
-    private Objective RewardPath(RewardStructure structure, PathParser paths)
+    /// <summary>Null for <c>=?</c>.</summary>
+    private Threshold? ParseThreshold()
     {
-        var (reward, place) = (new Reward(structure), reader.Place);
-        switch (TakeAny("C", "Cdiscount", "I", "S", "LRA"))
+        var relation = reader.TakeAny("=", "<", "<=", ">", ">=") ?? throw reader.Unexpected("'=?' or a bound");
+        if (relation == "=")
         {
-            case "C" when TakeAny("<", "<=") is { } relation:
-                return reward.Cumulative(binder.Steps(paths.Limit(), isExcluded: relation == "<")).Undirected;
-            case "C" when reader.Is("^") || (reader.Is("{") && reader.Peek(3).Text is "<" or "<="):
-                throw reader.Refuse("a cumulative reward up to a bound on another reward");
-            case "C":
-                return reward.Total().Undirected;
-            case "I":
-                reader.Expect("=");
-                return reward.Instantaneous(binder.Steps(paths.Limit())).Undirected;
-            case "Cdiscount":
-                reader.Expect("=");
-                var discount = scope.BindConstant(paths.Limit(), Sort.Real, "a discount").Value.Real;
-                return discount is > 0 and < 1
-                    ? reward.Discounted(discount).Undirected
-                    : throw new InputException("a discount must be above 0 and below 1", place);
-            case null:
-                return binder.RewardUntil(structure, WithQueries(paths.Parse()));
-            default:
-                throw new UnsupportedInputException("a long-run reward (S) is not supported", place);
+            reader.Expect("?");
+            return null;
         }
+
+        return new Threshold(ExpressionParser.InfixOf(relation)!.Value, scope.BindConstant(expressions.Parse(), Sort.Real, "the bound").Value);
     }
 
-    private Objective Filter()
+    private Objective ParseQuantifier()
+    {
+        var place = reader.Place;
+        var isUniversal = reader.Take().Text == "A";
+        reader.Expect("[");
+        var query = binder.Quantified(isUniversal, ParsePath(), place);
+        reader.Expect("]");
+        return query;
+    }
+
+    private Expression ParsePath() => WithQueries(new PathParser(reader, bounds).Parse());
+
+    private Objective ParseRewardFormula(RewardStructure structure)
+    {
+        if (reader.Current.Text is "S" or "LRA" or "MP" && reader.Peek(1).Text is "]" or "{" or "|")
+        {
+            throw reader.Refuse($"a long-run reward ({reader.Current.Text})");
+        }
+
+        if (reader.TryTake("I"))
+        {
+            reader.Expect("=");
+            var instant = PathBound.Steps(bounds.ParseLimit(), scope);
+            return QueryBinder.Sum(structure, reward => reward.Instantaneous(instant));
+        }
+
+        return reader.Is("Cdiscount") || bounds.IsAtOperator("C") ? ParseCumulative(structure) : binder.RewardUntil(structure, ParsePath());
+    }
+
+    /// <summary>A C, perhaps with a bound, and perhaps with a discount.</summary>
+    private Objective ParseCumulative(RewardStructure structure)
+    {
+        var place = reader.Place;
+        var isDiscounted = reader.TryTake("Cdiscount");
+        var steps = isDiscounted ? null : HorizonOf(bounds.TakeOperator());
+        if (!isDiscounted && !reader.TryTake("discount"))
+        {
+            return QueryBinder.Sum(structure, reward => steps is null ? reward.Total() : reward.Cumulative(steps.Value));
+        }
+
+        reader.Expect("=");
+        var discount = scope.BindConstant(bounds.ParseLimit(), Sort.Real, "a discount").Value;
+        var complement = RealArithmetic.Apply(Operator.Subtract, Value.Of(1), discount).Real;
+        return QueryBinder.Sum(structure, reward => complement switch
+        {
+            0 when steps is not null => reward.Cumulative(steps.Value),
+            > 0 when discount.Real > 0 => reward.Discounted(discount.Real, complement, steps),
+            _ => throw new InputException("a discount must be above 0 and below 1", place),
+        });
+    }
+
+    /// <summary>How many steps a C sums; null for all.</summary>
+    private int? HorizonOf(List<PathBound> limits)
+    {
+        if (limits.Find(bound => bound.Reward is not null) is { } onReward)
+        {
+            throw new UnsupportedInputException("a cumulative reward up to a bound on another reward is not supported", onReward.Place);
+        }
+
+        return limits.Find(bound => bound.Lower is not null) is { } lower
+            ? throw new InputException("a cumulative reward takes no lower bound; write C<=k", lower.Place)
+            : PathBound.StepWindow(limits, scope).Most;
+    }
+
+    private Objective ParseFilter()
     {
         reader.Take();
         reader.Expect("(");
@@ -129,7 +202,7 @@ internal sealed class PrismProperties(TokenReader reader, Scope scope, ModelCont
             "forall" or "&" => FilterKind.ForAll,
             "exists" or "|" => FilterKind.Exists,
             "first" => FilterKind.First,
-            "state" => FilterKind.Only,
+            "state" or "values" => FilterKind.Only,
             "range" or "argmin" or "argmax" or "print" or "printall" or "store" =>
                 throw reader.Refuse($"the filter {reader.Current.Text}, whose answer is no one value,"),
             _ => throw reader.Unexpected("a filter such as min, max, forall or exists"),
@@ -137,21 +210,22 @@ internal sealed class PrismProperties(TokenReader reader, Scope scope, ModelCont
         reader.Take();
         reader.Expect(",");
         var values = WithQueries(expressions.Parse());
-        var states = reader.TryTake(",") ? States() : Expression.Of(true);
+        var states = reader.TryTake(",") ? ParseStates() : Expression.Of(true);
         reader.Expect(")");
         return binder.Filter(kind, values, states, place);
     }
 
-    /// <summary>The older spelling, as in <c>Pmax=? [ F a {b}{min} ]</c>.</summary>
-    private Objective FilterInBraces(Objective query)
+    /// <summary>PRISM's older spelling, as in <c>Pmax=? [ F a {b}{min} ]</c>.</summary>
+    private Objective ParseFilterInBraces(Objective query)
     {
         var place = reader.Place;
         reader.Expect("{");
-        var (states, kind) = (States(), query.IsClaim ? FilterKind.ForAll : FilterKind.Only);
+        var states = ParseStates();
         reader.Expect("}");
+        var kind = query.IsClaim ? FilterKind.ForAll : FilterKind.Only;
         if (reader.TryTake("{"))
         {
-            kind = (TakeAny("min", "max") ?? throw reader.Unexpected("min or max")) == "min" ? FilterKind.Min : FilterKind.Max;
+            kind = (reader.TakeAny("min", "max") ?? throw reader.Unexpected("min or max")) == "min" ? FilterKind.Min : FilterKind.Max;
             reader.Expect("}");
         }
 
@@ -161,32 +235,36 @@ internal sealed class PrismProperties(TokenReader reader, Scope scope, ModelCont
     }
 
     /// <summary>Null for the initial states, which can be listed without exploring the rest.</summary>
-    private Expression? States() =>
-        expressions.Parse() is var states && states is { Operator: Operator.Label, Name: "\"init\"" } && !model.HasOwnInitLabel
-        ? null
-        : WithQueries(states);
-
-    private RewardStructure RewardStructure()
+    private Expression? ParseStates()
     {
-        var (place, names) = (reader.Place, model.Rewards.Select(structure => structure.Name).ToList());
-        var (name, number) = ((string?)null, 1);
-        if (reader.TryTake("{"))
-        {
-            (name, number) = reader.Current.Kind == TokenKind.Quoted
-                ? (reader.Take().Text[1..^1], 0)
-                : (null, scope.BindInteger(expressions.Parse(), "the number of a reward structure"));
-            reader.Expect("}");
-        }
-
-        var index = name is null ? number - 1 : names.IndexOf(name);
-        if (index < 0 || index >= names.Count)
-        {
-            throw new InputException(name is null ? $"there is no reward structure {number}: the model has {names.Count}"
-                : $"unknown reward structure \"{name}\"{Spelling.Suggest(name, names.OfType<string>())}", place);
-        }
-
-        return reader.Is("/") ? throw reader.Refuse("a ratio of rewards") : model.Rewards[index];
+        var states = expressions.Parse();
+        return properties.MeansInitialStates(states) ? null : WithQueries(states);
     }
 
-    private string? TakeAny(params ReadOnlySpan<string> texts) => texts.Contains(reader.Current.Text) ? reader.Take().Text : null;
+    /// <summary>A name or a number in braces. Without one it is the first structure.</summary>
+    private RewardStructure ParseRewardName()
+    {
+        var place = reader.Place;
+        if (!reader.TryTake("{"))
+        {
+            return RewardNumbered(1, place);
+        }
+
+        var structure = reader.Current.Kind == TokenKind.Quoted
+            ? RewardNamed(reader.Take().Text[1..^1], place)
+            : RewardNumbered(scope.BindInteger(expressions.Parse(), "the number of a reward structure"), place);
+        reader.Expect("}");
+        return reader.Is("/") ? throw reader.Refuse("a ratio of rewards") : structure;
+    }
+
+    private RewardStructure RewardNumbered(int number, SourcePlace place) => number >= 1 && number <= model.Rewards.Count
+        ? model.Rewards[number - 1]
+        : throw new InputException($"there is no reward structure {number}: the model has {model.Rewards.Count}", place);
+
+    private RewardStructure RewardNamed(string name, SourcePlace place)
+    {
+        var known = model.Rewards.Select(structure => structure.Name).OfType<string>();
+        return model.Rewards.FirstOrDefault(structure => structure.Name == name)
+            ?? throw new InputException($"unknown reward structure \"{name}\"{Spelling.Suggest(name, known)}", place);
+    }
 }

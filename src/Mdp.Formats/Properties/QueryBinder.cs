@@ -2,180 +2,159 @@ using Mdp.Core;
 
 namespace Mdp.Formats;
 
-/// <summary>What the properties of both languages come down to: formulas over states and paths, whose queries are bound already.</summary>
+/// <summary>What a query's value is compared with, as in <c>&gt;= 0.9</c>.</summary>
+internal sealed record Threshold(Operator Relation, Value Value);
+
+/// <summary>
+/// Makes objectives of what the properties of both languages come down to: expressions over states and paths, whose own queries are bound already.
+/// </summary>
 internal sealed class QueryBinder(ModelContents model, Scope scope)
 {
-    private readonly Dictionary<string, StateFormula> atoms = [];
+    /// <summary>How deep queries may stand inside each other.</summary>
+    public const int MostNesting = 50;
 
     /// <summary>A query as a leaf of an expression.</summary>
     public static Expression Leaf(Objective query, SourcePlace? place) =>
-        new(Operator.Query, place) { Part = query, Name = query.ToString(), Sort = query.IsClaim ? Sort.Bool : Sort.Real };
+        new(Operator.Query, place) { Query = query, Name = query.ToString(), Sort = query.IsClaim ? Sort.Bool : Sort.Real };
 
-    /// <summary>Runs a step whose refusals know no place.</summary>
-    public static T At<T>(SourcePlace? place, Func<T> step)
-    {
-        try
-        {
-            return step();
-        }
-        catch (UnsupportedInputException error) when (error.Place is null)
-        {
-            throw new UnsupportedInputException(error.Cause, place);
-        }
-    }
+    /// <summary>A sum of a reward that has no path formula, such as <c>C&lt;=k</c>.</summary>
+    public static Objective Sum(RewardStructure reward, Func<Reward, Quantity> quantity) =>
+        Finished(quantity(new Reward(reward)).Undirected, ReadsDeadlocks(reward));
 
     /// <summary>A whole property: one query, or any expression, which speaks of the initial states.</summary>
-    public Objective Property(Expression syntax) =>
-        syntax.Part ?? Compiled(Objective.Of(Core.Filter.OverInitialStates(Formula(syntax)) with { Place = syntax.Place }));
+    public Objective Property(Expression syntax) => syntax.Query ?? Of(Core.Filter.OverInitialStates(Formula(syntax)) with { Place = syntax.Place });
 
     /// <summary>Without <paramref name="states"/>, the filter is over the initial ones.</summary>
     public Objective Filter(FilterKind kind, Expression values, Expression? states, SourcePlace place)
     {
-        var filter = new Filter(kind, Formula(values), states is null ? null : Formula(states, isCondition: true)) { Place = place };
-        return filter.Fits
-            ? Compiled(Objective.Of(filter))
-            : throw new InputException(
-                $"type error: the filter {Objective.KindName(kind)} takes {(filter.Values.IsBoolean ? "numbers" : "Booleans")}", place);
+        var filter = new Filter(kind, Formula(values), states is null ? null : Condition(states)) { Place = place };
+        var wanted = filter.Values.IsBoolean ? "numbers" : "Booleans";
+        return filter.Fits ? Of(filter) : throw new InputException($"type error: the filter {Objective.KindName(kind)} takes {wanted}", place);
     }
 
-    public Objective Probability(Expression path) => At(path.Place, () => Objective.Of(Path(path)));
+    public Objective Probability(Expression path) => Over(path, Objective.Of, reward: null);
 
-    public Objective RewardUntil(RewardStructure reward, Expression path) => At(path.Place, () => new Reward(reward).Until(Path(path)).Undirected);
+    public Objective RewardUntil(RewardStructure reward, Expression path) =>
+        Over(path, formula => new Reward(reward).Until(formula).Undirected, reward);
 
-    public int Steps(Expression syntax, bool isExcluded = false) =>
-        Window(new PathBoundSyntax(null, syntax.Place!) { Upper = syntax, ExcludesUpper = isExcluded }).Most!.Value;
-
-    /// <summary>Gives an objective its direction and, unless <paramref name="relation"/> is "=", its bound.</summary>
-    public Objective Ask(Objective path, bool? maximise, string relation, double bound, SourcePlace place)
+    /// <summary>
+    /// CTL's E and A. A run that satisfies a co-safe formula shows so in finitely many steps, which have a positive probability.
+    /// So E over such a formula is <c>Pmax&gt;0</c>, and A over its negation is <c>P&gt;=1</c>.
+    /// </summary>
+    public Objective Quantified(bool isUniversal, Expression path, SourcePlace place)
     {
-        var letter = Compiled(path).Goal.Payoff.Letter;
-        if (relation == "=")
-        {
-            return maximise is null && !model.IsChain
-                ? throw new InputException($"an MDP needs {letter}max=? or {letter}min=?, not {letter}=?", place)
-                : maximise == false ? path.Min() : path.Max();
-        }
+        var probability = Over(path, formula => Objective.Of(Checked(formula)), reward: null);
+        return isUniversal
+            ? Ask(probability, Direction.Min, new Threshold(Operator.AtLeast, Value.Of(1)), place)
+            : Ask(probability, Direction.Max, new Threshold(Operator.Greater, Value.Of(0)), place);
 
-        if (!path.Goal.Payoff.MayBe(bound))
+        PathFormula Checked(PathFormula formula)
         {
-            throw new InputException(
-                $"the bound {Numbers.Exact(bound)} must be {(path.Reward is null ? "between 0 and 1" : "finite and not negative")}", place);
+            var (what, instead) = isUniversal ? ("A over an F or a U", "P>=1") : ("E over a G, a W or an R", "Pmax>0");
+            return (isUniversal ? !formula : formula).Node.IsCoSafe
+                ? formula
+                : throw new UnsupportedInputException(
+                    $"the operator {what} without a step bound is not supported; {instead} asks the same, except for runs of probability 0", place);
         }
-
-        var claim = relation switch { "<" => path.Below(bound), "<=" => path.AtMost(bound), ">" => path.Above(bound), _ => path.AtLeast(bound) };
-        return maximise is { } greatest && greatest != claim.Goal.Maximise && !model.IsChain ? claim.ForSomeStrategy() : claim;
     }
 
-    private static Objective Compiled(Objective objective)
+    /// <summary>Gives a quantity its direction and, if there is a threshold, its bound.</summary>
+    public Objective Ask(Objective quantity, Direction? direction, Threshold? threshold, SourcePlace place)
+    {
+        if (threshold is not null)
+        {
+            var bound = BoundOf(threshold, quantity, place);
+
+            // Without a direction, a bound speaks of every strategy, so the worst one decides.
+            var worst = bound.IsUpper ? Direction.Max : Direction.Min;
+            return quantity.With(model.IsChain ? worst : direction ?? worst, bound);
+        }
+
+        if (direction is null && !model.IsChain)
+        {
+            var letter = quantity.Goal.Payoff.Letter;
+            throw new InputException($"an MDP needs {letter}max=? or {letter}min=?, not {letter}=?", place);
+        }
+
+        return direction == Direction.Min ? quantity.Min() : quantity.Max();
+    }
+
+    private static Bound BoundOf(Threshold threshold, Objective quantity, SourcePlace place)
+    {
+        var value = threshold.Value;
+        if (!quantity.Goal.Payoff.MayBe(value.Real))
+        {
+            var range = (quantity.Goal.IsReward, double.IsFinite(value.Real)) switch
+            {
+                (false, _) => "between 0 and 1",
+                (true, false) => "finite",
+                (true, true) => "at least 0, as the rewards are",
+            };
+            throw new InputException($"the bound {Numbers.Exact(value.Real)} must be {range}", place);
+        }
+
+        var isUpper = threshold.Relation is Operator.Less or Operator.AtMost;
+        var isStrict = threshold.Relation is Operator.Less or Operator.Greater;
+        return new Bound(value.Real, isUpper, isStrict)
+        {
+            Excess = double.IsInteger(value.Real) ? RealArithmetic.Apply(Operator.Subtract, value, Value.Of(value.Real)).Real : 0,
+        };
+    }
+
+    private static bool ReadsDeadlocks(RewardStructure? reward) => reward is JaniReward { ReadsDeadlocks: true };
+
+    private static Objective Of(Filter filter) => Finished(Objective.Of(filter), filter.ReadsDeadlocks);
+
+    private static Objective Finished(Objective objective, bool readsDeadlocks)
     {
         objective.IsCompiled = true;
+        objective.ReadsDeadlocks = readsDeadlocks;
         return objective;
     }
 
-    private PathFormula Path(Expression syntax)
+    private Objective Over(Expression path, Func<PathFormula, Objective> ask, RewardStructure? reward)
     {
-        if (DeepStack.IsLow)
+        try
         {
-            return DeepStack.Continue(Path, syntax);
+            var formula = new PathBinder(scope, Condition).Bind(path);
+            var readsDeadlocks = ReadsDeadlocks(reward) || formula.Node.Nodes().Any(node =>
+                node.Atom?.ReadsDeadlocks == true || node.Gathered?.Any(bound => ReadsDeadlocks(bound.Reward)) == true);
+            return Finished(ask(formula), readsDeadlocks);
         }
-
-        if (syntax.Nodes().Count(node => node.Operator == Operator.Temporal) is var temporal
-            && (temporal == 0 || temporal > PathParser.MostOperators))
+        catch (UnsupportedInputException error) when (error.Place is null)
         {
-            return temporal == 0 ? Atom(syntax) : throw PathParser.TooLong(syntax.Place);
+            // The core knows no places.
+            throw new UnsupportedInputException(error.Cause, path.Place);
         }
-
-        var parts = Array.ConvertAll(syntax.Operands, Path);
-        var formula = (syntax.Operator, syntax.Name) switch
-        {
-            (Operator.Not, _) => !parts[0],
-            (Operator.And, _) => parts[0] & parts[1],
-            (Operator.Or, _) => parts[0] | parts[1],
-            (Operator.Implies, _) => !parts[0] | parts[1],
-            (Operator.Iff, _) => (parts[0] & parts[1]) | (!parts[0] & !parts[1]),
-            (Operator.Temporal, "X") => parts[0].Next(),
-            (Operator.Temporal, "F") => parts[0].Eventually(),
-            (Operator.Temporal, "G") => parts[0].Always(),
-            (Operator.Temporal, "U") => parts[0].Until(parts[1]),
-            (Operator.Temporal, "W") => parts[0].WeakUntil(parts[1]),
-            (Operator.Temporal, _) => parts[0].Releases(parts[1]),
-            _ => throw new InputException("type error: only !, &, |, => and <=> can join path formulas", syntax.Place),
-        };
-        return formula.Node.Nodes().Skip(5 * PathParser.MostOperators).Any()
-            ? throw PathParser.TooLong(syntax.Place)
-            : (syntax.Bounds ?? []).Aggregate(formula, Bounded);
     }
 
-    private PathFormula Atom(Expression syntax)
-    {
-        if (syntax is { IsLiteral: true, Sort: Sort.Bool })
-        {
-            return new PathFormula(syntax.Value.IsTrue ? PathNode.True : PathNode.False);
-        }
+    private StateFormula Condition(Expression syntax) => Formula(syntax, scope.Bind(syntax, Sort.Bool, "a condition"));
 
-        var plain = syntax.Operator == Operator.Not ? syntax.Operands[0] : syntax;
-        var formula = Formula(plain, isCondition: true);
-
-        // One condition that is written twice is one atom, unless its text was cut short.
-        var atom = PathFormula.Of(formula.Text.Contains('…', StringComparison.Ordinal) || atoms.TryAdd(formula.Text, formula)
-            ? formula
-            : atoms[formula.Text]);
-        return plain == syntax ? atom : !atom;
-    }
-
-    private PathFormula Bounded(PathFormula formula, PathBoundSyntax bound)
-    {
-        var (least, most) = Window(bound);
-        if (bound.Reward is { } reward)
-        {
-            return formula.Gathering(new Reward(reward), least, most);
-        }
-
-        return formula.Node.Steps.IsEverything
-            ? formula.AtSteps(least, most)
-            : throw new InputException("this operator has two bounds on its steps", bound.Place);
-    }
-
-    private CounterWindow Window(PathBoundSyntax bound)
-    {
-        var (lower, upper) = (Limit(bound.Lower), Limit(bound.Upper));
-        var least = lower is { } from ? Math.Max(0, bound.ExcludesLower ? Math.Floor(from) + 1 : Math.Ceiling(from)) : 0;
-        var most = bound.ExcludesUpper ? Math.Ceiling(upper!.Value) - 1 : Math.Floor(upper ?? least);
-        if (!(most < int.MaxValue || (bound.Reward is null && most == int.MaxValue)))
-        {
-            throw new InputException("this bound does not fit in 32 bits", bound.Place);
-        }
-
-        return least <= most
-            ? new CounterWindow((int)least, upper is null ? null : (int)most)
-            : throw new InputException(bound.Reward is null
-                ? "this step bound leaves no step at all"
-                : "no amount of the reward lies within this bound", bound.Place);
-
-        double? Limit(Expression? end) =>
-            end is null ? null : scope.BindConstant(end, bound.Reward is null ? Sort.Int : Sort.Real,
-                bound.Reward is null ? "a step bound" : "a reward bound").Value.Real;
-    }
-
-    private StateFormula Formula(Expression syntax, bool isCondition = false)
+    private StateFormula Formula(Expression syntax)
     {
         var bound = scope.Bind(syntax);
-        bound = Typing.As(bound, isCondition || bound.Sort == Sort.Array ? Sort.Bool : bound.Sort, "a condition", syntax.Place)
-            .Substitute(leaf => model.Network?.InState(leaf));
-        if (bound.Part is { } query)
+        return bound.Sort == Sort.Array
+            ? throw new InputException("type error: a property must be a Boolean or a number, but this is an array", syntax.Place)
+            : Formula(syntax, bound);
+    }
+
+    private StateFormula Formula(Expression syntax, Expression bound)
+    {
+        if (bound.Query is { } query)
         {
             return StateFormula.Of(query);
         }
 
-        var leaves = bound.Nodes().Where(node => node.Part is not null).Distinct().ToList();
-        var reader = new FormulaReader(bound, leaves, model.Model.Variables);
+        var text = ExpressionPrinter.Print(syntax);
+        var expression = new QueryExpression(model.InState(bound), model.Model.Variables);
         return new StateFormula
         {
-            Text = ExpressionPrinter.Print(syntax),
+            Text = text,
             IsBoolean = bound.Sort == Sort.Bool,
-            Parts = [.. leaves.Select(leaf => leaf.Part!)],
-            Combine = parts => state => reader.Read(state, parts),
-            Test = leaves.Count == 0 && bound.Sort == Sort.Bool ? reader.Compiled.Holds : null,
+            Parts = expression.Queries,
+            Combine = queries => state => expression.Evaluate(state, queries),
+            Condition = expression.Predicate is { } predicate ? Feature.Condition(text, predicate) : null,
+            ReadsDeadlocks = bound.Contains(Operator.Deadlock) || expression.Queries.Any(part => part.ReadsDeadlocks),
         };
     }
 }

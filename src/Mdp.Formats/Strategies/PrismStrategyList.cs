@@ -4,19 +4,20 @@ using Mdp.Core;
 namespace Mdp.Formats;
 
 /// <summary>PRISM's lists of a strategy: <c>state=action</c> or <c>state=index</c> on each line, a state being its values or its number.</summary>
-internal static class PrismStrategyList
+internal sealed class PrismStrategyList(ModelContents model, StrategyTable table)
 {
     private const string IndexCaveat = "The strategy names choices by number, and PRISM's engines number them differently. "
         + "If it was meant to be optimal, export both the model and the strategy with -explicit.";
 
-    public static void Read(string text, string path, ModelContents model, StrategyTable table)
+    private readonly HashSet<string> actions = [.. model.Actions];
+
+    public void Read(string text, string path)
     {
-        var (reader, actions) = (new LineReader(text, path), model.Actions.ToHashSet());
+        var reader = new LineReader(text, path, new WrittenNumbers());
         while (reader.NextLine())
         {
             var place = reader.Place;
-            if (reader.Rest.StartsWith("digraph")
-                || (char.IsAsciiDigit(reader.Rest[0]) && reader.Rest.ContainsAny(' ', '\t') && !reader.Rest.ContainsAny('=', ':')))
+            if (IsOfInducedChain(reader.Rest))
             {
                 throw reader.Fault("this is the chain that a strategy induces, which does not list its choices; "
                     + "in PRISM, export the strategy with type=actions or type=indices");
@@ -29,39 +30,47 @@ internal static class PrismStrategyList
 
             if (state is ['(', .. var list, ')'])
             {
-                table.Add([.. list.Split(',').Select(value => reader.ValueOf(value))], place, Name(choice, place, model, actions, table));
+                table.Add([.. list.Split(',').Select(value => reader.ValueOf(value))], place, ChoicesOf(choice, place));
             }
             else if (state.Contains(',', StringComparison.Ordinal))
             {
-                throw new UnsupportedInputException("a strategy with memory is not supported", place);
+                throw reader.Refuse("a strategy with memory");
             }
             else
             {
-                table.Add(reader.ValueOf(state), place, Name(choice, place, model, actions, table));
+                table.Add(reader.ValueOf(state), place, ChoicesOf(choice, place));
             }
         }
     }
 
-    private static NamedChoice[] Name(string choice, SourcePlace place, ModelContents model, HashSet<string> actions, StrategyTable table)
+    /// <summary>Whether a line is one of a Graphviz file, or of a <c>.tra</c>.</summary>
+    private static bool IsOfInducedChain(ReadOnlySpan<char> line) =>
+        line.StartsWith("digraph") || (char.IsAsciiDigit(line[0]) && line.ContainsAny(' ', '\t') && !line.ContainsAny('=', ':'));
+
+    private NamedChoice[] ChoicesOf(string text, SourcePlace place)
     {
-        if (choice is "?" or "*" or "-" or "-1" or "-2" or "-3")
+        // These are PRISM's marks for a choice that is unknown, arbitrary, or never reached.
+        if (text is "?" or "*" or "-" or "-1" or "-2" or "-3")
         {
             return [];
         }
 
-        if (int.TryParse(choice, NumberStyles.None, CultureInfo.InvariantCulture, out var wanted))
+        if (int.TryParse(text, NumberStyles.None, CultureInfo.InvariantCulture, out var wanted))
         {
             table.Caveat = IndexCaveat;
-            return model.Network is null
+            return model.Model is ExplicitModel
                 ? [new NamedChoice($"number {wanted}", place, (_, index, _) => index == wanted)]
                 : throw new InputException("this strategy names choices by number, which only an explicit model (.tra or .umb) has", place);
         }
 
-        var label = choice is "" or "null" ? null : choice;
-        return label is null || actions.Contains(label)
-            ? [new NamedChoice(label is null ? "without a label" : $"labelled '{label}'", place, (_, _, kind) => kind.Label == label)]
-            : label.Contains(':', StringComparison.Ordinal)
-            ? throw new UnsupportedInputException("a randomised strategy in PRISM's list is not supported", place)
-            : throw StrategyTable.Foreign($"the model has no action '{label}'", place);
+        var label = text is "" or "null" ? null : text;
+        if (label is null || actions.Contains(label))
+        {
+            return [NamedChoice.Labelled(label, place)];
+        }
+
+        throw label.Contains(':', StringComparison.Ordinal)
+            ? new UnsupportedInputException("a randomised strategy in PRISM's list is not supported", place)
+            : StrategyTable.OfAnotherModel($"the model has no action '{label}'", place);
     }
 }

@@ -1,144 +1,123 @@
 using System.Text.Json;
-using System.Text.RegularExpressions;
 using Mdp.Core;
 
 namespace Mdp.Formats;
 
-/// <summary>Storm's scheduler JSON. A choice is found by its label, then by its modules, then by what its commands do.</summary>
-internal sealed partial class StormScheduler(ModelContents model, StrategyTable table)
+/// <summary>
+/// Storm's scheduler JSON. In an explicit model a choice is found by its row. In any other it is found by its label, then by its modules,
+/// and then by what its commands do.
+/// </summary>
+internal sealed class StormScheduler(ModelContents model, StrategyTable table)
 {
     private const string Remedy = "run Storm with --buildstateval, --buildchoicelab and --buildchoiceorig";
 
+    private const string RowCaveat = "The strategy names choices by their rows, which fit only if Storm read this very file. "
+        + "If it was meant to be optimal, give the model that Storm was run on.";
+
     private readonly StormVariables variables = new(model, table.Visible);
-    private readonly Dictionary<ModuleCommand, Rule> rules = model.Rules.ToDictionary(rule => rule.Command);
+    private readonly StormCommands commands = new(model);
+
+    /// <summary>Whether a state of an explicit model has two choices with one label, or with none.</summary>
+    private readonly bool hasRepeatedLabels = model.Model is ExplicitModel matrix && matrix.Kinds.Any(kind => kind.Commands[0].Number > 1);
 
     public void Read(JsonValue root)
     {
-        foreach (var entry in root.Kind == JsonValueKind.Array
-            ? root.Items
-            : throw root.Fault("expected a Storm scheduler, which is an array of states"))
+        if (root.Kind != JsonValueKind.Array)
+        {
+            throw root.Fault("expected a Storm scheduler, which is an array of states");
+        }
+
+        foreach (var entry in root.Items)
         {
             var state = entry.Find("m") is { } memory ? throw memory.Refuse("a strategy with memory") : entry["s"];
-            var choices = entry.Find("c") is { Kind: JsonValueKind.Array } listed
-                ? listed.Items.Where(choice => choice.Find("prob")?.Number != 0).ToList()
-                : [];
-            if (choices.Find(choice => Math.Abs(((choice.Find("prob")?.Number ?? 1) * choices.Count) - 1) > ChoiceWriter.SumTolerance) is { } uneven)
+            var choices = ChoicesOf(entry);
+            if (state.Kind != JsonValueKind.Number)
             {
-                throw uneven.Refuse("a strategy that randomises other than uniformly");
+                table.Add(variables.ValuesOf(state), entry.Place, [.. choices.Select(InStateWithValues)]);
             }
-
-            if (state.Kind == JsonValueKind.Number && model.Network is not null)
+            else if (model.Model is ExplicitModel)
             {
-                throw state.Fault($"this strategy names states by number, which only an explicit model has; {Remedy}");
-            }
-
-            if (state.Kind == JsonValueKind.Number)
-            {
-                table.Add(state.Integer, entry.Place, [.. choices.Select(choice => ByRow(choice["index"].Integer, choice.Place))]);
+                table.Add(state.Integer, entry.Place, [.. choices.Select(ByRow)]);
             }
             else
             {
-                table.Add(variables.ValuesOf(state), entry.Place,
-                    [.. choices.Select(choice => model.HasStormRows ? ByRow(choice["index"].Integer, choice.Place) : ByOrigin(choice))]);
+                throw state.Fault($"this strategy names states by number, which only an explicit model has; {Remedy}");
             }
         }
     }
 
-    /// <summary>A fraction, which Storm prints without spaces or parentheses.</summary>
-    [GeneratedRegex(@"\b\d+/\d+")]
-    private static partial Regex Fraction();
+    /// <summary>The choices that an entry takes. Storm writes "undefined" where it takes none.</summary>
+    private static List<JsonValue> ChoicesOf(JsonValue entry)
+    {
+        var choices = entry.Find("c") is { Kind: JsonValueKind.Array } listed ? listed.Items.Where(choice => ChanceOf(choice) != 0).ToList() : [];
+        return choices.Find(choice => !ChoiceWriter.IsOne(ChanceOf(choice) * choices.Count)) is { } uneven
+            ? throw uneven.Refuse("a strategy that randomises other than uniformly")
+            : choices;
 
-    private static string? ModuleOf(JsonValue part) => (part.Find("module") ?? part.Find("automaton"))?.Text;
+        static double ChanceOf(JsonValue choice) => choice.Find("prob")?.Number ?? 1;
+    }
 
-    private NamedChoice ByRow(int row, SourcePlace place) =>
-        new($"in row {row}", place, (state, index, _) => ((ExplicitModel)model.Model).FirstChoice(state[0]) + index == row);
+    private static JsonValue? OriginOf(JsonValue choice) => choice.Find("origin") is { Kind: JsonValueKind.Object } origin ? origin : null;
+
+    private NamedChoice InStateWithValues(JsonValue choice)
+    {
+        if (model.Model is not ExplicitModel)
+        {
+            return ByOrigin(choice);
+        }
+
+        if (model.HasStormRows)
+        {
+            return ByRow(choice);
+        }
+
+        // Storm may have been run on the source of a file from PRISM, and numbered the rows in its own way. So a label counts first.
+        var byLabel = ByLabel(choice);
+        if (choice.Find("index") is null || (byLabel.Text.Length > 0 && !hasRepeatedLabels))
+        {
+            return byLabel;
+        }
+
+        table.Caveat = RowCaveat;
+        var byRow = ByRow(choice);
+        return new NamedChoice($"{byLabel.Text} {byRow.Text}".TrimStart(), choice.Place, [.. byLabel.Filters, .. byRow.Filters]);
+    }
+
+    private NamedChoice ByRow(JsonValue choice)
+    {
+        var row = choice["index"].Integer;
+        var matrix = (ExplicitModel)model.Model;
+        return new NamedChoice($"in row {row}", choice.Place, (state, index, _) => matrix.FirstChoice(state[0]) + index == row);
+    }
+
+    /// <summary>Where the file has no labels, every choice fits.</summary>
+    private NamedChoice ByLabel(JsonValue choice)
+    {
+        // For JANI, the origin has the action of an edge, which need not be that of the choice.
+        var named = choice.List("labels").FirstOrDefault() ?? (model.Automata.Count == 0 ? OriginOf(choice)?.Find("action-label") : null);
+        if (named is null && choice.Find("labels") is null)
+        {
+            return new NamedChoice("", choice.Place, (_, _, _) => true) { Remedy = Remedy };
+        }
+
+        return NamedChoice.Labelled(named?.Text, choice.Place) with { Remedy = Remedy };
+    }
 
     private NamedChoice ByOrigin(JsonValue choice)
     {
-        var origin = choice.Find("origin") is { Kind: JsonValueKind.Object } given ? given : null;
-        var parts = model.Network is null ? [] : origin?.List("transitions").ToList() ?? [];
-
-        // For JANI, the origin has the action of an edge, which need not be that of the choice.
-        var named = choice.List("labels").FirstOrDefault() ?? (model.Automata.Count == 0 ? origin?.Find("action-label") : null);
-        var label = named?.Text is { Length: > 0 } text ? text : null;
-        var knowsLabel = named is not null || choice.Find("labels") is not null;
-        var hasUpdates = parts.Count > 0
-            && parts.All(part => ModuleOf(part) is not null && (part.Find("updates") ?? part.Find("destinations")) is not null);
-        var description = (knowsLabel, label) switch
+        var byLabel = ByLabel(choice);
+        var quoted = OriginOf(choice)?.List("transitions").ToList() ?? [];
+        var hasUpdates = quoted.Count > 0 && quoted.TrueForAll(StormCommands.HasUpdates);
+        return byLabel with
         {
-            (true, null) => "without a label",
-            (true, _) => $"labelled '{label}'",
-            _ => origin is null ? "that it gives only a row number for" : "of the given origin",
-        };
-        return new NamedChoice(
-            description,
-            choice.Place,
-            (_, _, kind) => !knowsLabel || kind.Label == label,
-            (_, _, kind) => (!hasUpdates || kind.Commands.Count == parts.Count)
-                && parts.All(part => ModuleOf(part) is not { } module || kind.Commands.Any(command => command.Module == module)),
-            (state, _, kind) =>
-                !hasUpdates || parts.All(part => Matches(part, rules[kind.Commands.First(command => command.Module == ModuleOf(part))], state)))
-        {
+            Text = byLabel.Text.Length == 0 && quoted.Count > 0 ? "of the given origin" : byLabel.Text,
+            Filters = [.. byLabel.Filters, HasModules, HasEffects],
             IsExact = hasUpdates,
-            Remedy = Remedy,
         };
-    }
 
-    private bool Matches(JsonValue part, Rule rule, int[] state)
-    {
-        if (part.Find("updates") is { } updates)
-        {
-            var theirs = updates.Items.Select(update => Effect(Bind(update["prob"].Text, update), ParseAssignments(update["result"]), state));
-            return theirs.OfType<string>().Order(StringComparer.Ordinal).SequenceEqual(Effects(rule, state));
-        }
+        bool HasModules(int[] state, int index, ChoiceKind kind) => (!hasUpdates || kind.Commands.Count == quoted.Count)
+            && quoted.Select(StormCommands.ModuleOf).All(module => module is null || kind.Commands.Any(command => command.Module == module));
 
-        lock (model.Scope)
-        {
-            var edge = model.Automata.First(automaton => automaton.Name == rule.Command.Module).BindEdge(part, 0, actions: null);
-            return edge.Command.Label == rule.Command.Label && Effects(edge, state).SequenceEqual(Effects(rule, state));
-        }
-    }
-
-    private IEnumerable<string> Effects(Rule rule, int[] state) => Composition.Of([rule], model.Network!)
-        .Select(outcome => Effect(outcome.Weight, outcome.Assignments.Select(assignment => (assignment.Target, assignment.Value)), state))
-        .OfType<string>().Order(StringComparer.Ordinal);
-
-    private string? Effect(Expression weight, IEnumerable<(Expression Target, Expression Value)> assignments, int[] state)
-    {
-        var (probability, successor) = (Evaluate(weight).Real, state.Select(value => (long)value).ToArray());
-        foreach (var (target, value) in assignments.Where(assignment => probability > 0 && assignment.Target.Operator == Operator.Variable))
-        {
-            successor[target.Index] = Evaluate(value).Whole;
-        }
-
-        return probability > 0 ? $"{Numbers.Short(probability, 9)}:{string.Join(',', successor)}" : null;
-
-        Value Evaluate(Expression expression) => Interpreter.Evaluate(expression.Substitute(model.Network!.InState), state);
-    }
-
-    /// <summary>Cuts <c>(x' = 1) &amp; (y' = x)</c> at the primes.</summary>
-    private IEnumerable<(Expression, Expression)> ParseAssignments(JsonValue result)
-    {
-        var pieces = result.Text.Split('\'');
-        for (var i = 1; i < pieces.Length; i++)
-        {
-            var value = pieces[i][..Math.Max(0, pieces[i].LastIndexOf(')'))].TrimStart(' ', '=');
-            yield return (Bind(pieces[i - 1][(pieces[i - 1].LastIndexOf('(') + 1)..], result), Bind(value, result));
-        }
-    }
-
-    private Expression Bind(string text, JsonValue where)
-    {
-        try
-        {
-            lock (model.Scope)
-            {
-                return model.Scope.Bind(ExpressionParser.ParseWhole(Fraction().Replace(text, "($0)"), "expression", percent: Operator.Modulo));
-            }
-        }
-        catch (InputException error)
-        {
-            throw StrategyTable.Foreign($"in '{text}', {error.Cause}", where.Place);
-        }
+        bool HasEffects(int[] state, int index, ChoiceKind kind) => !hasUpdates || quoted.TrueForAll(part => commands.IsPartOf(kind, part, state));
     }
 }

@@ -20,24 +20,25 @@ internal sealed class StormVariables
 
     public StormVariables(ModelContents model, IReadOnlyList<Variable> visible)
     {
-        (this.model, variables) = (model, visible);
+        this.model = model;
+        variables = visible;
         foreach (var (name, read) in model.Automata.SelectMany(automaton => automaton.StormNames))
         {
-            places[Flat(name)] = read.Operator == Operator.Variable ? read.Index : null;
+            places[StormNameOf(name)] = read.Operator == Operator.Variable ? read.Index : null;
         }
 
         foreach (var (index, variable) in visible.Index())
         {
-            places[variable.Name] = places[Flat(variable.Name)] = index;
+            places[variable.Name] = places[StormNameOf(variable.Name)] = index;
         }
 
-        var changing = model.Rules.SelectMany(rule => rule.Outcomes).SelectMany(outcome => outcome.Assignments)
-            .Where(item => item.Target.Operator == Operator.Variable).ToLookup(item => item.Target.Index, item => item.Value);
-        var initial = model.InitialStates.First();
-        fixedValues = [.. visible.Select((variable, i) => IsFixed(variable, i) ? initial[initial.Length - visible.Count + i] : (int?)null)];
+        var assigned = model.Rules.SelectMany(rule => rule.Assignments)
+            .Where(item => item.Target.Operator == Operator.Variable && !item.Value.IsSameVariableAs(item.Target))
+            .ToLookup(item => item.Target.Index, item => item.Value);
+        var initial = model.InitialStates.First()[^visible.Count..];
+        fixedValues = [.. visible.Select((variable, i) => variable.Min == variable.Max || KeepsInitialValue(i) ? initial[i] : (int?)null)];
 
-        bool IsFixed(Variable variable, int i) => variable.Min == variable.Max || (model.Network is not null && changing[i].All(value =>
-            value.IsLiteral ? value.Value.Whole == initial[i] : value.Operator == Operator.Variable && value.Index == i));
+        bool KeepsInitialValue(int i) => model.Network is not null && assigned[i].All(value => value.IsLiteral && value.Value.Whole == initial[i]);
     }
 
     public int[] ValuesOf(JsonValue state)
@@ -51,10 +52,13 @@ internal sealed class StormVariables
             }
         }
 
-        return [.. values.Select((value, i) => value ?? throw StrategyTable.Foreign($"it gives no value for '{variables[i].Name}'", state.Place))];
+        return Array.IndexOf(values, null) is >= 0 and var missing
+            ? throw StrategyTable.OfAnotherModel($"it gives no value for '{variables[missing].Name}'", state.Place)
+            : Array.ConvertAll(values, value => value!.Value);
     }
 
-    private static string Flat(string name) => name.Replace("[", "_at_", StringComparison.Ordinal).Replace("]", "", StringComparison.Ordinal);
+    private static string StormNameOf(string name) =>
+        name.Replace("[", "_at_", StringComparison.Ordinal).Replace("]", "", StringComparison.Ordinal);
 
     private int? PlaceOf(string name, JsonValue state)
     {
@@ -66,6 +70,6 @@ internal sealed class StormVariables
         // What else a JANI model's scope has under a name that Storm lists is a transient variable.
         return places[name] = model.Automata.Count > 0 && model.Scope.Has(name.Split("_at_")[0])
             ? null
-            : throw StrategyTable.Foreign($"the model has no variable '{name}'", state.Place);
+            : throw StrategyTable.OfAnotherModel($"the model has no variable '{name}'", state.Place);
     }
 }

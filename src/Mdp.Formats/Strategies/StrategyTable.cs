@@ -2,46 +2,61 @@ using Mdp.Core;
 
 namespace Mdp.Formats;
 
+/// <summary>Whether a choice of a state fits what a strategy file says.</summary>
+/// <param name="state">The state.</param>
+/// <param name="index">The choice's place among the state's.</param>
+/// <param name="kind">The choice's label and commands.</param>
+internal delegate bool ChoiceFilter(int[] state, int index, ChoiceKind kind);
+
 /// <summary>How a strategy file names one choice.</summary>
-/// <param name="Text">The name, for messages.</param>
+/// <param name="Text">How messages call it, after the word "choice"; empty if the file says nothing that could identify it.</param>
 /// <param name="Place">Where it stands.</param>
 /// <param name="Filters">Each narrows the state's choices down. The later ones are used only while several are left.</param>
-internal sealed record NamedChoice(string Text, SourcePlace Place, params Func<int[], int, ChoiceKind, bool>[] Filters)
+internal sealed record NamedChoice(string Text, SourcePlace Place, params ChoiceFilter[] Filters)
 {
     /// <summary>Whether the filters leave only choices that do the same, so that any of them will do.</summary>
     public bool IsExact { get; init; }
 
     /// <summary>What to do if they leave several that differ.</summary>
     public string Remedy { get; init; } = "export it as indices, with the explicit model";
+
+    /// <summary>The choice with a label or, if that is null or empty, without one.</summary>
+    public static NamedChoice Labelled(string? label, SourcePlace place) => string.IsNullOrEmpty(label)
+        ? new("without a label", place, (_, _, kind) => kind.Label is null)
+        : new($"labelled '{label}'", place, (_, _, kind) => kind.Label == label);
 }
 
 /// <summary>The entries of a strategy file, by the values or the number of their state.</summary>
 internal sealed class StrategyTable(ModelContents model, string path)
 {
-    private readonly Dictionary<string, NamedChoice[]> entries = [];
+    private readonly Dictionary<int[], NamedChoice[]> byValues = new(EqualityComparer<int[]>.Create((a, b) => a.AsSpan().SequenceEqual(b), HashOf));
+    private readonly Dictionary<int, NamedChoice[]> byNumber = [];
 
+    /// <summary>The variables that a file gives values for: all but an explicit model's first, which is the state's number.</summary>
     public IReadOnlyList<Variable> Visible { get; } = [.. model.Model.Variables.Where(variable => !variable.IsHidden)];
 
     public string? Caveat { get; set; }
 
-    public static InputException Foreign(string cause, SourcePlace place) =>
+    public static InputException OfAnotherModel(string cause, SourcePlace place) =>
         new($"this strategy belongs to another model, or to other constants: {cause}", place);
 
     public void Add(int[] values, SourcePlace place, params NamedChoice[] choices)
     {
         if (values.Length != Visible.Count)
         {
-            throw Foreign($"its states have {values.Length} variables, and the model has {Visible.Count}", place);
+            throw OfAnotherModel($"its states have {values.Length} variables, and the model has {Visible.Count}", place);
         }
 
         // An explicit model's ranges are only those of the values that occur.
-        if (model.Network is not null && Visible.Zip(values)
-            .FirstOrDefault(pair => pair.Second < pair.First.Min || pair.Second > pair.First.Max) is { First: { } variable } outside)
+        foreach (var (variable, value) in model.Network is null ? [] : Visible.Zip(values))
         {
-            throw Foreign($"{variable.Name}={Numbers.Whole(outside.Second)} is outside the variable's range", place);
+            if (value < variable.Min || value > variable.Max)
+            {
+                throw OfAnotherModel($"{variable.Name}={Numbers.Whole(value)} is outside the variable's range", place);
+            }
         }
 
-        Add(string.Join(',', values), place, choices);
+        RequireNew(byValues.TryAdd(values, choices), place);
     }
 
     public void Add(int state, SourcePlace place, params NamedChoice[] choices)
@@ -50,19 +65,21 @@ internal sealed class StrategyTable(ModelContents model, string path)
             "this strategy names states by number, which only an explicit model (.tra or .umb) has; export it with the states' values", place);
         if (state < 0 || state >= matrix.StateCount)
         {
-            throw Foreign($"it has a state {state}, and the model has only {matrix.StateCount}", place);
+            throw OfAnotherModel($"it has a state {state}, and the model has only {matrix.StateCount}", place);
         }
 
-        Add($"#{state}", place, choices);
+        RequireNew(byNumber.TryAdd(state, choices), place);
     }
 
-    public Strategy ToStrategy() => entries.Count > 0
+    public Strategy ToStrategy() => byValues.Count + byNumber.Count > 0
         ? new Strategy(Mark) { Caveat = Caveat }
         : throw new InputException("this strategy has no entries", new SourcePlace(path));
 
-    private void Add(string key, SourcePlace place, NamedChoice[] choices)
+    private static int HashOf(int[] values) => values.Aggregate(0, HashCode.Combine);
+
+    private static void RequireNew(bool isNew, SourcePlace place)
     {
-        if (!entries.TryAdd(key, choices))
+        if (!isNew)
         {
             throw new InputException("this state is listed twice", place);
         }
@@ -70,26 +87,40 @@ internal sealed class StrategyTable(ModelContents model, string path)
 
     private void Mark(int[] state, ChoiceKind[] kinds, bool[] good)
     {
-        var hidden = model.Model.Variables.Count - Visible.Count;
-        var named = entries.GetValueOrDefault(string.Join(',', state.Skip(hidden).Take(Visible.Count)))
-            ?? (hidden > 0 ? entries.GetValueOrDefault($"#{state[0]}") : null);
+        var width = model.Model.Variables.Count;
+        var named = byValues.GetValueOrDefault(state[(width - Visible.Count)..width]);
+        if (named is null && model.Model is ExplicitModel)
+        {
+            named = byNumber.GetValueOrDefault(state[0]);
+        }
+
         foreach (var choice in named ?? [])
         {
-            var left = Enumerable.Range(0, kinds.Length).ToList();
-            foreach (var filter in choice.Filters.TakeWhile((_, i) => i == 0 || left.Count > 1))
-            {
-                left.RemoveAll(index => !filter(state, index, kinds[index]));
-            }
-
-            if (left.Count == 0 || (left.Count > 1 && !choice.IsExact))
-            {
-                var where = Variable.Describe(model.Model.Variables, state);
-                throw left.Count == 0 ? Foreign($"the state {where} has no choice {choice.Text}", choice.Place) : new InputException(
-                    $"this strategy is ambiguous: it cannot tell apart the {left.Count} choices {choice.Text} of the state {where}; {choice.Remedy}",
-                    choice.Place);
-            }
-
-            good[left[0]] = true;
+            good[Find(choice, state, kinds)] = true;
         }
+    }
+
+    private int Find(NamedChoice choice, int[] state, ChoiceKind[] kinds)
+    {
+        var left = Enumerable.Range(0, kinds.Length).ToList();
+        foreach (var filter in choice.Filters.TakeWhile((_, i) => i == 0 || left.Count > 1))
+        {
+            left.RemoveAll(index => !filter(state, index, kinds[index]));
+        }
+
+        if (left.Count == 1 || (left.Count > 1 && choice.IsExact))
+        {
+            return left[0];
+        }
+
+        var where = $"the state {Variable.Describe(model.Model.Variables, state)}";
+        if (left.Count == 0)
+        {
+            throw OfAnotherModel($"{where} has no choice {choice.Text}".TrimEnd(), choice.Place);
+        }
+
+        var choices = $"{left.Count} choices {choice.Text}".TrimEnd();
+        throw new InputException(
+            $"this strategy is ambiguous: {where} has {choices}, and the file does not say which it takes; {choice.Remedy}", choice.Place);
     }
 }

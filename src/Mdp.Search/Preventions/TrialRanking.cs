@@ -30,8 +30,7 @@ internal sealed class TrialRanking(RestrictionSolver solver, Interval original)
     /// Where the property asks for deadlocks, or goes on counting or earning in one, the restricted graph with a new deadlock is not the mended
     /// model's.
     /// </summary>
-    public bool ForbidsDeadlocks { get; } = solver.Space.Objective.StaysInDeadlock || solver.Space.Objective.ReadsDeadlocks
-        || solver.Space.Model is ISourceModel { AsksForDeadlocks: true };
+    public bool ForbidsDeadlocks { get; } = solver.Space.Objective.StaysInDeadlock || solver.Space.Objective.ReadsDeadlocks;
 
     /// <summary>Whether a trial keeps the bound, or may yet be shown to, beyond the frontier.</summary>
     public bool Mends(MendTrial trial) =>

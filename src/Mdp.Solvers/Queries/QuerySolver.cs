@@ -2,19 +2,14 @@ using Mdp.Core;
 
 namespace Mdp.Solvers;
 
-/// <summary>Solves queries in many states at once, and those nested in them first.</summary>
+/// <summary>Solves the queries of one question in many states at once, and those nested in them first.</summary>
 /// <param name="model">The model.</param>
-/// <param name="initial">Its initial states.</param>
+/// <param name="states">Its states.</param>
 /// <param name="options">How finely.</param>
 /// <param name="context">The limits.</param>
-internal sealed class QuerySolver(IModel model, IEnumerable<int[]> initial, SolverOptions options, StageContext context)
+internal sealed class QuerySolver(IModel model, QueryStates states, SolverOptions options, StageContext context)
 {
-    private readonly Dictionary<Objective, QueryValues> everywhere = [];
-    private ReachableStates? reachable;
-
-    public IModel Model => model;
-
-    public SolverOptions Options => options;
+    private readonly Dictionary<Objective, QueryValues> everywhere = new(ReferenceEqualityComparer.Instance);
 
     /// <summary>The most states that were stored at once.</summary>
     public int States { get; private set; }
@@ -22,94 +17,105 @@ internal sealed class QuerySolver(IModel model, IEnumerable<int[]> initial, Solv
     /// <summary>The limit that cut something short, if any did.</summary>
     public StopReason Limit { get => context.Budget.WasSpent ? context.Budget.Reason : field; private set; }
 
-    public ReachableStates Reachable => reachable ??= Noted(new ReachableStates(model, initial, context.Budget));
+    /// <summary>Whether values were computed with or compared, so that finer ones may give a better answer.</summary>
+    public bool DidArithmetic { get; set; }
 
-    /// <summary>The initial states, as far as the limits allow.</summary>
-    public ReachableStates Initial => field ??= Noted(new ReachableStates(model, initial, context.Budget, mostStates: 0));
+    public ReachableStates Initial => Noted(states.Initial);
+
+    public ReachableStates Reachable => Noted(states.Reachable);
 
     /// <summary>Makes a formula readable in all reachable states.</summary>
-    public StateBounds Read(StateFormula formula) => formula.Combine([.. formula.Parts.Select(part => Everywhere(part).Answer)]);
+    public StateBounds Read(StateFormula formula) => Combine(formula, [.. formula.Parts.Select(Everywhere)]);
+
+    /// <summary>Makes a formula readable where its parts are solved.</summary>
+    public StateBounds Combine(StateFormula formula, IReadOnlyList<QueryValues> parts)
+    {
+        DidArithmetic |= !formula.IsOneQuery && formula.Parts.Any(part => !part.IsClaim);
+        return formula.Combine([.. parts.Select(part => part.Answer)]);
+    }
 
     /// <summary>A query's values in some states, under a strategy or else at their optimum.</summary>
-    public QueryValues Solve(Objective query, IEnumerable<int[]> states, Strategy? strategy)
+    public QueryValues Solve(Objective query, IEnumerable<int[]> roots, Strategy? strategy)
     {
         query.RequireFit(model);
         if (query.Filter is { } filter)
         {
-            var answer = new FilterSolver(this, filter, strategy).Solve();
+            var answer = new FilterSolver(this, filter, strategy).Solve(options.Precision);
             var bounds = filter.IsBoolean ? StateFormula.BoundsOf(answer.Holds) : answer.Value;
-            return new QueryValues(query, _ => bounds, _ => bounds);
+            return new QueryValues(query, query.Goal, _ => bounds, new SolvedQuery(_ => bounds));
         }
 
         if (query.Nested is not { } nested)
         {
-            return SolvePlain(query, states, strategy);
+            return SolvePlain(query, roots, strategy);
         }
 
         // A formula is monotone in its atoms, so taking the undecided ones as false, and then as true, covers every case.
-        var isUndecided = false;
-        var sure = SolvePlain(query.With(nested((atom, isNegated) => Test(atom, isNegated, otherwise: false))), states, strategy);
-        return isUndecided
-            ? sure.Join(SolvePlain(query.With(nested((atom, isNegated) => Test(atom, isNegated, otherwise: true))), states, strategy))
-            : sure;
+        var isAnyUndecided = false;
+        var asFalse = SolveWith(undecided: false);
+        return isAnyUndecided ? asFalse.Join(SolveWith(undecided: true)) : asFalse;
 
-        StatePredicate Test(StateFormula atom, bool isNegated, bool otherwise)
+        QueryValues SolveWith(bool undecided) =>
+            SolvePlain(query.With(nested((atom, isNegated) => Test(Read(atom), isNegated, undecided))), roots, strategy);
+
+        StatePredicate Test(StateBounds atom, bool isNegated, bool undecided) => state =>
         {
-            var bounds = Read(atom);
-            return state =>
+            if (StateFormula.TruthOf(atom(state)) is { } truth)
             {
-                var truth = StateFormula.TruthOf(bounds(state));
-                if (truth is null)
-                {
-                    isUndecided = true;
-                }
+                return truth != isNegated;
+            }
 
-                return truth is null ? otherwise : truth != isNegated;
-            };
-        }
+            isAnyUndecided = true;
+            return undecided;
+        };
     }
 
-    private QueryValues Everywhere(Objective query) => everywhere.GetValueOrDefault(query) ?? (everywhere[query] = Solve(query, Reachable.All, null));
-
-    private QueryValues SolvePlain(Objective query, IEnumerable<int[]> states, Strategy? strategy)
+    private QueryValues Everywhere(Objective query)
     {
-        query = RewardShift.Settle(model, query, states, context.Budget);
-        if (strategy is null && states.Take(2).Count() == 1)
+        if (!everywhere.TryGetValue(query, out var values))
         {
-            var single = Solver.Solve(model, query.StartingIn(states), options with { Coverage = Coverage.InitialState }, context.Quiet);
-            Note(single.Space);
-            var (value, holds) = (single.Value, StateFormula.BoundsOf(single.Holds));
-            var (own, unknown) = (states.First(), query.Goal.Report(query.Goal.Unknown));
-            return new QueryValues(query, Value,
-                query.Bound is null ? Value : state => state.SequenceEqual(own) ? holds : StateFormula.BoundsOf(null));
-
-            Interval Value(ReadOnlySpan<int> state) => state.SequenceEqual(own) ? value : unknown;
+            everywhere[query] = values = Solve(query, Reachable.All, strategy: null);
         }
 
-        var space = Explore(strategy is null ? query.WithoutHorizon() : query, states);
-        var solved = strategy is null
-            ? space
-            : space.With(new ChainEvaluator(space, strategy, options with { MaxNewStates = 0 }, context).FromAllRoots(), query);
-        var solution = new Optimiser(model, solved.Objective, options, context).InRoots(solved);
-        return QueryValues.Of(
-            new Solution(space, solution.Values[..Math.Min(space.Roots, solution.Values.Length)], solution.IsClosed)) with
-        { Objective = query };
+        return values;
     }
 
-    private StateSpace Explore(Objective query, IEnumerable<int[]> states)
+    private QueryValues SolvePlain(Objective query, IEnumerable<int[]> roots, Strategy? strategy)
     {
-        var exploration = new Exploration(model, query, context.Budget, roots: states);
-        new BreadthFirstExplorer(exploration, context.Budget).RunAsFarAsNeeded();
-        Note(exploration);
-        return exploration.Freeze();
+        if (strategy is null && roots.Take(2).ToList() is [var only])
+        {
+            // For one state any engine will do, and may need far fewer states.
+            var single = Solver.Solve(model, query.StartingIn(only), options, context.Quiet);
+            Note(single.Space);
+            if (!NeedsWholeGraph(single))
+            {
+                return QueryValues.InOneState(query, single, only);
+            }
+        }
+
+        var solution = Solver.SolveFrom(model, query, roots, strategy, options, context);
+        Note(solution.Space);
+        return QueryValues.InRoots(query, solution);
     }
 
-    private ReachableStates Noted(ReachableStates states)
+    /// <summary>Only the whole graph tells whether a probability is exactly 0 or 1. That is left until nothing finer can be tried.</summary>
+    private bool NeedsWholeGraph(Solution solution) => options.Precision == Interval.FinestWidth
+        && solution is { IsClosed: false, Space.Objective.Bound: null, Space.Goal.IsReward: false, Value: { Lower: 0 } or { Upper: 1 } }
+        && solution.Value.Width > 0
+        && Limit == StopReason.Done;
+
+    private ReachableStates Noted(ReachableStates explored)
     {
-        Note(states.Space);
-        return states;
+        Note(explored.Space);
+        return explored;
     }
 
-    private void Note(StateSpace space) =>
-        (States, Limit) = (Math.Max(States, space.ModelStates), space.Limit == StopReason.Done ? Limit : space.Limit);
+    private void Note(StateSpace space)
+    {
+        States = Math.Max(States, space.ModelStates);
+        if (space.Limit != StopReason.Done)
+        {
+            Limit = space.Limit;
+        }
+    }
 }

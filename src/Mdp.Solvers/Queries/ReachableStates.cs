@@ -11,11 +11,20 @@ internal sealed class ReachableStates
     /// <param name="mostStates">Exploring stops after about this many.</param>
     public ReachableStates(IModel model, IEnumerable<int[]> initial, Budget budget, int mostStates = int.MaxValue)
     {
-        var nothing = Objective.Eventually(_ => false);
-        nothing.IsCompiled = true;
-        var exploration = new Exploration(model, nothing, budget, roots: initial);
+        var exploration = new Exploration(model, Anywhere, budget, roots: initial);
         new BreadthFirstExplorer(exploration, budget).Run(mostStates);
         Space = exploration.Freeze();
+    }
+
+    /// <summary>An objective with no target, under which runs go wherever the model lets them.</summary>
+    public static Objective Anywhere
+    {
+        get
+        {
+            var objective = Objective.Eventually(_ => false);
+            objective.IsCompiled = true;
+            return objective;
+        }
     }
 
     public StateSpace Space { get; }
@@ -24,80 +33,125 @@ internal sealed class ReachableStates
 
     public IEnumerable<int[]> All => Enumerable.Range(0, Space.Count).Select(Space.ValuesOf);
 
-    /// <summary>
-    /// A shortest run from an initial state. States are numbered breadth first, so the first that leads to one is nearest to the start.
-    /// </summary>
+    /// <summary>A shortest run from an initial state.</summary>
     public List<Arrival> RunTo(int[] goal)
     {
-        var (graph, run) = (Space.Graph, new List<Arrival>());
-        var end = Space.Find(goal)!.Value;
-        var (from, by) = (LargePages.Filled(end + 1, -1), new int[end + 1]);
-        for (var state = 0; state < end; state++)
+        var state = Space.Find(goal)!.Value;
+        var parents = ParentsUpTo(state);
+        var run = new List<Arrival>();
+        for (; state >= Space.Roots; state = parents[state]!.Value.State)
+        {
+            run.Add(ArrivalAt(state, parents[state]!.Value.Choice));
+        }
+
+        run.Add(new Arrival(Space.ValuesOf(state)));
+        run.Reverse();
+        return run;
+    }
+
+    /// <summary>
+    /// The same states under an objective, without asking the model again. Null if it needs states or choices of its own,
+    /// or has a reward that a solver does not take as it is. Its choices have other numbers, so it gives values and no strategy.
+    /// </summary>
+    public StateSpace? Under(Objective objective)
+    {
+        if (!CanServe(objective))
+        {
+            return null;
+        }
+
+        var payoff = objective.Goal.Payoff;
+        var reward = payoff.Reward;
+        var values = new int[Space.Layout.Variables.Count];
+        var graph = new SparseMdp(objective.Goal.IsReward);
+        graph.GrowStates(Space.Graph.StateCount);
+        Arrays.Reserve(ref graph.Target, Space.Graph.BranchCount);
+        Arrays.Reserve(ref graph.Probability, Space.Graph.BranchCount);
+        for (var state = 0; state < Space.Graph.StateCount; state++)
+        {
+            Space.Layout.Unpack(Space.KeyOf(state), values);
+            if (objective.Target(values))
+            {
+                graph.Status[state] = payoff.AtTarget;
+            }
+            else if (objective.Allowed?.Invoke(values) == false)
+            {
+                graph.Status[state] = payoff.AtMiss;
+            }
+            else if (!TryCopyChoices(state, values, reward, graph))
+            {
+                return null;
+            }
+        }
+
+        return Space.With(graph, objective);
+    }
+
+    private bool CanServe(Objective objective)
+    {
+        var all = Space.Graph;
+        var needsStates = objective.Memories.Count > 0 || objective.Goal.Payoff.EndsPerStep > 0;
+        var needsChoices = objective.StaysInDeadlock && Enumerable.Range(0, all.StateCount).Any(state => all.ChoicesOf(state) == 0);
+
+        // A chain's mixed choice no longer says which commands earn what.
+        var lacksRewards = objective.Goal.IsReward && Space.IsMixed;
+        return IsComplete && !needsStates && !needsChoices && !lacksRewards;
+    }
+
+    private bool TryCopyChoices(int state, ReadOnlySpan<int> values, ChoiceReward? reward, SparseMdp into)
+    {
+        var all = Space.Graph;
+        into.Open(state);
+        for (var choice = all.First[state]; choice < all.End[state]; choice++)
+        {
+            var earned = reward?.Invoke(values, Space.ModelKinds[Space.KindOf(choice)]) ?? 0;
+            if (!Rewards.IsValid(earned))
+            {
+                return false;
+            }
+
+            for (var branch = all.BranchStart[choice]; branch < all.BranchStart[choice + 1]; branch++)
+            {
+                into.AddBranch(all.Target[branch], all.Probability[branch]);
+            }
+
+            into.EndChoice(state, earned);
+        }
+
+        return true;
+    }
+
+    /// <summary>States are numbered breadth first, so the first that leads to a state is nearest to the start.</summary>
+    private Parent?[] ParentsUpTo(int last)
+    {
+        var graph = Space.Graph;
+        var parents = new Parent?[last + 1];
+        for (var state = 0; state < last; state++)
         {
             for (var choice = graph.First[state]; choice < graph.End[state]; choice++)
             {
                 foreach (var target in graph.TargetsOf(choice))
                 {
-                    if (target <= end && from[target] < 0)
+                    if (target <= last)
                     {
-                        (from[target], by[target]) = (state, choice);
+                        parents[target] ??= new Parent(state, choice);
                     }
                 }
             }
         }
 
-        for (; end >= Space.Roots; end = from[end])
-        {
-            var chance = Enumerable.Range(graph.BranchStart[by[end]], graph.TargetsOf(by[end]).Length)
-                .Where(branch => graph.Target[branch] == end).Sum(branch => graph.Probability[branch]);
-            var kind = Space.Model is ISourceModel { IsChain: true } ? null : Space.Kinds[Space.KindOf(by[end])];
-            run.Add(new Arrival(Space.ValuesOf(end), kind, Math.Min(chance, 1)));
-        }
-
-        run.Add(new Arrival(Space.ValuesOf(end)));
-        run.Reverse();
-        return run;
+        return parents;
     }
 
-    /// <summary>The same states under an objective, without asking the model again. Null if it needs states or choices of its own.</summary>
-    public StateSpace? Under(Objective objective)
+    private Arrival ArrivalAt(int state, int choice)
     {
-        var (all, payoff) = (Space.Graph, objective.Goal.Payoff);
-        var needsChoices = objective.StaysInDeadlock && Enumerable.Range(0, all.StateCount).Any(state => all.ChoicesOf(state) == 0);
-        if (!IsComplete || objective.Memories.Count > 0 || payoff.EndsPerStep > 0 || needsChoices || (objective.Goal.IsReward && Space.IsMixed))
-        {
-            return null;
-        }
-
-        var (graph, values, reward) = (new SparseMdp(objective.Goal.IsReward), new int[Space.Layout.Variables.Count], payoff.Reward);
-        graph.GrowStates(all.StateCount);
-        Arrays.Reserve(ref graph.Target, all.BranchCount);
-        Arrays.Reserve(ref graph.Probability, all.BranchCount);
-        for (var state = 0; state < all.StateCount; state++)
-        {
-            Space.Layout.Unpack(Space.KeyOf(state), values);
-            if (objective.Target(values) is var isTarget && (isTarget || objective.Allowed?.Invoke(values) == false))
-            {
-                graph.Status[state] = isTarget ? payoff.AtTarget : payoff.AtMiss;
-                continue;
-            }
-
-            graph.Open(state);
-            for (var choice = all.First[state]; choice < all.End[state]; choice++)
-            {
-                for (var branch = all.BranchStart[choice]; branch < all.BranchStart[choice + 1]; branch++)
-                {
-                    graph.AddBranch(all.Target[branch], all.Probability[branch]);
-                }
-
-                var earned = reward?.Invoke(values, Space.ModelKinds[Space.KindOf(choice)]) ?? 0;
-                graph.EndChoice(state, Rewards.IsValid(earned)
-                    ? earned
-                    : throw new InputException($"{Rewards.Complaint(earned)}, in the state {Variable.Describe(Space.Layout.Variables, values)}"));
-            }
-        }
-
-        // Its choices have other numbers, so it gives values and no strategy.
-        return Space.With(graph, objective);
+        var graph = Space.Graph;
+        var probability = Enumerable.Range(graph.BranchStart[choice], graph.TargetsOf(choice).Length)
+            .Where(branch => graph.Target[branch] == state)
+            .Sum(branch => graph.Probability[branch]);
+        var kind = Space.Model is ISourceModel { IsChain: true } ? null : Space.Kinds[Space.KindOf(choice)];
+        return new Arrival(Space.ValuesOf(state), kind, Math.Min(probability, 1));
     }
+
+    private readonly record struct Parent(int State, int Choice);
 }

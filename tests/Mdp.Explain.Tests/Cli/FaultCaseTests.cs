@@ -26,9 +26,16 @@ public class FaultCaseTests
     private static bool Has(string json, string key, string expected)
     {
         var value = JsonDocument.Parse(json).RootElement.GetProperty(key);
-        return value.ValueKind != JsonValueKind.Object
-            ? value.GetRawText() == expected
-            : Near(double.Parse(expected, CultureInfo.InvariantCulture))
-                .ApplyTo(new Interval(value.GetProperty("lower").GetDouble(), value.GetProperty("upper").GetDouble())).IsSuccess;
+        if (value.ValueKind != JsonValueKind.Object)
+        {
+            return value.GetRawText() == expected;
+        }
+
+        var number = double.Parse(expected, CultureInfo.InvariantCulture);
+        var (lower, upper) = (EndOf(value, "lower"), EndOf(value, "upper"));
+        return Near(Math.Abs(number)).ApplyTo(number < 0 ? new Interval(-upper, -lower) : new Interval(lower, upper)).IsSuccess;
     }
+
+    /// <summary>An infinite end is a string.</summary>
+    private static double EndOf(JsonElement interval, string key) => double.Parse(interval.GetProperty(key).ToString(), CultureInfo.InvariantCulture);
 }

@@ -42,7 +42,7 @@ public class ExplicitModelTests
     [TestCase("m.sta", "2:(2,true)\n", "", "the state 2 is missing")]
     [TestCase("m.lab", "1: 0\n", "", "no state is initial")]
     [TestCase("m.srew", "3 1", "4 1", "belongs to another model")]
-    [TestCase("m.trew", "1 1 2 2", "1 1 2 -0.1", "a negative reward")]
+    [TestCase("m.trew", "1 1 2 2", "1 1 2 NaN", "a NaN reward")]
     public void A_faulty_file_is_refused_with_its_cause(string name, string old, string replacement, string message)
     {
         using var scratch = new Scratch();

@@ -1,5 +1,6 @@
 using System.IO.Compression;
 using System.Text;
+using Mdp.Solvers;
 
 namespace Mdp.Explain.Tests;
 
@@ -76,11 +77,54 @@ public class PeerFileTests
     [TestCase("state 2", "state 1", "expected the state 2")]
     [TestCase("[0, 2]", "[2]", "expected 2 rewards")]
     [TestCase("\t& r=1]", "]", "the value of 'r' is missing")]
+    [TestCase("[0, 2]", "[0, 2, 3]", "if one has no name, give it one")]
+    [TestCase("3/4", "$7", "no placeholder $7")]
     [TestCase(" init", "", "no state has the label init")]
     public void A_faulty_drn_file_is_refused_with_its_cause(string old, string replacement, string message)
     {
         using var scratch = new Scratch();
         Assert.That(() => ModelFile.Load(scratch.Write("m.drn", Samples.Drn.Replace(old, replacement, StringComparison.Ordinal))), Refusal(message));
+    }
+
+    [TestCase(" cost ", "[1, 5]")]
+    [TestCase("cost  ", "[5, 1]")]
+    [TestCase("other  cost ", "[$0, $one, 5]")]
+    public void A_drn_file_may_have_a_reward_without_a_name_and_placeholders_and_empty_items(string names, string rewards)
+    {
+        using var scratch = new Scratch();
+        var model = ModelFile.Load(scratch.Write("m.drn", $"@type: DTMC\n@value_type: parametric\n@parameters\n\n@placeholders\n$0 : (1)/(4)\n"
+            + $"$1 : 1-0.25\n$one : 1\n@reward_models\n{names}\n@nr_states\n2\n@model\n"
+            + $"state 0 {rewards} init\n//[\t& \t& x=0\t& !done]\n\taction 0\n\t\t0 : $1\n\t\t1 : $0\nstate 1\n//[\t& !fresh\t& x=1\t& ]\n"));
+        using (Assert.EnterMultipleScope())
+        {
+            Assert.That(model.Variables.Skip(1).Select(variable => variable.Name), Is.EqualTo(["fresh", "x", "done"]));
+            Assert.That(Explainer.For(model).Property("R{\"cost\"}=? [ F done & !fresh ]").Check().Optimum, Near(20));
+            Assert.That(Explainer.For(model).Property("R=? [ F done ]").Check().Optimum, Near(4));
+        }
+    }
+
+    [TestCase("", "", """{"index":1}""", "1")]
+    [TestCase("a", "a", """{"index":0,"labels":["a"]}""", "0")]
+    [TestCase("a", "b", """{"index":7,"labels":["b"]}""", "1")]
+    [TestCase("", "", """{"index":7}""", "the state (x=0) has no choice in row 7")]
+    [TestCase("", "", "{}", "the state (x=0) has 2 choices, and the file does not say which it takes")]
+    public void A_scheduler_of_storm_with_values_and_rows_fits_a_tra(string first, string second, string choice, string expected)
+    {
+        using var scratch = new Scratch();
+        scratch.Write("m.sta", "(x)\n0:(0)\n1:(1)\n2:(2)\n");
+        var model = ModelFile.Load(scratch.Write("m.tra", $"3 2 2\n0 0 1 1 {first}\n0 1 2 1 {second}\n"));
+        var strategy = model.LoadStrategy(scratch.Write("s.json", $$"""[{"s":{"x":0},"c":[{{choice}}]}]"""));
+        Assert.That(() => Solver.Evaluate(model, model.Property("Pmax=? [ F x=2 ]"), strategy).Value,
+            int.TryParse(expected, out var value) ? Near(value) : Refusal(expected));
+    }
+
+    [Test]
+    public void An_objective_does_not_fit_an_explicit_file_that_has_changed()
+    {
+        using var scratch = new Scratch();
+        var objective = ModelFile.Load(scratch.Write("m.tra", "2 1\n0 1 1\n")).Property("P=? [ F \"deadlock\" ]");
+        var changed = ModelFile.Load(scratch.Write("m.tra", "3 2\n0 1 1\n1 2 1\n"));
+        Assert.That(() => Explainer.For(changed).Property(objective).Check(), Refusal("another model"));
     }
 
     private static byte[] Gzip(string text)

@@ -24,7 +24,7 @@ public partial class PrismRegressionTests
                     try
                     {
                         var result = Explainer.For(model).Property(name).Check();
-                        AssertResult(result, Expected(file, constants)[index], $"{file}, property {name}");
+                        AssertResult(result, Expected(file, constants)[index], file, name);
                         answered++;
                     }
                     catch (InputException) when (Expected(file, constants)[index].StartsWith("Error", StringComparison.Ordinal))
@@ -49,12 +49,24 @@ public partial class PrismRegressionTests
         }
     }
 
-    private static void AssertResult(CheckResult result, string expected, string where) => Assert.That<object?>(
-        bool.TryParse(expected, out var holds) ? result.Holds : result.Optimum,
-        expected is "true" or "false"
-            ? Is.EqualTo(holds)
-            : Near(expected.Split('/').Select(part => double.Parse(part, CultureInfo.InvariantCulture)).Aggregate((a, b) => a / b)),
-        where);
+    private static void AssertResult(CheckResult result, string expected, string file, string name)
+    {
+        var where = $"{file}, property {name}";
+        if (Path.GetFileName(file) == "negative-rewards.prism.props")
+        {
+            // PRISM refuses this. Knuth's die takes 11/3 flips, and here each earns -1.
+            Assert.That(new Interval(-result.Optimum.Upper, -result.Optimum.Lower), Near(11.0 / 3), where);
+        }
+        else if (bool.TryParse(expected, out var holds))
+        {
+            Assert.That(result.Holds, Is.EqualTo(holds), where);
+        }
+        else
+        {
+            var value = expected.Split('/').Select(part => double.Parse(part, CultureInfo.InvariantCulture)).Aggregate((a, b) => a / b);
+            Assert.That(result.Optimum, Near(value), where);
+        }
+    }
 
     /// <summary>The last RESULT above each property that applies to these constants.</summary>
     private static List<string> Expected(string file, string constants)

@@ -28,7 +28,7 @@ public class StrategyFileTests
     [TestCase("(0,false)=", "has no choice without a label")]
     [TestCase("1=0", "only an explicit model")]
     [TestCase("""[{ "s": { "t": 0 }, "c": [] }]""", "no variable 't'")]
-    [TestCase("""[{ "s": { "s": 0, "done": false }, "c": [{ "index": 0 }] }]""", "cannot tell apart")]
+    [TestCase("""[{ "s": { "s": 0, "done": false }, "c": [{ "index": 0 }] }]""", "does not say which it takes")]
     public void A_strategy_that_does_not_fit_says_so(string strategy, string message) =>
         Assert.That(() => Explain("m.prism", strategy), Refusal(message));
 

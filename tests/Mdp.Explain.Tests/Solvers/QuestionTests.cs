@@ -48,11 +48,22 @@ public class QuestionTests
         Assert.That(Ask(Walk, property).Check() is var check && Holds(check.Optimum, value) && check.Stop == StopReason.Done, check.ToString());
 
     [TestCase("Pmax=? [ F^{rew{\"half\"}<=2} x=4 ]", "not a whole number")]
-    [TestCase("R{\"gain\"}max=? [ C ]", "a negative reward")]
     [TestCase("Pmax=? [ F x=4 {x>0} ]", "speaks of 4 states")]
     [TestCase("filter(max, x, x>7)", "no reachable one satisfies x>7")]
     public void A_question_without_an_answer_says_why(string property, string message) =>
         Assert.That(() => Ask(Walk, property).Check(), Refusal(message).And.Property("Place").Not.Null);
+
+    [Test]
+    public void Gains_and_costs_without_an_end_are_refused() =>
+        Assert.That(() => Ask(Walk, "R{\"gain\"}max=? [ C ]").Check(), Refusal("rewards of both signs"));
+
+    [TestCase("filter(forall, R<=-1.5 [ F x=2 ], x<2)", true)]
+    [TestCase("filter(exists, R>=0 [ F x=2 ], x<2)", false)]
+    [TestCase("filter(min, R=? [ C ]) < -3.9 & filter(max, R=? [ C ]) = 0", true)]
+    [TestCase("P>=1 [ R<-1 [ F x=2 ] U x=2 ]", true)]
+    public void A_cost_written_as_a_negative_reward_may_stand_in_filters_and_nested_queries(string property, bool holds) => Assert.That(
+        Ask("dtmc module m x : [0..2]; [] x<2 -> 0.5:(x'=x+1) + 0.5:true; endmodule rewards x<2 : -1; endrewards", property).Check().Holds,
+        Is.EqualTo(holds));
 
     [Test]
     public void A_nested_bound_at_its_own_value_leaves_the_interval_true() =>

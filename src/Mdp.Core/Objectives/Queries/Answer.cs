@@ -3,7 +3,13 @@ namespace Mdp.Core;
 /// <summary>The answer to any objective, also one that speaks of several states. Immutable.</summary>
 public sealed class Answer
 {
-    internal Answer(Interval value, bool? holds, int states, StopReason stop) => (Value, Holds, States, Stop) = (value, holds, states, stop);
+    internal Answer(Interval value, bool? holds, int states, StopReason stop)
+    {
+        Value = value;
+        Holds = holds;
+        States = states;
+        Stop = stop;
+    }
 
     /// <summary>
     /// Bounds on the value. For a claim they are those of the query that decides it, or 0 and 1 for false and true if there is no one such.

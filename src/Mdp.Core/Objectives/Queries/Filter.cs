@@ -42,7 +42,15 @@ internal sealed record Filter(FilterKind Kind, StateFormula Values, StateFormula
     public bool IsBoolean => Values.IsBoolean && Kind != FilterKind.Count;
 
     /// <summary>Whether the kind can take the values.</summary>
-    public bool Fits => Kind >= FilterKind.First || Values.IsBoolean == Kind >= FilterKind.Count;
+    public bool Fits => PicksOneState || Values.IsBoolean == (Kind is FilterKind.Count or FilterKind.ForAll or FilterKind.Exists);
+
+    /// <summary>Whether the answer is that of one state, whatever the others' are.</summary>
+    public bool PicksOneState => Kind is FilterKind.First or FilterKind.Only;
+
+    /// <summary>Whether every state adds to the answer, so that no one state stands behind it.</summary>
+    public bool Accumulates => Kind is FilterKind.Sum or FilterKind.Average or FilterKind.Count;
+
+    public bool ReadsDeadlocks => Values.ReadsDeadlocks || States?.ReadsDeadlocks == true;
 
     /// <summary>What holds without a filter: a claim must hold in each initial state, and a value is the best of them.</summary>
     public static Filter OverInitialStates(StateFormula values) => new(values switch
