@@ -179,25 +179,35 @@ internal struct DoubleDouble
         Set(picked.High, picked.Low, isClear ? picked.Error : Math.Abs(excess) + Error + other.Error);
     }
 
+    /// <summary>Multiplies two sums of doubles. The low part is left as it comes, and grows to about an ulp for each factor so far.</summary>
+    [MethodImpl(MethodImplOptions.AggressiveInlining)]
+    private static (double High, double Low) Product((double High, double Low) a, (double High, double Low) b)
+    {
+        var product = a.High * b.High;
+        var rest = Math.FusedMultiplyAdd(a.High, b.Low, Math.FusedMultiplyAdd(a.High, b.High, -product));
+        return (product, Math.FusedMultiplyAdd(a.Low, b.High + b.Low, rest));
+    }
+
+    /// <summary>By repeated squaring. The error is worked out once, at the end, which is several times as quick as at each step.</summary>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void WholePower(int exponent)
     {
-        var square = this;
-        SetWhole(1);
-        for (var left = Math.Abs((long)exponent); left > 0; left >>= 1)
+        var factors = Math.Abs((long)exponent);
+        var square = (High, Low);
+        var power = (High: 1.0, Low: 0.0);
+        var isExact = IsExactDouble;
+        var steps = 0;
+        for (var left = factors; left > 0; left >>= 1, steps++)
         {
-            if ((left & 1) == 1)
-            {
-                Multiply(square);
-            }
-
-            if (left > 1)
-            {
-                var factor = square;
-                square.Multiply(factor);
-            }
+            power = (left & 1) == 1 ? Product(power, square) : power;
+            isExact &= power.Low == 0 && square.Low == 0;
+            square = Product(square, square);
         }
 
+        var inherited = Error == 0 ? 0 : factors * Error / Math.Abs(High);
+        var relative = isExact ? 0 : (inherited * (1 + inherited)) + (steps * factors * Precision);
+        var underflow = Math.Abs(power.High) < Rounding.Tiny && !IsZero ? Rounding.Tiny : 0;
+        SetSum(power.High, power.Low, inherited < FirstOrder ? (Math.Abs(power.High) * relative) + underflow : double.PositiveInfinity);
         if (exponent < 0)
         {
             var divisor = this;

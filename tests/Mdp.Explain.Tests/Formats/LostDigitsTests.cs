@@ -149,7 +149,7 @@ public class LostDigitsTests
         }
 
         var forms = Gen.Elements("({0}+{1})", "({0}-{1})", "({0}-{1})", "({0}*{1})", "({0}/{1})", "min({0},{1})", "max({0},{1})", "(-{0})",
-            "pow(1.0*{0},2)", "pow(1.0*{0},-3)", "pow({0},0.5)", "log({0},2)", "({0}<{1} ? {1} : {0})", "{0}");
+            "pow(1.0*{0},2)", "pow(1.0*{0},-3)", "pow(1-1e-9*{0},x)", "pow({0},0.5)", "log({0},2)", "({0}<{1} ? {1} : {0})", "{0}");
         return forms.Zip(Expressions(depth - 1).Two())
             .Select(parts => string.Format(CultureInfo.InvariantCulture, parts.Item1, parts.Item2.Item1, parts.Item2.Item2));
     }
