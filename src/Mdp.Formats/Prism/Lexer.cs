@@ -1,4 +1,5 @@
 using System.Globalization;
+using System.Text;
 using Mdp.Core;
 
 namespace Mdp.Formats;
@@ -154,7 +155,8 @@ internal sealed class Lexer(string text, string file)
         var plain = PlainSpellingOf(letter);
         if (plain is null && !PlainSymbols.Contains(letter, StringComparison.Ordinal))
         {
-            throw Fault($"unexpected character {(char.IsControl(letter) || char.IsSurrogate(letter) ? $"U+{(int)letter:X4}" : $"'{letter}'")}");
+            var isPrintable = Rune.TryGetRuneAt(text, at, out var rune) && !Rune.IsControl(rune);
+            throw Fault(isPrintable ? $"unexpected character '{rune}'" : $"unexpected character U+{(int)letter:X4}");
         }
 
         at += text.AsSpan(at) switch

@@ -20,6 +20,7 @@ internal sealed class PropertySet
     private readonly List<ModelProperty> properties;
     private readonly HashSet<string> beingBound = [];
     private readonly bool hasOwnInitLabel;
+    private readonly bool isFromFile;
 
     /// <param name="model">The model.</param>
     /// <param name="scope">The model's names, and those of the properties file.</param>
@@ -30,6 +31,7 @@ internal sealed class PropertySet
         this.model = model;
         this.modelFile = modelFile;
         Scope = scope;
+        isFromFile = file is not null;
         properties = file?.Properties.ConvertAll(property => new ModelProperty(property.Name, property.Text, () => Bind(file, property)))
             ?? [.. model.Properties];
 
@@ -54,7 +56,8 @@ internal sealed class PropertySet
     {
         Scope.RestartCount();
         var names = Names.ToList();
-        var choices = names.Count == 0 ? "the model has none of its own" : $"the choices are {string.Join(", ", names)}";
+        var none = isFromFile ? "the properties file has none" : "the model has none of its own";
+        var choices = names.Count == 0 ? none : $"the choices are {string.Join(", ", names)}";
         if (wanted is null)
         {
             return properties is [var only] ? only.Bind() : throw new InputException($"say which property to use: {choices}", modelFile);
@@ -97,6 +100,7 @@ internal sealed class PropertySet
 
     /// <summary>Whether an expression is the built-in label for the initial states.</summary>
     public bool MeansInitialStates(Expression syntax) => syntax is { Operator: Operator.Label, Name: InitLabel } && !hasOwnInitLabel;
+    private readonly bool isFromFile;
 
     private Objective Parse(string text)
     {
