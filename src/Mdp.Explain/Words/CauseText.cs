@@ -39,9 +39,9 @@ internal sealed class CauseText(Explanation result, Situation situation, RuleTex
     /// <summary>Bounds that hold for any strategy say nothing of this one.</summary>
     private bool IsRandomPlayKnown => result.Random != result.Space.Goal.Range;
 
-    /// <summary>Whether the strategy that avoids the fault best achieves what the worst one does.</summary>
-    private bool IsScheduleIdle =>
-        result.Prevention is { } found && found.Safest.Join(result.Optimum).RelativeWidth <= 4 * Math.Max(result.Settings.Precision, 1e-6);
+    /// <summary>Whether the strategy that avoids the fault best breaks the bound too, and achieves what the worst one does.</summary>
+    private bool IsScheduleIdle => result.Prevention is { IsAvoidable: false } found
+        && found.Safest.Join(result.Optimum).RelativeWidth <= 4 * Math.Max(result.Settings.Precision, 1e-6);
 
     private bool IsFaultCertain => !objective.Goal.IsReward && result.Optimum == Interval.Point(objective.Goal.Best);
 

@@ -31,7 +31,7 @@ public class MessageTests
         "P<=0 [ F s=4 ]", "P<=0.1 [ F s=4 ]", "P<1 [ F s=4 ]", "P>=1 [ F s=3 ]", "P>=0.9 [ F s=3 ]", "P>0 [ F s=3 ]", "P>=0.9 [ F<=3 s=3 ]",
         "P>=1 [ G s!=4 ]", "P<=0.1 [ G s!=3 ]", "P>=0.9 [ s<4 U s=3 ]", "P>=0.9 [ (F s=1) & (F s=3) ]", "P<=1 [ F s=4 ]", "Pmax>=0.2 [ F s=4 ]",
         "Pmax>=0.9 [ F s=3 ]", "Pmin<=0.8 [ F s=3 ]", "Pmax=? [ F s=3 ]", "Pmin=? [ G s!=4 ]", "R<=1 [ F s>2 ]", "R<=9 [ F s=3 ]", "R>=9 [ F s>2 ]",
-        "Rmax=? [ F s=3 ]", "R<=1 [ C<=5 ]", "R<=1 [ Cdiscount=0.9 ]", "filter(forall, P>=0.9 [ F s=3 ], s<2)",
+        "Rmax=? [ F s=3 ]", "R<=1 [ C<=5 ]", "R<=1 [ Cdiscount=0.9 ]", "A [ G s!=4 ]", "E [ F s=4 ]", "filter(forall, P>=0.9 [ F s=3 ], s<2)",
     ];
 
     [Test]
@@ -74,6 +74,12 @@ public class MessageTests
     [TestCase("chance and choice", "Rmax=? [ F s>2 ]", "Most probable run that misses the target")]
     public void A_case_has_its_sentence(string kind, string property, string sentence) =>
         Assert.That(Ask(Models[kind], property).Explain().ToString(), Does.Contain(sentence));
+
+    [Test]
+    public void A_schedule_that_decides_the_verdict_by_a_hair_makes_a_difference() => Assert.That(
+        Ask("mdp module m s : [0..2]; [sure] s=0 -> (s'=1); [nearly] s=0 -> 1e-9:(s'=2) + 1-1e-9:(s'=1); endmodule", "P<1 [ F s=1 ]")
+            .Explain().ToString(),
+        Does.Contain("is broken").And.Not.Contain("no difference").And.Not.Contain("Every schedule"));
 
     [Test]
     public void A_bound_that_equals_the_value_is_called_so() => Assert.That(

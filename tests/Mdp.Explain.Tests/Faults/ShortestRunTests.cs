@@ -80,6 +80,8 @@ public class ShortestRunTests
     [TestCase("P>=1 [ G (x=1 => (X x=4)) ]", 2, null)]
     [TestCase("P<=0 [ F>=6 x=2 ]", 2, 2)]
     [TestCase("P<=0.1 [ F<=300 x=2 ]", 2, null)]
+    [TestCase("A [ G x!=2 ]", 2, null)]
+    [TestCase("E [ F x=4 ]", 2, null)]
     [TestCase("Pmax>=0.5 [ F x=4 ]", 2, null)]
     public void Each_kind_of_path_has_its_run(string property, int steps, int? loopFrom)
     {
