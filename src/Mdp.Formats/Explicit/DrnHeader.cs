@@ -66,12 +66,16 @@ internal sealed partial class DrnHeader
     /// Where the reward model without a name stands among the named ones; null if the header does not show that.
     /// Storm writes a space after each name, so an empty one leaves a space at the start of the line, or two in a row.
     /// </summary>
-    public int? PlaceOfUnnamedReward() => EmptyName().Matches(rewardLine) switch
+    public int? PlaceOfUnnamedReward()
     {
-        _ when RewardNames.Length == 0 => 0,
-        [var gap] => rewardLine[..gap.Index].Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries).Length,
-        _ => null,
-    };
+        // Spaces at the end count last, since an editor may have added them.
+        return EmptyName().Matches(rewardLine.TrimEnd()) switch
+        {
+            [var gap] => rewardLine[..gap.Index].Split((char[]?)null, StringSplitOptions.RemoveEmptyEntries).Length,
+            [] when RewardNames.Length == 0 || EmptyName().IsMatch(rewardLine) => RewardNames.Length,
+            _ => null,
+        };
+    }
 
     [GeneratedRegex(@"^\s+|\s\s+")]
     private static partial Regex EmptyName();

@@ -76,7 +76,7 @@ internal sealed class BoundParser(TokenReader reader, Scope scope, Func<RewardSt
 
         if (!StartsLimits(reader.Peek(1)))
         {
-            return word == "rew" && IsAtRewardName(ahead: 1);
+            return word == "rew" && (scope.Has(word) ? IsAtRewardName(ahead: 1) : reader.Is("{", 1));
         }
 
         // If the model has such a name, `F time<=5` is a condition, and `F time<=5 done` is a bound.

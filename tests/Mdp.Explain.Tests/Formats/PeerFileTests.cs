@@ -87,6 +87,7 @@ public class PeerFileTests
     }
 
     [TestCase(" cost ", "[1, 5]")]
+    [TestCase(" cost   ", "[1, 5]")]
     [TestCase("cost  ", "[5, 1]")]
     [TestCase("other  cost ", "[$0, $one, 5]")]
     public void A_drn_file_may_have_a_reward_without_a_name_and_placeholders_and_empty_items(string names, string rewards)

@@ -74,6 +74,7 @@ public class StormGrammarTests
     [TestCase("Smax=? [ x=1 ]", "a long-run average")]
     [TestCase("Rmax=? [ Crew<8discount=(0.5) ]", "a cumulative reward up to a bound on another reward")]
     [TestCase("Rmax=? [ C{\"cost\"}<=8 ]", "a cumulative reward up to a bound on another reward")]
+    [TestCase("Pmax=? [ F rew{\"cost\"} x=1 ]", "expected a bound")]
     [TestCase("Rmax=? [ C>=3 ]", "no lower bound")]
     [TestCase("Rmax=? [ F x=3 || F x=1 ]", "a conditional")]
     [TestCase("Rmax=? [ C || F x=1 ]", "a conditional")]
