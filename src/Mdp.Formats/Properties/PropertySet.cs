@@ -100,7 +100,6 @@ internal sealed class PropertySet
 
     /// <summary>Whether an expression is the built-in label for the initial states.</summary>
     public bool MeansInitialStates(Expression syntax) => syntax is { Operator: Operator.Label, Name: InitLabel } && !hasOwnInitLabel;
-    private readonly bool isFromFile;
 
     private Objective Parse(string text)
     {
