@@ -23,8 +23,6 @@ internal readonly record struct Goal(Direction Direction, Payoff Payoff)
         _ => 0,
     };
 
-    public double Stay => StayValue;
-
     /// <summary>Set where the graph's rewards are not the user's, because some of those are negative.</summary>
     public RewardConversion? Conversion { get; init; }
 
@@ -112,10 +110,6 @@ internal readonly record struct Goal(Direction Direction, Payoff Payoff)
 
     /// <summary>The end of an interval that is better for the optimiser.</summary>
     public double Optimistic(Interval value) => Maximise ? value.Upper : value.Lower;
-
-    public double Sure(Interval value) => Pessimistic(value);
-
-    public double Hoped(Interval value) => Optimistic(value);
 
     public bool IsBetter(double a, double b) => Maximise ? a > b : a < b;
 

@@ -12,7 +12,8 @@ internal static partial class LambdaText
     public static string Body(string text)
     {
         var match = Lambda().Match(text);
-        var (parameter, body) = (match.Groups["parameter"].Value, match.Groups["body"].Value);
+        var parameter = match.Groups["parameter"].Value;
+        var body = match.Groups["body"].Value;
         var isLambda = match.Success && (match.Groups["declared"].Success || parameter == "_" || body is "true" or "false"
             || Word().Matches(body).Any(word => word.Value == parameter));
         return isLambda ? body : text.Trim();

@@ -58,28 +58,18 @@ public sealed partial class Objective
     /// <summary>The counter that a solver took out of <see cref="Memories"/>, to count for itself.</summary>
     internal Counter? OmittedCounter { get; private set; }
 
-    internal int? Horizon => Memories is [StepCounter { Bounds: (0, { } most) }] ? most : null;
-
-    internal Deadline? Countable => Memories switch
-    {
-        [StepCounter { Bounds: (0, { } most) }] => new Deadline(most),
-        [RewardCounter { Bounds: (0, { } most) } counter] when !Goal.IsReward => new Deadline(most, counter),
-        _ => null,
-    };
-
-    internal Deadline? Deadline => OmittedCounter is { } counter ? new Deadline(counter.Limit, counter as RewardCounter) : null;
-
     /// <summary>Whether a state with no choice must be given one that stays.</summary>
     internal bool StaysInDeadlock => Goal.Payoff.EarnsInDeadlock || Memories.Any(memory => memory.RunsOnInDeadlock);
 
+    /// <summary>Whether the state space gets one extra state, in which runs end that meet no target.</summary>
     internal bool NeedsEndState => !Goal.Payoff.HasTarget || OmittedCounter is not null;
 
     /// <summary>
     /// Whether one run to a target decides the bound, however unlikely it is: as for <c>P&lt;=0 [ F bad ]</c>, <c>P&gt;=1 [ G good ]</c>
     /// and <c>Pmax&gt;0 [ F goal ]</c>.
     /// </summary>
-    internal bool IsDecidedByOneRun => !Goal.IsReward && !Goal.StayingIsBest && Bound is { } bound && bound.Value == Goal.StayValue
-        && bound.Keeps(Goal.StayValue) != bound.Keeps(Goal.Best);
+    internal bool IsDecidedByOneRun => !Goal.IsReward && !Goal.StayingIsBest && Bound is { Excess: 0 } bound
+        && bound.Value == Goal.StayValue && bound.Keeps(Goal.StayValue) != bound.Keeps(Goal.Best);
 
     /// <summary>What follows the operator's letter in a PRISM property, such as <c>max=?</c> or <c>&lt;=0.1</c>.</summary>
     private string Question
@@ -170,12 +160,6 @@ public sealed partial class Objective
 
     /// <summary>The objective's name, or else the objective in the style of a PRISM property.</summary>
     public override string ToString() => name ?? (Filter is null ? $"{Goal.Payoff.Letter}{Question} [ {path} ]{within}" : path);
-
-    /// <summary>A step bound is always counted faster than it is stored. A bound on a reward need not be.</summary>
-    internal Objective WithoutHorizon() => Horizon is null ? this : CountedTo(Countable!);
-
-    internal Objective CountedTo(Deadline deadline) =>
-        Omitting(deadline.Reward?.WithLimit(deadline.Most) ?? new StepCounter(new CounterWindow(0, deadline.Most)));
 
     /// <summary>The same question, on the model without some kinds of choice.</summary>
     internal Objective Without(Func<ChoiceKind, bool> isRemoved)

@@ -22,7 +22,7 @@ public sealed class Solution
     /// <summary>The states that were stored.</summary>
     public StateSpace Space { get; }
 
-    /// <summary>By the numbers of the states, and before <see cref="Goal.Report(Interval)"/>. After a stop it may be shorter than the space.</summary>
+    /// <summary>By state, and before <see cref="Goal.Report(Interval)"/>. After a stop it may be shorter than the space.</summary>
     internal Interval[] Values { get; }
 
     /// <summary>The branches that solving an explored space visited.</summary>

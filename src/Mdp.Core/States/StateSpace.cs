@@ -211,7 +211,7 @@ public class StateSpace
     /// <param name="graph">The graph.</param>
     internal bool? Verdict(Interval value, bool isClosed, SparseMdp graph)
     {
-        var byValue = Objective.Bound?.IsKeptBy(isClosed ? Goal.WithoutExtremes(value) : value, Goal, isClosed: false);
+        var byValue = Objective.Bound?.IsKeptBy(value, Goal, isClosed);
         return byValue is null && Objective.IsDecidedByOneRun && HasRunToTarget(graph) ? Objective.Bound!.Keeps(Goal.Best) : byValue;
     }
 

@@ -31,8 +31,6 @@ internal readonly ref struct Bellman
         probability = ref MemoryMarshal.GetArrayDataReference(graph.Probability);
     }
 
-    public static double Margin(int branches) => Rounding.OfStep(branches);
-
     /// <summary>The back end, after it has been given each branch of one choice.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     public TBackend OverBranches<TBackend>(int choice, TBackend backend)
@@ -96,7 +94,7 @@ internal readonly ref struct Bellman
         }
     }
 
-    /// <summary>The probability of a branch, or 0 from <paramref name="to"/> on. The sign of their difference is the mask, so nothing jumps.</summary>
+    /// <summary>The probability of a branch, or 0 from <paramref name="to"/> on. Their difference is the mask, so nothing jumps.</summary>
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private Vector128<double> ProbabilityIfBefore(nint branch, nint to) =>
         Vector128.Create(Unsafe.Add(ref probability, branch)) & Vector128.Create((long)(branch - to) >> 63).AsDouble();

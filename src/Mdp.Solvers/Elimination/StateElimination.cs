@@ -10,7 +10,7 @@ namespace Mdp.Solvers;
 internal sealed class StateElimination<T>
     where T : struct, IPositiveNumber<T>
 {
-    /// <summary>Beside the sum of the eliminated row: a division, a product and a sum, in the factoring and again in a solve, and two to spare.</summary>
+    /// <summary>Beside the sum of a row: a division, a product and a sum, in factoring and again in solving, and two to spare.</summary>
     private const int OperationsPerEntry = 8;
 
     /// <summary>For each node, its branches to the nodes that were left when it was eliminated, or are left now.</summary>

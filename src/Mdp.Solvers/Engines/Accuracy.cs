@@ -23,7 +23,7 @@ internal sealed record Accuracy(double Precision, Goal Goal, Bound? Bound = null
     public bool IsMetBy(Interval solved, bool isClosed, int root = 0)
     {
         var reported = Goal.Report(solved, root, steps: 0);
-        var isDecided = Bound is null || Bound.IsKeptBy(isClosed ? Goal.WithoutExtremes(reported) : reported, Goal, isClosed: false) is not null;
+        var isDecided = Bound is null || Bound.IsKeptBy(reported, Goal, isClosed) is not null;
         return Goal.WidthOf(reported) <= Precision && (isDecided || (solved.RelativeWidth <= Finest && Bound!.Value != Goal.Top));
     }
 

@@ -185,7 +185,8 @@ internal sealed class Brtdp(Exploration space, Accuracy accuracy, int seed, Budg
         Arrays.Grow(ref values, space.Count);
         values.AsSpan(valuedStates..space.Count).Fill(goal.Unknown);
         valuedStates = space.Count;
-        values[state] = graph.Status[state] == StateStatus.Open ? IntervalStep.OfState(graph, state, values, goal) : goal.ValueOf(graph.Status[state]);
+        var status = graph.Status[state];
+        values[state] = status == StateStatus.Open ? IntervalStep.OfState(graph, state, values, goal) : goal.ValueOf(status);
         return true;
     }
 
@@ -218,7 +219,7 @@ internal sealed class Brtdp(Exploration space, Accuracy accuracy, int seed, Budg
 
     /// <summary>A Bellman step on a state or its end component, which also lists the <see cref="bestChoices"/>.</summary>
     /// <param name="state">The state.</param>
-    /// <param name="breaksTies">Whether the pessimistic value breaks ties, so that paths complete one good strategy instead of starting on all.</param>
+    /// <param name="breaksTies">Whether the pessimistic value breaks ties, so that paths complete one good strategy first.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
     private void Update(int state, bool breaksTies)
     {

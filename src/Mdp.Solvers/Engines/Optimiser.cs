@@ -66,7 +66,7 @@ internal sealed class Optimiser(IModel model, Objective objective, SolverOptions
         return TakeTurns(brtdp) ?? brtdp.RunToEnd();
     }
 
-    /// <summary>The two engines take turns by counted work, and the first to finish wins. Null if the whole model meets a limit on its size.</summary>
+    /// <summary>The two engines take turns by counted work, and the first to finish wins. Null if the whole model does not fit.</summary>
     private Solution? TakeTurns(Brtdp brtdp)
     {
         var space = new Exploration(model, ToExplore, budget);
@@ -156,7 +156,8 @@ internal sealed class Optimiser(IModel model, Objective objective, SolverOptions
     private Solution Solve(Exploration explored)
     {
         budget.Observer?.Invoke(explored.Count, objective.Goal.Range);
-        var keepsStates = !IsValueOnly || SignedRewards.AreIn(explored.Graph) || (objective.IsDecidedByOneRun && explored.HasRunToTarget(explored.Graph));
+        var hasDecidingRun = objective.IsDecidedByOneRun && IsValueOnly && explored.HasRunToTarget(explored.Graph);
+        var keepsStates = !IsValueOnly || hasDecidingRun || SignedRewards.AreIn(explored);
         return Iterate(explored.Freeze(keepsStates));
     }
 

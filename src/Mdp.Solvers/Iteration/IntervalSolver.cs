@@ -21,7 +21,7 @@ internal sealed class IntervalSolver(Goal goal, Budget budget)
     /// <summary>Whether the states that the initial one does not reach are solved too.</summary>
     public bool SolvesAllStates { get; init; }
 
-    /// <summary>About the most branches that all solves together may visit, if there is a limit. Where that is too few, intervals stay wider.</summary>
+    /// <summary>About the most branches that all solves together may visit, if there is a limit. Intervals then stay wider.</summary>
     public long? MaxWork { get; init; }
 
     /// <summary>False once half of <see cref="MaxWork"/> is gone, so that another solve is of no use.</summary>

@@ -160,7 +160,7 @@ internal sealed class TopologicalPass(SparseMdp graph, Goal goal, double precisi
         solver.Solve(states, share, precision);
     }
 
-    /// <summary>One component's sweeps are taken to speak for all. They must cost three times what a quotient does, since there may be none.</summary>
+    /// <summary>One component's sweeps speak for all. They must cost three times what a quotient does, since there may be none.</summary>
     private bool FindsQuotient(double sweepsLeft) =>
         sweepsLeft * cyclicStates > 3.0 * Solvers.Quotient.CostInSweeps * graph.StateCount && Quotient?.Value is not null;
 }

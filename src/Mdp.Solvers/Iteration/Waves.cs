@@ -3,7 +3,7 @@ using Mdp.Core;
 
 namespace Mdp.Solvers;
 
-/// <summary>Strong components, successors first. Nothing in a wave depends on its large ones, so those can be solved last, and side by side.</summary>
+/// <summary>Strong components, successors first. Nothing in a wave depends on its large ones, so those are solved last, side by side.</summary>
 internal sealed record Wave(List<int> Small, List<int> Large);
 
 /// <summary>Orders strong components in waves, by the most large components on a path below them.</summary>

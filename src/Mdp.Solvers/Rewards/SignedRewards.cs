@@ -8,15 +8,16 @@ namespace Mdp.Solvers;
 /// </summary>
 internal static class SignedRewards
 {
-    /// <summary>Whether a graph has a negative reward.</summary>
-    public static bool AreIn(SparseMdp graph) => graph.HasRewards && Has(graph, reward => reward < 0);
+    /// <summary>Whether a space holds a negative reward, also as a part of a chain's mean.</summary>
+    public static bool AreIn(StateSpace space) =>
+        space.Goal.Payoff.KeepsSigns && (space.CancelledReward > 0 || Has(space.Graph, reward => reward < 0));
 
     /// <summary>The same problem with no negative reward. The space's goal then converts its values back.</summary>
     /// <exception cref="UnsupportedInputException">The rewards have both signs, and a run may never end.</exception>
     public static StateSpace Convert(StateSpace space, Budget budget)
     {
         var graph = space.Graph;
-        if (!space.Goal.Payoff.KeepsSigns || space.Goal.Conversion is not null || (space.IsComplete && !HasNegative(space)))
+        if (!space.Goal.Payoff.KeepsSigns || space.Goal.Conversion is not null || (space.IsComplete && !AreIn(space)))
         {
             return space;
         }
@@ -55,7 +56,7 @@ internal static class SignedRewards
         {
             var chain = new ChainBuilder(space, strategy, options, context.Budget).FromAllRoots();
             var isClosed = !chain.Status.AsSpan(0, chain.StateCount).Contains(StateStatus.Unexplored);
-            if (isClosed && !HasNegative(space) && (Has(chain, reward => reward > 0) || IsFinite(chain, space.Goal, context.Budget)))
+            if (isClosed && !AreIn(space) && (Has(chain, reward => reward > 0) || IsFinite(chain, space.Goal, context.Budget)))
             {
                 return new ChainEvaluator(space, strategy, options, context).Evaluate();
             }
@@ -67,8 +68,6 @@ internal static class SignedRewards
 
     private static bool IsFinite(SparseMdp chain, Goal goal, Budget budget) =>
         double.IsFinite(new IntervalSolver(goal, budget).Solve(chain, precision: 0.1)[0].Upper);
-
-    private static bool HasNegative(StateSpace space) => space.CancelledReward > 0 || AreIn(space.Graph);
 
     private static bool Has(SparseMdp graph, Predicate<double> isWanted) => Array.FindIndex(graph.Reward, 0, graph.ChoiceCount, isWanted) >= 0;
 

@@ -44,7 +44,8 @@ internal sealed class CounterChoice(IModel model, Objective objective, SolverOpt
             return null;
         }
 
-        var isProductModest = (long)space.Count * counter!.Limit <= ModestSpace.MaxStates || ModestSpace.Explore(model, objective, budget) is not null;
+        var mostInProduct = (long)space.Count * counter!.Limit;
+        var isProductModest = mostInProduct <= ModestSpace.MaxStates || ModestSpace.Explore(model, objective, budget) is not null;
         return !isProductModest && Fits(space) ? space : null;
     }
 

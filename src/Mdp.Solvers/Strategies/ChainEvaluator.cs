@@ -24,8 +24,6 @@ internal sealed class ChainEvaluator(StateSpace space, Strategy strategy, Solver
     /// <summary>The optimum, if known. No strategy does better, which bounds the states that are not followed.</summary>
     public Solution? Optimum { get; init; }
 
-    public SparseMdp FromAllRoots() => builder.FromAllRoots();
-
     public InducedChain Evaluate()
     {
         builder.Start(roots: 1);

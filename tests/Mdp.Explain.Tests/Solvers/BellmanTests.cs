@@ -53,9 +53,10 @@ public class BellmanTests
         Assert.That(value.Lower == 0 && value.Upper > 0, value.ToString());
     }
 
-    private static Gen<double[]> Values() => Gen.Choose(1, 1_000_000).Zip(Gen.Choose(-12, 3), (digits, power) => digits * Math.Pow(10, power)).ArrayOf(7);
+    private static Gen<double[]> Values() =>
+        Gen.Choose(1, 1_000_000).Zip(Gen.Choose(-12, 3), (digits, power) => digits * Math.Pow(10, power)).ArrayOf(7);
 
-    /// <summary>Moves the rewards and the weights to where they move the first state's value most. Half an ulp is left for their own rounding.</summary>
+    /// <summary>Moves the rewards and the weights to where they move the first state's value most. One ulp is left for rounding.</summary>
     private static void PushInputs(SparseMdp graph, int side, double[] values)
     {
         for (var choice = graph.First[0]; choice < graph.End[0]; choice++)

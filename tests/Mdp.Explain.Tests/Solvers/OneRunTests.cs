@@ -24,7 +24,8 @@ public class OneRunTests
     {
         var model = PrismModel.Parse(Plane);
         var options = new SolverOptions { Coverage = Coverage.InitialState };
-        var solutions = new[] { 1, 3 }.Select(threads => Solver.Solve(model, model.Property(property), options, new() { Parallelism = threads })).ToList();
+        var objective = model.Property(property);
+        var solutions = Array.ConvertAll([1, 3], threads => Solver.Solve(model, objective, options, new() { Parallelism = threads }));
         Assert.That(solutions.Select(solution => (solution.Holds, solution.Stop)), Is.All.EqualTo(((bool?)holds, StopReason.Done)));
         Assert.That(solutions[0].Space.Count, Is.EqualTo(solutions[1].Space.Count).And.LessThan(50_000));
     }

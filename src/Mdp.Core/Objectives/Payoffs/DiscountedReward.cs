@@ -1,6 +1,6 @@
 namespace Mdp.Core;
 
-/// <summary>Each step counts a fixed share of the one before. That is the sum over a run that ends at each step with the rest of the chance.</summary>
+/// <summary>Each step counts a share of the one before. That is the sum over a run that ends at each step with the rest of the chance.</summary>
 /// <param name="Structure">The rewards.</param>
 /// <param name="Discount">The share.</param>
 /// <param name="Complement">1 less the share, with all its digits.</param>
