@@ -1,5 +1,4 @@
 using System.Text.RegularExpressions;
-using Mdp.Core;
 
 namespace Mdp.Formats;
 
