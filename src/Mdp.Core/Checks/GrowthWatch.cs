@@ -30,13 +30,12 @@ internal sealed class GrowthWatch(StateSpace space, Budget budget, bool warns)
 
     private long statesAtNextLook = StatesBeforeWarning;
     private long elementsAtNextLook = ElementsBeforeWarning;
-    private bool mayWarn = warns;
 
     /// <summary>Looks at the newest state, and warns once of steady growth. False if that state is too large to go on from.</summary>
     public bool AllowsMore()
     {
         var elements = space.Model is IHostModel model ? model.SizeOf(space.ValuesOf(space.Count - 1)) - model.SizeOf(space.ValuesOf(0)) : 0;
-        if (mayWarn && (space.Count >= statesAtNextLook || elements >= elementsAtNextLook))
+        if (warns && !budget.HasWarnedOfGrowth && (space.Count >= statesAtNextLook || elements >= elementsAtNextLook))
         {
             statesAtNextLook = Math.Max(statesAtNextLook, 2L * space.Count);
             elementsAtNextLook = Math.Max(elementsAtNextLook, 2L * elements);
@@ -44,7 +43,7 @@ internal sealed class GrowthWatch(StateSpace space, Budget budget, bool warns)
             {
                 budget.Warn?.Invoke($"The state keeps growing: after {Numbers.Count(space.Count, "state")}, {growing}. "
                     + "If that has no end, exploring will go on until it meets a limit; bound it in the model.");
-                mayWarn = false;
+                budget.HasWarnedOfGrowth = true;
             }
         }
 

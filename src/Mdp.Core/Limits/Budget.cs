@@ -32,6 +32,9 @@ internal sealed class Budget(TimeSpan? timeLimit = null, CancellationToken cance
     /// <summary>Told what the user should know while the work goes on. Called on the analysis's own thread.</summary>
     public Action<string>? Warn { get; set; }
 
+    /// <summary>One analysis may explore a model several times, and says only once that its state keeps growing.</summary>
+    public bool HasWarnedOfGrowth { get; set; }
+
     /// <summary>Shares out the risk of being wrong among all the simulations of the analysis.</summary>
     public ConfidenceAccount Confidence { get; } = new();
 

@@ -55,7 +55,7 @@ public class FeatureTests
                 Choice.Of(new Elect(node), s with { Leader = node }),
                 Choice.Of(new Crash(node), s.Crashes < 2 ? s with { IsUp = s.IsUp.SetItem(node, !s.IsUp[node]), Crashes = s.Crashes + 1 } : s),
             ])));
-        Assert.That(names, Does.Contain("Crash.Node == Leader").And.None.Match("Node .* Crashes|Node <= 0"));
+        Assert.That(names, Does.Contain("Crash.Node == Leader").And.Contain("Crash.Node != 0").And.None.Match("Node .* Crashes|Node (<=|>) "));
     }
 
     [Test]
@@ -75,6 +75,17 @@ public class FeatureTests
         var wording = new TreeWording([StateColumns.WithObservedRange(Vocabulary.Of(space).FindNumber("value")!, space)], []);
         Assert.That(new[] { 1, 2 }.Select(threshold => wording.Describe(new VariableTest("value", threshold))),
             Is.EqualTo(["value == 1", "value <= 2"]));
+    }
+
+    [TestCase("Crash.Node != 0", "Crash.Node == 0")]
+    [TestCase("Crash.Node > 1", "Crash.Node <= 1")]
+    public void A_stored_condition_of_a_parameter_is_false_where_that_is_missing(string text, string opposite)
+    {
+        var model = new RecordModel<int, Event>(0, s => [Choice.Of(new Elect(2), s), Choice.Of(new Crash(0), s), Choice.Of(new Crash(2), s)]);
+        var space = Solver.ValueIteration(model, model.Eventually(_ => false)).Space;
+        var test = Vocabulary.Of(space).Resolve(new ExpressionTest(text));
+        Assert.That(space.Kinds.Select(kind => test.Holds([0], kind)), Is.EqualTo([false, false, true]));
+        Assert.That((test.Feature.Negated(isDefined: true), test.Feature.Negated(isDefined: false)), Is.EqualTo((opposite, $"!({text})")));
     }
 
     private static List<string> OfferedNames<TState>(HostModel<TState> model)

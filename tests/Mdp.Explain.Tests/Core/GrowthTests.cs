@@ -43,7 +43,7 @@ public class GrowthTests
         ]);
         var journal = new Journal();
         var result = Never(model).WithEngine(engine).WithLogger(journal).WithMaxStates(100_000).Check();
-        Assert.That(journal.Lines, Has.Some.Match(@"keeps growing: after 6\d,\d+ states, Served has reached 1,01[\d,]+\. "));
+        Assert.That(journal.Lines, Has.One.Match(@"keeps growing: after 6\d,\d+ states, Served has reached 1,01[\d,]+\. "));
         Assert.That(result.ToString(), Does.Match(@"still growing: Served has reached [\d,]+\. "));
     }
 

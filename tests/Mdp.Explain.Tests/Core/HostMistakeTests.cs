@@ -181,6 +181,16 @@ public class HostMistakeTests
         Assert.That(((IFeatureSource)model).Offer([[0], [1], [2]], []).Features.Select(feature => feature.Name), Is.EqualTo(["IsOdd"]));
     }
 
+    [Test]
+    public void A_random_strategy_is_named()
+    {
+        var random = new Random(1);
+        var model = new RecordModel<int>(0, s => s > 0 ? [] : [Choice.Of("a", 1), Choice.Of("b", 2)]);
+        var strategy = model.StrategyFrom((_, choice) => choice.Label == "a" || random.Next(200) == 0);
+        Assert.That(() => Never(model).WithStrategy(strategy).Check(),
+            Refusal("the strategy is not a function of the state. Asked again about (value=0)"));
+    }
+
     [TestCase(0, "Count=1")]
     [TestCase(1, "Inner.Count=1")]
     [TestCase(2, "Log=[7]")]

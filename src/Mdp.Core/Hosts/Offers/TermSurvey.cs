@@ -251,7 +251,10 @@ internal sealed class TermSurvey(TermSource source, Observations seen, IReadOnly
         }
     }
 
-    /// <summary>An index is better tested by equality than by order, so it gets both kinds of test, and those of equality come first.</summary>
+    /// <summary>
+    /// An index is better tested by equality than by order. Of two tests that say the same, the first is offered, so those of equality
+    /// go before its thresholds. Only the thresholds that split off several values on each side are then left.
+    /// </summary>
     private void TestIndicesByEquality()
     {
         foreach (var index in values.Where(value => indices.Contains(value.Term) && value.Range.Values.Count <= MostLiterals))
@@ -259,6 +262,13 @@ internal sealed class TermSurvey(TermSource source, Observations seen, IReadOnly
             if (Numbers.Remove(index.Term))
             {
                 AddEqualitiesAndThresholds(index);
+            }
+
+            var thresholds = Conditions.FindIndex(own => own is ComparisonTest { IsEquality: false } && own.Terms[0] == index.Term);
+            var ends = new[] { index.Range.Values[0], index.Range.Values[^1] }.Select(value => new LiteralTerm(index.Term.Shape, value));
+            if (thresholds >= 0)
+            {
+                Conditions.InsertRange(thresholds, ends.Select(end => new ComparisonTest(index.Term, ComparisonTest.Unequal, end)));
             }
         }
     }

@@ -39,7 +39,8 @@ internal sealed class TestParser
             return Pattern(whole);
         }
 
-        if (Array.Find([ComparisonTest.Equal, "<=", "<", ">"], (string symbol) => text.Take($" {symbol} ")) is { } relation)
+        string[] symbols = [ComparisonTest.Equal, ComparisonTest.Unequal, "<=", "<", ">"];
+        if (Array.Find(symbols, symbol => text.Take($" {symbol} ")) is { } relation)
         {
             var right = Operand(relation == ComparisonTest.Equal ? term.Shape : Require<IntegerShape>(term, "an integer"), prefersLiteral: false);
             return ComparisonTest.CanCompare(term.Shape, right.Shape)

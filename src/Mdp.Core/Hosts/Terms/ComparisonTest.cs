@@ -1,19 +1,23 @@
 namespace Mdp.Core.Hosts;
 
-/// <summary>Two values with <c>==</c> between them, or two integers with <c>&lt;</c>, <c>&lt;=</c> or <c>&gt;</c>.</summary>
+/// <summary>Two values with <c>==</c> between them, or two integers with <c>!=</c>, <c>&lt;</c>, <c>&lt;=</c> or <c>&gt;</c>.</summary>
 internal sealed class ComparisonTest(Term left, string symbol, Term right)
     : Condition(TextOf(left, symbol, right), EffortOf(left, symbol, right), left, right)
 {
     public const string Equal = "==";
+    public const string Unequal = "!=";
 
-    private readonly bool allowsLess = symbol[0] == '<';
-    private readonly bool allowsEqual = symbol[^1] == '=';
-    private readonly bool allowsGreater = symbol[0] == '>';
+    private readonly bool allowsLess = symbol is "<" or "<=" or Unequal;
+    private readonly bool allowsEqual = symbol is "<=" or Equal;
+    private readonly bool allowsGreater = symbol is ">" or Unequal;
+
+    public bool IsEquality => symbol == Equal;
 
     public override string Opposite => symbol switch
     {
         Equal when IsPattern(right) => $"{left.Text} is not {PatternOf(right)}",
         Equal => $"{left.Text} != {right.Text}",
+        Unequal => $"{left.Text} == {right.Text}",
         "<" => $"{left.Text} >= {right.Text}",
         "<=" => $"{left.Text} > {right.Text}",
         _ => $"{left.Text} <= {right.Text}",
