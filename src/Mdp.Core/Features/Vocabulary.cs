@@ -15,8 +15,6 @@ internal sealed class Vocabulary(IReadOnlyList<Variable> variables, IModel? mode
     /// <summary>The model, if the host's code gives it further features.</summary>
     public IFeatureSource? Host => model as IFeatureSource;
 
-    public IFeatureSource? Record => Host;
-
     /// <summary>Whether features may be read from any thread. A host's own code may not.</summary>
     public bool IsThreadSafe => Host is null || model!.IsThreadSafe;
 

@@ -191,6 +191,15 @@ public class HostMistakeTests
             Refusal("the strategy is not a function of the state. Asked again about (value=0)"));
     }
 
+    [Test]
+    public void A_random_condition_of_a_filter_is_named()
+    {
+        var random = new Random(1);
+        var model = Chain();
+        var filter = model.Filter(FilterKind.ForAll, model.ProbabilityOf(s => s == 3).AtLeast(1), s => s == 1 && random.Next(200) == 0);
+        Assert.That(() => Explainer.For(model).Property(filter).Check(), Refusal("is not a function of the state. Asked again about (value=1)"));
+    }
+
     [TestCase(0, "Count=1")]
     [TestCase(1, "Inner.Count=1")]
     [TestCase(2, "Log=[7]")]
