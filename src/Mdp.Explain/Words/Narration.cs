@@ -15,10 +15,10 @@ public sealed class Narration
         this.result = result;
         var space = result.Space;
         var vocabulary = Vocabulary.Of(space);
-        var tested = result.Tree.Preorder().Select(node => node.Test).OfType<VariableTest>()
-            .Select(test => vocabulary.FindNumber(test.Variable)!.Column);
+        var tested = result.Tree.Preorder().Select(node => node.Test).OfType<VariableTest>().DistinctBy(test => test.Variable)
+            .Select(test => StateColumns.WithObservedRange(vocabulary.FindNumber(test.Variable)!, space));
         var commands = vocabulary.Source?.Commands ?? [.. space.Kinds.SelectMany(kind => kind.Commands)];
-        Wording = new TreeWording([.. space.Layout.Variables.Union(tested)], commands);
+        Wording = new TreeWording([.. tested.Concat(space.Layout.Variables).DistinctBy(variable => variable.Name)], commands);
         Names = new ChoiceNames(Wording);
         rules = new RuleText(result.Tree, Wording, space, mayRunHost: true);
     }
