@@ -105,13 +105,21 @@ public class ReducedMdpTests
     {
         var played = Enumerable.Range(0, mdp.Count)
             .Select(node => ChoicesOf(mdp, node).Where(isGood).ToList() is [_, ..] good ? good : [.. ChoicesOf(mdp, node)]).ToList();
+
+        // The loss may grow without end in a node that the strategy does not reach.
+        HashSet<int> reached = mdp.Count == 0 ? [] : [0];
+        for (var steps = 0; steps < mdp.Count; steps++)
+        {
+            reached.UnionWith([.. reached.SelectMany(node => played[node]).SelectMany(choice => mdp.Graph.TargetsOf(choice).ToArray())]);
+        }
+
         var losses = mdp.LossIfTrapped;
-        for (var change = 1.0; mdp.Count > 0 && change > 1e-12;)
+        for (var change = 1.0; reached.Count > 0 && change > 1e-12;)
         {
             double[] next = [.. played.Select((choices, node) => choices.Average(choice => mdp.Graph.Reward[choice]
                 + ((1 - mdp.LeavesNode[choice]) * losses[node])
                 + BranchesOf(mdp.Graph, choice).Sum(branch => branch.Probability * losses[branch.Target])))];
-            change = next.Zip(losses, (now, before) => Math.Abs(now - before)).Max();
+            change = reached.Max(node => Math.Abs(next[node] - losses[node]));
             losses = next;
         }
 
