@@ -93,7 +93,9 @@ public sealed class ModelFile : IModel, ISourceModel, IModelOrigin, IStartSet, I
     {
         var text = files.ReadText(path);
         var table = new StrategyTable(contents, path);
-        if (text.AsSpan().TrimStart() is ['[' or '{', ..])
+
+        // JSON may start with a comment.
+        if (text.AsSpan().TrimStart() is ['[' or '{' or '/', ..])
         {
             new StormScheduler(contents, table).Read(JsonValue.Parse(text, path));
         }

@@ -10,10 +10,13 @@ internal readonly record struct ValueRange(double Lower, double Upper)
     /// <summary>Covers the error of <see cref="Math.Pow"/> and of <see cref="Math.Log(double)"/>.</summary>
     private const double LibraryError = 4 * Rounding.Ulp;
 
-    public static ValueRange Any => new(double.NegativeInfinity, double.PositiveInfinity);
+    public static ValueRange Any => new(double.NegativeInfinity, double.PositiveInfinity) { MayBeNaN = true };
 
     /// <summary>Whether the value is neither end, as for a probability that the graph shows to be above 0 and below 1.</summary>
     public bool IsOpen { get; init; }
+
+    /// <summary>Whether it may also be NaN, as the logarithm of a range round 0 may. No comparison with that holds, except <c>!=</c>.</summary>
+    public bool MayBeNaN { get; private init; }
 
     public bool IsPoint => Lower == Upper;
 
@@ -25,17 +28,43 @@ internal readonly record struct ValueRange(double Lower, double Upper)
     public static ValueRange Around(double value) => new(Math.BitDecrement(value), Math.BitIncrement(value));
 
     /// <summary>The range of an operation's results, over those operands for which it has one. A unary one ignores <paramref name="b"/>.</summary>
-    public static ValueRange Apply(Operator op, ValueRange a, ValueRange b) => OrAny(op switch
+    public static ValueRange Apply(Operator op, ValueRange a, ValueRange b)
+    {
+        var range = OrAny(OfNumbers(op, a, b));
+        var takesNaN = a.MayBeNaN || b.MayBeNaN;
+        if (op.IsComparison() || op.IsConnective())
+        {
+            return takesNaN ? range.Join(Point(op == Operator.NotEqual ? 1 : 0)) : range;
+        }
+
+        // To round NaN is a fault, so an integer never is one.
+        return range with { MayBeNaN = !op.IsRounding() && (takesNaN || MayGiveNaN(op, a, b)) };
+    }
+
+    public ValueRange Join(ValueRange other) =>
+        new(Math.Min(Lower, other.Lower), Math.Max(Upper, other.Upper)) { MayBeNaN = MayBeNaN || other.MayBeNaN };
+
+    private static bool MayGiveNaN(Operator op, ValueRange a, ValueRange b) => op switch
+    {
+        Operator.Add or Operator.Subtract => !a.IsFinite() && !b.IsFinite(),
+        Operator.Multiply => (!a.IsFinite() && b.MayBeZero()) || (!b.IsFinite() && a.MayBeZero()),
+        Operator.Divide => (a.MayBeZero() && b.MayBeZero()) || (!a.IsFinite() && !b.IsFinite()),
+        Operator.Power or Operator.RealPower => a.Lower < 0 && !(b.IsPoint && double.IsInteger(b.Lower)),
+        Operator.Logarithm => a.Lower < 0 || b.Lower < 0 || MayGiveNaN(Operator.Divide, a.NaturalLogarithm(), b.NaturalLogarithm()),
+        _ => false,
+    };
+
+    private static ValueRange OfNumbers(Operator op, ValueRange a, ValueRange b) => op switch
     {
         Operator.Not => new(1 - a.Upper, 1 - a.Lower),
         Operator.And or Operator.Min => new(Math.Min(a.Lower, b.Lower), Math.Min(a.Upper, b.Upper)),
         Operator.Or or Operator.Max => new(Math.Max(a.Lower, b.Lower), Math.Max(a.Upper, b.Upper)),
-        Operator.Implies => Apply(Operator.Or, Not(a), b),
-        Operator.Equal or Operator.Iff => Truth(surely: a.IsPoint && a == b, maybe: !a.IsBelow(b) && !b.IsBelow(a)),
-        Operator.NotEqual => Not(Apply(Operator.Equal, a, b)),
+        Operator.Implies => OfNumbers(Operator.Or, Not(a), b),
+        Operator.Equal or Operator.Iff => Truth(surely: a.IsPoint && b.IsPoint && a.Lower == b.Lower, maybe: !a.IsBelow(b) && !b.IsBelow(a)),
+        Operator.NotEqual => Not(OfNumbers(Operator.Equal, a, b)),
         Operator.Less => Truth(surely: a.IsBelow(b), maybe: a.Lower < b.Upper),
-        Operator.AtLeast => Not(Apply(Operator.Less, a, b)),
-        Operator.Greater or Operator.AtMost => Apply(op.Mirrored(), b, a),
+        Operator.AtLeast => Not(OfNumbers(Operator.Less, a, b)),
+        Operator.Greater or Operator.AtMost => OfNumbers(op.Mirrored(), b, a),
         Operator.Negate => a.Negated(),
         Operator.Add => Sum(a, b),
         Operator.Subtract => Sum(a, b.Negated()),
@@ -50,15 +79,13 @@ internal readonly record struct ValueRange(double Lower, double Upper)
         Operator.ToWhole => new(Math.Floor(a.Lower), Math.Ceiling(a.Upper)),
         Operator.ToReal => a,
         _ => Any,
-    });
-
-    public ValueRange Join(ValueRange other) => new(Math.Min(Lower, other.Lower), Math.Max(Upper, other.Upper));
+    };
 
     private static ValueRange OrAny(ValueRange range) => range.Lower <= range.Upper ? range : Any;
 
     private static ValueRange Truth(bool surely, bool maybe) => new(surely ? 1 : 0, maybe ? 1 : 0);
 
-    private static ValueRange Not(ValueRange truth) => Apply(Operator.Not, truth, default);
+    private static ValueRange Not(ValueRange truth) => OfNumbers(Operator.Not, truth, default);
 
     /// <summary>A rounded result, and the next double on the side of the true one, which is <paramref name="rest"/> away.</summary>
     private static ValueRange Enclose(double rounded, double rest) => rest switch
@@ -90,7 +117,8 @@ internal readonly record struct ValueRange(double Lower, double Upper)
 
     private static ValueRange Quotient(ValueRange a, ValueRange b)
     {
-        if (b.Lower < 0 && b.Upper > 0)
+        // A division by 0 gives the infinity that a small positive divisor tends to.
+        if (b.Lower < 0 && b.MayBeZero())
         {
             return Any;
         }
@@ -119,7 +147,8 @@ internal readonly record struct ValueRange(double Lower, double Upper)
         var ofPositive = basis.Upper >= 0 ? Power(basis with { Lower = 0 }, exponent) : (ValueRange?)null;
         if (Math.Ceiling(exponent.Lower) > exponent.Upper)
         {
-            return ofPositive ?? Any;
+            // Minus infinity does have roots, in the arithmetic of doubles.
+            return ofPositive is null || double.IsInfinity(basis.Lower) ? Any : ofPositive.Value;
         }
 
         var size = Power(new ValueRange(Math.Max(0, -basis.Upper), -basis.Lower), exponent);
@@ -163,7 +192,9 @@ internal readonly record struct ValueRange(double Lower, double Upper)
     private bool IsFinite() => double.IsFinite(Lower) && double.IsFinite(Upper);
 
     /// <summary>Whether it is finite and not 0, so that a product with it keeps different numbers apart.</summary>
-    private bool IsFactor() => IsFinite() && (IsBelow(Point(0)) || Point(0).IsBelow(this));
+    private bool IsFactor() => IsFinite() && !MayBeZero();
+
+    private bool MayBeZero() => !IsBelow(Point(0)) && !Point(0).IsBelow(this);
 
     private ValueRange Negated() => this with { Lower = 0 - Upper, Upper = 0 - Lower };
 

@@ -41,6 +41,7 @@ public class QueryExpressionTests
     [TestCase("2 * P=? [ F x>0 ] - Q*0 >= 2", true)]
     [TestCase("P=? [ X x=3 ] = 0 & R=? [ F x=2 ] > Q", true)]
     [TestCase("filter(max, x/10) * 10 = 3", true)]
+    [TestCase("max(log(Q-1, 2), 5) > 4", null)]
     [TestCase("Q = 0.3", null)]
     public void A_value_that_is_known_exactly_compares_exactly(string property, bool? holds) => Assert.That(Check(property).Holds, Is.EqualTo(holds));
 
