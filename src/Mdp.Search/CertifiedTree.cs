@@ -14,7 +14,7 @@ public sealed class CertifiedTree
         Error = tolerance.ErrorOf(chain.Value);
         Passes = tolerance.IsPassedBy(chain);
         Suffices = aim.IsMetBy(chain);
-        IsUndecided = !Suffices && !chain.IsClosed && !chain.Space.Goal.IsReward && aim.MayBeMetBy(chain);
+        IsUndecided = !Suffices && !chain.IsClosed && chain.Space.Goal.CanBeSampled && aim.MayBeMetBy(chain);
     }
 
     /// <summary>The tree.</summary>

@@ -101,6 +101,7 @@ public sealed class TreeProblem
     public static TreeProblem From(Solution optimum, InducedChain? given = null, SearchOptions? options = null, StageContext? context = null)
     {
         ArgumentNullException.ThrowIfNull(optimum);
+        InducedChain.RequireFair(given?.Unfairness);
         options ??= new();
         context ??= new();
         var problem = new TreeProblem(optimum, given, options, options.ToSolverOptions(), context);
@@ -114,7 +115,7 @@ public sealed class TreeProblem
     /// under which runs do reach the states that matter.
     /// </summary>
     public InducedChain ReferenceStrategy(StageContext? context = null) =>
-        Given ?? LiberalStrategy.From(Surrogate.Solution, SolverOptions, context).Chain;
+        Given ?? LiberalStrategy.From(Optimum.Space.Goal.IsLongRun ? Optimum : Surrogate.Solution, SolverOptions, context).Chain;
 
     /// <summary>A bound on the error of a tree whose value lies in an interval.</summary>
     public double ErrorOf(Interval value) => Tolerance.ErrorOf(value);

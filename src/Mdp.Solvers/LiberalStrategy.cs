@@ -28,13 +28,15 @@ public sealed class LiberalStrategy
         context ??= new();
         var space = optimum.Space;
         var goal = space.Goal;
-        var values = optimum.Values;
+        var solved = optimum;
         var tolerance = Accuracy.Of(options, space).OfStates;
-        var wanted = goal.Pessimistic(values[0]) * (1 + (tolerance * (goal.Maximise ? -AllowedTies : AllowedTies)));
+        var wanted = goal.Pessimistic(optimum.Values[0]) * (1 + (tolerance * (goal.Maximise ? -AllowedTies : AllowedTies)));
         while (true)
         {
-            var strategy = LiberalChoices.From(space, values, tolerance, context.Budget) ?? Strategy.Uniform;
-            var chain = Solver.Evaluate(optimum, strategy, options with { StatePrecision = null }, context);
+            var strategy = goal.IsLongRun
+                ? LongRunChoices.From(solved, tolerance, context.Budget)
+                : LiberalChoices.From(space, solved.Values, tolerance, context.Budget);
+            var chain = Solver.Evaluate(optimum, strategy ?? Strategy.Uniform, options with { StatePrecision = null }, context);
             var losesTooMuch = goal.IsBetter(wanted, goal.Optimistic(chain.Values[0]));
             if (!losesTooMuch || tolerance < Accuracy.Finest / Accuracy.Refinement || context.Budget.IsSpent)
             {
@@ -42,7 +44,9 @@ public sealed class LiberalStrategy
             }
 
             tolerance /= Accuracy.Refinement;
-            values = new IntervalSolver(goal, context.Budget).Solve(space.Graph, Math.Max(tolerance, Accuracy.Finest));
+            var solver = GraphSolver.For(space, context.Budget);
+            var values = solver.Solve(space.Graph, Math.Max(tolerance, Accuracy.Finest));
+            solved = new Solution(space, values, solver.IsClosed) { Destinations = solver.Destinations };
         }
     }
 

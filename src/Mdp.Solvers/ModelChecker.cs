@@ -56,7 +56,7 @@ public sealed class ModelChecker
         var states = objective.Starts is null ? fromInitialStates ??= StatesOf(objective) : StatesOf(objective);
         for (var precision = options.Precision; ; precision = Math.Max(precision * Refinement, Interval.FinestWidth))
         {
-            var queries = new QuerySolver(model, states, options with { Precision = precision }, context);
+            var queries = new QuerySolver(model, states, options with { Precision = precision }, context) { Fairness = objective.Fairness };
             var answer = new FilterSolver(queries, filter, strategy).Solve(options.Precision);
             if (answer.Stop != StopReason.NumericLimit || !queries.DidArithmetic || precision == Interval.FinestWidth)
             {

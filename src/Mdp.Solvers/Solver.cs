@@ -16,7 +16,7 @@ public static class Solver
     public static Solution ValueIteration(IModel model, Objective objective, SolverOptions? options = null, StageContext? context = null) =>
         Start(model, objective, options ?? new(), context ?? new()).ValueIteration();
 
-    /// <summary>Explores only the states that matter to the answer. For probabilities only.</summary>
+    /// <summary>Explores only the states that matter to the answer. For probabilities that finite runs decide.</summary>
     public static Solution Brtdp(IModel model, Objective objective, SolverOptions? options = null, StageContext? context = null) =>
         Start(model, objective, options ?? new(), context ?? new()).Brtdp();
 
@@ -34,13 +34,15 @@ public static class Solver
         options ??= new();
         context ??= new();
         objective = Direct(model, objective, strategy, options, context);
-        return new CounterChoice(model, objective, options, context.Budget).Evaluate((asked, limits) =>
+        var chain = new CounterChoice(model, objective, options, context.Budget).Evaluate((asked, limits) =>
         {
             var space = new Exploration(model, asked, context.Budget);
             return asked.Goal.Payoff.KeepsSigns
                 ? SignedRewards.Evaluate(space, strategy, limits, context)
                 : new ChainEvaluator(space, strategy, limits, context).Evaluate();
         });
+        InducedChain.RequireFair(chain.Unfairness);
+        return chain;
     }
 
     /// <summary>
@@ -54,12 +56,13 @@ public static class Solver
 
     /// <summary>
     /// Narrows the bounds of a tree's chain that was too large to solve, by simulation. They then hold only with a
-    /// <see cref="InducedChain.Confidence"/>. A chain that is closed, a reward, and a strategy that is no tree are returned as they are.
+    /// <see cref="InducedChain.Confidence"/>. A chain that is closed, a reward, a formula that no finite run decides,
+    /// and a strategy that is no tree are returned as they are.
     /// </summary>
     public static InducedChain Simulate(InducedChain chain, SimulationOptions? options = null, StageContext? context = null)
     {
         ArgumentNullException.ThrowIfNull(chain);
-        var canHelp = !chain.IsClosed && !chain.Space.Goal.IsReward && chain.Strategy.Tree is not null;
+        var canHelp = !chain.IsClosed && chain.Space.Goal.CanBeSampled && chain.Strategy.Tree is not null;
         return canHelp ? new Simulator(chain, options ?? new(), context ?? new()).Run() : chain;
     }
 
@@ -87,8 +90,15 @@ public static class Solver
         var exploration = new Exploration(model, strategy is null ? CounterChoice.ForValues(query) : query, budget, roots: roots);
         new BreadthFirstExplorer(exploration, budget).RunAsFarAsNeeded();
         var space = SignedRewards.Convert(exploration.Freeze(), budget);
-        var chain = strategy is null ? null : new ChainBuilder(space, strategy, options with { MaxNewStates = 0 }, budget).FromAllRoots();
-        var solved = new Optimiser(model, space.Objective, options, context).InRoots(chain is null ? space : space.With(chain, space.Objective));
+        var builder = strategy is null ? null : new ChainBuilder(space, strategy, options with { MaxNewStates = 0 }, budget);
+        var played = builder is null ? space : space.With(builder.FromAllRoots(), space.Objective);
+        if (builder is not null && ChainFairness.Of(builder, budget) is { IsShown: false } fairness)
+        {
+            InducedChain.RequireFair(fairness.Complaint);
+            return new Solution(space, [space.Goal.Unknown], isClosed: false);
+        }
+
+        var solved = new Optimiser(model, space.Objective, options, context).InRoots(played, builder?.Origin);
         return new Solution(space, solved.Values[..Math.Min(space.Roots, solved.Values.Length)], solved.IsClosed);
     }
 

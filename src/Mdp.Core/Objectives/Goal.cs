@@ -13,7 +13,7 @@ internal readonly record struct Goal(Direction Direction, Payoff Payoff)
     public ValueKind Kind { get; } = Payoff.Kind;
 
     /// <summary>No run earns more than this.</summary>
-    public double Top { get; } = Payoff.Kind is ValueKind.Reachability or ValueKind.Safety ? 1 : double.PositiveInfinity;
+    public double Top { get; } = Payoff.Top;
 
     /// <summary>The value of a run that stays in an end component for ever, and earns no reward there.</summary>
     public double StayValue { get; } = Payoff.Kind switch
@@ -31,7 +31,16 @@ internal readonly record struct Goal(Direction Direction, Payoff Payoff)
     public bool Maximise => Direction == Direction.Max;
 
     /// <summary>Whether choices earn something on the way.</summary>
-    public bool IsReward => Kind is ValueKind.ReachabilityReward or ValueKind.TotalReward;
+    public bool IsReward => Kind is ValueKind.ReachabilityReward or ValueKind.TotalReward or ValueKind.LongRunAverage;
+
+    /// <summary>
+    /// Whether a run's value depends on the end component that it stays in. <see cref="StayValue"/> then means nothing,
+    /// and the graph becomes one of reachability only once its <see cref="Destinations"/> are found.
+    /// </summary>
+    public bool IsLongRun => Kind is ValueKind.Acceptance or ValueKind.LongRunAverage;
+
+    /// <summary>Whether sampled runs can bound the value, as in BRTDP and in a simulation. It is the probability of how they end.</summary>
+    public bool CanBeSampled => Kind is ValueKind.Reachability or ValueKind.Safety;
 
     public bool IsTotal => Kind == ValueKind.TotalReward;
 
@@ -100,7 +109,7 @@ internal readonly record struct Goal(Direction Direction, Payoff Payoff)
     /// <summary>The value of a state in which runs end. Of any other, nothing is known.</summary>
     public Interval ValueOf(StateStatus status) => status switch
     {
-        StateStatus.Success => Interval.Point(IsReward ? 0 : 1),
+        StateStatus.Success => Interval.Point(Top == 1 ? 1 : 0),
         StateStatus.Failure => Interval.Point(Kind == ValueKind.ReachabilityReward ? double.PositiveInfinity : 0),
         _ => Unknown,
     };

@@ -53,9 +53,16 @@ public sealed partial class Objective
             Owner = filter.Values.Owner ?? filter.States?.Owner,
         };
 
-    internal static Objective Over(PathNode formula, Payoff payoff, IModel? owner)
+    /// <summary>The long-run share of the states in which a formula without temporal operators holds.</summary>
+    internal static Objective ShareOf(PathFormula states) => states.Node.IsAboutOneState
+        ? Over(states.Node, PathCondition.PrepareShare(states.Node), new ReachProbability(), null)
+        : throw new UnsupportedInputException("the long-run share of a path formula is not supported; it takes a condition on a state");
+
+    internal static Objective Over(PathNode formula, Payoff payoff, IModel? owner) =>
+        Over(formula, PathCondition.Prepare(formula, payoff is SafetyProbability), payoff, owner);
+
+    private static Objective Over(PathNode formula, Func<AtomReader, PathCondition> condition, Payoff payoff, IModel? owner)
     {
-        var condition = PathCondition.Prepare(formula, payoff is SafetyProbability);
         var atoms = formula.Nodes().Select(node => node.Atom).OfType<StateFormula>().ToList();
         var objective = new Objective(formula.ToString(), _ => false, payoff).With(condition((atom, isNegated) => (atom.Test, isNegated) switch
         {
@@ -111,6 +118,7 @@ public sealed partial class Objective
         copy.Target = condition.Target;
         copy.Allowed = condition.Allowed;
         copy.Memories = condition.Memories;
+        copy.Goal = condition.Payoff is { } payoff ? new Goal(Goal.Direction, payoff) : Goal;
         copy.Nested = null;
         return copy;
     }

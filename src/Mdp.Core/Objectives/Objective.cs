@@ -52,6 +52,9 @@ public sealed partial class Objective
     /// <summary>The kinds of choice that are taken out of the model, if any are.</summary>
     internal Func<ChoiceKind, bool>? IsRemoved { get; private set; }
 
+    /// <summary>If set, only the strategies count under which almost every run is fair. That goes for nested queries too.</summary>
+    internal FairnessAssumption? Fairness { get; private set; }
+
     /// <summary>Whether strategies that cannot see the memories will do, so that a solver may leave those out of the states.</summary>
     internal bool IsMemoryOptional { get; private set; }
 
@@ -62,13 +65,13 @@ public sealed partial class Objective
     internal bool StaysInDeadlock => Goal.Payoff.EarnsInDeadlock || Memories.Any(memory => memory.RunsOnInDeadlock);
 
     /// <summary>Whether the state space gets one extra state, in which runs end that meet no target.</summary>
-    internal bool NeedsEndState => !Goal.Payoff.HasTarget || OmittedCounter is not null;
+    internal bool NeedsEndState => !Goal.Payoff.HasTarget || Goal.IsLongRun || OmittedCounter is not null;
 
     /// <summary>
     /// Whether one run to a target decides the bound, however unlikely it is: as for <c>P&lt;=0 [ F bad ]</c>, <c>P&gt;=1 [ G good ]</c>
     /// and <c>Pmax&gt;0 [ F goal ]</c>.
     /// </summary>
-    internal bool IsDecidedByOneRun => !Goal.IsReward && !Goal.StayingIsBest && Bound is { Excess: 0 } bound
+    internal bool IsDecidedByOneRun => Goal.CanBeSampled && !Goal.StayingIsBest && Bound is { Excess: 0 } bound
         && bound.Value == Goal.StayValue && bound.Keeps(Goal.StayValue) != bound.Keeps(Goal.Best);
 
     /// <summary>What follows the operator's letter in a PRISM property, such as <c>max=?</c> or <c>&lt;=0.1</c>.</summary>
@@ -138,6 +141,11 @@ public sealed partial class Objective
                 : "a step bound on a filter is not supported; bound the objective inside it");
         }
 
+        if (Goal.IsLongRun)
+        {
+            throw new UnsupportedInputException("a step bound on a formula that no finite run decides is not supported; bound its operators");
+        }
+
         var window = new CounterWindow(Memories.OfType<StepCounter>().FirstOrDefault()?.Bounds.Least ?? 0, steps);
         ArgumentOutOfRangeException.ThrowIfLessThan(steps, window.Least);
         var copy = With(Bounded(new PathCondition(Target, Allowed, Memories)));
@@ -167,6 +175,33 @@ public sealed partial class Objective
         var copy = Copy();
         copy.IsRemoved = IsRemoved is { } earlier ? kind => earlier(kind) || isRemoved(kind) : isRemoved;
         return copy;
+    }
+
+    /// <summary>
+    /// The same question about the fair strategies only. A tree must be fair past the targets too, so runs no longer end there.
+    /// Its path formula can no longer be changed.
+    /// </summary>
+    /// <exception cref="UnsupportedInputException">It asks for a reward.</exception>
+    internal Objective Assuming(FairnessAssumption? fairness)
+    {
+        if (fairness is null)
+        {
+            return this;
+        }
+
+        if (Goal.IsReward)
+        {
+            throw new UnsupportedInputException($"fairness is not supported for the {Goal.Payoff.Noun} of {PlainText.Of(ToString())}, "
+                + "only for probabilities: a fair schedule may still delay for as long as it likes");
+        }
+
+        var isEndless = Goal.IsLongRun || Filter is not null;
+        var copy = isEndless ? Copy() : With(Endless(new PathCondition(Target, Allowed, Memories)));
+        copy.Nested = Nested is { } nested && !isEndless ? read => Endless(nested(read)) : Nested;
+        copy.Fairness = fairness;
+        return copy;
+
+        PathCondition Endless(PathCondition condition) => condition.AsAcceptance(Goal.Payoff, path + within);
     }
 
     /// <summary>The same question, for a caller whose strategies need not see the memories.</summary>

@@ -16,7 +16,7 @@ public sealed class Quantity
     internal Objective Undirected => objective;
 
     /// <summary>The probability of a path formula. Where counters are not enough to follow it, the state gains a variable <c>phase</c>.</summary>
-    /// <exception cref="UnsupportedInputException">The formula is neither co-safe nor a safety formula.</exception>
+    /// <exception cref="UnsupportedInputException">The formula's automata are too large.</exception>
     public static Quantity ProbabilityOf(PathFormula formula) => new(Objective.Of(formula ?? throw new ArgumentNullException(nameof(formula))));
 
     /// <inheritdoc cref="Objective.Eventually"/>
@@ -35,6 +35,10 @@ public sealed class Quantity
     /// <inheritdoc cref="Objective.RewardUntil"/>
     public static Quantity ExpectedRewardUntil(StatePredicate target, ChoiceReward reward,
         [CallerArgumentExpression(nameof(target))] string text = "target") => new(Objective.RewardUntil(target, reward, text));
+
+    /// <summary>The expected share of its steps that a run spends where a condition holds, in the long run: <c>S [ condition ]</c>.</summary>
+    public static Quantity LongRunShareOf(StatePredicate condition, [CallerArgumentExpression(nameof(condition))] string text = "condition") =>
+        new(Objective.ShareOf(PathFormula.Now(condition, text)));
 
     /// <inheritdoc cref="Objective.WithinSteps"/>
     public Quantity WithinSteps(int steps) => new(objective.WithinSteps(steps));

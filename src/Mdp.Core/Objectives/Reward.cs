@@ -48,6 +48,9 @@ public sealed class Reward
     /// </summary>
     public Quantity Total() => Ask("C", new TotalReward(Signed), null);
 
+    /// <summary>The expected reward per step in the long run: <c>R [ S ]</c>. Rewards may be negative.</summary>
+    public Quantity LongRunAverage() => Ask("S", new LongRunAverage(Signed), null);
+
     /// <summary>
     /// The expected sum until a co-safe formula is satisfied, as in <c>R [ F target ]</c>. If that may never be, it is infinite,
     /// with the sign of the rewards. They may have both signs only if every strategy surely satisfies the formula.

@@ -17,4 +17,10 @@ internal enum ValueKind
 
     /// <summary>The expected reward of the whole run, whether it ends or not.</summary>
     TotalReward,
+
+    /// <summary>The probability that the marks which a run meets infinitely often satisfy an <see cref="Core.Acceptance"/> condition.</summary>
+    Acceptance,
+
+    /// <summary>The expected long-run average of the rewards.</summary>
+    LongRunAverage,
 }

@@ -15,7 +15,7 @@ internal sealed class CheapestRuns(StateSpace space, IPolicy? policy, StepCost c
     private int[] choices = [];
 
     /// <summary>The branches that were followed.</summary>
-    public long Work { get; private set; }
+    public long Work { get; set; }
 
     /// <summary>The states that some run has reached.</summary>
     public IReadOnlyList<int> Reached => touched;
@@ -104,30 +104,38 @@ internal sealed class CheapestRuns(StateSpace space, IPolicy? policy, StepCost c
         }
     }
 
+    /// <summary>Each step that runs may take out of a state.</summary>
+    public List<PricedStep> StepsFrom(int state) =>
+    [
+        .. from choice in ChoicesIn(state).ToArray()
+           from next in space.Graph.TargetsOf(choice).ToArray().Distinct()
+           let step = Step(state, choice, next)
+           select new PricedStep(step, costOf(space.KindOf(choice)) + new RunCost(0, 0, -Math.Log(step.Probability))),
+    ];
+
     /// <summary>The steps of the cheapest run from the start to a settled state.</summary>
     public List<GraphStep> StepsTo(int end, int start)
     {
         var steps = new List<GraphStep>();
         for (var state = end; arrivals[state].Choice >= 0 && (state != start || steps.Count == 0); state = arrivals[state].From)
         {
-            steps.Add(StepInto(state));
+            steps.Add(Step(arrivals[state].From, arrivals[state].Choice, state));
         }
 
         steps.Reverse();
         return steps;
     }
 
-    private GraphStep StepInto(int state)
+    private GraphStep Step(int from, int choice, int to)
     {
         var graph = space.Graph;
-        var arrival = arrivals[state];
         var chance = 0.0;
-        for (var branch = graph.BranchStart[arrival.Choice]; branch < graph.BranchStart[arrival.Choice + 1]; branch++)
+        for (var branch = graph.BranchStart[choice]; branch < graph.BranchStart[choice + 1]; branch++)
         {
-            chance += graph.Target[branch] == state ? graph.Probability[branch] : 0;
+            chance += graph.Target[branch] == to ? graph.Probability[branch] : 0;
         }
 
-        return new GraphStep(arrival.From, arrival.Choice, state, Share(chance, ChoicesIn(arrival.From).Length));
+        return new GraphStep(from, choice, to, Share(chance, ChoicesIn(from).Length));
     }
 
     /// <summary>A strategy plays each of its choices with the same probability. Without one, the run's own choice is sure.</summary>

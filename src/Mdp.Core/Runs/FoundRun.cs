@@ -7,6 +7,9 @@ namespace Mdp.Core;
 /// <param name="Probability">The chance of this successor and, under a strategy, of this choice.</param>
 internal readonly record struct GraphStep(int From, int Choice, int To, double Probability);
 
+/// <summary>A step, with what it costs.</summary>
+internal readonly record struct PricedStep(GraphStep Step, RunCost Cost);
+
 /// <summary>A run from the initial state of a space.</summary>
 /// <param name="Steps">Its steps.</param>
 /// <param name="LoopFrom">

@@ -2,11 +2,12 @@ namespace Mdp.Core;
 
 /// <summary>How the runs that are looked for end.</summary>
 /// <param name="Status">The status of a state that ends such a run.</param>
-/// <param name="IncludesEndless">Whether a run also counts if it never ends: it meets a deadlock, or stays in an end component.</param>
+/// <param name="IncludesEndless">Whether a run also counts if it never ends: it meets a deadlock, or stays in an end component.
+/// Its loop must then meet the <see cref="LoopCondition"/>.</param>
 internal readonly record struct RunEnd(StateStatus Status, bool IncludesEndless)
 {
-    /// <summary>Runs that reach the target or, under a safety objective, a state that breaks the condition.</summary>
-    public static RunEnd AtTarget(Payoff payoff) => new(payoff.AtTarget, IncludesEndless: false);
+    /// <summary>Runs that reach the target or, under a safety objective, a state that breaks the condition, or that are accepted.</summary>
+    public static RunEnd AtTarget(Payoff payoff) => new(payoff.AtTarget, IncludesEndless: payoff is AcceptanceProbability);
 
     /// <summary>All other runs.</summary>
     public static RunEnd MissingTarget(Payoff payoff) => new(payoff.AtMiss, IncludesEndless: true);
@@ -22,7 +23,7 @@ internal readonly record struct RunEnd(StateStatus Status, bool IncludesEndless)
         var goal = objective.Goal;
         return goal.Kind switch
         {
-            ValueKind.Reachability => goal.Maximise ? AtTarget(goal.Payoff) : MissingTarget(goal.Payoff),
+            ValueKind.Reachability or ValueKind.Acceptance => goal.Maximise ? AtTarget(goal.Payoff) : MissingTarget(goal.Payoff),
             ValueKind.Safety => goal.Maximise ? MissingTarget(goal.Payoff) : AtTarget(goal.Payoff),
             ValueKind.ReachabilityReward when goal.Payoff.HasTarget && goal.Pessimistic(value) == Infinity(goal) => MissingTarget(goal.Payoff),
             _ => null,

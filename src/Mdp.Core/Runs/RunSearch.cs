@@ -40,7 +40,7 @@ internal sealed class RunSearch(StateSpace space, IPolicy? policy, StepCost cost
             {
                 isBest = false;
             }
-            else if (graph.Status[state] == end.Status || (end.IncludesEndless && IsDeadlock(state)))
+            else if (StatusOf(state) == end.Status || (end.IncludesEndless && IsDeadlock(state)))
             {
                 best ??= EndingIn(state, cost);
             }
@@ -54,9 +54,14 @@ internal sealed class RunSearch(StateSpace space, IPolicy? policy, StepCost cost
             }
         }
 
-        isBest &= passed.Count == 0 || TryLoops(passed, ref best);
+        isBest &= passed.Count == 0 || TryLoops(passed, end, ref best);
         return best is null ? null : best.Run with { IsBest = isBest };
     }
+
+    /// <summary>Under fairness no run ends, and only the memories say where its formula is decided.</summary>
+    private StateStatus StatusOf(int state) => space is { Objective.Fairness: not null, Goal.Payoff: AcceptanceProbability payoff }
+        ? payoff.StatusAt(space.Objective.Memories, space.ValuesOf(state).AsSpan(space.Model.Variables.Count))
+        : space.Graph.Status[state];
 
     private bool IsDeadlock(int state) => space.Graph.Status[state] == StateStatus.Open && space.Graph.ChoicesOf(state) == 0;
 
@@ -70,36 +75,42 @@ internal sealed class RunSearch(StateSpace space, IPolicy? policy, StepCost cost
     /// Tries the cheapest cycle through each state that a run can stay with for ever. A cycle that chance is sure to leave does not count.
     /// False if the work ran out before all were tried.
     /// </summary>
-    private bool TryLoops(List<Settled> entries, ref Candidate? best)
+    private bool TryLoops(List<Settled> entries, RunEnd end, ref Candidate? best)
     {
-        if (Loops.Find(space.Graph, runs, isUnderStrategy: policy is not null, Budget) is not { } loops)
+        var condition = new LoopCondition(space, end);
+        if (condition.ComponentsAmong(runs, isUnderStrategy: policy is not null, Budget) is not { } components)
         {
             return false;
         }
 
         var cycles = new CheapestRuns(space, policy, costOf);
-        foreach (var entry in entries.Where(entry => loops.Contains(entry.State)))
+        var searches = components.ConvertAll(component => new LoopSearch(component, condition, cycles));
+        var searchesAt = components.Zip(searches).SelectMany(pair => pair.First.States, (pair, state) => (state, search: pair.Second))
+            .ToLookup(pair => pair.state, pair => pair.search);
+        foreach (var entry in entries.Where(entry => searchesAt.Contains(entry.State)))
         {
-            if (entry.Cost >= best?.Cost || cycles.Work > MostWorkOnLoops)
+            if (entry.Cost >= best?.Cost)
             {
-                return entry.Cost >= best?.Cost;
+                break;
             }
 
-            cycles.StartAfter(entry.State, loops.Stays);
-            while (cycles.TrySettle(out var state, out var cost) && !(entry.Cost + cost >= best?.Cost))
+            if (cycles.Work > MostWorkOnLoops)
             {
-                if (state == entry.State)
-                {
-                    var wayIn = runs.StepsTo(state, start: 0);
-                    best = new Candidate(entry.Cost + cost, new FoundRun([.. wayIn, .. cycles.StepsTo(state, start: state)], wayIn.Count));
-                    break;
-                }
+                return false;
+            }
 
-                cycles.Follow(state, cost, loops.Stays);
+            foreach (var search in searchesAt[entry.State])
+            {
+                var toBeat = best?.Cost;
+                if (search.Through(entry.State, cost => !(entry.Cost + cost >= toBeat), MostWorkOnLoops) is { } loop)
+                {
+                    var wayIn = runs.StepsTo(entry.State, start: 0);
+                    best = new Candidate(entry.Cost + loop.Cost, new FoundRun([.. wayIn, .. loop.Steps], wayIn.Count));
+                }
             }
         }
 
-        return true;
+        return searches.TrueForAll(search => search.IsExact);
     }
 
     private readonly record struct Settled(int State, RunCost Cost);

@@ -28,6 +28,9 @@ public sealed class Solution
     /// <summary>The branches that solving an explored space visited.</summary>
     internal long Work { get; init; }
 
+    /// <summary>For a long-run goal, where it is worth staying. Null if the solve was stopped before it knew.</summary>
+    internal Destinations? Destinations { get; init; }
+
     /// <summary>Whether the solve met no frontier, and ran to its end.</summary>
     internal bool IsClosed { get; }
 
@@ -39,5 +42,7 @@ public sealed class Solution
     internal Interval ValueOf(int state) => state < Values.Length ? Values[state] : Space.Goal.Unknown;
 
     /// <summary>The same bounds, on a space that grew from this one's.</summary>
-    internal Solution On(StateSpace larger) => larger == Space ? this : new(larger, Values, IsClosed) { Stop = Stop };
+    internal Solution On(StateSpace larger) => larger == Space
+        ? this
+        : new(larger, Values, IsClosed) { Stop = Stop, Destinations = larger.Count == Space.Count ? Destinations : null };
 }

@@ -13,6 +13,7 @@ internal sealed class StateExpander(StateSpace space, Budget budget)
     private readonly int[] successor = new int[space.Layout.Variables.Count];
     private readonly Memory[] memories = [.. space.Objective.Memories];
     private readonly RewardCounter? omittedCounter = space.OmittedMemory as RewardCounter;
+    private readonly AcceptanceProbability? acceptance = space.Goal.Payoff as AcceptanceProbability;
     private readonly StateStatus atTarget = space.Goal.Payoff.AtTarget;
     private readonly StateStatus atMiss = space.Goal.Payoff.AtMiss;
     private readonly ChoiceReward? reward = space.Objective.Reward;
@@ -230,22 +231,18 @@ internal sealed class StateExpander(StateSpace space, Budget budget)
     [MethodImpl(MethodImplOptions.AggressiveInlining)]
     private StateStatus Classify()
     {
-        var state = values.AsSpan(0, width);
-        var counts = true;
-        var isLastChance = false;
-        for (var i = 0; i < memories.Length; i++)
+        // Fairness asks something of every run to its end, so under it none ends.
+        if (acceptance is not null)
         {
-            var window = memories[i].WindowAt(values[width + i]);
-            counts &= window is Window.Open or Window.Closing;
-            isLastChance |= window is Window.Closing or Window.Closed;
+            return objective.Fairness is null ? acceptance.StatusAt(memories, values.AsSpan(width)) : StateStatus.Open;
         }
 
-        if (counts && objective.Target(state))
+        return PathCondition.HasReached(objective.Target, objective.Allowed, memories, values.AsSpan(0, width), values.AsSpan(width)) switch
         {
-            return atTarget;
-        }
-
-        return objective.Allowed?.Invoke(state) == false || isLastChance ? atMiss : StateStatus.Open;
+            true => atTarget,
+            false => atMiss,
+            null => StateStatus.Open,
+        };
     }
 
     /// <summary>Moves each memory on, in the key of each successor, or notes what the branch costs.</summary>
@@ -259,11 +256,7 @@ internal sealed class StateExpander(StateSpace space, Budget budget)
             {
                 var next = into.KeyOf(branch);
                 var transition = new Transition(values.AsSpan(0, width), into.Kind[choice], branch - start, next, layout, successor);
-                for (var i = 0; i < memories.Length; i++)
-                {
-                    layout.TryWrite(next, width + i, memories[i].Next(values[width + i], transition));
-                }
-
+                transition.Advance(memories, values.AsSpan(width));
                 if (omittedCounter is not null)
                 {
                     into.Cost[branch] = omittedCounter.Next(0, transition);

@@ -169,7 +169,7 @@ public class StateSpace
         var memories = objective?.Memories ?? [];
         if (own.Length == model.Variables.Count)
         {
-            return [.. own, .. memories.Select(memory => memory.Start(own))];
+            return [.. own, .. Memory.StartsOf(memories, own)];
         }
 
         return own.Length == model.Variables.Count + memories.Count

@@ -56,6 +56,18 @@ public sealed class InducedChain
     /// <summary>The states with a decision that the strategy reached and said nothing about.</summary>
     internal int SilentStates { get; init; }
 
+    /// <summary>How the strategy breaks the objective's fairness, as a clause, if it does. It then has no value among those that count.</summary>
+    internal string? Unfairness { get; init; }
+
+    /// <exception cref="InputException">The strategy is not fair.</exception>
+    internal static void RequireFair(string? unfairness)
+    {
+        if (unfairness is not null)
+        {
+            throw new InputException($"the strategy is not fair, and only fair ones count: {unfairness}. Without fairness it can be evaluated");
+        }
+    }
+
     /// <summary>This chain with bounds from simulation, unless they add nothing to what is proved, or contradict it.</summary>
     internal InducedChain Sampled(Interval value, double confidence, int runs)
     {

@@ -16,7 +16,7 @@ internal sealed class JaniProperties(ModelContents contents, CompiledModel model
 
     private static string? OperatorOf(JsonValue json) => json.Kind == JsonValueKind.Object ? json.Find("op")?.Text : null;
 
-    private static bool IsQuery(JsonValue json) => OperatorOf(json) is "Pmin" or "Pmax" or "Emin" or "Emax";
+    private static bool IsQuery(JsonValue json) => OperatorOf(json) is "Pmin" or "Pmax" or "Emin" or "Emax" or "Smin" or "Smax";
 
     private static bool IsProbability(JsonValue json) => OperatorOf(json) is "Pmin" or "Pmax";
 
@@ -40,11 +40,10 @@ internal sealed class JaniProperties(ModelContents contents, CompiledModel model
     private Expression? ParsePropertyOperator(JsonValue json, int depth) => OperatorOf(json) switch
     {
         "filter" => ParseFilter(json.Only("op", "fun", "values", "states"), depth),
-        "Pmin" or "Pmax" or "Emin" or "Emax" => ParseQuery(json, threshold: null, depth),
+        _ when IsQuery(json) => ParseQuery(json, threshold: null, depth),
         "<" or "≤" or ">" or "≥" or "=" => ParseClaim(json, depth),
         "∀" or "∃" => ParseQuantifier(json.Only("op", "exp"), depth),
         "U" or "W" or "R" or "F" or "G" => ParseTemporal(json.Only("op", "left", "right", "exp", "step-bounds", "reward-bounds"), depth),
-        "Smin" or "Smax" => throw json.Refuse($"a long-run average with the operator '{OperatorOf(json)}'"),
         _ => null,
     };
 
@@ -103,8 +102,13 @@ internal sealed class JaniProperties(ModelContents contents, CompiledModel model
 
     private Expression ParseQuery(JsonValue json, Threshold? threshold, int depth)
     {
-        var quantity = IsProbability(json) ? binder.Probability(Parse(json.Only("op", "exp")["exp"], depth)) : ParseExpectation(json, depth);
-        var direction = OperatorOf(json) is "Pmax" or "Emax" ? Direction.Max : Direction.Min;
+        var quantity = OperatorOf(json)![0] switch
+        {
+            'P' => binder.Probability(Parse(json.Only("op", "exp")["exp"], depth)),
+            'S' => ParseLongRun(json.Only("op", "exp", "accumulate"), depth),
+            _ => ParseExpectation(json, depth),
+        };
+        var direction = OperatorOf(json) is "Pmax" or "Emax" or "Smax" ? Direction.Max : Direction.Min;
         return QueryBinder.Leaf(binder.Ask(quantity, direction, threshold, json.Place), json.Place);
     }
 
@@ -124,6 +128,19 @@ internal sealed class JaniProperties(ModelContents contents, CompiledModel model
         }
 
         return new Expression(Operator.Temporal, json.Place, operands) { Name = name, Bounds = bounds };
+    }
+
+    /// <summary>The share of a condition, or the average of a number. That is read in each state, unless it says how to accumulate.</summary>
+    private Objective ParseLongRun(JsonValue json, int depth)
+    {
+        var operand = Parse(json["exp"], depth);
+        if (operand.Contains(Operator.Temporal) || contents.Scope.Bind(operand).Sort == Sort.Bool)
+        {
+            return json.Find("accumulate") is { } accumulate ? throw accumulate.Refuse("accumulating a condition") : binder.Share(operand);
+        }
+
+        var isOfStates = json.List("accumulate").All(kind => kind.Text == "time");
+        return QueryBinder.Sum(isOfStates ? RewardOf(json["exp"], Accumulation.Exit) : Accumulated(json), reward => reward.LongRunAverage());
     }
 
     private Objective ParseExpectation(JsonValue json, int depth)

@@ -72,20 +72,21 @@ internal sealed class PrismProperties
     {
         "filter" => ParseFilter(),
         "P" or "Pmin" or "Pmax" or "R" or "Rmin" or "Rmax" or "T" or "Tmin" or "Tmax" => ParseMeasure(name),
+        "S" or "Smin" or "Smax" or "LRA" or "LRAmin" or "LRAmax" => ParseMeasure(name),
         "E" or "A" => ParseQuantifier(),
-        "S" or "Smin" or "Smax" or "LRA" or "LRAmin" or "LRAmax" => throw reader.Refuse($"a long-run average (the operator {name})"),
         "multi" or "multilex" => throw reader.Refuse($"a query with several objectives (the operator {name})"),
         "quantile" => throw reader.Refuse("a quantile (the operator quantile)"),
         "<" or "[" => throw reader.Refuse("a coalition of players in a game (the operator <<..>>)"),
         _ => throw reader.Refuse($"the operator {name}"),
     };
 
-    /// <summary>A query with P, R or T.</summary>
+    /// <summary>A query with P, R, T, S or LRA.</summary>
     private Objective ParseMeasure(string name)
     {
         var start = reader.Position++;
-        var reward = name[0] switch { 'R' => ParseRewardName(), 'T' => Reward.Steps.Structure, _ => null };
-        Direction? direction = (name.Length > 1 ? name[1..] : reader.TakeAny("min", "max")) switch
+        var measure = name.Length > 3 ? name[..^3] : name;
+        var reward = measure switch { "R" => ParseRewardName(), "T" => Reward.Steps.Structure, _ => null };
+        Direction? direction = (name == measure ? reader.TakeAny("min", "max") : name[^3..]) switch
         {
             "min" => Direction.Min,
             "max" => Direction.Max,
@@ -94,7 +95,12 @@ internal sealed class PrismProperties
         var place = reader.Place;
         var threshold = ParseThreshold();
         reader.Expect("[");
-        var quantity = reward is null ? binder.Probability(ParsePath()) : ParseRewardFormula(reward);
+        var quantity = measure switch
+        {
+            "P" => binder.Probability(ParsePath()),
+            "S" or "LRA" => binder.Share(ParsePath()),
+            _ => ParseRewardFormula(reward!),
+        };
         if (reader.Is("|") && reader.Is("|", 1))
         {
             throw reader.Refuse("a conditional probability or reward (||)");
@@ -139,7 +145,8 @@ internal sealed class PrismProperties
     {
         if (reader.Current.Text is "S" or "LRA" or "MP" && reader.Peek(1).Text is "]" or "{" or "|")
         {
-            throw reader.Refuse($"a long-run reward ({reader.Current.Text})");
+            reader.Take();
+            return QueryBinder.Sum(structure, reward => reward.LongRunAverage());
         }
 
         if (reader.TryTake("I"))

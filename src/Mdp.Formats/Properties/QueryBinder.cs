@@ -34,6 +34,8 @@ internal sealed class QueryBinder(ModelContents model, Scope scope)
 
     public Objective Probability(Expression path) => Over(path, Objective.Of, reward: null);
 
+    public Objective Share(Expression states) => Over(states, Objective.ShareOf, reward: null);
+
     public Objective RewardUntil(RewardStructure reward, Expression path) =>
         Over(path, formula => new Reward(reward).Until(formula).Undirected, reward);
 
@@ -84,7 +86,7 @@ internal sealed class QueryBinder(ModelContents model, Scope scope)
         var value = threshold.Value;
         if (!quantity.Goal.Payoff.MayBe(value.Real))
         {
-            var range = (quantity.Goal.IsReward, double.IsFinite(value.Real)) switch
+            var range = (quantity.Goal.Top > 1, double.IsFinite(value.Real)) switch
             {
                 (false, _) => "between 0 and 1",
                 (true, false) => "finite",

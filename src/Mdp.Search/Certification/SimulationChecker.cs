@@ -31,7 +31,7 @@ internal sealed class SimulationChecker(Tolerance tolerance, double? confidence,
 
             // Roughly what Bernstein's inequality asks for at a usual confidence.
             var runs = 10 * ((variance / (gap * gap)) + (1 / gap));
-            return !aim.Goal.IsReward && runs <= MostRuns;
+            return aim.Goal.CanBeSampled && runs <= MostRuns;
         }
     }
 

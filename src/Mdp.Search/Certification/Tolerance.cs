@@ -75,9 +75,9 @@ internal sealed record Tolerance(Goal Goal, Interval Reference, double Error)
 
     public bool AgreesOnBound(InducedChain chain) => RequiredVerdict is null || chain.Holds == RequiredVerdict;
 
-    public bool IsPassedBy(InducedChain chain) => AgreesOnBound(chain) && (BoundToShow is not null || ErrorOf(chain.Value) <= Error);
+    public bool IsPassedBy(InducedChain chain) => Admits(chain) && (BoundToShow is not null || ErrorOf(chain.Value) <= Error);
 
-    public bool IsMetBy(InducedChain chain) => AgreesOnBound(chain) && (!AimsAtError || ErrorOf(chain.Value) <= Error);
+    public bool IsMetBy(InducedChain chain) => Admits(chain) && (!AimsAtError || ErrorOf(chain.Value) <= Error);
 
     /// <summary>Whether any value within a chain's bounds would meet the tolerance.</summary>
     public bool MayBeMetBy(InducedChain chain)
@@ -123,6 +123,8 @@ internal sealed record Tolerance(Goal Goal, Interval Reference, double Error)
     }
 
     private static bool Overlap(Interval a, Interval b) => a.Lower <= b.Upper && b.Lower <= a.Upper;
+
+    private bool Admits(InducedChain chain) => chain.Unfairness is null && AgreesOnBound(chain);
 
     /// <summary>What a distance from a reference is divided by, or the least that this can be.</summary>
     private double ScaleAt(double reference) => Measure switch

@@ -20,7 +20,8 @@ public static class PreventionSearch
         }
 
         // Where the states leave out the memory of the objective, there are no values by which to tell the choices apart.
-        return optimum.Space.OmittedMemory is null && context?.Budget.IsSpent != true
+        // Nor do values tell them apart where the fault lies in staying somewhere for ever.
+        return optimum.Space is { OmittedMemory: null, Goal.IsLongRun: false } && context?.Budget.IsSpent != true
             ? new PreventionFinder(optimum, (options ?? new()).Precision, context ?? new()).Run()
             : new PreventionResult { Safest = optimum.Space.Goal.Range };
     }

@@ -46,6 +46,7 @@ public sealed class SizeProof
     {
         ArgumentNullException.ThrowIfNull(problem);
         ArgumentNullException.ThrowIfNull(found);
+        RequireProvable(problem.Optimum.Space.Objective);
         options ??= new();
         context ??= new();
         var best = found.Best;
@@ -86,6 +87,16 @@ public sealed class SizeProof
     {
         ArgumentNullException.ThrowIfNull(problem);
         ArgumentNullException.ThrowIfNull(found);
+        RequireProvable(problem.Optimum.Space.Objective);
         return problem.IsTwoSided ? [] : new BestTrees(problem, found, (options ?? new()).MaxWorkForCurve, context ?? new()).Find();
+    }
+
+    /// <summary>The bounds on a family of trees follow runs until they end.</summary>
+    private static void RequireProvable(Objective objective)
+    {
+        if (objective.Goal.IsLongRun)
+        {
+            throw new UnsupportedInputException("a proof of size is not supported for general LTL, fairness or a long-run average");
+        }
     }
 }

@@ -31,6 +31,13 @@ internal sealed class SurrogateSelector(Solution optimum, Tolerance tolerance, d
             return ForOmittedCounter(counter);
         }
 
+        if (goal.IsLongRun)
+        {
+            return optimum is { IsClosed: true, Destinations: { } destinations }
+                ? new LongRunSurrogates(optimum, destinations, options, context).For(worstPassingValue)
+                : OptimumItself() with { IsQualitative = true };
+        }
+
         var isInfinite = double.IsPositiveInfinity(optimum.ValueOf(0).Lower);
         return goal.Kind switch
         {

@@ -35,7 +35,7 @@ internal sealed record Accuracy(double Precision, Goal Goal, Bound? Bound = null
     public bool IsAnsweredBy(Interval reported, bool? holds) => Bound is null ? Goal.WidthOf(reported) <= Precision : holds is not null;
 
     /// <summary>Solves a graph that will grow no more, and again, more finely, if that may still help.</summary>
-    public Interval[] Solve(IntervalSolver solver, SparseMdp graph, int roots = 1)
+    public Interval[] Solve(GraphSolver solver, SparseMdp graph, int roots = 1)
     {
         var precision = OfStates;
         var values = solver.Solve(graph, precision);

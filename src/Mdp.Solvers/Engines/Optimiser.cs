@@ -30,17 +30,24 @@ internal sealed class Optimiser(IModel model, Objective objective, SolverOptions
         return Conclude(Cover(Solve(space), mayBuildWhole: false));
     }
 
-    public Solution Brtdp() => objective.Goal.IsReward
-        ? throw new UnsupportedInputException("the engine brtdp does not support a reward objective; use vi or auto")
-        : Conclude(Cover(NewBrtdp().RunToEnd(), mayBuildWhole: false));
+    public Solution Brtdp() => objective.Goal switch
+    {
+        { IsReward: true } => throw new UnsupportedInputException("the engine brtdp does not support a reward objective; use vi or auto"),
+        { IsLongRun: true } => throw new UnsupportedInputException("the engine brtdp does not support general LTL or fairness; use vi or auto"),
+        _ => Conclude(Cover(NewBrtdp().RunToEnd(), mayBuildWhole: false)),
+    };
 
-    public Solution Automatic() =>
-        Conclude(counterChoice.ForStrategies() is { } withoutCounter ? Solve(withoutCounter) : Cover(BuildOrSample(), mayBuildWhole: true));
+    /// <summary>End components are known only once all their states are, so a long-run goal needs the whole model.</summary>
+    public Solution Automatic() => objective.Goal.IsLongRun
+        ? ValueIteration()
+        : Conclude(counterChoice.ForStrategies() is { } withoutCounter ? Solve(withoutCounter) : Cover(BuildOrSample(), mayBuildWhole: true));
 
     public Solution Explored(StateSpace space) => Conclude(Iterate(space));
 
     /// <summary>Bounds in each of a space's roots.</summary>
-    public Solution InRoots(StateSpace space) => Iterate(space, space.Roots);
+    /// <param name="space">The space.</param>
+    /// <param name="origin">Where its graph is a strategy's chain: for each state of that, the number in the space.</param>
+    public Solution InRoots(StateSpace space, int[]? origin) => Iterate(space, space.Roots, origin);
 
     private static Solution Narrower(Solution a, Solution b) => a.Value.Width <= b.Value.Width ? a : b;
 
@@ -152,16 +159,18 @@ internal sealed class Optimiser(IModel model, Objective objective, SolverOptions
         return new Brtdp(space, Accuracy.Of(options, space), context.Seed, budget);
     }
 
-    /// <summary>The states are needed for a strategy, to show the run that decides a bound, and to name one if its rewards are refused.</summary>
+    /// <summary>
+    /// The states are needed for a strategy, for their marks, to show the run that decides a bound, and to name one if its rewards are refused.
+    /// </summary>
     private Solution Solve(Exploration explored)
     {
         budget.Observer?.Invoke(explored.Count, objective.Goal.Range);
         var hasDecidingRun = objective.IsDecidedByOneRun && IsValueOnly && explored.HasRunToTarget(explored.Graph);
-        var keepsStates = !IsValueOnly || hasDecidingRun || SignedRewards.AreIn(explored);
+        var keepsStates = !IsValueOnly || hasDecidingRun || objective.Goal.Kind == ValueKind.Acceptance || SignedRewards.AreIn(explored);
         return Iterate(explored.Freeze(keepsStates));
     }
 
-    private Solution Iterate(StateSpace space, int roots = 1)
+    private Solution Iterate(StateSpace space, int roots = 1, int[]? origin = null)
     {
         space = SignedRewards.Convert(space, budget);
         var accuracy = Accuracy.Of(options, space);
@@ -171,9 +180,11 @@ internal sealed class Optimiser(IModel model, Objective objective, SolverOptions
             return new Solution(space, rounds.Solve(accuracy, roots), rounds.IsClosed) { Work = rounds.Work };
         }
 
-        var needsAll = options.Coverage == Coverage.StoredStates || roots > 1;
-        var solver = new IntervalSolver(space.Goal, budget) { SolvesAllStates = needsAll, MaxWork = options.MaxWork };
-        return new Solution(space, accuracy.Solve(solver, space.Graph, roots), solver.IsClosed) { Work = solver.Work };
+        var solver = GraphSolver.For(space, budget, origin);
+        solver.SolvesAllStates = options.Coverage == Coverage.StoredStates || roots > 1;
+        solver.MaxWork = options.MaxWork;
+        var values = accuracy.Solve(solver, space.Graph, roots);
+        return new Solution(space, values, solver.IsClosed) { Work = solver.Work, Destinations = solver.Destinations };
     }
 
     private Solution Conclude(Solution solution)
@@ -181,6 +192,6 @@ internal sealed class Optimiser(IModel model, Objective objective, SolverOptions
         var space = solution.Space;
         context.Log($"The optimum is {solution.Value}, from {space.Count} states");
         var stop = context.StopOf(Accuracy.Of(options, space).IsAnsweredBy(solution.Value, solution.Holds), space);
-        return new Solution(space, solution.Values, solution.IsClosed) { Stop = stop, Work = solution.Work };
+        return new Solution(space, solution.Values, solution.IsClosed) { Stop = stop, Work = solution.Work, Destinations = solution.Destinations };
     }
 }

@@ -8,33 +8,19 @@ namespace Mdp.Solvers;
 /// </summary>
 /// <param name="goal">What is optimised.</param>
 /// <param name="budget">When it runs out, the bounds are wider, and still true.</param>
-internal sealed class IntervalSolver(Goal goal, Budget budget)
+internal sealed class IntervalSolver(Goal goal, Budget budget) : GraphSolver
 {
     /// <summary>However little work is allowed, a component gets this many sweeps.</summary>
     public const int LeastSweeps = 32;
 
     private const int LeastMergedStates = 10_000;
 
+    private readonly Goal goal = goal.IsLongRun ? throw new ArgumentException("A long-run goal has no targets yet.", nameof(goal)) : goal;
+
     /// <summary>What is known of unexplored states, where that is more than nothing.</summary>
     public Func<int, Interval>? Frontier { get; init; }
 
-    /// <summary>Whether the states that the initial one does not reach are solved too.</summary>
-    public bool SolvesAllStates { get; init; }
-
-    /// <summary>About the most branches that all solves together may visit, if there is a limit. Intervals then stay wider.</summary>
-    public long? MaxWork { get; init; }
-
-    /// <summary>False once half of <see cref="MaxWork"/> is gone, so that another solve is of no use.</summary>
-    public bool HasWorkLeft => !(Work > MaxWork / 2);
-
-    /// <summary>Whether the last solve met no unexplored state and was not cut short.</summary>
-    public bool IsClosed { get; private set; }
-
-    /// <summary>Branches visited, over all solves.</summary>
-    public long Work { get; private set; }
-
-    /// <summary>Each state's value. After a stop the array may be shorter than the graph: nothing is known of the rest.</summary>
-    public Interval[] Solve(SparseMdp graph, double precision) =>
+    public override Interval[] Solve(SparseMdp graph, double precision) =>
         Solve(graph, precision, graph.StateCount >= LeastMergedStates ? new Lazy<Quotient?>(() => Quotient.Of(graph, budget)) : null);
 
     private Interval[] Solve(SparseMdp graph, double precision, Lazy<Quotient?>? quotient)

@@ -11,6 +11,9 @@ internal sealed class QuerySolver(IModel model, QueryStates states, SolverOption
 {
     private readonly Dictionary<Objective, QueryValues> everywhere = new(ReferenceEqualityComparer.Instance);
 
+    /// <summary>The fairness that every query assumes, if any.</summary>
+    public FairnessAssumption? Fairness { get; init; }
+
     /// <summary>The most states that were stored at once.</summary>
     public int States { get; private set; }
 
@@ -45,6 +48,7 @@ internal sealed class QuerySolver(IModel model, QueryStates states, SolverOption
             return new QueryValues(query, query.Goal, _ => bounds, new SolvedQuery(_ => bounds));
         }
 
+        query = query.Assuming(Fairness);
         if (query.Nested is not { } nested)
         {
             return SolvePlain(query, roots, strategy);

@@ -97,6 +97,9 @@ internal sealed class ChainBuilder
         return Chain;
     }
 
+    /// <summary>The choices that the strategy plays in a state of the space that was followed.</summary>
+    public int[] ChoicesIn(int state) => Play.In(Space.Graph, state, policy, ref played).ToArray();
+
     /// <summary>From now on, states are followed in the order of their numbers.</summary>
     public void SwitchToOrder()
     {
@@ -140,6 +143,12 @@ internal sealed class ChainBuilder
     /// <summary>A strategy from values depends on the end components, so it exists only on the whole model. Null if that cannot be built.</summary>
     private Strategy? FromValues(StateValue values, double tolerance, bool mayExplore)
     {
+        if (Space.Goal.IsLongRun)
+        {
+            throw new UnsupportedInputException("a strategy from values is not supported for general LTL, fairness or a long-run average: "
+                + "values do not say how to stay in an end component");
+        }
+
         if (!Space.IsComplete && mayExplore)
         {
             new BreadthFirstExplorer(Growing(), budget).Run();
@@ -191,7 +200,7 @@ internal sealed class ChainBuilder
         Chain.Open(number);
         foreach (var choice in choices)
         {
-            reward += graph.RewardOf(choice) / choices.Length;
+            reward += graph.RewardOf(choice);
             for (var branch = graph.BranchStart[choice]; branch < graph.BranchStart[choice + 1]; branch++)
             {
                 var target = Number(graph.Target[branch]);
@@ -211,7 +220,8 @@ internal sealed class ChainBuilder
 
         if (!choices.IsEmpty)
         {
-            Chain.EndChoice(number, reward);
+            // Dividing last keeps a reward of 1 exact.
+            Chain.EndChoice(number, reward / choices.Length);
         }
     }
 

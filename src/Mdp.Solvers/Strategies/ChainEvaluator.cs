@@ -27,6 +27,11 @@ internal sealed class ChainEvaluator(StateSpace space, Strategy strategy, Solver
     public InducedChain Evaluate()
     {
         builder.Start(roots: 1);
+        if (goal.IsLongRun)
+        {
+            return SolveLongRun();
+        }
+
         if (builder.Space.OmittedMemory is not { } counter)
         {
             return SolveInParts();
@@ -35,6 +40,17 @@ internal sealed class ChainEvaluator(StateSpace space, Strategy strategy, Solver
         Follow(part: null);
         var rounds = RoundSolver.For(counter, builder.Chain, goal, context.Budget, options.MaxWork);
         return Conclude(rounds.Solve(accuracy), rounds.IsClosed, rounds.Work);
+    }
+
+    /// <summary>The value depends on the chain's bottom components, so it is followed whole. Only a fair strategy is given one.</summary>
+    private InducedChain SolveLongRun()
+    {
+        Follow(part: null);
+        var solver = new LongRunSolver(builder.Space, builder.Origin, context.Budget) { MaxWork = options.MaxWork };
+        var fairness = ChainFairness.Of(builder, context.Budget);
+        return fairness.IsShown
+            ? Conclude(accuracy.Solve(solver, builder.Chain), solver.IsClosed, solver.Work)
+            : Conclude([goal.Unknown], isClosed: false, work: builder.Chain.BranchCount, fairness);
     }
 
     private InducedChain SolveInParts()
@@ -79,9 +95,9 @@ internal sealed class ChainEvaluator(StateSpace space, Strategy strategy, Solver
 
     private Interval BoundOf(int state) => goal.NoBetterThan(Optimum?.ValueOf(state) ?? goal.Unknown);
 
-    private InducedChain Conclude(Interval[] values, bool isClosed, long work)
+    private InducedChain Conclude(Interval[] values, bool isClosed, long work, ChainFairness? fairness = null)
     {
-        values[0] = values[0].Meet(BoundOf(0));
+        values[0] = fairness is { IsShown: false } ? values[0] : values[0].Meet(BoundOf(0));
         var value = goal.Report(values[0]);
         context.Log($"The strategy achieves {value}, from {builder.Followed} states");
         var explored = (builder.Space as Exploration)?.Freeze() ?? builder.Space;
@@ -89,6 +105,7 @@ internal sealed class ChainEvaluator(StateSpace space, Strategy strategy, Solver
         {
             IsClosed = isClosed,
             Work = work,
+            Unfairness = fairness?.Complaint,
             SilentStates = builder.SilentStates,
             Stop = context.StopOf(accuracy.IsAnsweredBy(value, explored.Verdict(value, isClosed, builder.Chain)), explored),
         };

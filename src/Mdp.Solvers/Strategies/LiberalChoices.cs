@@ -18,10 +18,10 @@ internal sealed class LiberalChoices
     private readonly GoalEndComponents components;
     private readonly bool[] isGood;
 
-    private LiberalChoices(StateSpace space, Interval[] values, double tolerance, GoalEndComponents components)
+    private LiberalChoices(SparseMdp graph, Goal goal, Interval[] values, double tolerance, GoalEndComponents components)
     {
-        graph = space.Graph;
-        goal = space.Goal;
+        this.graph = graph;
+        this.goal = goal;
         this.values = values;
         this.tolerance = tolerance;
         this.components = components;
@@ -37,16 +37,22 @@ internal sealed class LiberalChoices
     /// <param name="values">Values, of which the pessimistic end is used.</param>
     /// <param name="tolerance">The relative difference within which two values tie.</param>
     /// <param name="budget">When it runs out, the result is null.</param>
-    public static Strategy? From(StateSpace space, Interval[] values, double tolerance, Budget budget)
+    public static Strategy? From(StateSpace space, Interval[] values, double tolerance, Budget budget) =>
+        Mark(space.Graph, space.Goal, values, tolerance, budget) is { } isGood ? ToStrategy(space, isGood) : null;
+
+    /// <summary>The same, as whether each choice of a graph is good.</summary>
+    public static bool[]? Mark(SparseMdp graph, Goal goal, Interval[] values, double tolerance, Budget budget)
     {
-        if (values.Length < space.Graph.StateCount || GoalEndComponents.Find(space.Graph, space.Goal, budget) is not { } components)
+        if (values.Length < graph.StateCount || GoalEndComponents.Find(graph, goal, budget) is not { } components)
         {
             return null;
         }
 
-        var isGood = new LiberalChoices(space, values, tolerance, components).Mark(budget);
-        return budget.WasSpent ? null : new Strategy(other => new Policy(other, space, isGood)) { Owner = space.Model };
+        var isGood = new LiberalChoices(graph, goal, values, tolerance, components).Mark(budget);
+        return budget.WasSpent ? null : isGood;
     }
+
+    public static Strategy ToStrategy(StateSpace space, bool[] isGood) => new(other => new Policy(other, space, isGood)) { Owner = space.Model };
 
     private static Interval AsSolved(StateSpace space, int state, StateValue values)
     {

@@ -68,10 +68,6 @@ public class StormGrammarTests
         Ask("dtmc const T = 1; const Ftime = 0; const A = 1; module m time : [0..2]; steps : bool; [] time<2 -> (time'=time+1); endmodule",
             $"P=? [ {path} ]").Check().Optimum, Near(value));
 
-    [TestCase("Rmax=? [ MP ]", "a long-run reward (MP)")]
-    [TestCase("Rmax=? [ LRA ]", "a long-run reward (LRA)")]
-    [TestCase("LRA>=1/K [ x=1 ]", "a long-run average")]
-    [TestCase("Smax=? [ x=1 ]", "a long-run average")]
     [TestCase("Rmax=? [ Crew<8discount=(0.5) ]", "a cumulative reward up to a bound on another reward")]
     [TestCase("Rmax=? [ C{\"cost\"}<=8 ]", "a cumulative reward up to a bound on another reward")]
     [TestCase("Pmax=? [ F rew{\"cost\"} x=1 ]", "expected a bound")]

@@ -53,6 +53,10 @@ internal sealed class Obligation : IEquatable<Obligation>
     public Obligation Replace(Func<PathNode, Obligation> replace) =>
         alternatives.Aggregate(Broken, (any, parts) => any.Or(() => parts.Aggregate(Met, (all, part) => all.And(() => replace(part)))));
 
+    /// <summary>Only the alternatives all of whose parts pass a test. It is this very object if all do.</summary>
+    public Obligation Where(Predicate<PathNode> passes) =>
+        alternatives.FindAll(parts => parts.TrueForAll(passes)) is var kept && kept.Count < alternatives.Count ? new(kept) : this;
+
     public bool Equals(Obligation? other) => alternatives.Count == other?.alternatives.Count
         && alternatives.TrueForAll(parts => other.alternatives.Exists(theirs => parts.Count == theirs.Count && parts.TrueForAll(theirs.Contains)));
 
@@ -63,16 +67,23 @@ internal sealed class Obligation : IEquatable<Obligation>
         alternatives.Aggregate(0, (sum, parts) => sum + HashCode.Combine(parts.Aggregate(0, (inner, part) => inner + part.GetHashCode())));
 
     /// <summary>The obligation as PRISM would write it.</summary>
-    public override string ToString() => alternatives switch
-    {
-        // A plain "true" is the name of the phase in which nothing is left to do.
-        [[{ Operator: PathOperator.True }]] => "(true)",
-        [[var only]] => only.ToString(),
-        [var parts] => TextOf(parts),
-        _ => string.Join(" | ", alternatives.Select(parts => parts.Count > 1 ? $"({TextOf(parts)})" : TextOf(parts))),
-    };
+    public override string ToString() => ToString(isNegated: false);
 
-    private static string TextOf(List<PathNode> parts) => string.Join(" & ", parts.Select(part => part.AsOperand()));
+    /// <summary>The obligation, or its negation, as PRISM would write it.</summary>
+    public string ToString(bool isNegated)
+    {
+        var (and, or) = isNegated ? (" | ", " & ") : (" & ", " | ");
+        return alternatives.ConvertAll(parts => isNegated ? parts.ConvertAll(part => part.Negation()) : parts) switch
+        {
+            // A plain "true" or "false" is the name of a phase in which nothing is left to do.
+            [[{ Operator: PathOperator.True or PathOperator.False } constant]] => $"({constant})",
+            [[var only]] => only.ToString(),
+            [var parts] => TextOf(parts),
+            var all => string.Join(or, all.Select(parts => parts.Count > 1 ? $"({TextOf(parts)})" : TextOf(parts))),
+        };
+
+        string TextOf(List<PathNode> parts) => string.Join(and, parts.Select(part => part.AsOperand()));
+    }
 
     /// <summary>Drops each alternative that implies another.</summary>
     private static Obligation Minimal(List<List<PathNode>> alternatives) =>

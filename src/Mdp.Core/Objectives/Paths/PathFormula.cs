@@ -3,8 +3,8 @@ using System.Runtime.CompilerServices;
 namespace Mdp.Core;
 
 /// <summary>
-/// A statement about a run, in linear temporal logic. <see cref="Quantity.ProbabilityOf(PathFormula)"/> asks for its probability, which it can
-/// for a formula that is co-safe or a safety formula. Time passes in a state with no choice. Immutable.
+/// A statement about a run, in linear temporal logic. <see cref="Quantity.ProbabilityOf(PathFormula)"/> asks for its probability.
+/// Time passes in a state with no choice. Immutable.
 /// </summary>
 public sealed class PathFormula
 {
@@ -38,6 +38,18 @@ public sealed class PathFormula
 
     /// <summary>This holds from every state on: <c>G</c>.</summary>
     public PathFormula Always() => new(new PathNode(PathOperator.Release, PathNode.False, Node));
+
+    /// <summary>This holds again and again: <c>G F</c>.</summary>
+    public PathFormula AlwaysEventually() => Eventually().Always();
+
+    /// <summary>This holds for good, from some state on: <c>F G</c>.</summary>
+    public PathFormula EventuallyAlways() => Always().Eventually();
+
+    /// <summary>Whenever this holds, the other does then or later: <c>G (a =&gt; (F b))</c>.</summary>
+    public PathFormula LeadsTo(PathFormula other) => Implies((other ?? throw new ArgumentNullException(nameof(other))).Eventually()).Always();
+
+    /// <summary>If this holds, so does the other: <c>=&gt;</c>.</summary>
+    public PathFormula Implies(PathFormula other) => !this | other;
 
     /// <summary>The other comes to hold, and until then this does: <c>U</c>.</summary>
     public PathFormula Until(PathFormula other) => Join(PathOperator.Until, other);

@@ -37,10 +37,50 @@ internal sealed record PathNode(PathOperator Operator, PathNode? Left = null, Pa
 
     public bool IsAboutOneState => !IsTemporal && Left?.IsAboutOneState != false && Right?.IsAboutOneState != false;
 
-    /// <summary>Whether every run that satisfies it shows so after finitely many steps.</summary>
-    public bool IsCoSafe => Nodes().All(node => node.Operator is not (PathOperator.Release or PathOperator.WeakUntil) || node.Steps.Most is not null);
+    /// <summary>Whether it is a U or an F without an upper bound: something must happen, at some time.</summary>
+    public bool IsEventuality => Operator == PathOperator.Until && Steps.Most is null;
 
-    public IEnumerable<PathNode> Nodes() => new[] { Left, Right }.OfType<PathNode>().SelectMany(child => child.Nodes()).Prepend(this);
+    /// <summary>Whether it is a G, a W or an R without an upper bound: something must last, perhaps for ever.</summary>
+    public bool IsInvariant => Operator is PathOperator.Release or PathOperator.WeakUntil && Steps.Most is null;
+
+    /// <summary>Whether it is an F without bounds.</summary>
+    public bool IsEventually => this is { Operator: PathOperator.Until, Left.Operator: PathOperator.True, Steps.IsEverything: true };
+
+    /// <summary>Whether it is a G without bounds.</summary>
+    public bool IsAlways => this is { Operator: PathOperator.Release, Left.Operator: PathOperator.False, Steps.IsEverything: true };
+
+    /// <summary>Whether every run that satisfies it shows so after finitely many steps.</summary>
+    public bool IsCoSafe => !Has(node => node.IsInvariant);
+
+    /// <summary>Whether every run that breaks it shows so after finitely many steps.</summary>
+    public bool IsSafety => !Has(node => node.IsEventuality);
+
+    /// <summary>Whether a run that satisfies it has only a safety formula left to keep from some time on, as for <c>F G a</c>.</summary>
+    public bool IsPersistence => !Has(node => node.IsInvariant && !node.IsSafety);
+
+    /// <summary>Whether its negation is a persistence formula, as for <c>G F a</c> and <c>G (a =&gt; (F b))</c>.</summary>
+    public bool IsRecurrence => !Has(node => node.IsEventuality && !node.IsCoSafe);
+
+    /// <summary>
+    /// The same formula, where a W with a lower bound is written as an R, by negating it twice. It holds if its left operand fails
+    /// before the bound, so it has that operand's negation in it.
+    /// </summary>
+    public PathNode Spelled => this is { Operator: PathOperator.WeakUntil, Steps.Least: > 0 } ? Negation().Negation() : this;
+
+    /// <summary>Its subformulas as they are <see cref="Spelled"/>, outermost first.</summary>
+    public IEnumerable<PathNode> Nodes()
+    {
+        var open = new Stack<PathNode?>([this]);
+        while (open.TryPop(out var next))
+        {
+            if (next?.Spelled is { } node)
+            {
+                yield return node;
+                open.Push(node.Right);
+                open.Push(node.Left);
+            }
+        }
+    }
 
     public PathNode Negation() => Operator switch
     {
@@ -91,6 +131,9 @@ internal sealed record PathNode(PathOperator Operator, PathNode? Left = null, Pa
         var isCompound = Right is not null || (Atom is not null && !IsNegated && Atom.Text.AsSpan().ContainsAny("&|? "));
         return isCompound ? $"({this})" : ToString();
     }
+
+    private bool Has(Predicate<PathNode> isWanted) =>
+        Spelled is var node && (isWanted(node) || node.Left?.Has(isWanted) == true || node.Right?.Has(isWanted) == true);
 
     private bool HasTighterWindowThan(PathNode other) => TakesBounds && Steps.Least == 0 && other.Steps.Least == 0
         && this with { Steps = other.Steps } == other && (Operator == PathOperator.Until ? other.Steps.Covers(Steps) : Steps.Covers(other.Steps));

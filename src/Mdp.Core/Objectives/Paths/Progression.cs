@@ -27,9 +27,7 @@ internal sealed class Progression(Func<PathNode, bool> holds)
             PathOperator.Next => InNextState(right),
             PathOperator.Until => (isBeforeWindow ? Obligation.Broken : After(right)).Or(() => Later(node, Obligation.Broken).And(() => After(left))),
             PathOperator.Release => (isBeforeWindow ? Obligation.Met : After(right)).And(() => Later(node, Obligation.Met).Or(() => After(left))),
-
-            // Negating twice writes a W as an R.
-            PathOperator.WeakUntil when isBeforeWindow => After(node.Negation().Negation()),
+            PathOperator.WeakUntil when isBeforeWindow => After(node.Spelled),
             PathOperator.WeakUntil => After(right).Or(() => After(left).And(() => Later(node, Obligation.Met))),
             _ => After(Obligation.Of(node)),
         };

@@ -1,7 +1,7 @@
 namespace Mdp.Core;
 
 /// <summary>
-/// A reward whose sum is sure to be finite, so that it may be negative. Every step's reward is raised by one amount, and all runs end.
+/// A reward whose value is sure to be finite, so that it may be negative. Every step's reward is raised by one amount.
 /// </summary>
 internal abstract record FiniteReward(RewardStructure Structure) : Payoff
 {

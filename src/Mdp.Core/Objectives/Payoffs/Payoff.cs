@@ -6,6 +6,9 @@ internal abstract record Payoff
     /// <summary>The problem that a solver is given for it.</summary>
     public abstract ValueKind Kind { get; }
 
+    /// <summary>No run earns more than this.</summary>
+    public virtual double Top => Kind is ValueKind.Reachability or ValueKind.Safety or ValueKind.Acceptance ? 1 : double.PositiveInfinity;
+
     /// <summary>How a run ends at a target.</summary>
     public virtual StateStatus AtTarget => StateStatus.Success;
 
@@ -43,8 +46,8 @@ internal abstract record Payoff
     public abstract string Noun { get; }
 
     /// <summary>PRISM's operator for it.</summary>
-    public string Letter => Reward is null ? "P" : "R";
+    public virtual string Letter => Reward is null ? "P" : "R";
 
     /// <summary>Whether a bound on the value makes sense.</summary>
-    public bool MayBe(double bound) => double.IsFinite(bound) && (bound >= 0 || MayBeNegative) && (bound <= 1 || Reward is not null);
+    public bool MayBe(double bound) => double.IsFinite(bound) && (bound >= 0 || MayBeNegative) && bound <= Top;
 }
