@@ -43,6 +43,11 @@ internal sealed class ToolOptions
         HelpName = "crash,lose",
         Description = "The labels or modules whose choices the system does not control",
     };
+    private readonly Option<string> fair = Text("--fair", "weak|strong|states", "Count only the runs that are fair in this sense")
+        .AcceptOnlyFromAmong("weak", "strong", "states");
+    private readonly Option<string> fairTo = Text("--fair-to", "modules|actions", "The parties of weak and strong fairness [default: modules]")
+        .AcceptOnlyFromAmong("modules", "actions");
+    private readonly Option<bool> prismFair = new("-fair") { Hidden = true, Arity = ArgumentArity.Zero };
     private readonly Option<string> seed = Text("--seed", "NUMBER", "The same seed gives the same tree on any number of cores [default: 1]");
     private readonly Option<string> timeLimit = Text("--time-limit", "SECONDS", "Stop after this long, with the best result so far");
     private readonly Option<string> maxStates = Text("--max-states", "COUNT", "Store at most this many states [default: what fits in memory]");
@@ -57,7 +62,7 @@ internal sealed class ToolOptions
         Array.ForEach(["-const", "--constants"], constants.Aliases.Add);
         Explain = With(new("explain", "Find a small decision tree, and certify what it achieves"),
             error, absoluteError, normalisedError, maxNodes, controller, richTests, prove,
-            strategy, learner, confidence, environment, noPreventions, Outputs, className);
+            strategy, learner, confidence, noPreventions, Outputs, className);
         Check = With(new("check", "Bound the optimum, or decide the property's bound"));
         Evaluate = With(new("evaluate", "Bound what a given tree achieves"), Tree, confidence);
         Root = new Command(
@@ -154,6 +159,7 @@ internal sealed class ToolOptions
             .WithLearner(Given(learner) == "c45" ? Learner.C45 : Learner.Search)
             .WithPreventions(parsed.GetResult(noPreventions) is null || !parsed.GetValue(noPreventions))
             .WithEnvironment(Names(environment))
+            .WithFairness(FairnessFrom(Given(fair), IsSet(prismFair), Given(fairTo)), Given(fairTo) == "actions" ? FairTo.Actions : FairTo.Modules)
             .WithRichTests(IsSet(richTests))
             .WithProof(IsSet(prove))
             .AsController(IsSet(controller));
@@ -196,6 +202,16 @@ internal sealed class ToolOptions
         }
     }
 
+    private static Fairness FairnessFrom(string? form, bool isAsInPrism, string? parties) => (form, isAsInPrism, parties) switch
+    {
+        ("weak" or "strong", true, _) => throw new InputException($"-fair means --fair states, so it cannot be given with --fair {form}"),
+        ("weak", _, _) => Fairness.Weak,
+        ("strong", _, _) => Fairness.Strong,
+        (_, _, not null) => throw new InputException("--fair-to names the parties of --fair weak or --fair strong; add one of them"),
+        (null, false, _) => Fairness.None,
+        _ => Fairness.States,
+    };
+
     private static Option<string> Text(string name, string valueName, string description) =>
         new(name) { HelpName = valueName, Description = description };
 
@@ -220,7 +236,8 @@ internal sealed class ToolOptions
     {
         command.Arguments.Add(model);
         command.Arguments.Add(secondPath);
-        foreach (var option in (Option[])[property, properties, constants, .. own, engine, precision, seed, timeLimit, maxStates, threads, Json])
+        Option[] question = [property, properties, constants, fair, prismFair, fairTo, environment];
+        foreach (var option in (Option[])[.. question, .. own, engine, precision, seed, timeLimit, maxStates, threads, Json])
         {
             command.Options.Add(option);
         }

@@ -89,6 +89,16 @@ public sealed class Explainer
     public Explainer WithEnvironment(params IEnumerable<string> names) =>
         new(settings with { Roles = settings.Roles.WithEnvironment([.. names ?? throw new ArgumentNullException(nameof(names))], settings.Model) });
 
+    /// <summary>
+    /// Lets only the strategies count under which almost every run is fair. A tree passes only if it is one of them.
+    /// It applies to probabilities, also in nested queries, and a reward is then refused.
+    /// </summary>
+    /// <param name="fairness">Which runs count; all of them by default.</param>
+    /// <param name="to">The parties of weak and strong fairness. The environment's choices count for none of them.</param>
+    public Explainer WithFairness(Fairness fairness, FairTo to = FairTo.Modules) => Enum.IsDefined(fairness) && Enum.IsDefined(to)
+        ? new(settings with { Roles = settings.Roles with { Fairness = fairness, FairTo = to } })
+        : throw new ArgumentOutOfRangeException(Enum.IsDefined(to) ? nameof(fairness) : nameof(to));
+
     /// <summary>Whether to look for ways to prevent a broken bound; true by default. There are none for a given strategy.</summary>
     public Explainer WithPreventions(bool enabled = true) => new(settings with { Preventions = enabled });
 

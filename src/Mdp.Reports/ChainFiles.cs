@@ -11,6 +11,7 @@ internal sealed partial class ChainFiles
 {
     private readonly StateSpace space;
     private readonly SparseMdp graph;
+    private readonly Interval[] solved;
     private readonly int[][] values;
     private readonly int[] order;
     private readonly int[] numberOf;
@@ -20,6 +21,7 @@ internal sealed partial class ChainFiles
     {
         space = explanation.Chain.Space;
         graph = explanation.Chain.Graph;
+        solved = explanation.Chain.Values;
         values = [.. explanation.Chain.Origin.Take(graph.StateCount).Select(ValuesOf)];
         foreach (var (place, variable) in space.Layout.Variables.Index().Where(variable => !variable.Item.IsNumber))
         {
@@ -96,14 +98,18 @@ internal sealed partial class ChainFiles
         }
     }
 
+    /// <summary>Under an acceptance condition, the targets are the states from which almost every run is accepted.</summary>
+    private bool IsTarget(int state) => space.Goal.Kind == ValueKind.Acceptance
+        ? state < solved.Length && solved[state].Lower == 1
+        : graph.Status[state] == space.Goal.Payoff.AtTarget;
+
     private void WriteLabels(TextWriter writer)
     {
-        var target = space.Goal.Payoff.AtTarget;
         writer.WriteLine("# Labels\n0=\"init\" 1=\"deadlock\" 2=\"target\" 3=\"unexplored\"");
         foreach (var state in order)
         {
             var status = graph.Status[state];
-            var labels = (state == 0 ? " 0" : "") + (status == target ? " 2" : "") + (status == StateStatus.Unexplored ? " 3" : "");
+            var labels = (state == 0 ? " 0" : "") + (IsTarget(state) ? " 2" : "") + (status == StateStatus.Unexplored ? " 3" : "");
             if (labels.Length > 0)
             {
                 writer.WriteLine($"{numberOf[state]}:{labels}");

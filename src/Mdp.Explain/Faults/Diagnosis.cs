@@ -17,6 +17,9 @@ internal sealed record Diagnosis(Interval Value, bool? Holds, int States)
     /// <summary>Null where that is not looked for.</summary>
     public Needs? Needs { get; private init; }
 
+    /// <summary>The weakest fairness under which a broken bound holds, if one was found.</summary>
+    public Fairness? HoldsIfFair { get; private init; }
+
     /// <summary>Whether a choice was met that has several branches.</summary>
     public bool HasChance { get; private init; }
 
@@ -40,7 +43,7 @@ internal sealed record Diagnosis(Interval Value, bool? Holds, int States)
             return diagnosis;
         }
 
-        diagnosis = diagnosis.After(verdict.Space, roles);
+        diagnosis = diagnosis.After(verdict.Space, roles) with { HoldsIfFair = FairnessSearch.WeakestThatSuffices(verdict, analysis) };
         if (RunEnd.Favoured(objective, verdict.Value) is { } end)
         {
             var states = StatesFor(verdict, analysis);

@@ -11,7 +11,7 @@ internal sealed class Analysis
     {
         var objective = settings.Objective ?? (settings.Model as ModelFile)?.Property()
             ?? throw new InvalidOperationException("Say what to ask of the model, with Property.");
-        Settings = settings with { Objective = objective };
+        Settings = settings with { Objective = objective.Assuming(settings.Roles.AssumptionFor(settings.Model)) };
         Context = new StageContext(settings.Logger, settings.TimeLimit, cancellation)
         {
             Seed = settings.Seed,
@@ -23,7 +23,7 @@ internal sealed class Analysis
 
     private Analysis(Analysis whole, Settings changed)
     {
-        Settings = changed;
+        Settings = changed with { Objective = changed.Objective!.Assuming(changed.Roles.AssumptionFor(changed.Model)) };
         Context = whole.Context;
         Progress = whole.Progress;
     }

@@ -50,7 +50,7 @@ internal static class Assertion
         var diagnosis = Diagnosis.Of(verdict, analysis, DiagnosisLimits.OfAssertion(verdict));
 
         // Where BRTDP has decided a number on a part of the model, exploring breadth first would not come to that part.
-        var isPart = !verdict.Space.IsComplete && !objective.IsDecidedByOneRun && !objective.Goal.IsReward;
+        var isPart = !verdict.Space.IsComplete && !objective.IsDecidedByOneRun && objective.Goal.CanBeSampled;
         budget.MaxStates = Math.Min(budget.MaxStates, Math.Max(LeastStates, verdict.Space.Count));
         var optimum = analysis.Solve(
             analysis.Settings.Strategy is null ? objective.WithOptionalMemory() : objective,

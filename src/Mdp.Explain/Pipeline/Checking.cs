@@ -11,9 +11,16 @@ internal static class Checking
     /// <summary>Where a confidence is given, a tree whose chain has more states than this is simulated.</summary>
     private const int StatesBeforeSimulating = 500_000;
 
-    public static CheckResult Check(Analysis analysis) => analysis.IsDirect
-        ? new CheckResult(analysis.Settings, analysis.Decide())
-        : new CheckResult(analysis.Settings, analysis.Answer(analysis.Settings.Strategy));
+    public static CheckResult Check(Analysis analysis)
+    {
+        if (!analysis.IsDirect)
+        {
+            return new CheckResult(analysis.Settings, analysis.Answer(analysis.Settings.Strategy));
+        }
+
+        var verdict = analysis.Decide();
+        return new CheckResult(analysis.Settings, verdict) { HoldsIfFair = FairnessSearch.WeakestThatSuffices(verdict, analysis) };
+    }
 
     /// <summary>Each property of a file, on one state space where it can be. BRTDP explores only what one property needs.</summary>
     public static CheckResults CheckAll(Settings settings, ModelFile file, CancellationToken cancellation)
@@ -28,7 +35,8 @@ internal static class Checking
             {
                 whole.Progress.Restart();
                 var own = whole.Of(file.Property(name));
-                var result = settings.Engine == Engine.Brtdp ? Check(own) : new(own.Settings, checker.Check(own.Objective, settings.Strategy));
+                var isAlone = settings.Engine == Engine.Brtdp || (own.IsDirect && FairnessSearch.MayApplyTo(own));
+                var result = isAlone ? Check(own) : new(own.Settings, checker.Check(own.Objective, settings.Strategy));
                 return new PropertyAnswer(name, text, result, null);
             }
             catch (InputException refusal)
@@ -49,7 +57,7 @@ internal static class Checking
         }
 
         var objective = TestsMemory(tree, analysis) ? analysis.Objective : analysis.Objective.WithOptionalMemory();
-        if (settings.Search.Confidence is not { } confidence || objective.Goal.IsReward)
+        if (settings.Search.Confidence is not { } confidence || !objective.Goal.CanBeSampled)
         {
             return new Evaluation(settings, tree, analysis.Evaluate(objective, strategy, analysis.ForAnswer));
         }

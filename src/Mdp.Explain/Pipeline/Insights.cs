@@ -20,7 +20,8 @@ internal sealed class Insights(Settings settings, TreeProblem problem, SearchRes
 
     private bool IsOfAssertion => context.Budget.MaxWork is not null;
 
-    private bool WantsPreventions => settings is { Preventions: true, Strategy: null, Answer: null, Objective.IsWitness: false };
+    private bool WantsPreventions =>
+        settings is { Preventions: true, Strategy: null, Answer: null, Objective: { IsWitness: false, Goal.IsLongRun: false } };
 
     /// <summary>Only the chosen tree's bounds may come from simulation, since the result speaks of no other's.</summary>
     private Interval RandomValue => best == problem.RandomPlay ? best.Chain.Value : problem.RandomPlay.Chain.ProvedValue;
@@ -75,7 +76,7 @@ internal sealed class Insights(Settings settings, TreeProblem problem, SearchRes
     private RunEnd RunEndFor(bool? holds)
     {
         var objective = settings.Objective!;
-        var isOfOneStrategy = holds == objective.IsWitness || objective.Goal.IsReward;
+        var isOfOneStrategy = holds == objective.IsWitness || objective.Goal.IsReward || objective is { Goal.IsLongRun: true, Bound: null };
         return (isOfOneStrategy ? RunEnd.Favoured(objective, best.Chain.Value) : null) ?? RunEnd.AtTarget(objective.Goal.Payoff);
     }
 

@@ -24,6 +24,11 @@ internal sealed class Pipeline(Analysis analysis)
             return new Pipeline(analysis.Behind(analysis.Answer(settings.Strategy))).Explain();
         }
 
+        if (settings.Proves && objective.Goal.IsLongRun)
+        {
+            throw new UnsupportedInputException("a proof of size is not supported for general LTL, fairness or a long-run average");
+        }
+
         // A run that decides the bound needs no numbers. It is found first, so that no limit can take it away.
         var diagnosis = objective.IsDecidedByOneRun ? Diagnose(analysis.Decide()) : null;
         var found = Explain(Solve(settings.Strategy is null ? objective.WithOptionalMemory() : objective), diagnosis);

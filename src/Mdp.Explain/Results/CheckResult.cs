@@ -48,6 +48,12 @@ public sealed class CheckResult
     /// <summary>Where the property speaks of several states, the one that attains its value or decides it.</summary>
     public StartState? Start { get; }
 
+    /// <summary>The fairness that was assumed.</summary>
+    public Fairness Fairness => settings.Roles.Fairness;
+
+    /// <summary>Where only unfair schedules break the bound, the weakest fairness under which it was shown to hold.</summary>
+    public Fairness? HoldsIfFair { get; internal init; }
+
     /// <summary>The result as the JSON object of the command line.</summary>
     public string ToJson() => ResultJson.Write(settings, States, Holds, Stop, writer =>
     {
@@ -55,15 +61,15 @@ public sealed class CheckResult
         {
             writer.WriteInterval("optimum", Optimum);
         }
-    });
+    }, writer => ResultJson.WriteHoldsIfFair(writer, HoldsIfFair));
 
     /// <summary>The result in words.</summary>
     public override string ToString() =>
         Sentences.Join(
             settings.Answer is { } answer
                 ? $"{FilterSentences.Verdict(settings, answer)}; {Numbers.Count(States, "state")} stored."
-                : $"{Sentences.Verdict(settings, Holds)}: {Sentences.Subject(settings, isAfterVerdict: true)} {Optimum}, "
-                    + $"from {Numbers.Count(States, "state")}.",
+                : $"{Sentences.Verdict(settings, Holds)}{FairnessText.Lacking(settings, HoldsIfFair)}: "
+                    + $"{Sentences.Subject(settings, isAfterVerdict: true)} {Optimum}, from {Numbers.Count(States, "state")}.",
             FilterSentences.Approach(Start),
             new Advice(settings, usesEngine: settings.Strategy is null) { Value = Optimum, Holds = Holds }.After(Stop, growth));
 }

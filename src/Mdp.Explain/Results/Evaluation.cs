@@ -48,6 +48,9 @@ public sealed class Evaluation
     /// </summary>
     public StartState? Start => StartState.Of(settings);
 
+    /// <summary>The fairness that was assumed. A tree that is not fair in that sense is refused.</summary>
+    public Fairness Fairness => settings.Roles.Fairness;
+
     /// <summary>The result as the JSON object of the command line.</summary>
     public string ToJson() => ResultJson.Write(settings, States, Holds, Stop, writer =>
     {
@@ -67,7 +70,8 @@ public sealed class Evaluation
             true => $", and {keeps} the bound",
             false => $", and {breaks} the bound",
         };
-        var lead = $"{PlainText.Of(settings.Asked!.ToString())}: {(Start is { } start ? $"starting in {start}, " : "")}";
+        var asked = PlainText.Of(settings.Asked!.ToString()) + FairnessText.Assumed(settings);
+        var lead = $"{asked}: {(Start is { } start ? $"starting in {start}, " : "")}";
         return Sentences.Join(
             $"{lead}the {Sentences.Sized(tree)} achieves {Achieved}, from {Numbers.Count(States, "state")}{verdict}."
                 + Sentences.Guarantee(settings, Confidence, Runs),

@@ -62,6 +62,12 @@ public sealed class Explanation
     /// </summary>
     public bool? Holds { get; internal init; }
 
+    /// <summary>The fairness that was assumed. A tree that passes is fair in that sense.</summary>
+    public Fairness Fairness => Settings.Roles.Fairness;
+
+    /// <summary>Where only unfair schedules break the bound, the weakest fairness under which it was shown to hold.</summary>
+    public Fairness? HoldsIfFair => Diagnosis.HoldsIfFair;
+
     /// <summary>The states that were stored.</summary>
     public int States { get; internal init; }
 

@@ -21,6 +21,11 @@ internal static class ResultJson
             writer.WriteRawValue(holds is null ? "null" : holds.Value ? "true" : "false");
         }
 
+        if (settings.Roles.Fairness is not Fairness.None and var fairness)
+        {
+            writer.WriteString("fair", FairnessText.NameOf(fairness));
+        }
+
         writer.WriteNumber("states", states);
         writer.WriteString("stop", JsonNamingPolicy.KebabCaseLower.ConvertName(stop.ToString()));
         if (StartState.Of(settings) is { } start)
@@ -103,8 +108,17 @@ internal static class ResultJson
         }
     }
 
+    public static void WriteHoldsIfFair(Utf8JsonWriter writer, Fairness? sufficient)
+    {
+        if (sufficient is { } form)
+        {
+            writer.WriteString("holdsIfFair", FairnessText.NameOf(form));
+        }
+    }
+
     private static void WriteDiagnosis(Utf8JsonWriter writer, Explanation result)
     {
+        WriteHoldsIfFair(writer, result.HoldsIfFair);
         if (result.Shortest is { } shortest)
         {
             writer.WriteNumber("shortestLength", shortest.Count);

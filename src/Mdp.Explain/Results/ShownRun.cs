@@ -21,6 +21,7 @@ internal sealed class ShownRun : IReadOnlyList<RunStep>
         this.leaves = leaves;
         steps = run.Steps;
         LoopFrom = run.LoopFrom;
+        Parties = LoopParties.Of(space, run, roles);
         roleOfKind = steps.Select(KindOf).Distinct().ToDictionary(kind => kind, kind => roles.Of(space, kind));
 
         // The step counter changes at every step, and so tells nothing.
@@ -34,6 +35,9 @@ internal sealed class ShownRun : IReadOnlyList<RunStep>
 
     /// <summary>See <see cref="FoundRun.LoopFrom"/>.</summary>
     public int? LoopFrom { get; }
+
+    /// <summary>Who moves in its loop, if it has one.</summary>
+    public LoopParties? Parties { get; }
 
     public bool EndsInDeadlock => LoopFrom == Count;
 

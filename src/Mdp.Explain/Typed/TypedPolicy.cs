@@ -27,4 +27,12 @@ public sealed class Policy<TState, TAction>
     /// </param>
     public IReadOnlyList<TAction> GoodActions(TState state, params ReadOnlySpan<int> memory) =>
         [.. policy.GoodChoices([.. model.Encode(state), .. memory]).Select(choice => actionOf(choice.Kind))];
+
+    /// <summary>The objective's memory in the first state of a run. It is empty if the objective needs none.</summary>
+    public int[] MemoryAtStart(TState state) => policy.MemoryAtStart(model.Encode(state));
+
+    /// <summary>The objective's memory after a step, such as what is left of its formula. The action need not be a good one.</summary>
+    /// <exception cref="ArgumentException">The model has no such step.</exception>
+    public int[] MemoryAfter(TState state, ReadOnlySpan<int> memory, TAction action, TState successor) => policy.MemoryAfter(
+        [.. model.Encode(state), .. memory], (_, kind) => EqualityComparer<TAction>.Default.Equals(actionOf(kind), action), model.Encode(successor));
 }

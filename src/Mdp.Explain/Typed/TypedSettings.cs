@@ -16,7 +16,7 @@ public static class TypedSettings
         return explainer.WithRoles(model, roles => roles.WithEnvironment(kind => isEnvironment(model.ActionOf(kind))));
     }
 
-    /// <summary>Names the party that takes each action, such as a node or a thread. A report draws a lane for each.</summary>
+    /// <summary>Names the party that takes each action, such as a node or a thread. Fairness is to them, and each has a lane.</summary>
     /// <exception cref="ArgumentException">The explainer is of another model.</exception>
     public static Explainer WithParties<TState, TAction>(this Explainer explainer, RecordModel<TState, TAction> model, Func<TAction, string> partyOf)
         where TState : notnull

@@ -27,17 +27,17 @@ internal sealed class Advice(Settings settings, bool usesEngine)
 
     private bool IsClaim => settings.Asked!.IsClaim;
 
-    private bool IsReward => settings.Objective!.Goal.IsReward || settings.Answer?.Filter is not null;
+    private bool NeedsAllStates => !settings.Objective!.Goal.CanBeSampled || settings.Answer?.Filter is not null;
 
-    private string? Simulation => JudgesTree && !IsReward && settings.Search.Confidence is null ? AConfidence : null;
+    private string? Simulation => JudgesTree && !NeedsAllStates && settings.Search.Confidence is null ? AConfidence : null;
 
-    private string? Brtdp => usesEngine && !IsReward && settings.Engine == Engine.ValueIteration ? "the engine brtdp" : null;
+    private string? Brtdp => usesEngine && !NeedsAllStates && settings.Engine == Engine.ValueIteration ? "the engine brtdp" : null;
 
     /// <summary>A bound takes the precision that decides it, whatever was asked for.</summary>
     private string? Coarser => IsClaim && Holds is null ? null : "a coarser precision";
 
-    /// <summary>A reward or a filter needs all states at any precision, and so does value iteration.</summary>
-    private string? FewerStates => IsReward || (usesEngine && settings.Engine == Engine.ValueIteration) ? null : Coarser;
+    /// <summary>A reward, a long-run goal or a filter needs all states at any precision, and so does value iteration.</summary>
+    private string? FewerStates => NeedsAllStates || (usesEngine && settings.Engine == Engine.ValueIteration) ? null : Coarser;
 
     /// <summary>A tree passes by breaking a bound, or by meeting one on some strategy, whatever its error.</summary>
     private string? LargerError => Holds == settings.Objective!.IsWitness ? null : "a larger error";

@@ -14,7 +14,7 @@ internal sealed class ExplanationText(Explanation result)
 
     public override string ToString()
     {
-        string?[] head = [result.Summary, words.BestPrevention, words.Needs, FilterSentences.Approach(result.Start)];
+        string?[] head = [result.Summary, words.Fairness, words.BestPrevention, words.Needs, FilterSentences.Approach(result.Start)];
         IEnumerable<string?>[] paragraphs = words.Situation.LeadsWithRun
             ? [head, ShortestRun(), words.Schedule, Tree(), Rules(), OtherPreventions(), Commands(), words.Remarks]
             : [[.. head, .. words.Schedule, .. words.Remarks], ShortestRun(), Tree(), Rules(), LikeliestRun(), OtherPreventions(), Commands()];
@@ -24,15 +24,16 @@ internal sealed class ExplanationText(Explanation result)
     private static IEnumerable<string> Section(string title, IEnumerable<string> lines) =>
         lines.ToList() is [_, ..] all ? [title, .. all.Select(line => "  " + line)] : [];
 
-    private IEnumerable<string> ShortestRun() => result.Diagnosis.Shortest is { } run
-        ? [words.ShortestTitle!, .. RunTable.Of(words.Start, words.ShortestLines(MostLinesOfShortestRun), run.EndsInDeadlock)]
+    private IEnumerable<string?> ShortestRun() => result.Diagnosis.Shortest is { } run
+        ? [words.ShortestTitle!, .. RunTable.Of(words.Start, words.ShortestLines(MostLinesOfShortestRun), run.EndsInDeadlock), words.Loop]
         : [];
 
     /// <summary>Beside a shortest run, a second one would only distract.</summary>
-    private IEnumerable<string> LikeliestRun() => result.Likeliest switch
+    private IEnumerable<string?> LikeliestRun() => result.Likeliest switch
     {
         _ when result.Shortest is not null => [],
-        { Count: > 0 } run => [words.RunTitle, .. RunTable.Of(words.Start, words.RunLines(MostLinesOfLikeliestRun), run.EndsInDeadlock)],
+        { Count: > 0 } run =>
+            [words.RunTitle, .. RunTable.Of(words.Start, words.RunLines(MostLinesOfLikeliestRun), run.EndsInDeadlock), LoopText.Of(run.Parties)],
         null => [],
         _ => [words.RunTitle],
     };

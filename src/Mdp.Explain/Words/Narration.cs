@@ -29,14 +29,15 @@ public sealed class Narration
     /// <summary>
     /// What follows the summary: for a broken bound the best prevention, what the fault needs and its cause, and otherwise what random play achieves.
     /// </summary>
-    public IReadOnlyList<string> Findings => [.. new[] { BestPrevention, Needs }.OfType<string>(), .. Schedule];
+    public IReadOnlyList<string> Findings => [.. new[] { Fairness, Loop, BestPrevention, Needs }.OfType<string>(), .. Schedule];
 
     /// <summary>What there is to add to the summary, such as what to try after a stop.</summary>
     public IReadOnlyList<string> Notes => [.. Remarks.Prepend(FilterSentences.Approach(result.Start)).OfType<string>()];
 
     /// <summary>What the notes on the leaves mean.</summary>
     public string LeafLegend =>
-        $"\"flipped\" is what it would achieve if that leaf {(result.Tree.IsController ? "picked at random" : "said the opposite")}";
+        $"\"flipped\" is what it would achieve if that leaf {(result.Tree.IsController ? "picked at random" : "said the opposite")}"
+        + (result.Space.Objective.Fairness is null ? "" : "; [0, 1] if it would then be unfair");
 
     /// <summary>The heading of the most probable run, or why there is none.</summary>
     public string RunTitle => RunText.LikeliestTitle(result);
@@ -67,6 +68,7 @@ public sealed class Narration
                 $"{search.Measure.ToString().ToLowerInvariant()} error {Numbers.Exact(search.Error)}",
                 $"precision {Numbers.Exact(settings.Precision)}", $"seed {Numbers.Whole(settings.Seed)}",
                 search.MaxNodes is { } nodes ? $"at most {Numbers.Count(nodes, "node")}" : null,
+                result.Fairness == Core.Fairness.None ? null : FairnessText.Assumed(settings).Trim(),
                 search.RichTests ? "rich tests" : null, settings.Strategy is null ? null : "a given strategy",
                 settings.TimeLimit is { } time ? $"time limit {Numbers.Short(time.TotalSeconds)} s" : null,
                 settings.MaxStates is { } states ? $"at most {Numbers.Count(states, "state")}" : null,
@@ -85,6 +87,12 @@ public sealed class Narration
     internal Situation Situation => new(result);
 
     internal string Summary => new SummaryText(result, Situation).Summary;
+
+    /// <summary>What the fairness means under which a broken bound would hold.</summary>
+    internal string? Fairness => FairnessText.Meaning(result.HoldsIfFair);
+
+    /// <summary>Who moves and who waits in the loop of the shortest run.</summary>
+    internal string? Loop => LoopText.Of(result.Diagnosis.Shortest?.Parties);
 
     internal string? BestPrevention => Preventions.Best;
 

@@ -54,6 +54,8 @@ internal static class RunText
         };
     }
 
+    private static bool IsEndless(Explanation result) => result.Settings.Objective!.Goal.IsLongRun;
+
     private static bool IsSafety(Explanation result) => result.Settings.Objective!.Goal.Kind == ValueKind.Safety;
 
     private static bool HasFormula(Explanation result) => result.Settings.Objective!.Memories.Any(memory => memory is PhaseMemory);
@@ -68,6 +70,7 @@ internal static class RunText
 
     private static string Never(Explanation result) => (IsSafety(result), HasFormula(result)) switch
     {
+        _ when IsEndless(result) => result.RunEnd.Status == StateStatus.Success ? "satisfies the formula" : "breaks the formula",
         (true, true) => "never breaks the formula",
         (false, true) => "never satisfies the formula",
         (true, false) => "keeps the condition",
@@ -77,7 +80,7 @@ internal static class RunText
     private static string Ending(ShownRun run, Explanation result) => run switch
     {
         { EndsInDeadlock: true } => "it has no choice",
-        { EndsAtTarget: false } => $"it {Never(result)}",
+        _ when !run.EndsAtTarget || IsEndless(result) => $"it {Never(result)}",
         _ when HasFormula(result) => IsSafety(result) ? "it breaks the formula" : "it satisfies the formula",
         _ => IsSafety(result) ? "it breaks the condition" : "it is a target",
     };

@@ -26,7 +26,7 @@ internal static class Sentences
             false => objective.IsWitness || objective.Filter?.Kind == FilterKind.Exists ? "does not hold" : "is broken",
         };
         var scope = settings.Strategy is null ? "" : " under the given strategy";
-        return PlainText.Of(objective.ToString()) + (objective.IsClaim ? $" {verdict}{scope}" : "");
+        return PlainText.Of(objective.ToString()) + (objective.IsClaim ? $" {verdict}{scope}" : "") + FairnessText.Assumed(settings);
     }
 
     /// <summary>The words before a value, as in "the greatest probability is".</summary>

@@ -21,7 +21,7 @@ internal sealed class SummaryText(Explanation result, Situation situation)
                 situation.LeadsWithRun || !StatesValue ? RunClause : null,
                 IsTreeInSummary ? $"a {TreeClause}" : null,
             ];
-            var verdict = isVerdictSaid ? "" : $"{Sentences.Verdict(settings, result.Holds)}: ";
+            var verdict = isVerdictSaid ? "" : $"{Sentences.Verdict(settings, result.Holds)}{FairnessText.Lacking(settings, result.HoldsIfFair)}: ";
             return $"{lead}{verdict}{string.Join(", and ", clauses.OfType<string>())}.{(IsTreeInSummary ? Guarantee : "")}";
         }
     }
