@@ -12,12 +12,13 @@ const string Usage = """
       proofs [FILTER]                              the proved bound on the size, for those rows and the small controllers
       paper [FOLDER]                               the paper's tables, and its plots as SVG files
       prism                                        whole processes against PRISM, from the path or $PRISM
+      liveness                                     the same, on the large rows of liveness.tsv
       release FOLDER                               whole processes against an earlier build of the tool
       scaling                                      exploration by cores, and growth with the model's size
       scale [FILTER]                               the hardest models of QComp, from scale.tsv
     """;
 
-if (args is ["trees" or "scale" or "proofs" or "paper" or "prism" or "release" or "scaling", ..] && !Corpus.IsPresent)
+if (args is ["trees" or "scale" or "proofs" or "paper" or "prism" or "liveness" or "release" or "scaling", ..] && !Corpus.IsPresent)
 {
     Console.Error.WriteLine(Corpus.Absent);
     return 2;
@@ -49,6 +50,8 @@ switch (args)
         return 0;
     case ["prism"]:
         return PrismComparison.Print();
+    case ["liveness"]:
+        return LivenessComparison.Print();
     case ["release", var folder]:
         return ReleaseComparison.Print(folder);
     case ["scale", ..]:

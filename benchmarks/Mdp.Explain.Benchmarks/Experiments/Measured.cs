@@ -1,14 +1,17 @@
 using System.Diagnostics;
+using System.Globalization;
 using System.Text.Json;
 
 namespace Mdp.Explain.Benchmarks;
 
-/// <summary>One whole process. Its peak memory is known where GNU time is installed, and NaN elsewhere.</summary>
+/// <summary>One whole process. Its peak memory and its processor time are known where GNU time is installed, and NaN elsewhere.</summary>
 internal sealed record Measured(double Seconds, double Megabytes, string Output)
 {
     public const string ToolFile = "Mdp.Explain.Cli.dll";
 
     private const string Time = "/usr/bin/time";
+
+    public double CpuSeconds { get; private init; }
 
     public JsonElement Json => JsonDocument.Parse(Output).RootElement;
 
@@ -27,7 +30,7 @@ internal sealed record Measured(double Seconds, double Megabytes, string Output)
     public static Measured? Of(string program, string[] arguments, double seconds)
     {
         var isTimed = OperatingSystem.IsLinux() && File.Exists(Time);
-        var start = new ProcessStartInfo(isTimed ? Time : program, isTimed ? ["-f", "%M", program, .. arguments] : arguments)
+        var start = new ProcessStartInfo(isTimed ? Time : program, isTimed ? ["-f", "%M %U %S", program, .. arguments] : arguments)
         {
             RedirectStandardOutput = true,
             RedirectStandardError = true,
@@ -42,7 +45,9 @@ internal sealed record Measured(double Seconds, double Megabytes, string Output)
         }
 
         var elapsed = clock.Elapsed.TotalSeconds;
-        var megabytes = isTimed && long.TryParse(errors.Result.TrimEnd().Split('\n')[^1], out var kilobytes) ? kilobytes * 1024 / 1e6 : double.NaN;
-        return new Measured(elapsed, megabytes, output.Result);
+        var usage = isTimed ? errors.Result.TrimEnd().Split('\n')[^1].Split(' ') : [];
+        return new Measured(elapsed, Megabytes: Used(0) * 1024 / 1e6, output.Result) { CpuSeconds = Used(1) + Used(2) };
+
+        double Used(int place) => double.TryParse(usage.ElementAtOrDefault(place), CultureInfo.InvariantCulture, out var value) ? value : double.NaN;
     }
 }

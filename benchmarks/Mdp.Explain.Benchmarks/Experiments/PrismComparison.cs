@@ -10,7 +10,8 @@ internal static partial class PrismComparison
 {
     private const double FirstEngineSeconds = 110;
 
-    public static int Print()
+    /// <summary>PRISM's launcher; null, after a message, if there is none.</summary>
+    public static string? FindPrism()
     {
         var prism = Environment.GetEnvironmentVariable("PRISM")
             ?? (Environment.GetEnvironmentVariable("PATH") ?? "").Split(Path.PathSeparator)
@@ -18,6 +19,16 @@ internal static partial class PrismComparison
         if (!File.Exists(prism))
         {
             Console.Error.WriteLine("PRISM is not on the path, and the variable PRISM does not name its launcher.");
+            return null;
+        }
+
+        return prism;
+    }
+
+    public static int Print()
+    {
+        if (FindPrism() is not { } prism)
+        {
             return 2;
         }
 
@@ -50,7 +61,7 @@ internal static partial class PrismComparison
         return 0;
     }
 
-    private static (string Engine, Measured Run, double Value)? Check(string prism, Row row, string engine, double seconds) =>
+    public static (string Engine, Measured Run, double Value)? Check(string prism, Row row, string engine, double seconds) =>
         Measured.Of(prism, [row.Path, .. row.Constants.Length > 0 ? ["-const", row.Constants] : Array.Empty<string>(),
             "-pf", row.Property, $"-{engine}", "-javamaxmem", "8g", "-cuddmaxmem", "4g"], seconds) is { } run
         && Result().Match(run.Output) is { Success: true } match
