@@ -37,16 +37,8 @@ internal sealed class ReachableStates
     public List<Arrival> RunTo(int[] goal)
     {
         var state = Space.Find(goal)!.Value;
-        var parents = ParentsUpTo(state);
-        var run = new List<Arrival>();
-        for (; state >= Space.Roots; state = parents[state]!.Value.State)
-        {
-            run.Add(ArrivalAt(state, parents[state]!.Value.Choice));
-        }
-
-        run.Add(new Arrival(Space.ValuesOf(state)));
-        run.Reverse();
-        return run;
+        var steps = RunToState.Find(Space, state, explore: _ => false)!.Steps;
+        return [new Arrival(Space.ValuesOf(steps is [var first, ..] ? first.From : state)), .. steps.Select(step => ArrivalAt(step.To, step.Choice))];
     }
 
     /// <summary>
@@ -121,28 +113,6 @@ internal sealed class ReachableStates
         return true;
     }
 
-    /// <summary>States are numbered breadth first, so the first that leads to a state is nearest to the start.</summary>
-    private Parent?[] ParentsUpTo(int last)
-    {
-        var graph = Space.Graph;
-        var parents = new Parent?[last + 1];
-        for (var state = 0; state < last; state++)
-        {
-            for (var choice = graph.First[state]; choice < graph.End[state]; choice++)
-            {
-                foreach (var target in graph.TargetsOf(choice))
-                {
-                    if (target <= last)
-                    {
-                        parents[target] ??= new Parent(state, choice);
-                    }
-                }
-            }
-        }
-
-        return parents;
-    }
-
     private Arrival ArrivalAt(int state, int choice)
     {
         var graph = Space.Graph;
@@ -152,6 +122,4 @@ internal sealed class ReachableStates
         var kind = Space.Model is ISourceModel { IsChain: true } ? null : Space.Kinds[Space.KindOf(choice)];
         return new Arrival(Space.ValuesOf(state), kind, Math.Min(probability, 1));
     }
-
-    private readonly record struct Parent(int State, int Choice);
 }

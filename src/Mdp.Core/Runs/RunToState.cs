@@ -3,7 +3,7 @@ namespace Mdp.Core;
 /// <summary>One step of a run, by the numbers of a state space.</summary>
 internal readonly record struct StoredStep(int From, int Choice, int To);
 
-/// <summary>A run from an initial state to a stored one.</summary>
+/// <summary>A run with the fewest steps from any initial state to one stored state. It has no costs to weigh, so it needs no queue by cost.</summary>
 /// <param name="Steps">Its steps.</param>
 /// <param name="IsShortest">Whether no run is shorter. That is not known if a state nearer to the start is unexplored.</param>
 internal sealed record RunToState(IReadOnlyList<StoredStep> Steps, bool IsShortest)
