@@ -42,12 +42,15 @@ internal sealed class Advice(Settings settings, bool usesEngine)
     /// <summary>A tree passes by breaking a bound, or by meeting one on some strategy, whatever its error.</summary>
     private string? LargerError => Holds == settings.Objective!.IsWitness ? null : "a larger error";
 
+    private bool IsAboutZero => Value is { Lower: < 0, Upper: > 0, Width: <= WidthOfRounding };
+
     private string Rounding => settings switch
     {
+        _ when !IsClaim && IsAboutZero => "The value is 0, as far as rounding can tell, and no interval around 0 has a relative precision.",
         _ when !IsClaim => "The range and rounding of floating-point numbers keep the interval from getting narrower. Try a coarser precision.",
         { Answer.Filter.Values.IsOneQuery: false } =>
             "A bound in the property may equal the value that it is compared with, and rounding cannot tell those apart. Try a bound with some room.",
-        _ when settings.Objective!.Goal.WidthOf(Value) <= WidthOfRounding || (Value.Contains(0) && Value.Width <= WidthOfRounding) =>
+        _ when settings.Objective!.Goal.WidthOf(Value) <= WidthOfRounding || IsAboutZero =>
             "The bound equals the value, as far as rounding can tell, so it is neither proved nor refuted. Try a bound with some room.",
         _ => "The range and rounding of floating-point numbers keep the interval from getting narrower. Try a bound that lies outside it.",
     };

@@ -14,7 +14,7 @@ internal sealed class CauseText(Explanation result, Situation situation, RuleTex
         {
             if (!situation.HasDecisions)
             {
-                return situation.IsBroken ? WithoutDecisions : null;
+                return situation.IsBroken && result.Shortest is not [] ? WithoutDecisions : null;
             }
 
             if (!situation.IsBroken || result.Settings.Strategy is not null)
@@ -47,9 +47,9 @@ internal sealed class CauseText(Explanation result, Situation situation, RuleTex
 
     private string WithoutDecisions => (situation.HasChance, IsFaultCertain) switch
     {
-        (false, _) => "Cause: the model itself. It has neither chance nor a choice to make, so every run is the same.",
-        (true, true) => "Cause: the model itself. It has no choice to make, and the fault has probability 1.",
-        _ => "Cause: chance alone. The model has no choice to make, so there is no schedule to blame.",
+        (false, _) => "Cause: the model itself. There is neither chance nor a choice on the way, so every run is the same.",
+        (true, true) => "Cause: the model itself. There is no choice on the way, and the fault has probability 1.",
+        _ => "Cause: chance alone. There is no choice on the way, and so no schedule to blame.",
     };
 
     private string WhateverTheSchedule => situation.HasChance switch

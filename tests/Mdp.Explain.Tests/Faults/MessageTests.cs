@@ -67,7 +67,7 @@ public class MessageTests
     }
 
     [TestCase("idle choice", "P<=0 [ F s=4 ]", "Cause: the model itself. Every schedule leads to the fault.")]
-    [TestCase("neither", "P<=0 [ F s=4 ]", "It has neither chance nor a choice to make")]
+    [TestCase("neither", "P<=0 [ F s=4 ]", "There is neither chance nor a choice on the way")]
     [TestCase("chance alone", "P<=0.1 [ F s=4 ]", "Cause: chance alone.")]
     [TestCase("choice alone", "P<=0 [ F s=4 ]", "is broken: a run of 2 steps leads to the fault.\n")]
     [TestCase("chance and choice", "P>=1 [ F s>2 ]", "a run of 2 steps ends in a loop that misses the target")]
@@ -80,6 +80,15 @@ public class MessageTests
         Ask("mdp module m s : [0..2]; [sure] s=0 -> (s'=1); [nearly] s=0 -> 1e-9:(s'=2) + 1-1e-9:(s'=1); endmodule", "P<1 [ F s=1 ]")
             .Explain().ToString(),
         Does.Contain("is broken").And.Not.Contain("no difference").And.Not.Contain("Every schedule"));
+
+    [Test]
+    public void A_state_that_is_at_fault_by_itself_has_no_cause() =>
+        Assert.That(Ask(Models["chance and choice"], "filter(forall, s<2, s>0)").Explain().ToString(), Does.Contain("is broken").And.Not.Contain("Cause"));
+
+    [Test]
+    public void No_precision_is_advised_for_a_difference_of_0() => Assert.That(
+        Ask("dtmc module m s : [0..2]; [] s=0 -> 0.1:(s'=1) + 0.9:(s'=2); endmodule", "P=? [ X s=1 ] - 0.1").Check().ToString(),
+        Does.Contain("The value is 0").And.Not.Contain("coarser"));
 
     [Test]
     public void A_bound_that_equals_the_value_is_called_so() => Assert.That(

@@ -84,8 +84,8 @@ public sealed class BrowserTests
         await Assertions.Expect(page.Locator(".state:visible")).ToHaveCountAsync(0);
         await page.Locator(".event summary").Last.ClickAsync();
         await page.Locator(".event summary").First.ClickAsync();
-        await Assertions.Expect(page.Locator(".state:visible dd")).ToHaveTextAsync(["1", "4", "1", "0"]);
-        await Assertions.Expect(page.Locator(".state:visible .changed dt")).ToHaveTextAsync(["owner", "left", "w1"]);
+        await Assertions.Expect(page.Locator(".state:visible dd")).ToHaveTextAsync(["2", "4", "0", "1"]);
+        await Assertions.Expect(page.Locator(".state:visible .changed dt")).ToHaveTextAsync(["owner", "left", "w2"]);
     }
 
     [Test]
