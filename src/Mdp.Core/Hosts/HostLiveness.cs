@@ -20,7 +20,11 @@ public static class HostLiveness
 
     /// <summary>The probability of a path formula. Go on with its direction or its bound, as in <c>.AtLeast(1)</c>.</summary>
     /// <exception cref="UnsupportedInputException">The formula's automata are too large.</exception>
-    public static Quantity ProbabilityOf<TState>(this HostModel<TState> model, PathFormula formula) => Quantity.ProbabilityOf(formula);
+    public static Quantity ProbabilityOf<TState>(this HostModel<TState> model, PathFormula formula)
+    {
+        var objective = Quantity.ProbabilityOf(formula).Undirected;
+        return new(objective.OwnedBy(objective.Owner ?? model));
+    }
 
     /// <summary>The expected share of its steps that a run spends where a condition holds, in the long run.</summary>
     public static Quantity LongRunShareOf<TState>(this HostModel<TState> model, Func<TState, bool> condition,

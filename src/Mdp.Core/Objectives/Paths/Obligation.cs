@@ -33,20 +33,25 @@ internal sealed class Obligation : IEquatable<Obligation>
     public static Obligation OfPart(PathNode part) => new([[part]]);
 
     /// <summary>The other is asked for only if it matters, so that atoms are read only then.</summary>
-    public Obligation Or(Func<Obligation> other) => IsMet ? this : Minimal([.. alternatives, .. other().alternatives]);
+    public Obligation Or(Func<Obligation> other) =>
+        !IsMet && other() is { IsBroken: false } more ? new(WithoutNeedless(alternatives, more.alternatives, IsStronger)) : this;
 
     /// <inheritdoc cref="Or"/>
     public Obligation And(Func<Obligation> other)
     {
-        var others = IsBroken ? [] : other().alternatives;
+        if (IsMet || IsBroken)
+        {
+            return IsMet ? other() : this;
+        }
+
+        var others = other().alternatives;
         if (alternatives.Count * others.Count > MostAlternatives)
         {
             throw PhaseAutomaton.TooLarge();
         }
 
-        return Minimal([.. alternatives.SelectMany(_ => others, Both)]);
-
-        static List<PathNode> Both(List<PathNode> a, List<PathNode> b) => WithoutNeedless([.. a, .. b], (part, stronger) => stronger.Implies(part));
+        var pairs = alternatives.SelectMany(_ => others, (a, b) => WithoutNeedless(a, b, (part, stronger) => stronger.Implies(part)));
+        return new(WithoutNeedless([], pairs, IsStronger));
     }
 
     /// <summary>The obligation with another in place of each part.</summary>
@@ -85,15 +90,34 @@ internal sealed class Obligation : IEquatable<Obligation>
         string TextOf(List<PathNode> parts) => string.Join(and, parts.Select(part => part.AsOperand()));
     }
 
-    /// <summary>Drops each alternative that implies another.</summary>
-    private static Obligation Minimal(List<List<PathNode>> alternatives) =>
-        new(WithoutNeedless(alternatives, (parts, weaker) => weaker.TrueForAll(needed => parts.Exists(part => part.Implies(needed)))));
+    /// <summary>Whether one alternative implies another.</summary>
+    private static bool IsStronger(List<PathNode> parts, List<PathNode> weaker)
+    {
+        foreach (var needed in weaker)
+        {
+            var isImplied = false;
+            for (var i = 0; i < parts.Count && !isImplied; i++)
+            {
+                isImplied = parts[i].Implies(needed);
+            }
+
+            if (!isImplied)
+            {
+                return false;
+            }
+        }
+
+        return true;
+    }
 
     /// <summary>The items that no other one makes needless. Of two that make each other so, the first stays.</summary>
-    private static List<T> WithoutNeedless<T>(List<T> items, Func<T, T, bool> isNeedless)
+    /// <param name="first">Items of which none makes another needless.</param>
+    /// <param name="more">Any more.</param>
+    /// <param name="isNeedless">Whether an item is needless beside another.</param>
+    private static List<T> WithoutNeedless<T>(List<T> first, IEnumerable<T> more, Func<T, T, bool> isNeedless)
     {
-        var kept = new List<T>();
-        foreach (var item in items)
+        List<T> kept = [.. first];
+        foreach (var item in more)
         {
             if (!kept.Exists(other => isNeedless(item, other)))
             {

@@ -5,6 +5,9 @@ namespace Mdp.Core;
 /// <summary>A path formula as exploration needs it: a target, where runs may go on, and what must be remembered.</summary>
 internal sealed record PathCondition(StatePredicate Target, StatePredicate? Allowed, IReadOnlyList<Memory> Memories)
 {
+    /// <summary>For all the automata of a normal form. Finding out that there are more takes about a second.</summary>
+    private const int MostCasesOfParts = 40_000;
+
     /// <summary>What a run earns, where that follows from the formula. It takes the place of the objective's own.</summary>
     public Payoff? Payoff { get; init; }
 
@@ -80,7 +83,7 @@ internal sealed record PathCondition(StatePredicate Target, StatePredicate? Allo
         var automata = new List<PhaseAutomaton>();
         foreach (var part in form.Parts)
         {
-            automata.Add(new PhaseAutomaton(part.IsPersistence ? part : part.Negation(), PhaseAutomaton.MostCases - automata.Sum(own => own.Cases)));
+            automata.Add(new PhaseAutomaton(part.IsPersistence ? part : part.Negation(), MostCasesOfParts, automata.Sum(own => own.Cases)));
         }
 
         var shown = automata.FindAll(automaton => !automaton.IsMemoryless);

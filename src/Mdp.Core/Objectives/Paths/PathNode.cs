@@ -17,6 +17,21 @@ internal enum PathOperator
 /// <summary>A path formula in negation normal form. Two with the same structure are equal.</summary>
 internal sealed record PathNode(PathOperator Operator, PathNode? Left = null, PathNode? Right = null)
 {
+    /// <summary>Kept, since an automaton is built by comparing formulas again and again. It is 0 until it is asked for.</summary>
+    private int hash;
+
+    /// <summary>A copy may be changed, so it does not take the hash.</summary>
+    private PathNode(PathNode original)
+    {
+        Operator = original.Operator;
+        Left = original.Left;
+        Right = original.Right;
+        Atom = original.Atom;
+        IsNegated = original.IsNegated;
+        Steps = original.Steps;
+        Gathered = original.Gathered;
+    }
+
     public static PathNode True => new(PathOperator.True);
 
     public static PathNode False => new(PathOperator.False);
@@ -82,6 +97,12 @@ internal sealed record PathNode(PathOperator Operator, PathNode? Left = null, Pa
         }
     }
 
+    public bool Equals(PathNode? other) => ReferenceEquals(this, other) || (GetHashCode() == other?.GetHashCode()
+        && Operator == other.Operator && Atom == other.Atom && IsNegated == other.IsNegated && Steps == other.Steps && Gathered == other.Gathered
+        && Left == other.Left && Right == other.Right);
+
+    public override int GetHashCode() => hash != 0 ? hash : hash = HashCode.Combine(Operator, Left, Right, Atom, IsNegated, Steps);
+
     public PathNode Negation() => Operator switch
     {
         PathOperator.True => False,
@@ -136,7 +157,8 @@ internal sealed record PathNode(PathOperator Operator, PathNode? Left = null, Pa
         Spelled is var node && (isWanted(node) || node.Left?.Has(isWanted) == true || node.Right?.Has(isWanted) == true);
 
     private bool HasTighterWindowThan(PathNode other) => TakesBounds && Steps.Least == 0 && other.Steps.Least == 0
-        && this with { Steps = other.Steps } == other && (Operator == PathOperator.Until ? other.Steps.Covers(Steps) : Steps.Covers(other.Steps));
+        && Operator == other.Operator && Left == other.Left && Right == other.Right && Gathered == other.Gathered
+        && (Operator == PathOperator.Until ? other.Steps.Covers(Steps) : Steps.Covers(other.Steps));
 
     private string BoundsText()
     {

@@ -12,11 +12,12 @@ namespace Mdp.Core;
 /// </remarks>
 internal sealed class PhaseAutomaton
 {
-    /// <summary>The most nodes of the decision trees, in all the automata of one formula.</summary>
-    public const int MostCases = 200_000;
+    /// <summary>A case is a node of a decision tree.</summary>
+    private const int MostCases = 200_000;
 
     private readonly PathNode formula;
     private readonly int mostCases;
+    private readonly int earlierCases;
     private readonly List<PathNode> atoms;
     private readonly List<Phase> phases = [];
     private readonly Dictionary<Phase, int> numbers = [];
@@ -28,10 +29,15 @@ internal sealed class PhaseAutomaton
     private readonly List<Decision> moves = [];
     private readonly Decision firstMove;
 
-    public PhaseAutomaton(PathNode formula, int mostCases = MostCases)
+    /// <param name="formula">The formula.</param>
+    /// <param name="mostCases">The most cases that it may have, together with the earlier ones.</param>
+    /// <param name="earlierCases">The cases of the other automata of the same property.</param>
+    /// <exception cref="UnsupportedInputException">It has more.</exception>
+    public PhaseAutomaton(PathNode formula, int mostCases = MostCases, int earlierCases = 0)
     {
         this.formula = formula;
         this.mostCases = mostCases;
+        this.earlierCases = earlierCases;
         makesAttempts = !formula.IsCoSafe;
         atoms = [.. formula.Nodes().Where(node => node.Atom is not null).Select(Canonical).Distinct()];
         firstMove = Decide(new Phase(Obligation.Of(formula), Obligation.Broken), new bool?[atoms.Count]);
@@ -53,7 +59,8 @@ internal sealed class PhaseAutomaton
     /// <summary>Whether the phase follows from the current state alone, as for <c>F G a</c>.</summary>
     public bool IsMemoryless => !firstMove.MayEnd && moves.TrueForAll(move => move == firstMove);
 
-    public static UnsupportedInputException TooLarge() => new($"a path formula with more than {Numbers.Count(MostCases)} cases is not supported");
+    public static UnsupportedInputException TooLarge(int mostCases = MostCases) =>
+        new($"a path formula with more than {Numbers.Count(mostCases)} cases is not supported");
 
     /// <summary>Each phase as what is left of the formula, or of its negation. Those that are open come first.</summary>
     public IEnumerable<string> Names(bool ofNegation)
@@ -65,10 +72,13 @@ internal sealed class PhaseAutomaton
         {
             // The G of a recurrence formula is left in every phase. What it still waits for is the news.
             var news = ofNegation && formula.IsEventually ? phase.Left.Where(part => part != formula) : phase.Left;
-            var name = (news.IsBroken ? phase.Left : news).ToString(ofNegation);
-            return shared.Contains(phase.Left) && !phase.Attempt.IsBroken
-                ? $"{name} [{(ofNegation ? "first" : "trying")} {phase.Attempt.ToString(ofNegation)}]"
-                : name;
+            var shown = news.IsBroken ? phase.Left : news;
+            return shown.ToString(ofNegation) + phase.Attempt switch
+            {
+                _ when !shared.Contains(phase.Left) || phase.Attempt.Equals(shown) => "",
+                { IsBroken: true } => " [new round]",
+                var attempt => $" [watching {attempt.ToString(ofNegation)}]",
+            };
         }
     }
 
@@ -107,20 +117,17 @@ internal sealed class PhaseAutomaton
     /// <summary>Reads on with the atoms that are known, and branches on the first that is not.</summary>
     private Decision Decide(Phase phase, bool?[] known)
     {
-        if (++Cases > mostCases)
+        // Each phase that still waits for its move will take a case too.
+        if (earlierCases + ++Cases + (phases.Count - moves.Count - 1) > mostCases)
         {
-            throw TooLarge();
+            throw TooLarge(mostCases);
         }
 
-        int? missing = null;
-        var after = After(phase, new Progression(atom =>
+        var progression = new Progression(atom => known[PlaceOf(atom)] is { } holds ? holds == (atom == Canonical(atom)) : null);
+        var after = After(phase, progression);
+        if (progression.Missing is { } missing)
         {
-            var index = atoms.IndexOf(Canonical(atom));
-            missing ??= known[index] is null ? index : null;
-            return (known[index] ?? false) == (atom == atoms[index]);
-        }));
-        if (missing is { } next)
-        {
+            var next = PlaceOf(missing);
             return new Test(next, Decide(phase, With(true)), Decide(phase, With(false)));
 
             bool?[] With(bool value) => [.. known[..next], value, .. known[(next + 1)..]];
@@ -129,6 +136,8 @@ internal sealed class PhaseAutomaton
         var isSatisfied = after.Left.IsMet || after.Attempt.IsMet;
         return isSatisfied || after.Left.IsBroken ? new End(isSatisfied) : new Enter(NumberOf(after));
     }
+
+    private int PlaceOf(PathNode atom) => atoms.IndexOf(Canonical(atom));
 
     private Phase After(Phase phase, Progression progression)
     {
