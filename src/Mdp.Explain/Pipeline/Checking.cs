@@ -15,7 +15,7 @@ internal static class Checking
     {
         if (!analysis.IsDirect)
         {
-            return new CheckResult(analysis.Settings, analysis.Answer(analysis.Settings.Strategy));
+            return ResultOf(analysis.Answer(analysis.Settings.Strategy), analysis);
         }
 
         var verdict = analysis.Decide();
@@ -36,7 +36,7 @@ internal static class Checking
                 whole.Progress.Restart();
                 var own = whole.Of(file.Property(name));
                 var isAlone = settings.Engine == Engine.Brtdp || (own.IsDirect && FairnessSearch.MayApplyTo(own));
-                var result = isAlone ? Check(own) : new(own.Settings, checker.Check(own.Objective, settings.Strategy));
+                var result = isAlone ? Check(own) : ResultOf(checker.Check(own.Objective, settings.Strategy), own);
                 return new PropertyAnswer(name, text, result, null);
             }
             catch (InputException refusal)
@@ -70,6 +70,9 @@ internal static class Checking
         };
         return new Evaluation(settings, tree, chain.Stop == StopReason.Done ? chain : Solver.Simulate(chain, simulation, analysis.Context));
     }
+
+    private static CheckResult ResultOf(Answer answer, Analysis analysis) =>
+        new(analysis.Settings, answer) { HoldsIfFair = analysis.IsDirect ? null : FairnessSearch.WeakestThatSuffices(answer, analysis) };
 
     /// <summary>An expression that merely holds the name of a memory counts too: keeping a memory in the states is never wrong.</summary>
     private static bool TestsMemory(DecisionTree tree, Analysis analysis) =>

@@ -67,7 +67,7 @@ public sealed class CheckResult
     public override string ToString() =>
         Sentences.Join(
             settings.Answer is { } answer
-                ? $"{FilterSentences.Verdict(settings, answer)}; {Numbers.Count(States, "state")} stored."
+                ? $"{FilterSentences.Verdict(settings, answer, HoldsIfFair)}; {Numbers.Count(States, "state")} stored."
                 : $"{Sentences.Verdict(settings, Holds)}{FairnessText.Lacking(settings, HoldsIfFair)}: "
                     + $"{Sentences.Subject(settings, isAfterVerdict: true)} {Optimum}, from {Numbers.Count(States, "state")}.",
             FilterSentences.Approach(Start),

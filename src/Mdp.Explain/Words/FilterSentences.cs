@@ -8,7 +8,7 @@ internal static class FilterSentences
     private const int MostRunLines = 12;
 
     /// <summary>The verdict of a check, without its end.</summary>
-    public static string Verdict(Settings settings, Answer answer)
+    public static string Verdict(Settings settings, Answer answer, Fairness? holdsIfFair)
     {
         var value = answer.Filter switch
         {
@@ -18,14 +18,16 @@ internal static class FilterSentences
             _ => "",
         };
         var verdict = Sentences.Verdict(settings, settings.Asked!, answer.Holds);
-        return answer.Filter!.IsBoolean ? verdict + Place(settings, answer) + value : verdict + value + Place(settings, answer);
+        var place = Place(settings, answer) + FairnessText.Lacking(settings, holdsIfFair);
+        return answer.Filter!.IsBoolean ? verdict + place + value : verdict + value + place;
     }
 
     /// <summary>What comes before the sentence on the query that is explained; nothing if there was only one state to start from.</summary>
-    public static string Lead(Settings settings) => settings.Answer is { } answer && (answer.Selected > 1 || settings.Asked!.Filter is not null)
-        ? $"{Sentences.Verdict(settings, settings.Asked!, answer.Holds)}{(settings.Asked!.IsClaim ? "" : " takes its value")}"
-            + $"{Place(settings, answer)}. From there, "
-        : "";
+    public static string Lead(Settings settings, Fairness? holdsIfFair) =>
+        settings.Answer is { } answer && (answer.Selected > 1 || settings.Asked!.Filter is not null)
+            ? $"{Sentences.Verdict(settings, settings.Asked!, answer.Holds)}{(settings.Asked!.IsClaim ? "" : " takes its value")}"
+                + $"{Place(settings, answer)}{FairnessText.Lacking(settings, holdsIfFair)}. From there, "
+            : "";
 
     public static string? Approach(StartState? start)
     {

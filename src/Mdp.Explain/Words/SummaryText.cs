@@ -12,7 +12,7 @@ internal sealed class SummaryText(Explanation result, Situation situation)
     {
         get
         {
-            var lead = FilterSentences.Lead(settings);
+            var lead = FilterSentences.Lead(settings, result.HoldsIfFair);
             var isVerdictSaid = lead.Length > 0 && (settings.Asked!.Filter is null || settings.Answer!.Filter!.Values.IsOneQuery);
             var subject = Sentences.Subject(settings, isAfterVerdict: !isVerdictSaid);
             string?[] clauses =
@@ -21,7 +21,8 @@ internal sealed class SummaryText(Explanation result, Situation situation)
                 situation.LeadsWithRun || !StatesValue ? RunClause : null,
                 IsTreeInSummary ? $"a {TreeClause}" : null,
             ];
-            var verdict = isVerdictSaid ? "" : $"{Sentences.Verdict(settings, result.Holds)}{FairnessText.Lacking(settings, result.HoldsIfFair)}: ";
+            var lacking = lead.Length > 0 ? "" : FairnessText.Lacking(settings, result.HoldsIfFair);
+            var verdict = isVerdictSaid ? "" : $"{Sentences.Verdict(settings, result.Holds)}{lacking}: ";
             return $"{lead}{verdict}{string.Join(", and ", clauses.OfType<string>())}.{(IsTreeInSummary ? Guarantee : "")}";
         }
     }

@@ -21,6 +21,8 @@ public class LivenessTests
     [TestCase(Served, Fairness.Weak, Fairness.Strong)]
     [TestCase("P>=1 [ F \"wants\" ]", Fairness.None, Fairness.Weak)]
     [TestCase("P>=1 [ G F (a=1 & b=1) ]", Fairness.None, Fairness.States)]
+    [TestCase("filter(forall, P>=1 [ F \"appends\" ])", Fairness.None, Fairness.Strong)]
+    [TestCase("filter(forall, P>=1 [ F \"appends\" ] & a=0)", Fairness.None, null)]
     [TestCase("P>=1 [ F G \"appends\" ]", Fairness.None, null)]
     [TestCase("P>=1 [ F<=5 \"wants\" ]", Fairness.None, null)]
     public void A_broken_bound_names_the_weakest_fairness_that_keeps_it(string property, Fairness assumed, Fairness? sufficient)
