@@ -28,6 +28,9 @@ internal sealed class NeedSearch(Analysis analysis, Diagnosis diagnosis, Diagnos
     /// <summary>In branches that the solver visits for each state that it may store.</summary>
     private const long WorkPerState = 400;
 
+    /// <summary>The choices without which the value equals the bound. More work would not decide those.</summary>
+    private readonly HashSet<ChoiceName> tied = [];
+
     private long stored;
     private int largest;
 
@@ -47,7 +50,8 @@ internal sealed class NeedSearch(Analysis analysis, Diagnosis diagnosis, Diagnos
 
         // Where the property reads deadlocks, a new one counts as the fault, which may not be what it means.
         var unneeded = analysis.Objective.ReadsDeadlocks ? [] : names.FindAll(name => verdicts[name] == false);
-        return new Needs(names.FindAll(name => verdicts[name] == true), unneeded, names.FindAll(name => verdicts[name] is null));
+        var open = names.FindAll(name => verdicts[name] is null && !tied.Contains(name));
+        return new Needs(names.FindAll(name => verdicts[name] == true), unneeded, open);
     }
 
     /// <summary>A Markov chain's commands are mixed into one choice for each state, so its kinds do not show them all.</summary>
@@ -73,6 +77,11 @@ internal sealed class NeedSearch(Analysis analysis, Diagnosis diagnosis, Diagnos
             var solution = analysis.SolveAside(without, options, limits.StatesPerCheck);
             stored += solution.Space.Count;
             largest = Math.Max(largest, solution.Space.Count);
+            if (solution.Stop == StopReason.NumericLimit && solution.Value.RelativeWidth <= options.Precision)
+            {
+                tied.Add(name);
+            }
+
             return solution.Holds;
         }
         catch (Exception failure) when (failure is not OutOfMemoryException)

@@ -59,7 +59,8 @@ public class HostModelTests
             new SparseModel([0, 0, 1], [0, 1], [successor], [probability], [new Variable("x", 0, 1)], [0, value], ["go"]), Refusal(message));
 
     [Test]
-    public void A_bad_reward_names_the_state_and_the_choice([Values(-1, double.NaN, double.PositiveInfinity)] double reward)
+    public void A_bad_reward_names_the_state_and_the_choice(
+        [Values(double.NegativeInfinity, double.NaN, double.PositiveInfinity)] double reward)
     {
         var model = new RecordModel<int>(0, _ => [Choice.Of("go", 1)]);
         Assert.That(() => Explainer.For(model).Property(model.RewardUntil(s => s == 1, (_, _) => reward)).Check(),

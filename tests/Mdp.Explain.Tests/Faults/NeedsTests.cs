@@ -58,6 +58,11 @@ public partial class NeedsTests
             Is.EquivalentTo(["send", "crash", "line 8"]));
 
     [Test]
+    public void A_label_without_which_the_value_is_the_bound_is_not_called_cut_short() => Assert.That(
+        Ask("mdp module m s : [0..2]; [a] s=0 -> 0.1:(s'=1) + 0.9:(s'=2); [b] s=0 -> (s'=1); endmodule", "P<=0.1 [ F s=1 ]").Explain().CutShort,
+        Is.Empty);
+
+    [Test]
     public void A_mistyped_environment_is_refused_or_pointed_out()
     {
         Assert.That(() => Ask(Link, "P<=0 [ F !up ]").WithEnvironment("crsh"), Refusal("'crsh', which is no label or module of the model; did you"));

@@ -71,7 +71,7 @@ public class PrismLanguageTests
     [TestCase("Rmax=? [ Cdiscount=1 ]", "above 0 and below 1")]
     [TestCase("filter(range, s)", "the filter range")]
     [TestCase("filter(forall, s)", "takes Booleans")]
-    [TestCase("S=? [ s=2 ]", "the operator S")]
+    [TestCase("S=? [ s=2 ]", "an MDP needs Smax=? or Smin=?")]
     [TestCase("multi(Pmax=? [ F s=2 ], P>0 [ F s=0 ])", "the operator multi")]
     public void A_faulty_property_is_refused_with_its_cause(string property, string message) =>
         Assert.That(() => Ask(Samples.Prism, property), Refusal(message).And.Message.StartsWith("property:1:"));
