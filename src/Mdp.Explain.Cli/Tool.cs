@@ -80,7 +80,7 @@ internal sealed class Tool(Terminal terminal)
             return all.Max(answer => answer.Result is { } result ? CodeOf(result.Stop) : BadInput);
         }
 
-        explainer = explainer.Property(file.Property(options.Property(parsed)));
+        explainer = options.Property(parsed) is { } property ? explainer.Property(property) : explainer;
         if (command == options.Check)
         {
             var result = terminal.WithProgress(progress => explainer.WithProgress(progress).Check(cancellation));

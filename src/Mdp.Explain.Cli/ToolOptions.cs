@@ -37,7 +37,7 @@ internal sealed class ToolOptions
     private readonly Option<string> confidence =
         Text("--confidence", "NUMBER", "Judge a tree by simulation, with this confidence, where its chain is too large to solve");
     private readonly Option<string> className = Text("--class", "NAME", "Write .cs as this class, such as Shop.RetryTree, with named parameters");
-    private readonly Option<bool> noPreventions = new("--no-preventions") { Description = "Do not look for ways to prevent a broken bound" };
+    private readonly Option<bool> noPreventions = new("--no-preventions", "--no-mends") { Description = "Do not look for mends of a broken bound" };
     private readonly Option<string[]> environment = new("--environment")
     {
         HelpName = "crash,lose",
@@ -48,6 +48,9 @@ internal sealed class ToolOptions
     private readonly Option<string> fairTo = Text("--fair-to", "modules|actions", "The parties of weak and strong fairness [default: modules]")
         .AcceptOnlyFromAmong("modules", "actions");
     private readonly Option<bool> prismFair = new("-fair") { Hidden = true, Arity = ArgumentArity.Zero };
+    private readonly Option<string[]> kept = new("--keep") { HelpName = "PROPERTY", Description = "A bound that a mend must keep; may be repeated" };
+    private readonly Option<string[]> varied =
+        new("--vary") { HelpName = "NAME=LOW:HIGH", Description = "A constant that a mend may change, and its range; may be repeated" };
     private readonly Option<string> seed = Text("--seed", "NUMBER", "The same seed gives the same tree on any number of cores [default: 1]");
     private readonly Option<string> timeLimit = Text("--time-limit", "SECONDS", "Stop after this long, with the best result so far");
     private readonly Option<string> maxStates = Text("--max-states", "COUNT", "Store at most this many states [default: what fits in memory]");
@@ -62,7 +65,7 @@ internal sealed class ToolOptions
         Array.ForEach(["-const", "--constants"], constants.Aliases.Add);
         Explain = With(new("explain", "Find a small decision tree, and certify what it achieves"),
             error, absoluteError, normalisedError, maxNodes, controller, richTests, prove,
-            strategy, learner, confidence, noPreventions, Outputs, className);
+            strategy, learner, confidence, kept, varied, noPreventions, Outputs, className);
         Check = With(new("check", "Bound the optimum, or decide the property's bound"));
         Evaluate = With(new("evaluate", "Bound what a given tree achieves"), Tree, confidence);
         Root = new Command(
@@ -80,7 +83,7 @@ internal sealed class ToolOptions
     public Option<string> Tree { get; } = Text("--tree", "FILE", "The tree file");
 
     public Option<string[]> Outputs { get; } =
-        new("--out") { HelpName = "FILE", Description = "Write .html, .json, .txt, .svg, .dot, .cs, .c or .tra; may be repeated" };
+        new("--out") { HelpName = "FILE", Description = "Write .html, .json, .txt, .svg, .dot, .cs, .c, .tra or the mended .prism; may be repeated" };
 
     public Option<bool> Json { get; } = new("--json") { Description = "Print one JSON object" };
 
@@ -180,11 +183,15 @@ internal sealed class ToolOptions
         Set(timeLimit, value => explainer.WithTimeLimit(TimeSpan.FromSeconds(Math.Clamp(value, -1, 1e9))));
         Set(maxStates, value => explainer.WithMaxStates(Whole(value)));
         Set(threads, value => explainer.WithParallelism(Whole(value)));
+        explainer = All(kept).Aggregate(explainer, (own, text) => own.Keeping(text));
+        explainer = Names(varied).Aggregate(explainer, Varying);
         return Given(strategy) is { } path ? explainer.WithStrategy(file.LoadStrategy(path)) : explainer;
 
         bool IsSet(Option<bool> option) => parsed.GetResult(option) is not null && parsed.GetValue(option);
 
-        IEnumerable<string> Names(Option<string[]> option) => (parsed.GetResult(option) is null ? [] : parsed.GetValue(option) ?? [])
+        string[] All(Option<string[]> option) => parsed.GetResult(option) is null ? [] : parsed.GetValue(option) ?? [];
+
+        IEnumerable<string> Names(Option<string[]> option) => All(option)
             .SelectMany(list => list.Split(',', StringSplitOptions.TrimEntries | StringSplitOptions.RemoveEmptyEntries));
 
         string? Given(Option<string> option) => parsed.GetResult(option)?.GetValueOrDefault<string>();
@@ -214,6 +221,11 @@ internal sealed class ToolOptions
 
     private static Option<string> Text(string name, string valueName, string description) =>
         new(name) { HelpName = valueName, Description = description };
+
+    private static Explainer Varying(Explainer explainer, string text) =>
+        text.Split('=', StringSplitOptions.TrimEntries) is [{ Length: > 0 } name, var range] && range.Split(':') is [var low, var high]
+            ? explainer.Varying(name, Number("--vary", low), Number("--vary", high))
+            : throw new InputException($"--vary {text}: expected a constant and its range, such as TRIES=1:20");
 
     private static int Whole(double value) => double.IsInteger(value)
         ? (int)Math.Clamp(value, int.MinValue, int.MaxValue)

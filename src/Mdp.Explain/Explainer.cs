@@ -18,19 +18,20 @@ public sealed class Explainer
 
     private Explainer(Settings settings) => this.settings = settings;
 
+    private ModelFile File => settings.Model as ModelFile
+        ?? throw new InvalidOperationException("Only a model read from a file or from text takes a property as text. Give an Objective.");
+
     /// <summary>Starts on a model, with default settings.</summary>
     public static Explainer For(IModel model) => new(new Settings(model ?? throw new ArgumentNullException(nameof(model))));
 
     /// <summary>Sets the question.</summary>
     public Explainer Property(Objective objective) =>
-        new(settings with { Objective = objective ?? throw new ArgumentNullException(nameof(objective)) });
+        Asking(objective ?? throw new ArgumentNullException(nameof(objective)), readAgain: null);
 
     /// <summary>
     /// Sets the question for a <see cref="ModelFile"/>: PRISM text, or a property's name or number. The default is the model's only property.
     /// </summary>
-    public Explainer Property(string property) => Property(settings.Model is ModelFile file
-        ? file.Property(property)
-        : throw new InvalidOperationException("Only a model read from a file or from text takes a property as text. Give an Objective."));
+    public Explainer Property(string property) => Asking(File.Property(property), file => file.Property(property));
 
     /// <summary>The relative error that the tree may have; 0.01 by default. 0 means as little as the precision can tell.</summary>
     public Explainer WithinError(double error) => Within(error, ErrorMeasure.Relative);
@@ -83,7 +84,7 @@ public sealed class Explainer
 
     /// <summary>
     /// Names the choices that the system does not control, such as crashes and lost messages, by their labels or their modules.
-    /// The shortest run takes as few of them as it can, and no prevention forbids one.
+    /// The shortest run takes as few of them as it can, and no mend forbids one or leaves it with no effect at all.
     /// </summary>
     /// <exception cref="InputException">The model is from a file, and has no label or module of one of the names.</exception>
     public Explainer WithEnvironment(params IEnumerable<string> names) =>
@@ -99,8 +100,49 @@ public sealed class Explainer
         ? new(settings with { Roles = settings.Roles with { Fairness = fairness, FairTo = to } })
         : throw new ArgumentOutOfRangeException(Enum.IsDefined(to) ? nameof(fairness) : nameof(to));
 
-    /// <summary>Whether to look for ways to prevent a broken bound; true by default. There are none for a given strategy.</summary>
+    /// <summary>Whether to look for the mends and preventions of a broken bound; true by default.</summary>
     public Explainer WithPreventions(bool enabled = true) => new(settings with { Preventions = enabled });
+
+    /// <summary>Adds a bound that a mended model must meet. A mend after which it does not is said to lose it.</summary>
+    /// <exception cref="InputException">The property has no bound, or was made for another model.</exception>
+    public Explainer Keeping(Objective property) => Keeping(new KeptProperty(property ?? throw new ArgumentNullException(nameof(property)), null));
+
+    /// <summary>Adds a bound that a mended <see cref="ModelFile"/> must meet, such as <c>P&gt;=1 [ F "done" ]</c>.</summary>
+    /// <exception cref="InputException">The property is wrong, or has no bound.</exception>
+    public Explainer Keeping(string property) => Keeping(new KeptProperty(File.Property(property), property));
+
+    /// <summary>
+    /// Lets a mend change a constant of a <see cref="ModelFile"/>, to the value nearest to the present one at which the bound holds.
+    /// The properties must be given as text, since they may depend on it.
+    /// </summary>
+    /// <exception cref="InputException">The model has no such constant, or the range does not suit it.</exception>
+    public Explainer Varying(string constant, double low, double high)
+    {
+        var file = settings.Model as IEditableSource
+            ?? throw new InvalidOperationException("Only a model read from a file or from text has constants of its own. Give a function.");
+        return Varying(new Variation(constant, file.ConstantCalled(constant), new Interval(low, high), null));
+    }
+
+    /// <summary>
+    /// Lets a mend change an integer that the model is built from, to the value nearest to the present one at which the bound holds.
+    /// </summary>
+    /// <param name="name">What to call it.</param>
+    /// <param name="present">The value that this explainer's model has.</param>
+    /// <param name="low">The least value that it may have.</param>
+    /// <param name="high">The greatest.</param>
+    /// <param name="ask">Builds the model with a value, and gives an explainer with its property, its environment and what it must keep.</param>
+    public Explainer Varying(string name, int present, int low, int high, Func<int, Explainer> ask)
+    {
+        ArgumentNullException.ThrowIfNull(ask);
+        return Varying(new Variation(name, new ConstantValue(present, IsWhole: true), new Interval(low, high), value => ask((int)value).settings));
+    }
+
+    /// <summary>The same for a real number, such as a probability. Its new value has four significant digits.</summary>
+    public Explainer VaryingReal(string name, double present, double low, double high, Func<double, Explainer> ask)
+    {
+        ArgumentNullException.ThrowIfNull(ask);
+        return Varying(new Variation(name, new ConstantValue(present, IsWhole: false), new Interval(low, high), value => ask(value).settings));
+    }
 
     /// <summary>How importance is estimated.</summary>
     public Explainer WithImportance(ImportanceOptions options) =>
@@ -207,5 +249,16 @@ public sealed class Explainer
 
     private Explainer With(SearchOptions changed) => new(settings with { Search = changed });
 
-    private Analysis Start(CancellationToken cancellation) => new(settings, cancellation);
+    private Explainer Asking(Objective objective, Func<ModelFile, Objective>? readAgain) =>
+        new(settings with { Objective = objective, Mends = settings.Mends with { ReadProperty = readAgain } });
+
+    private Explainer Keeping(KeptProperty kept) => new(settings with { Mends = settings.Mends.Keeping(kept, settings.Model) });
+
+    private Explainer Varying(Variation variation) => new(settings with { Mends = settings.Mends.Varying(variation) });
+
+    private Analysis Start(CancellationToken cancellation)
+    {
+        settings.Mends.RequireVariable(settings.Strategy);
+        return new(settings, cancellation);
+    }
 }

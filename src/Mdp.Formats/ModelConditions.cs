@@ -15,20 +15,24 @@ internal static class ModelConditions
             .SelectMany(rule => rule.Guard.Nodes(node => node.Operator.IsConnective()))
             .Where(node => node.Operator.IsComparison() && node.Size <= LargestAtom)
             .Select(ExpressionPrinter.Print);
-        return model.Scope.Names.Concat(atoms).Distinct().ToList().Where(text => IsTestable(text, model));
+        return model.Scope.Names.Concat(atoms).Distinct().ToList().Where(text => SortOfTest(text, model) == Sort.Bool);
     }
 
-    private static bool IsTestable(string text, ModelContents model)
+    /// <summary>Whether a formula is a truth or an integer that depends on the state, and has a value in every state.</summary>
+    public static bool IsSafeToRead(string formula, ModelContents model) => SortOfTest(formula, model) is Sort.Bool or Sort.Int;
+
+    /// <summary>Null if the text makes no test.</summary>
+    private static Sort? SortOfTest(string text, ModelContents model)
     {
         try
         {
             var bound = model.InState(model.Scope.Bind(ExpressionParser.ParseWhole(text, "expression")));
-            return bound is { Sort: Sort.Bool, Operator: not (Operator.Literal or Operator.Variable) }
-                && bound.Nodes().All(node => IsTestable(node.Operator));
+            var isTestable = bound.Operator is not (Operator.Literal or Operator.Variable) && bound.Nodes().All(node => IsTestable(node.Operator));
+            return isTestable ? bound.Sort : null;
         }
         catch (InputException)
         {
-            return false;
+            return null;
         }
     }
 

@@ -3,7 +3,7 @@ using Mdp.Core;
 namespace Mdp.Formats;
 
 /// <summary>A model read from a file or from text, with its labels, rewards and properties. Thread-safe.</summary>
-public sealed class ModelFile : IModel, ISourceModel, IModelOrigin, IStartSet, IWeightedChain, IStandIn
+public sealed partial class ModelFile : IModel, ISourceModel, IModelOrigin, IStartSet, IWeightedChain, IStandIn
 {
     private readonly ModelContents contents;
     private readonly PropertySet properties;
@@ -11,12 +11,18 @@ public sealed class ModelFile : IModel, ISourceModel, IModelOrigin, IStartSet, I
     private readonly IReadOnlyList<Constant> constants;
     private readonly InputFiles files;
     private readonly string path;
+    private readonly ModelSource origin;
+    private readonly ModelReader reader;
+    private readonly string? propertiesPath;
 
     /// <summary>The source; null for an explicit model.</summary>
     private readonly string? text;
 
-    private ModelFile(ModelSource source, ModelContents contents, PropertySet properties)
+    private ModelFile(ModelSource source, ModelContents contents, PropertySet properties, ModelReader reader, string? propertiesPath)
     {
+        origin = source;
+        this.reader = reader;
+        this.propertiesPath = propertiesPath;
         this.contents = contents;
         this.properties = properties;
         path = source.Path;
@@ -83,7 +89,10 @@ public sealed class ModelFile : IModel, ISourceModel, IModelOrigin, IStartSet, I
     {
         lock (Gate)
         {
-            return files.Reading(path, () => properties.Find(text)).OwnedBy(this);
+            var objective = files.Reading(path, () => properties.Find(text)).OwnedBy(this);
+            return edit is null || !objective.ReadsDeadlocks
+                ? objective
+                : throw new UnsupportedInputException("a property that reads deadlocks is not supported on a mended model that has no PRISM source");
         }
     }
 
@@ -111,13 +120,21 @@ public sealed class ModelFile : IModel, ISourceModel, IModelOrigin, IStartSet, I
 
     void IModel.WriteInitialState(Span<int> state) => contents.Model.WriteInitialState(state);
 
-    void IModel.WriteChoices(ReadOnlySpan<int> state, ChoiceWriter writer) => contents.Model.WriteChoices(state, writer);
+    void IModel.WriteChoices(ReadOnlySpan<int> state, ChoiceWriter writer)
+    {
+        contents.Model.WriteChoices(state, writer);
+        if (edit is not null)
+        {
+            writer.Apply(edit);
+        }
+    }
 
     ChoiceKind IModel.Describe(int kind) => contents.Model.Describe(kind);
 
     /// <summary>Another load of the same model has the same states. Only an explicit one numbers its kinds of choice alike too.</summary>
     bool IStandIn.CanStandInFor(IModel owner, bool readsChoices) => (owner as ModelFile) switch
     {
+        { } copy when copy.contents.Model == contents.Model => true,
         { contents.Model: ExplicitModel matrix } => contents.Model is ExplicitModel own && own.HasSameStatesAndChoicesAs(matrix),
         { } other => !readsChoices && other.text == text && other.constants.ToHashSet().SetEquals(constants),
         null => false,
@@ -160,7 +177,8 @@ public sealed class ModelFile : IModel, ISourceModel, IModelOrigin, IStartSet, I
             throw new InputException($"'{clash}' is already defined in the model", new SourcePlace(propertiesPath!));
         }
 
-        return new ModelFile(source, contents, new PropertySet(contents, scope, propertiesFile, new SourcePlace(source.Path)));
+        return new ModelFile(source, contents, new PropertySet(contents, scope, propertiesFile, new SourcePlace(source.Path)), reader,
+            propertiesPath);
     }
 
     private Expression BindTest(string expression)

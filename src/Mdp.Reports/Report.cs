@@ -26,12 +26,16 @@ public enum ReportFormat
 
     /// <summary><c>.c</c>: the tree as a C function.</summary>
     C,
+
+    /// <summary><c>.prism</c>: the source of a PRISM model with the first mend made, and all else as it was typed.</summary>
+    Prism,
 }
 
 /// <summary>Writes explanations.</summary>
 public static class Report
 {
     /// <summary>The explanation in one format.</summary>
+    /// <exception cref="InputException">The format is <see cref="ReportFormat.Prism"/>, and there is no mend or no such source.</exception>
     public static string Render(this Explanation explanation, ReportFormat format) => format switch
     {
         ReportFormat.Html => new HtmlReport(explanation).Render(),
@@ -40,6 +44,7 @@ public static class Report
         ReportFormat.Svg => SvgTree.Render(explanation),
         ReportFormat.Dot => DotTree.Render(explanation),
         ReportFormat.CSharp or ReportFormat.C => new TreeCode(explanation, isC: format == ReportFormat.C).Render(),
+        ReportFormat.Prism => MendedSource(explanation),
         _ => throw new ArgumentOutOfRangeException(nameof(format)),
     };
 
@@ -73,6 +78,14 @@ public static class Report
         }
     }
 
+    private static string MendedSource(Explanation explanation) => explanation.Mends switch
+    {
+        [var first, ..] => first.Source
+            ?? throw new InputException("the mended model cannot be written, since the model is not in the PRISM language"),
+        _ when explanation.Holds == false => throw new InputException("there is no mended model to write, since no mend was found"),
+        _ => throw new InputException("there is no mended model to write, since no bound is broken"),
+    };
+
     private static ReportFormat? FormatOf(string path) => Path.GetExtension(path).ToUpperInvariant() switch
     {
         ".HTML" or ".HTM" => ReportFormat.Html,
@@ -82,8 +95,9 @@ public static class Report
         ".DOT" or ".GV" => ReportFormat.Dot,
         ".CS" => ReportFormat.CSharp,
         ".C" => ReportFormat.C,
+        ".PRISM" or ".NM" or ".PM" => ReportFormat.Prism,
         ".TRA" => null,
         _ => throw new InputException(
-            "the extension picks the format, and must be .html, .json, .txt, .svg, .dot, .cs, .c or .tra", new SourcePlace(path)),
+            "the extension picks the format, and must be .html, .json, .txt, .svg, .dot, .cs, .c, .tra or .prism", new SourcePlace(path)),
     };
 }

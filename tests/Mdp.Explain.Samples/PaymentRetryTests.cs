@@ -20,7 +20,7 @@ public class PaymentRetryTests
         var explanation = failure.Explanation!;
         using (Assert.EnterMultipleScope())
         {
-            Assert.That(failure.Message, Does.Contain("is broken").And.Contain("Prevention: never `evict`"));
+            Assert.That(failure.Message, Does.Contain("is broken").And.Contain("never `evict`"));
             Assert.That(explanation.Tree.Size, Is.InRange(3, 7));
             Assert.That(explanation.Run!.Select(step => step.Choice!.Label), Is.EqualTo(["send", "evict", "retry"]));
 

@@ -6,7 +6,7 @@ namespace Mdp.Core;
 internal delegate TAction ActionReader<out TAction>(ReadOnlySpan<int> state, int kind);
 
 /// <summary>A model whose states the host knows as <typeparamref name="TState"/>. Its objectives and strategies are lambdas over that type.</summary>
-public abstract class HostModel<TState> : IModel, IStandIn
+public abstract class HostModel<TState> : IModel, IStandIn, IEditable
 {
     private protected HostModel()
     {
@@ -18,6 +18,9 @@ public abstract class HostModel<TState> : IModel, IStandIn
     IReadOnlyList<Variable> IModel.Variables => Inner.Variables;
 
     private protected abstract IModel Inner { get; }
+
+    /// <summary>What is done to the choices after they are written; null unless this is an edited copy.</summary>
+    private protected ModelEdit? Edit { get; set; }
 
     /// <summary>The probability of reaching a target. Go on with its direction or its bound, as in <c>.Max()</c> or <c>.AtMost(0.01)</c>.</summary>
     public Quantity ProbabilityOf(Func<TState, bool> target, [CallerArgumentExpression(nameof(target))] string text = "target") =>
@@ -62,12 +65,34 @@ public abstract class HostModel<TState> : IModel, IStandIn
 
     void IModel.WriteInitialState(Span<int> state) => Inner.WriteInitialState(state);
 
-    void IModel.WriteChoices(ReadOnlySpan<int> state, ChoiceWriter writer) => Inner.WriteChoices(state, writer);
+    void IModel.WriteChoices(ReadOnlySpan<int> state, ChoiceWriter writer)
+    {
+        Inner.WriteChoices(state, writer);
+        if (Edit is not null)
+        {
+            writer.Apply(Edit);
+        }
+    }
+
+    IModel IEditable.Edited(ModelEdit edit)
+    {
+        var copy = (HostModel<TState>)MemberwiseClone();
+        copy.Edit = edit.After(Edit);
+        return copy;
+    }
+
+    int[]? IEditable.StateLike(int[] state, IModel other) => other switch
+    {
+        HostModel<TState> copy when copy.Inner == Inner => state,
+        HostModel<TState> varied when Inner is not ExplicitModel => Encode(varied.Decode(state)),
+        _ => null,
+    };
 
     ChoiceKind IModel.Describe(int kind) => Inner.Describe(kind);
 
     bool IStandIn.CanStandInFor(IModel owner, bool readsChoices) =>
-        owner.GetType() == GetType() && Inner is IStandIn inner && inner.CanStandInFor(((HostModel<TState>)owner).Inner, readsChoices);
+        owner is HostModel<TState> other && other.GetType() == GetType()
+        && (other.Inner == Inner || (Inner is IStandIn inner && inner.CanStandInFor(other.Inner, readsChoices)));
 
     private Strategy Owned(Strategy strategy)
     {

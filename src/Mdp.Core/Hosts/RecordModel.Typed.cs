@@ -78,5 +78,5 @@ public sealed class RecordModel<TState, TAction> : HostModel<TState>, IRecordMod
     private protected override void RequireUnchanged(TState state, ReadOnlySpan<int> values, string subject) =>
         system.Codec.RequireUnchanged(state, values, subject);
 
-    private RecordModel<TState, TAction> With(RecordSystem<TState, TAction> changed) => new(changed) { IsThreadSafe = IsThreadSafe };
+    private RecordModel<TState, TAction> With(RecordSystem<TState, TAction> changed) => new(changed) { IsThreadSafe = IsThreadSafe, Edit = Edit };
 }

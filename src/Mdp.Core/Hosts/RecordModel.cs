@@ -61,5 +61,5 @@ public sealed class RecordModel<TState> : HostModel<TState>, IRecordModel
     private protected override void RequireUnchanged(TState state, ReadOnlySpan<int> values, string subject) =>
         system.Codec.RequireUnchanged(state, values, subject);
 
-    private RecordModel<TState> With(RecordSystem<TState, string> changed) => new(changed) { IsThreadSafe = IsThreadSafe };
+    private RecordModel<TState> With(RecordSystem<TState, string> changed) => new(changed) { IsThreadSafe = IsThreadSafe, Edit = Edit };
 }

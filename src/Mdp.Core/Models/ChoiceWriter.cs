@@ -25,6 +25,7 @@ public sealed class ChoiceWriter
     private readonly bool hasRoundedWeights;
 
     private Expansions output = null!;
+    private int firstChoice;
     private int firstBranch;
     private bool inChoice;
     private bool inBranch;
@@ -49,6 +50,9 @@ public sealed class ChoiceWriter
     }
 
     internal static string TooManyBranches => $"the choices of one state pass the limit of {Numbers.Count(MostBranches)} branches";
+
+    /// <summary>Whether an edit has left the state that was last expanded with none of its choices.</summary>
+    internal bool HasLostLastChoice { get; private set; }
 
     internal int? CurrentKind => inChoice ? output.Kind[output.ChoiceCount - 1] : null;
 
@@ -101,7 +105,9 @@ public sealed class ChoiceWriter
     internal void Expand(ReadOnlySpan<int> state, ReadOnlySpan<ulong> key, Expansions into)
     {
         output = into;
+        firstChoice = into.ChoiceCount;
         firstBranch = into.BranchCount;
+        HasLostLastChoice = false;
         inChoice = inBranch = false;
         state.CopyTo(source);
         state.CopyTo(successor);
@@ -110,11 +116,39 @@ public sealed class ChoiceWriter
         EndChoice();
     }
 
+    /// <summary>Edits the choices that were written for this state.</summary>
+    internal void Apply(ModelEdit edit)
+    {
+        EndChoice();
+        var hadChoice = output.ChoiceCount > firstChoice;
+        output.RemoveChoices(firstChoice, firstBranch, kind => edit.Removes(source.AsSpan(0, width), kind, model));
+        HasLostLastChoice |= hadChoice && output.ChoiceCount == firstChoice;
+        for (var choice = firstChoice; choice < output.ChoiceCount; choice++)
+        {
+            foreach (var own in edit.Of(output.Kind[choice], model))
+            {
+                if (own.Kept is { } part && own.When(source.AsSpan(0, width)))
+                {
+                    Keep(part, choice);
+                }
+            }
+        }
+    }
+
     /// <summary>A fault of the model, naming the state and the choice being written.</summary>
     internal InputException Fault(string message, SourcePlace? place = null)
     {
         var choice = place is null && CurrentKind is { } kind ? $" and the choice '{model.Describe(kind)}'" : "";
         return new InputException($"{message}, in the state {Variable.Describe(model.Variables, source)}{choice}", place);
+    }
+
+    private void Keep(StatePart part, int choice)
+    {
+        for (var branch = output.FirstBranchOf(choice); branch < output.BranchEnd[choice]; branch++)
+        {
+            var key = output.KeyOf(branch);
+            layout.TryWrite(key, part.Variable, part.Keep(source[part.Variable], layout.Read(key, part.Variable)));
+        }
     }
 
     private InputException BadBranch(double probability) => Fault(probability switch

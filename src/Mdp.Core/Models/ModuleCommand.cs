@@ -18,16 +18,7 @@ public sealed record ModuleCommand(string Module, int Number, string Text)
 
     /// <summary>For a command in the PRISM language, what its module calls the names on its line, where that differs.</summary>
     internal Renaming? Renaming { get; init; }
-
-    /// <summary>For a command in the PRISM language, where its guard stands.</summary>
-    internal GuardSource? Guard { get; init; }
 }
-
-/// <summary>A guard in the source.</summary>
-/// <param name="Start">Where it starts.</param>
-/// <param name="End">Where the arrow after it starts.</param>
-/// <param name="NeedsParentheses">Whether it binds less tightly than <c>&amp;</c>.</param>
-internal sealed record GuardSource(SourcePlace Start, SourcePlace End, bool NeedsParentheses);
 
 /// <summary>The names that a copy of a module has for those of its original. It is no part of what a command is equal by.</summary>
 internal sealed record Renaming(IReadOnlyDictionary<string, string>? Names)

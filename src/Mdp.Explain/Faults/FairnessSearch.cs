@@ -54,7 +54,7 @@ internal sealed class FairnessSearch(Analysis analysis)
         var mostStates = (int)Math.Clamp((long)Growth * explored.Count, LeastStates, int.MaxValue);
         var strongest = explored.Goal.IsLongRun
             ? SolveOn(explored, Fairness.States)
-            : analysis.SolveAside(Under(analysis.Objective, Fairness.States), analysis.ForAnswer, mostStates);
+            : analysis.SolveAside(analysis.Model, Under(analysis.Objective, Fairness.States), analysis.ForAnswer, mostStates);
         if (strongest.Holds != true)
         {
             return [];

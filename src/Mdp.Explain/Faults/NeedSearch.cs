@@ -74,7 +74,7 @@ internal sealed class NeedSearch(Analysis analysis, Diagnosis diagnosis, Diagnos
         {
             var without = analysis.Objective.Without(kind => ChoiceName.Of(kind) == name);
             var options = analysis.ForAnswer with { MaxWork = WorkPerState * limits.StatesPerCheck };
-            var solution = analysis.SolveAside(without, options, limits.StatesPerCheck);
+            var solution = analysis.SolveAside(analysis.Model, without, options, limits.StatesPerCheck);
             stored += solution.Space.Count;
             largest = Math.Max(largest, solution.Space.Count);
             if (solution.Stop == StopReason.NumericLimit && solution.Value.RelativeWidth <= options.Precision)

@@ -90,20 +90,6 @@ internal sealed class Analysis
     }
 
     /// <summary>Solves a side question on at most so many states. Its bounds are not those of this question, so nobody is told of them.</summary>
-    public Solution SolveAside(Objective objective, SolverOptions options, int maxStates)
-    {
-        var budget = Context.Budget;
-        var (ownMaxStates, observer, warn) = (budget.MaxStates, budget.Observer, budget.Warn);
-        try
-        {
-            budget.MaxStates = Math.Min(ownMaxStates, maxStates);
-            budget.Observer = null;
-            budget.Warn = null;
-            return Solver.Solve(Model, objective, options, Context.Quiet);
-        }
-        finally
-        {
-            (budget.MaxStates, budget.Observer, budget.Warn) = (ownMaxStates, observer, warn);
-        }
-    }
+    public Solution SolveAside(IModel model, Objective objective, SolverOptions options, int maxStates) =>
+        Context.Budget.Aside(Math.Min(Context.Budget.MaxStates, maxStates), () => Solver.Solve(model, objective, options, Context.Quiet));
 }

@@ -20,9 +20,6 @@ internal sealed class Insights(Settings settings, TreeProblem problem, SearchRes
 
     private bool IsOfAssertion => context.Budget.MaxWork is not null;
 
-    private bool WantsPreventions =>
-        settings is { Preventions: true, Strategy: null, Answer: null, Objective: { IsWitness: false, Goal.IsLongRun: false } };
-
     /// <summary>Only the chosen tree's bounds may come from simulation, since the result speaks of no other's.</summary>
     private Interval RandomValue => best == problem.RandomPlay ? best.Chain.Value : problem.RandomPlay.Chain.ProvedValue;
 
@@ -48,12 +45,13 @@ internal sealed class Insights(Settings settings, TreeProblem problem, SearchRes
         var curve = Curve();
         var leaves = Leaves(Shares(visits));
         var stop = settings.Answer is { Stop: not StopReason.Done } answer ? answer.Stop : Stop(toGiven?.Chain.Space);
-        var prevention = Preventions();
+        var verdict = settings.Answer is { Holds: null } ? null : holds;
+        var mending = Mend(verdict, diagnosis);
         return new Explanation(settings, best, diagnosis)
         {
             // Where states nearly tie, the one that is explained need not be the one that attains a filter's value.
             Optimum = settings.Answer is { Filter.IsBoolean: false } among ? optimum.Join(among.Value) : optimum,
-            Holds = settings.Answer is { Holds: null } ? null : holds,
+            Holds = verdict,
             States = Math.Max(found.Optimum.Space.ModelStates, diagnosis.States),
             Stop = stop,
             AllowedError = problem.AllowedError,
@@ -66,9 +64,9 @@ internal sealed class Insights(Settings settings, TreeProblem problem, SearchRes
             Leaves = leaves,
             Curve = curve,
             OtherForm = found.OtherForm?.Tree,
-            Prevention = prevention,
+            Mending = mending,
             IsOfAssertion = IsOfAssertion,
-            CutShort = [.. PartsCutShort(diagnosis, wasTreeCutShort, prevention)],
+            CutShort = [.. PartsCutShort(diagnosis, wasTreeCutShort, mending)],
         };
     }
 
@@ -80,11 +78,28 @@ internal sealed class Insights(Settings settings, TreeProblem problem, SearchRes
         return (isOfOneStrategy ? RunEnd.Favoured(objective, best.Chain.Value) : null) ?? RunEnd.AtTarget(objective.Goal.Payoff);
     }
 
-    private PreventionResult? Preventions() => WantsPreventions && found.Optimum.Holds == false
-        ? PreventionSearch.Find(found.Optimum, settings.Search, context)
-        : null;
+    /// <summary>Looks for the mends of a broken bound, and marks the steps of the shortest run that the first one changes.</summary>
+    private MendResult? Mend(bool? holds, Diagnosis diagnosis)
+    {
+        if (holds != false || settings is not { Preventions: true, Objective.IsWitness: false, Answer: null or { Holds: false } })
+        {
+            return null;
+        }
 
-    private IEnumerable<ExplanationPart> PartsCutShort(Diagnosis diagnosis, bool wasTreeCutShort, PreventionResult? prevention)
+        var hasValues = settings is { Strategy: null, Answer: null, Objective.Goal.IsLongRun: false } && found.Optimum.Holds == false;
+        var mendProblem = MendSettings.ProblemOf(settings, hasValues ? found.Optimum : null);
+
+        // A certificate needs all of the mended model, which may be more than an assertion has allowed its tree.
+        var mending = context.Budget.Aside(settings.MaxStates ?? int.MaxValue, () => MendSearch.Find(mendProblem, settings.Search, context));
+        if (mending.Mends is [var first, ..] && diagnosis.Shortest is { } run)
+        {
+            run.Mended = MendedSteps.Of(run, settings.Model, first.Model);
+        }
+
+        return mending;
+    }
+
+    private IEnumerable<ExplanationPart> PartsCutShort(Diagnosis diagnosis, bool wasTreeCutShort, MendResult? mending)
     {
         if (diagnosis.IsRunCutShort)
         {
@@ -101,9 +116,9 @@ internal sealed class Insights(Settings settings, TreeProblem problem, SearchRes
             yield return ExplanationPart.Tree;
         }
 
-        if (IsOfAssertion && WantsPreventions && prevention is not { IsFinished: true })
+        if (IsOfAssertion && mending is { IsFinished: false })
         {
-            yield return ExplanationPart.Preventions;
+            yield return ExplanationPart.Mends;
         }
     }
 

@@ -27,6 +27,8 @@ internal sealed record Settings(IModel Model)
 
     public bool Preventions { get; init; } = true;
 
+    public MendSettings Mends { get; init; } = new();
+
     public bool Proves { get; init; }
 
     public int Seed { get; init; } = 1;

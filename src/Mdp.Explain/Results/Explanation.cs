@@ -133,9 +133,14 @@ public sealed class Explanation
     /// <summary>How the tree and the optimum compare with the given strategy, if one was given.</summary>
     public StrategyComparison? Strategy { get; internal init; }
 
-    /// <summary>For a broken bound, up to five ways to prevent the fault, best first. Each is certified on the mended model.</summary>
-    public IReadOnlyList<Prevention> Preventions =>
-        [.. Prevention?.Preventions.Where(prevention => !Diagnosis.EnvironmentKinds.Any(prevention.Choice.HoldsFor)) ?? []];
+    /// <summary>For a broken bound, up to five mends, best first. Each is certified on the mended model.</summary>
+    public IReadOnlyList<Mend> Mends => Mending?.Mends ?? [];
+
+    /// <summary>
+    /// For a broken bound, up to five single guards that prevent the fault or make it less likely, best first. Each is certified on the model
+    /// that obeys it. There are none under a given strategy or a filter, where there may still be <see cref="Mends"/>.
+    /// </summary>
+    public IReadOnlyList<Prevention> Preventions => Prevention?.Preventions ?? [];
 
     /// <summary>The tree as a strategy to ask about any state.</summary>
     public Policy Policy => policy.Value;
@@ -159,7 +164,10 @@ public sealed class Explanation
     internal bool IsOfAssertion { get; init; }
 
     /// <summary>Null unless preventions were looked for.</summary>
-    internal PreventionResult? Prevention { get; init; }
+    internal PreventionResult? Prevention => Mending?.Preventions;
+
+    /// <summary>Null unless mends were looked for.</summary>
+    internal MendResult? Mending { get; init; }
 
     /// <summary>The error that passes.</summary>
     internal double AllowedError { get; init; }
@@ -177,7 +185,7 @@ public sealed class Explanation
     /// <summary>The result as the JSON object of the command line.</summary>
     public string ToJson() => ResultJson.Write(this);
 
-    /// <summary>The whole explanation as plain text: the verdict, how to prevent a fault, a run, the tree and its rules.</summary>
+    /// <summary>The whole explanation as plain text: the verdict, how to mend a fault, a run, the tree and its rules.</summary>
     public override string ToString() => new ExplanationText(this).ToString();
 
     /// <summary>The leaf with this number in the tree's preorder.</summary>

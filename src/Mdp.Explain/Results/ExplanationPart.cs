@@ -12,6 +12,6 @@ public enum ExplanationPart
     /// <summary>More work might give a better <see cref="Explanation.Tree"/>.</summary>
     Tree,
 
-    /// <summary>More work might give better <see cref="Explanation.Preventions"/>.</summary>
-    Preventions,
+    /// <summary>More work might give better <see cref="Explanation.Mends"/>.</summary>
+    Mends,
 }

@@ -8,23 +8,17 @@ namespace Mdp.Explain;
 /// <summary>The JSON of preventions. Scripts depend on these keys: add to them, and rename none.</summary>
 internal static class PreventionJson
 {
-    public static void Write(Utf8JsonWriter writer, PreventionResult found, IEnumerable<Prevention> preventions)
+    public static void Write(Utf8JsonWriter writer, PreventionResult found)
     {
         writer.WriteInterval("safest", found.Safest);
         WriteVerdict(writer, "avoidable", found.IsAvoidable);
         writer.WriteStartArray("preventions");
-        foreach (var prevention in preventions)
+        foreach (var prevention in found.Preventions)
         {
             writer.WriteStartObject();
             WriteChoice(writer, "choice", prevention.Choice);
             writer.WriteString("when", prevention.When);
-            if (prevention.Lines.Count > 0)
-            {
-                writer.WriteStartArray("lines");
-                prevention.Lines.ToList().ForEach(writer.WriteNumberValue);
-                writer.WriteEndArray();
-            }
-
+            WriteLines(writer, prevention.Lines);
             writer.WriteInterval("optimum", prevention.Optimum);
             WriteVerdict(writer, "holds", prevention.Holds);
             writer.WriteNumber("forbids", prevention.Forbids);
@@ -35,6 +29,17 @@ internal static class PreventionJson
         }
 
         writer.WriteEndArray();
+    }
+
+    /// <summary>Nothing where there is no source.</summary>
+    public static void WriteLines(Utf8JsonWriter writer, IReadOnlyList<int> lines)
+    {
+        if (lines.Count > 0)
+        {
+            writer.WriteStartArray("lines");
+            lines.ToList().ForEach(writer.WriteNumberValue);
+            writer.WriteEndArray();
+        }
     }
 
     /// <summary>A test of a choice as the tree file has it, or <c>"any"</c>.</summary>

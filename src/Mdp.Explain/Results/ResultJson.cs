@@ -60,9 +60,14 @@ internal static class ResultJson
             writer.WriteEndObject();
         }
 
+        if (result.Mending is not null)
+        {
+            MendJson.Write(writer, result.Mends);
+        }
+
         if (result.Prevention is { } found)
         {
-            PreventionJson.Write(writer, found, result.Preventions);
+            PreventionJson.Write(writer, found);
         }
 
         WriteDiagnosis(writer, result);
@@ -141,7 +146,7 @@ internal static class ResultJson
         }
     }
 
-    private static void WriteStrings(Utf8JsonWriter writer, string key, IEnumerable<string> texts)
+    public static void WriteStrings(Utf8JsonWriter writer, string key, IEnumerable<string> texts)
     {
         writer.WriteStartArray(key);
         texts.ToList().ForEach(writer.WriteStringValue);
@@ -190,6 +195,11 @@ internal static class ResultJson
             writer.WriteBoolean("environment", true);
         }
 
+        if (step.IsMended)
+        {
+            writer.WriteBoolean("mended", true);
+        }
+
         WriteValues(writer, "changes", step.Changes);
     }
 
@@ -211,7 +221,7 @@ internal static class ResultJson
         writer.WriteEndObject();
     }
 
-    private static void WriteObjects<T>(Utf8JsonWriter writer, string key, IEnumerable<T> items, Action<T> write)
+    public static void WriteObjects<T>(Utf8JsonWriter writer, string key, IEnumerable<T> items, Action<T> write)
     {
         writer.WriteStartArray(key);
         foreach (var item in items)

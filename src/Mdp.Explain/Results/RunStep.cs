@@ -34,6 +34,9 @@ public sealed class RunStep
     /// <summary>Whether the choice is the environment's; see <see cref="Explainer.WithEnvironment"/>.</summary>
     public bool IsEnvironment => Role?.IsEnvironment == true;
 
+    /// <summary>Whether this is a step of <see cref="Explanation.Shortest"/> that the first of <see cref="Explanation.Mends"/> changes.</summary>
+    public bool IsMended { get; internal init; }
+
     internal ChoiceRole? Role { get; init; }
 
     /// <summary>The commands that made the step, also in a Markov chain, where they are known.</summary>

@@ -39,6 +39,9 @@ internal sealed class ShownRun : IReadOnlyList<RunStep>
     /// <summary>Who moves in its loop, if it has one.</summary>
     public LoopParties? Parties { get; }
 
+    /// <summary>The indices of the steps that the first mend changes. They are set before the explanation is handed out.</summary>
+    public HashSet<int> Mended { get; set; } = [];
+
     public bool EndsInDeadlock => LoopFrom == Count;
 
     /// <summary>Whether it ends at the target or, under a safety objective, in a state that breaks the condition.</summary>
@@ -64,6 +67,7 @@ internal sealed class ShownRun : IReadOnlyList<RunStep>
                 Commands = IsMixed ? null : kind,
                 Probability = step.Probability,
                 Leaf = leaves?[index],
+                IsMended = Mended.Contains(index),
                 Role = IsMixed ? new ChoiceRole([], IsEnvironment: false) : roleOfKind[KindOf(step)],
             };
         }

@@ -1,5 +1,6 @@
 using Mdp.Core;
 using Mdp.Learning;
+using Mdp.Search;
 
 namespace Mdp.Explain;
 
@@ -33,6 +34,11 @@ public static class TypedResults
     /// <inheritdoc cref="ShortestOf{TState, TAction}(Explanation, RecordModel{TState, TAction})"/>
     public static IReadOnlyList<RunStep<TState, string>> ShortestOf<TState>(this Explanation explanation, RecordModel<TState> model)
         where TState : notnull => Typed(explanation.Shortest, explanation, model, LabelOf);
+
+    /// <summary>The mended model, in the type of the original. Unless a constant has changed, the original's properties fit it too.</summary>
+    /// <exception cref="ArgumentException">The mend is of a model of another type.</exception>
+    public static TModel ModelOf<TModel>(this Mend mend, TModel model)
+        where TModel : class, IModel => mend.Model as TModel ?? throw new ArgumentException("The mend is of another model.", nameof(model));
 
     /// <summary>The explanation's tree as a strategy for the model that it explains.</summary>
     /// <exception cref="InputException">The explanation is of another model.</exception>

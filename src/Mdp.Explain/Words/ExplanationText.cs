@@ -14,10 +14,10 @@ internal sealed class ExplanationText(Explanation result)
 
     public override string ToString()
     {
-        string?[] head = [result.Summary, words.Fairness, words.BestPrevention, words.Needs, FilterSentences.Approach(result.Start)];
+        string?[] head = [result.Summary, words.Fairness, words.BestMend, .. words.BestMendDiff, words.Needs, FilterSentences.Approach(result.Start)];
         IEnumerable<string?>[] paragraphs = words.Situation.LeadsWithRun
-            ? [head, ShortestRun(), words.Schedule, Tree(), Rules(), OtherPreventions(), Commands(), words.Remarks]
-            : [[.. head, .. words.Schedule, .. words.Remarks], ShortestRun(), Tree(), Rules(), LikeliestRun(), OtherPreventions(), Commands()];
+            ? [head, ShortestRun(), words.Schedule, Tree(), Rules(), OtherMends(), Commands(), words.Remarks]
+            : [[.. head, .. words.Schedule, .. words.Remarks], ShortestRun(), Tree(), Rules(), LikeliestRun(), OtherMends(), Commands()];
         return string.Join("\n\n", paragraphs.Select(lines => Sentences.Join(lines)).Where(text => text.Length > 0));
     }
 
@@ -64,8 +64,8 @@ internal sealed class ExplanationText(Explanation result)
         return Section("Rules:", shown.Select(rule => "- " + rule));
     }
 
-    private IEnumerable<string> OtherPreventions() =>
-        Section("Other preventions:", result.Preventions.Skip(1).Select(prevention => "- " + words.OfPrevention(prevention)));
+    private IEnumerable<string> OtherMends() =>
+        Section("Other mends:", result.Mends.Skip(1).Select(mend => "- " + words.OfMend(mend)));
 
     private IEnumerable<string> Commands() => Section("Commands:", words.Commands);
 }

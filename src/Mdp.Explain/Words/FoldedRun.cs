@@ -80,6 +80,7 @@ internal sealed class FoldedRun(IReadOnlyList<RunStep> run, int? loopFrom = null
             Leaf = first.Leaf,
             Parties = [.. group.SelectMany(item => item.Step.Role?.Parties ?? []).Distinct().Select(PlainText.Of)],
             IsEnvironment = group.TrueForAll(item => item.Step.IsEnvironment),
+            IsMended = group.Exists(item => item.Step.IsMended),
             Repeats = group[0].Number > loopFrom,
             State = [.. variables.Select(own => (PlainText.Of(own.Item.Name), PlainText.Of(own.Item.Format(last.After[own.Index])),
                 first.Before[own.Index] != last.After[own.Index]))],

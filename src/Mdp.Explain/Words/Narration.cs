@@ -27,9 +27,9 @@ public sealed class Narration
     public TreeWording Wording { get; }
 
     /// <summary>
-    /// What follows the summary: for a broken bound the best prevention, what the fault needs and its cause, and otherwise what random play achieves.
+    /// What follows the summary: for a broken bound the best mend, what the fault needs and its cause, and otherwise what random play achieves.
     /// </summary>
-    public IReadOnlyList<string> Findings => [.. new[] { Fairness, Loop, BestPrevention, Needs }.OfType<string>(), .. Schedule];
+    public IReadOnlyList<string> Findings => [.. new[] { Fairness, Loop, BestMend, Needs }.OfType<string>(), .. Schedule];
 
     /// <summary>What there is to add to the summary, such as what to try after a stop.</summary>
     public IReadOnlyList<string> Notes => [.. Remarks.Prepend(FilterSentences.Approach(result.Start)).OfType<string>()];
@@ -79,10 +79,10 @@ public sealed class Narration
 
     internal ChoiceNames Names { get; }
 
-    /// <summary>The full text of each command that the tree, the rules or a prevention names by its line.</summary>
+    /// <summary>The full text of each command that the tree, the rules or a mend names by its line.</summary>
     internal IEnumerable<string> Commands => Names.Legend(
         [.. result.Tree.Preorder().Select(node => node.Test ?? node.Takes), .. rules.Named,
-            .. result.Preventions.Select(prevention => prevention.Choice)]);
+            .. Changed]);
 
     internal Situation Situation => new(result);
 
@@ -94,7 +94,9 @@ public sealed class Narration
     /// <summary>Who moves and who waits in the loop of the shortest run.</summary>
     internal string? Loop => LoopText.Of(result.Diagnosis.Shortest?.Parties);
 
-    internal string? BestPrevention => Preventions.Best;
+    internal string? BestMend => Mends.Best;
+
+    internal IEnumerable<string> BestMendDiff => Mends.Diff;
 
     internal string? Needs => NeedsText.Of(result.Diagnosis, Situation.IsBroken);
 
@@ -110,7 +112,17 @@ public sealed class Narration
 
     internal IEnumerable<string> Remarks => new NoteText(result, Situation).All;
 
+    /// <summary>The choices of the mends whose diff is not shown or, without a mend, of the best prevention.</summary>
+    private IEnumerable<TreeTest?> Changed => result.Mends is [var best, ..]
+        ? result.Mends.Skip(best.Source is null ? 0 : 1).SelectMany(mend => mend.Changes).Select(change => change.Choice)
+        : result.Preventions.Take(1).Select(prevention => prevention.Choice);
+
+    private MendText Mends => new(result, Situation, Names);
+
     private PreventionText Preventions => new(result, Situation, Names);
+
+    /// <summary>One of <see cref="Explanation.Mends"/>, with its effect and what it loses.</summary>
+    public string OfMend(Mend mend) => Sentences.Capitalised(Mends.Of(mend));
 
     /// <summary>One of <see cref="Explanation.Preventions"/>, with its effect and its price.</summary>
     public string OfPrevention(Prevention prevention) => Preventions.Of(prevention);

@@ -66,7 +66,7 @@ internal sealed class NoteText(Explanation result, Situation situation)
         ExplanationPart.Shortest => result.Shortest is null ? "the search for a run to the fault" : "the search for a shorter run",
         ExplanationPart.Needs => $"whether the fault needs {Few(result.Diagnosis.Needs!.Open)}",
         ExplanationPart.Tree => situation.ShowsTree ? "the search for a better tree" : "the search for a schedule that causes the fault",
-        _ => "the search for preventions",
+        _ => "the search for mends",
     };
 
     private static string Few(IReadOnlyList<ChoiceName> names) =>

@@ -9,28 +9,29 @@ internal sealed class PreventionText(Explanation result, Situation situation, Ch
 {
     private readonly Objective objective = result.Settings.Objective!;
 
-    /// <summary>The best prevention, or why there is none.</summary>
-    public string? Best => result switch
-    {
-        { Space.Model: ISourceModel { IsChain: true } } => null,
-        { Prevention: null, Settings: { Preventions: true, Strategy: null, Answer: not null } } when situation.IsBroken =>
-            "No prevention is looked for where the property speaks of several states, or has a query inside it.",
-        { Prevention: null } => null,
-        { Preventions: [{ Holds: true, StopsSystem: false } best, ..] } => $"Prevention: {Of(best, "never")}",
-        { Preventions: [{ Holds: true } best, ..] } =>
-            $"No prevention was found that keeps the system going. This one stops it: {Of(best, "never")}",
-        { Preventions: [var best, ..] } => $"No prevention was found that makes the bound hold. This helps most: {Of(best, "never")}",
-        { Prevention.Preventions.Count: > 0 } => "No prevention was found that leaves the environment alone.",
-        { Prevention.IsFinished: true } => "No prevention was found: no stronger guard on one command or action was seen to help.",
-        _ => "No prevention was proved with the states and the work that the search for one may use.",
-    };
-
     /// <summary>One prevention, with its effect and its price.</summary>
     public string Of(Prevention prevention, string never = "Never")
     {
         var when = prevention.Conditions.Count == 0 ? "" : $" when {string.Join(" and ", prevention.Conditions)}";
-        return PlainText.Of($"{never} {Subject(prevention)}{when}: {Effect(prevention)}. {Price(prevention)}");
+        return PlainText.Of($"{never} {Taking(prevention.Choice, prevention.Lines)}{when}: {Effect(prevention)}. {Price(prevention)}");
     }
+
+    /// <summary>As in "greatest probability falls from 0.1 to 0.01".</summary>
+    public string ChangeOfValue(Interval after)
+    {
+        var values = ValueText.Together(objective, result.Optimum, after);
+        var noun = objective.Goal.Payoff.Noun;
+        var extreme = objective.Goal.Maximise ? "greatest " : "least ";
+        return $"{(result.Settings.Model is ISourceModel { IsChain: true } ? "" : extreme)}{noun} {(objective.Goal.Maximise ? "falls" : "rises")} "
+            + $"from {End(values[0], isWorse: false)} to {End(values[1], isWorse: true)}";
+    }
+
+    /// <summary>A choice's name, with its lines unless the name has them.</summary>
+    public string Name(TreeTest choice, IReadOnlyList<int> lines) =>
+        names.Of(choice) + (choice is ActionTest && lines.Count > 0 ? $" (line{(lines.Count > 1 ? "s" : "")} {string.Join(", ", lines)})" : "");
+
+    /// <summary>What follows "never". A label reads as a verb.</summary>
+    public string Taking(TreeTest choice, IReadOnlyList<int> lines) => Name(choice, lines) is ['`', ..] label ? label : "take " + Name(choice, lines);
 
     private string Effect(Prevention prevention)
     {
@@ -39,15 +40,13 @@ internal sealed class PreventionText(Explanation result, Situation situation, Ch
             return "the bound then holds";
         }
 
-        var values = ValueText.Together(objective, result.Optimum, prevention.Optimum);
-        var change = objective.Goal.Maximise ? $"greatest {objective.Goal.Payoff.Noun} falls" : $"least {objective.Goal.Payoff.Noun} rises";
         var verdict = prevention.Holds switch
         {
             true => "",
             false => ", which still breaks the bound",
             null => ", which is not shown to keep the bound",
         };
-        return $"the {change} from {End(values[0], isWorse: false)} to {End(values[1], isWorse: true)}{verdict}";
+        return $"the {ChangeOfValue(prevention.Optimum)}{verdict}";
     }
 
     /// <summary>Of a wide interval, the end that makes the sentence true: the milder one before the change, and the worse one after it.</summary>
@@ -57,15 +56,6 @@ internal sealed class PreventionText(Explanation result, Situation situation, Ch
         [var lower, _] => $"at least {lower}",
         _ => value,
     };
-
-    private string Subject(Prevention prevention)
-    {
-        var name = names.Of(prevention.Choice);
-        var lines = prevention is { Choice: ActionTest, Lines: [_, ..] }
-            ? $" (line{(prevention.Lines.Count > 1 ? "s" : "")} {string.Join(", ", prevention.Lines)})"
-            : "";
-        return (name[0] == '`' ? name : "take " + name) + lines;
-    }
 
     private string Price(Prevention prevention)
     {

@@ -31,6 +31,9 @@ public sealed class RunLine
     /// <summary>Whether its steps are the environment's.</summary>
     public bool IsEnvironment { get; internal init; }
 
+    /// <summary>Whether the first mend changes one of its steps.</summary>
+    public bool IsMended { get; internal init; }
+
     /// <summary>Whether it is part of the loop of a run that never ends.</summary>
     public bool Repeats { get; internal init; }
 

@@ -41,6 +41,7 @@ internal static class RunTable
     [
         .. line.ChangeList.Select((change, i) => i < line.ChangeList.Count - 1 ? change + "," : change),
         .. line.Chance is { } chance ? [$"{(line.ChangeList.Count > 0 ? " " : "")}(p={chance})"] : Array.Empty<string>(),
+        .. line.IsMended ? [" <- mended"] : Array.Empty<string>(),
     ];
 
     /// <summary>Fills rows with cells, under a head. A cell is broken only if it is too long for a row of its own.</summary>

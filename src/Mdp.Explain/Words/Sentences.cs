@@ -9,6 +9,8 @@ internal static class Sentences
 {
     public static string Join(params IEnumerable<string?> lines) => string.Join('\n', lines.OfType<string>());
 
+    public static string Capitalised(string text) => char.ToUpperInvariant(text[0]) + text[1..];
+
     /// <summary>Items as in "a, b and c".</summary>
     public static string Listed(IReadOnlyList<string> items, string word) =>
         items.Count > 1 ? $"{string.Join(", ", items.SkipLast(1))} {word} {items[^1]}" : items[0];

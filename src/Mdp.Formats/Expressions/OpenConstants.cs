@@ -27,11 +27,18 @@ internal sealed class OpenConstants
 
     public IReadOnlyList<Constant> Given { get; }
 
+    /// <summary>Constants whose value in the model gives way to the one that is given.</summary>
+    public IReadOnlyList<string> Reopened { get; init; } = [];
+
+    /// <summary>All that were declared.</summary>
+    public IEnumerable<string> Names => open.Concat(defined);
+
     public bool IsGiven(string name) => given.ContainsKey(name);
 
     /// <summary>Defines a constant. <paramref name="fit"/> checks its value against what more the format says of its type.</summary>
     public void Declare(Scope scope, string name, Sort sort, Expression? value, SourcePlace place, Func<Expression, Expression>? fit = null)
     {
+        value = Reopened.Contains(name) ? null : value;
         if (value is null)
         {
             open.Add(name);

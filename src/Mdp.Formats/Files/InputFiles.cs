@@ -8,6 +8,7 @@ internal sealed class InputFiles
     private const long MostArchiveBytes = 2_000_000_000;
 
     private readonly List<string> paths = [];
+    private readonly Dictionary<string, string> lineEnds = [];
 
     /// <summary>For each text file, the lines that are not valid UTF-8.</summary>
     private readonly Dictionary<string, SortedSet<int>> invalidLines = [];
@@ -29,13 +30,24 @@ internal sealed class InputFiles
         var place = new SourcePlace(path);
         var unpacked = Packing.Unpack(ReadBytes(path), TextFile.MostBytes, place);
         var invalid = new SortedSet<int>();
-        var text = TextFile.Decode(Packing.OnlyFileIn(unpacked, place), invalid);
+        ReadOnlySpan<byte> bytes = Packing.OnlyFileIn(unpacked, place);
+        var text = TextFile.Decode(bytes, invalid);
         lock (paths)
         {
             invalidLines[path] = invalid;
+            lineEnds[path] = bytes.IndexOf("\r\n"u8) >= 0 ? "\r\n" : "\n";
         }
 
         return text;
+    }
+
+    /// <summary>What ends the lines of a text file, as it was before it was read.</summary>
+    public string LineEndOf(string path)
+    {
+        lock (paths)
+        {
+            return lineEnds.GetValueOrDefault(path, "\n");
+        }
     }
 
     public Dictionary<string, byte[]> ReadArchive(string path) =>

@@ -162,7 +162,6 @@ internal sealed class PrismBinder(PrismSyntax syntax, Scope scope)
             LastLine = command.LastLine,
             CopyOf = renames is null ? null : module.Body.Name,
             Renaming = new Renaming(renames),
-            Guard = command.GuardSource,
             Label = command.Label is null ? null : module.Renamed(command.Label),
         };
         var guard = module.Scope.Bind(command.Guard, Sort.Bool, "a guard");

@@ -235,9 +235,7 @@ internal sealed class PrismParser
         var start = reader.Position;
         var place = reader.Place;
         var label = ActionLabel();
-        var guardStart = reader.Place;
         var guard = expressions.Parse();
-        var source = new GuardSource(guardStart, reader.Place, ExpressionPrinter.PrecedenceOf(guard.Operator) < Precedence.And);
         reader.Expect("->");
         var updates = new List<UpdateSyntax>();
         do
@@ -245,7 +243,7 @@ internal sealed class PrismParser
             updates.Add(new UpdateSyntax(Weight(), Assignments()));
         }
         while (reader.TryTake("+"));
-        var command = new CommandSyntax(label.Length == 0 ? null : label, place, guard, updates, start..reader.Position, reader.Current.Line, source);
+        var command = new CommandSyntax(label.Length == 0 ? null : label, place, guard, updates, start..reader.Position, reader.Current.Line);
         reader.Expect(";");
         return command;
     }

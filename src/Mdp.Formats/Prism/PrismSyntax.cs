@@ -39,7 +39,7 @@ internal sealed record ModuleSyntax(string Name, SourcePlace Place, List<Variabl
     List<CommandSyntax> Commands, string? Base = null, Dictionary<string, string>? Renames = null);
 
 internal sealed record CommandSyntax(string? Label, SourcePlace Place, Expression Guard,
-    List<UpdateSyntax> Updates, Range Tokens, int LastLine, GuardSource GuardSource);
+    List<UpdateSyntax> Updates, Range Tokens, int LastLine);
 
 internal sealed record UpdateSyntax(Expression Weight, List<DefinitionSyntax> Assignments);
 

@@ -72,7 +72,7 @@ internal sealed class StrategyTable(ModelContents model, string path)
     }
 
     public Strategy ToStrategy() => byValues.Count + byNumber.Count > 0
-        ? new Strategy(Mark) { Caveat = Caveat }
+        ? new Strategy(PolicyOn) { Caveat = Caveat }
         : throw new InputException("this strategy has no entries", new SourcePlace(path));
 
     private static int HashOf(int[] values) => values.Aggregate(0, HashCode.Combine);
@@ -83,6 +83,30 @@ internal sealed class StrategyTable(ModelContents model, string path)
         {
             throw new InputException("this state is listed twice", place);
         }
+    }
+
+    /// <summary>The file names choices of the model as it was read. On a mended copy, those of them that are left are played.</summary>
+    private SuppliedPolicy PolicyOn(StateSpace space)
+    {
+        var unedited = space.Model is ModelFile { IsEdited: true } ? new MoveReader(model.Model) : null;
+        return new SuppliedPolicy(space, (state, good) =>
+        {
+            var values = space.ValuesOf(state);
+            var kinds = space.KindsIn(state);
+            if (unedited is null)
+            {
+                Mark(values, kinds, good);
+                return;
+            }
+
+            ChoiceKind[] all = [.. unedited.From(values[..model.Model.Variables.Count]).Select(move => model.Model.Describe(move.Kind))];
+            var named = new bool[all.Length];
+            Mark(values, all, named);
+            foreach (var (index, kind) in kinds.Index())
+            {
+                good[index] = all.Where((_, place) => named[place]).Any(own => own.Commands.SequenceEqual(kind.Commands));
+            }
+        });
     }
 
     private void Mark(int[] state, ChoiceKind[] kinds, bool[] good)

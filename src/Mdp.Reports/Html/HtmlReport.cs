@@ -50,7 +50,7 @@ internal sealed class HtmlReport(Explanation result)
         {string.Concat(result.Words.Notes.Select(note => $"<p class=\"warning\">{Code(note)}</p>"))}
         </header>
         <main>
-        {new PreventionSection(result).Render()}
+        {new MendSection(result).Render()}
         {new SequenceDiagram(result).Render()}
         <div class="columns"{(SaysNothing ? " hidden" : "")}>
         <section id="trees" aria-labelledby="tree-title">
@@ -186,7 +186,7 @@ internal sealed class HtmlReport(Explanation result)
 
         var marked = LinesOf([result.Tree], 0);
         var linked = LinesOf(result.Curve.Select(point => point.Tree), 3);
-        linked.UnionWith(result.Preventions.SelectMany(prevention => prevention.Lines));
+        linked.UnionWith(result.Mends.SelectMany(new MendSection(result).LinesOf).Select(line => line.Number));
         var shown = Enumerable.Range(1, lines.Length).Where(number => lines.Length <= MostSourceLines || linked.Contains(number))
             .Select(number => SourceLine(number, lines[number - 1], marked.Contains(number)));
         var excerpt = lines.Length > MostSourceLines ? " The file is long, so only the lines round tested commands are shown." : "";

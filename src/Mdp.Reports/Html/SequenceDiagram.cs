@@ -57,9 +57,10 @@ internal sealed class SequenceDiagram
     {
         var style = string.Join(' ', new[] { "event", line.IsEnvironment ? "environment" : null, line.Repeats ? "repeats" : null }.OfType<string>());
         var chance = line.Chance is { } probability ? $" <span class=\"hint\">p={probability}</span>" : "";
+        var mended = line.IsMended ? " <a class=\"mended\" href=\"#mends\">mended</a>" : "";
         return $"""
             <details name="event" class="{style}"><summary><span class="number">{line.Steps}{(line.IsEnvironment ? "*" : "")}</span>
-            {Action(line)}<span class="changes"><code>{Escape(line.Changes)}</code>{chance}</span></summary>
+            {Action(line)}<span class="changes"><code>{Escape(line.Changes)}</code>{chance}{mended}</span></summary>
             <dl class="state">{State(line)}</dl></details>
 
             """;

@@ -49,9 +49,10 @@ public class MessageTests
                 Assert.That(kind.Contains("chance", StringComparison.Ordinal) || kind == "chain" || !Says("chance alone"), text);
                 Assert.That(kind.Contains("choice", StringComparison.Ordinal) || !Says("[Rr]andom play|a schedule that"), text);
                 Assert.That(result.Tree.IsLeaf, Is.Not.EqualTo(Says("\nRules:")), text);
-                Assert.That(isBroken || !Says("Cause:|Prevention:|It needs|the fault"), text);
+                Assert.That(isBroken || !Says("Cause:|Mend:|Prevention:|It needs|the fault"), text);
                 Assert.That(!hasStrategy || result.Holds is null || Says("under the given strategy"), text);
-                Assert.That(kind is not ("choice alone" or "idle choice" or "neither") || !isBroken || !Says(@"probability (is|falls from) 1\b"), text);
+                Assert.That(kind is not ("choice alone" or "idle choice" or "neither") || !isBroken || !Says(@"probability (is|falls from) 1\b"),
+                    text);
                 Assert.That(Says(@"\n\n\n|\.\.|: \."), Is.False, text);
             }
 
@@ -83,7 +84,8 @@ public class MessageTests
 
     [Test]
     public void A_state_that_is_at_fault_by_itself_has_no_cause() =>
-        Assert.That(Ask(Models["chance and choice"], "filter(forall, s<2, s>0)").Explain().ToString(), Does.Contain("is broken").And.Not.Contain("Cause"));
+        Assert.That(Ask(Models["chance and choice"], "filter(forall, s<2, s>0)").Explain().ToString(),
+            Does.Contain("is broken").And.Not.Contain("Cause"));
 
     [Test]
     public void No_precision_is_advised_for_a_difference_of_0() => Assert.That(
@@ -95,8 +97,8 @@ public class MessageTests
         Ask("dtmc module m s : [0..2]; [] s=0 -> 0.1:(s'=1) + 0.9:(s'=2); endmodule", "P>=0.1 [ F s=1 ]").Check().ToString(),
         Does.Contain("is undecided").And.Contain("The bound equals the value"));
 
-    [TestCase("P<=0 [ F \"both_write\" ]", "is broken", "Prevention:", "It needs", "Shortest run", "Cause:", "Tree")]
-    [TestCase("P<=0.05 [ F \"both_write\" ]", "is broken", "Prevention:", "It needs", "Cause:", "Shortest run", "Tree")]
+    [TestCase("P<=0 [ F \"both_write\" ]", "is broken", "Mend:", "It needs", "Shortest run", "Cause:", "Tree")]
+    [TestCase("P<=0.05 [ F \"both_write\" ]", "is broken", "Mend:", "It needs", "Cause:", "Shortest run", "Tree")]
     public void The_parts_come_in_the_order_of_their_news(string property, params string[] parts)
     {
         var text = Lease.Property(property).Explain().ToString();

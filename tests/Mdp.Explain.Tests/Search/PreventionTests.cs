@@ -25,7 +25,7 @@ public class PreventionTests
             Assert.That(result.Random.Lower, Is.EqualTo(Number(random)).Within(1e-6));
             Assert.That(result.Preventions.Take(3).Where(prevention => prevention.Holds == true)
                 .SelectMany(prevention => prevention.Lines), Does.Contain(Number(line)));
-            Assert.That(result.ToString().Split('\n')[..3].Select(own => own.Split(' ')[0]), Is.EqualTo(["P<=0", "Cause:", "Prevention:"]));
+            Assert.That(result.ToString().Split('\n')[..2].Select(own => own.Split(' ')[0]), Is.EqualTo(["P<=0", "Mend:"]));
             CheckAfresh(text, property, result);
         }
 
@@ -101,7 +101,7 @@ public class PreventionTests
             + "[push] true -> (x'=x+1);\n[pop] x>0 -> (x'=x-1);\n[spill] x>5 -> 0.5:(y'=y+1) + 0.5:(x'=x+2);\nendmodule";
         var result = Ask(Text, "P<=0 [ F y>=2 ]").WithMaxStates(20_000).Explain();
         Assert.That(result.Preventions.Select(prevention => (prevention.When, prevention.Holds)), Does.Contain(("x=5", true)));
-        Assert.That(result.ToString(), Does.Contain("of the choices that were explored"));
+        Assert.That(result.Words.OfPrevention(result.Preventions[0]), Does.Contain("of the choices that were explored"));
     }
 
     [Test]
@@ -114,9 +114,9 @@ public class PreventionTests
             explainer.WithProgress(new Listener(progress => (progress.Stage >= Stage.Importance ? stop : null)?.Cancel())).Explain(stop.Token);
         using (Assert.EnterMultipleScope())
         {
-            Assert.That(explainer.Explain().ToString(), Does.Contain("Prevention: never `risky`: the greatest probability falls from 1 to 0."));
+            Assert.That(explainer.Explain().ToString(), Does.Contain("Mend: never `risky`."));
             Assert.That(explainer.Explain().ToJson(), Does.Contain("\"when\": \"true\"").And.Not.Contain("lines"));
-            Assert.That(stopped.ToString(), Does.Contain("No prevention was proved"));
+            Assert.That(stopped.ToString(), Does.Contain("No mend was proved"));
         }
     }
 

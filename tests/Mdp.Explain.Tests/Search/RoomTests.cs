@@ -4,7 +4,7 @@ using Microsoft.CodeAnalysis.CSharp.Syntax;
 
 namespace Mdp.Explain.Tests;
 
-/// <summary>Trees, preventions and proofs share one assembly and one namespace, so only this test keeps them apart.</summary>
+/// <summary>Trees, mends and proofs share one assembly and one namespace, so only this test keeps them apart.</summary>
 public class RoomTests
 {
     private const string Shared = "shared";
@@ -30,7 +30,7 @@ public class RoomTests
                    where RoomOf(type) != RoomOf(file.FilePath)
                    where type.Equals(model.GetSymbolInfo(name).Symbol?.OriginalDefinition, SymbolEqualityComparer.Default)
                    select $"{file.FilePath} uses {type.Name}";
-        Assert.That(hidden.SelectMany(types => types).Select(RoomOf).Distinct(), Is.EquivalentTo(["Trees", "Preventions", "Proof"]));
+        Assert.That(hidden.SelectMany(types => types).Select(RoomOf).Distinct(), Is.EquivalentTo(["Trees", "Mends", "Proof"]));
         Assert.That(uses.Distinct(), Is.Empty);
     }
 
@@ -40,7 +40,7 @@ public class RoomTests
 
     private static string RoomOf(string path) => TopOf(path) switch
     {
-        "Preventions" or "Proof" => TopOf(path),
+        "Mends" or "Proof" => TopOf(path),
         "Certification" or "Reduction" or "Surrogates" or "TreeProblem.cs" or "CertifiedTree.cs" or "Work.cs" or "WorkMeter.cs" => Shared,
         _ => "Trees",
     };

@@ -50,7 +50,7 @@ internal sealed class RestrictionSolver
 
     public RestrictedGraph Without(ChoiceRemoval isRemoved, bool keepsAllStates = false)
     {
-        var restricted = new RestrictedGraph(Space.Graph, isRemoved, keepsAllStates);
+        var restricted = new RestrictedGraph(Space.Graph, isRemoved, keepsAllStates, Space.Roots);
         Budget.Spend(Work.Restricting(Space.Graph.StateCount, restricted.Graph.BranchCount));
         return restricted;
     }

@@ -16,6 +16,21 @@ internal sealed class GuardFeature(Feature feature, FeatureReader[] inCopies, do
 
     public double Penalty => penalty;
 
+    /// <summary>Whether it reads what the site's module never does.</summary>
+    public bool IsOutsideModule => penalty >= GuardFeatureFinder.PenaltyOutsideModule;
+
+    /// <summary>The conjunct that a condition holds.</summary>
+    public Conjunct Holding => new(this, FeatureTest.Of(feature));
+
+    /// <summary>An expression on a site's line, as each copy of the site reads it.</summary>
+    /// <exception cref="InputException">It means nothing to some copy.</exception>
+    public static GuardFeature Read(string text, Site site, IModel model, double penalty = GuardFeatureFinder.NoPenalty)
+    {
+        var inCopies = site.Copies.Select(copy => (model as IEditableSource)?.Read(text, copy?.Renaming)
+            ?? new Vocabulary(model.Variables, model).Condition(text)).ToList();
+        return new GuardFeature(inCopies[0], [.. inCopies.Select(own => own.Read)], penalty);
+    }
+
     /// <summary>Whether its tests depend on the values that it has. Those of a condition, or of the order of two variables, are fixed.</summary>
     public bool IsNumber => !feature.IsCondition && feature.Operands is null;
 
@@ -33,7 +48,7 @@ internal sealed class GuardFeature(Feature feature, FeatureReader[] inCopies, do
     {
         if (feature.IsCondition)
         {
-            return [new(this, FeatureTest.Of(feature)), new(this, FeatureTest.Of(feature, holds: false))];
+            return [Holding, new(this, FeatureTest.Of(feature, holds: false))];
         }
 
         if (feature.Operands is { Left: var left })

@@ -2,7 +2,10 @@ using Mdp.Core;
 
 namespace Mdp.Search;
 
-/// <summary>One search for preventions: it proposes restrictions for each site, certifies the best, and says what each costs.</summary>
+/// <summary>
+/// The first stage of the search for mends. It proposes single guards from the values of the optimum, solves the graph under each, and says what
+/// each costs. It alone finds guards that only help, and the thresholds that a bound on a number allows.
+/// </summary>
 internal sealed class PreventionFinder
 {
     /// <summary>So many sites are certified whatever that costs, and up to so many while there is work left.</summary>
@@ -13,13 +16,15 @@ internal sealed class PreventionFinder
     private const int PassesToDescribe = 3;
 
     private readonly Solution optimum;
+    private readonly Func<ChoiceKind, bool>? isEnvironment;
     private readonly double precision;
     private readonly StageContext context;
     private readonly RestrictionSolver solver;
     private readonly TrialRanking ranking;
 
-    public PreventionFinder(Solution optimum, double precision, StageContext context)
+    private PreventionFinder(Solution optimum, Func<ChoiceKind, bool>? isEnvironment, double precision, StageContext context)
     {
+        this.isEnvironment = isEnvironment;
         this.optimum = optimum;
         this.precision = precision;
         this.context = context;
@@ -31,12 +36,24 @@ internal sealed class PreventionFinder
 
     private PreventionBudget Budget => solver.Budget;
 
-    public PreventionResult Run()
+    /// <summary>
+    /// No values tell the choices apart where the states leave out the memory of the objective, or the fault lies in staying somewhere for ever.
+    /// </summary>
+    public static PreventionResult Find(Solution optimum, Func<ChoiceKind, bool>? isEnvironment, double precision, StageContext context)
+    {
+        optimum.Space.RequireStates();
+        return optimum.Space is { OmittedMemory: null, Goal.IsLongRun: false } && !context.Budget.IsSpent
+            ? new PreventionFinder(optimum, isEnvironment, precision, context).Run()
+            : new PreventionResult { Safest = optimum.Space.Goal.Range };
+    }
+
+    private PreventionResult Run()
     {
         var safest = solver.SolveSafest();
         var sites = Space.Model is ISourceModel { IsChain: true } || context.Budget.IsSpent ? [] : SitePairs.Of(solver);
         var blame = new Blame(solver, worst: Space == optimum.Space ? optimum : solver.SolveWorst(Space.Graph), safest);
-        var searches = Propose(sites, blame);
+        var ofEnvironment = Space.Kinds.Where(isEnvironment ?? (_ => false)).ToList();
+        var searches = Propose(sites.FindAll(site => ofEnvironment.TrueForAll(kind => site.Site.CopiesIn(kind).Length == 0)), blame);
         var isFinished = !Budget.MustStopProposing && safest.IsClosed;
         Budget.EndProposing();
 
@@ -143,6 +160,7 @@ internal sealed class PreventionFinder
         var when = conditions.Length == 0 ? "true" : string.Join(Vocabulary.Of(whole).And, conditions);
         return new Prevention(site.Site.Choice, conditions, when, site.Site.Lines)
         {
+            Restriction = trial.Restriction,
             Optimum = trial.Value,
             Holds = trial.Holds,
             Forbids = (double)new RestrictedGraph(whole.Graph, inWhole, keepsAllStates: true).Removed / Math.Max(whole.Graph.ChoiceCount, 1),

@@ -34,7 +34,7 @@ internal sealed class PreventionBudget
         // Under a cap on work, half of it is left for certifying and describing what was proposed.
         meter = new WorkMeter(Math.Min(own, budget.MaxWork / 2 ?? own));
         isCapped = meter.Allowance < own;
-        modelFactor = space.Model is IFeatureSource ? HostFactor : 1;
+        modelFactor = FactorOf(space.Model);
         this.budget = budget;
     }
 
@@ -54,6 +54,8 @@ internal sealed class PreventionBudget
     public long ForTrial => meter.Allowance / 16;
 
     public long ForCertificate => meter.Allowance / 2;
+
+    public static int FactorOf(IModel model) => model is IFeatureSource ? HostFactor : 1;
 
     /// <summary>A model that was explored whole under its objective is likely to be at most a few times larger without it.</summary>
     public long ForWholeModel(StateSpace space) =>

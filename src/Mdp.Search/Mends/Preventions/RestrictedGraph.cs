@@ -12,14 +12,15 @@ internal sealed class RestrictedGraph
     /// <param name="whole">The graph.</param>
     /// <param name="isRemoved">Whether a choice of a state is removed.</param>
     /// <param name="keepsAllStates">Whether the states that are no longer reached keep their choices too.</param>
+    /// <param name="roots">How many of the first states are initial ones.</param>
     [MethodImpl(MethodImplOptions.AggressiveOptimization)]
-    public RestrictedGraph(SparseMdp whole, ChoiceRemoval isRemoved, bool keepsAllStates = false)
+    public RestrictedGraph(SparseMdp whole, ChoiceRemoval isRemoved, bool keepsAllStates = false, int roots = 1)
     {
         this.whole = whole;
         isReached = new bool[whole.StateCount];
         Graph = new SparseMdp(whole.HasRewards);
         Graph.GrowStates(whole.StateCount);
-        for (var state = 0; state < (keepsAllStates ? whole.StateCount : 1); state++)
+        for (var state = 0; state < (keepsAllStates ? whole.StateCount : roots); state++)
         {
             Reach(state);
         }

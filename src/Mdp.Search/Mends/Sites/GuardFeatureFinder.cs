@@ -4,7 +4,7 @@ using Mdp.Core;
 namespace Mdp.Search;
 
 /// <summary>
-/// Finds what the guard of a site can read: the model's variables, pairs of them, and its own conditions. The objective's memory is not there.
+/// Finds what the guard of a site can read: the model's variables, pairs of them, its formulas and its own conditions, but no memory.
 /// </summary>
 internal sealed partial class GuardFeatureFinder(StateSpace space)
 {
@@ -13,12 +13,13 @@ internal sealed partial class GuardFeatureFinder(StateSpace space)
     private const int MostConditions = 40;
 
     /// <summary>The likeliest mend is about what the command works on. What its module never reads may be out of reach in the real system.</summary>
-    private const double NoPenalty = 1;
+    public const double NoPenalty = 1;
     private const double PenaltyOutsideCommand = 1.3;
-    private const double PenaltyOutsideModule = 1.6;
+    public const double PenaltyOutsideModule = 1.6;
 
     private readonly Vocabulary vocabulary = new(space.Model.Variables, space.Model);
-    private readonly Dictionary<string, Feature?> compiled = [];
+    private readonly IReadOnlyDictionary<string, IReadOnlyList<string>> formulas =
+        (space.Model as IEditableSource)?.Formulas ?? new Dictionary<string, IReadOnlyList<string>>();
 
     /// <summary>The conditions in the model's source that are one comparison, and so can stand in a conjunction as they are.</summary>
     private List<string> SourceComparisons =>
@@ -29,6 +30,7 @@ internal sealed partial class GuardFeatureFinder(StateSpace space)
     public List<GuardFeature> For(Site site, IReadOnlyList<int> states)
     {
         var moduleNames = NamesIn(vocabulary.Source?.Commands.Where(command => command.Module == site.Copies[0]?.Module) ?? []);
+        moduleNames.UnionWith([.. moduleNames.SelectMany(name => formulas.GetValueOrDefault(name, []))]);
         var variables = vocabulary.Visible.Select(feature => Locate(feature.Column, site, moduleNames)).OfType<Located>()
             .OrderBy(variable => variable.Penalty).Take(MostVariables).ToList();
         var offer = vocabulary.Host?.Offer(states.Select(space.ValuesOf), [.. space.Kinds.Where(kind => site.CopiesIn(kind).Length > 0)]);
@@ -37,10 +39,15 @@ internal sealed partial class GuardFeatureFinder(StateSpace space)
             .. variables.Select(ValueOf),
             .. offer?.Features.Select(feature => new GuardFeature(feature, [feature.Read], NoPenalty)) ?? [],
 
+            .. formulas.Take(MostConditions)
+                .Select(formula =>
+                    TryRead(formula.Key, site, formula.Value.Select(name => PenaltyOf(name, site, moduleNames)).Append(NoPenalty).Max()))
+                .OfType<GuardFeature>(),
+
             // A comparison with a variable that the guard fixes is a threshold in disguise.
             .. Orders(variables.FindAll(variable => Varies(variable, states)), offer),
             .. SourceComparisons.Where(text => SaysMoreThanThreshold(text, site, moduleNames)).Take(MostConditions)
-                .Select(text => Condition(text, site)).OfType<GuardFeature>(),
+                .Select(text => TryRead(text, site, NoPenalty)).OfType<GuardFeature>(),
         ];
     }
 
@@ -112,24 +119,16 @@ internal sealed partial class GuardFeatureFinder(StateSpace space)
         return variables.TrueForAll(moduleNames.Contains) && (hasArithmetic || hasRenamedConstant);
     }
 
-    private GuardFeature? Condition(string text, Site site)
-    {
-        var inCopies = site.Copies.Select(copy => Compile(Name().Replace(text, name => NameIn(copy, name.Value)))).ToList();
-        return inCopies.Contains(null)
-            ? null
-            : new GuardFeature(inCopies[0]! with { Column = Variable.Boolean(text) }, [.. inCopies.Select(feature => feature!.Read)], NoPenalty);
-    }
-
-    /// <summary>Null where a renaming has made nonsense of the text.</summary>
-    private Feature? Compile(string text)
+    /// <summary>Null where a renaming makes nonsense of the text.</summary>
+    private GuardFeature? TryRead(string text, Site site, double penalty)
     {
         try
         {
-            return compiled.TryGetValue(text, out var known) ? known : compiled[text] = vocabulary.Condition(text);
+            return GuardFeature.Read(text, site, space.Model, penalty);
         }
         catch (InputException)
         {
-            return compiled[text] = null;
+            return null;
         }
     }
 

@@ -2,7 +2,7 @@ using Mdp.Core;
 
 namespace Mdp.Search;
 
-/// <summary>Looks for small changes to a model after which its broken bound holds.</summary>
+/// <summary>Runs the first stage of <see cref="MendSearch"/> alone, which looks for single guards.</summary>
 public static class PreventionSearch
 {
     /// <summary>Finds up to five preventions, with a fixed amount of work. Each is certified on the model that obeys it.</summary>
@@ -19,10 +19,6 @@ public static class PreventionSearch
             throw new ArgumentException("Only a broken bound on all strategies has preventions.", nameof(optimum));
         }
 
-        // Where the states leave out the memory of the objective, there are no values by which to tell the choices apart.
-        // Nor do values tell them apart where the fault lies in staying somewhere for ever.
-        return optimum.Space is { OmittedMemory: null, Goal.IsLongRun: false } && context?.Budget.IsSpent != true
-            ? new PreventionFinder(optimum, (options ?? new()).Precision, context ?? new()).Run()
-            : new PreventionResult { Safest = optimum.Space.Goal.Range };
+        return PreventionFinder.Find(optimum, isEnvironment: null, (options ?? new()).Precision, context ?? new());
     }
 }

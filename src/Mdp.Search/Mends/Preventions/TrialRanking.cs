@@ -28,9 +28,10 @@ internal sealed class TrialRanking(RestrictionSolver solver, Interval original)
 
     /// <summary>
     /// Where the property asks for deadlocks, or goes on counting or earning in one, the restricted graph with a new deadlock is not the mended
-    /// model's.
+    /// model's. Nor is it where rewards were raised, which is right only while every run reaches the target.
     /// </summary>
-    public bool ForbidsDeadlocks { get; } = solver.Space.Objective.StaysInDeadlock || solver.Space.Objective.ReadsDeadlocks;
+    public bool ForbidsDeadlocks { get; } =
+        solver.Space.Objective.StaysInDeadlock || solver.Space.Objective.ReadsDeadlocks || solver.Space.Goal.Offset != 0;
 
     /// <summary>Whether a trial keeps the bound, or may yet be shown to, beyond the frontier.</summary>
     public bool Mends(MendTrial trial) =>

@@ -45,7 +45,8 @@ internal sealed class Restriction(Site site, IReadOnlyList<Conjunct> conjuncts)
         };
     }
 
-    private bool Holds(int copy, ReadOnlySpan<int> state, ChoiceKind kind)
+    /// <summary>Whether the conjunction holds, as one copy of the site reads it.</summary>
+    public bool Holds(int copy, ReadOnlySpan<int> state, ChoiceKind kind)
     {
         for (var i = 0; i < conjuncts.Count; i++)
         {

@@ -50,6 +50,8 @@ public sealed class Prevention
     /// <summary>Likewise the values that Booleans, enums and other small variables now never have, as <c>outcome=1</c>.</summary>
     public IReadOnlyList<string> LostValues { get; internal init; } = [];
 
+    internal Restriction Restriction { get; init; } = null!;
+
     /// <summary>The states that the mended model reaches before its runs end.</summary>
     internal int States { get; init; }
 
