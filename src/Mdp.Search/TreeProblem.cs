@@ -128,8 +128,6 @@ public sealed class TreeProblem
 
     internal SimulationChecker SimulationsIn(StageContext context) => new(Tolerance, Options.Confidence, context, earlierSimulations);
 
-    internal double AllowedLoss(RegretMdp _) => Surrogate.AllowedLoss;
-
     /// <summary>As a solver's value. Under a limit on nodes the best tree is wanted, so the search aims at the optimum itself.</summary>
     private double WorstPassingValue()
     {

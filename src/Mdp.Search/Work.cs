@@ -10,21 +10,6 @@ namespace Mdp.Search;
 /// </remarks>
 internal static class Work
 {
-    /// <summary>For finding a tree that passes.</summary>
-    public const long ToFind = 16_000_000_000;
-
-    /// <summary>For shrinking it.</summary>
-    public const long ToShrink = 7_000_000_000;
-
-    /// <summary>The same for a controller, and where estimates cost so much that fewer than about a thousand batches would fit.</summary>
-    public const long ToShrinkByCostlySteps = 11_000_000_000;
-
-    /// <summary>For rewriting the final tree, and again for cutting it.</summary>
-    public const long ToSimplify = 500_000_000;
-
-    /// <summary>For finding out, after a search, whether the other form of tree is much smaller.</summary>
-    public static long ForOtherForm(long searched) => 5_000_000 + (searched / 32);
-
     // Solving and exploring.
     public static long Certifying(long chainStates, long branchesVisited, long storedStates) =>
         (200 * chainStates) + (2 * branchesVisited) + storedStates;
@@ -38,13 +23,11 @@ internal static class Work
 
     public static long Merging(long nodes, long cells) => 200 + (30 * nodes) + (cells / 2);
 
-    public static long Judging(long steps) => 2 + (2 * steps);
+    public static long WalkingTree(long steps) => 2 + (2 * steps);
 
     public static long Pushing(long choices, long branches) => 8 + (2 * choices) + branches;
 
-    public static long JudgingAll(long blocks, long tests) => blocks * (4 + Math.Min(tests, 64));
-
-    public static long Pulling(long nodes, long branches) => (2 * nodes) + (branches / 2);
+    public static long BellmanStep(long choices, long branches) => 2 + (2 * choices) + (branches / 2);
 
     public static long BuildingChain(long states, long branches) => (16 * states) + (5 * branches);
 
@@ -55,11 +38,11 @@ internal static class Work
     // Proposing trees.
     public const long SamplingDecision = 25;
     public const long ScoringFlag = 8;
-    public const long PairingFlag = 5;
+    public const long ScoringLeaf = 5;
 
     public static long Proposing(long tests) => 10_000 + (2000 * tests);
 
-    public static long Aiming(long decisions, long depth) => 10 + (decisions * (12 + (3 * Math.Min(depth, 16))));
+    public static long Classifying(long decisions, long depth) => 10 + (decisions * (12 + (3 * Math.Min(depth, 16))));
 
     public static long ListingFlags(long flags) => 10 + flags;
 
@@ -69,10 +52,7 @@ internal static class Work
     public static long OptionHistogram(long decisions, long bins, long thresholds, long options) =>
         20 + (decisions * (2 + (options / 2))) + ((bins + (2 * thresholds)) * options / 2);
 
-    public static long DepthTwo(long decisions, long columns, long bins, long leaves) =>
-        (columns * columns * decisions * (2 + (leaves / 2))) + (4 * bins * bins * leaves);
-
-    public static long Routing(long branches) => 60 * branches;
+    public static long FindingLeastRisky(long branches) => 60 * branches;
 
     public static long Imitating(long nodes, long rows, long columns, long depth) =>
         (10 * nodes) + (rows * (4 + columns) * (20 + (2 * Math.Min(depth, 20))));

@@ -10,9 +10,6 @@ namespace Mdp.Search;
 /// </summary>
 internal sealed class RegretMdp : ReducedMdp
 {
-    private const int DearCycles = 300_000;
-    private const long ManySweeps = 20;
-
     private RegretMdp(ReducedMdp reduced, StateSpace space, Regrets regrets, StrongComponents components)
         : base(reduced)
     {
@@ -52,13 +49,6 @@ internal sealed class RegretMdp : ReducedMdp
 
     /// <summary>The most choices that a node has.</summary>
     public int MostChoices { get; }
-
-    /// <summary>Whether so many nodes lie on cycles that one estimate takes a good part of a second.</summary>
-    public bool IsDear => OnCycles >= DearCycles;
-
-    /// <summary>False where the regret MDP of a solution is hardly dear: it is too small, or was solved with few sweeps.</summary>
-    public static bool MayBeDear(Solution solution) =>
-        solution.Space.Count >= DearCycles && solution.Work > ManySweeps * solution.Space.Graph.BranchCount;
 
     /// <summary>The regret MDP of a problem's surrogate. Null if the budget ran out.</summary>
     public static RegretMdp? Build(TreeProblem problem, Budget budget) =>
