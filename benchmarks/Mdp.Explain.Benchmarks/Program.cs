@@ -16,9 +16,10 @@ const string Usage = """
       release FOLDER                               whole processes against an earlier build of the tool
       scaling                                      exploration by cores, and growth with the model's size
       scale [FILTER]                               the hardest models of QComp, from scale.tsv
+      ablation FILE [CASES [PARTS [SEEDS]]]        the search without each of its parts, as in: results.tsv t7,r22 Restarts,Growth+Widening 1,2,3
     """;
 
-if (args is ["trees" or "scale" or "proofs" or "paper" or "prism" or "liveness" or "release" or "scaling", ..] && !Corpus.IsPresent)
+if (args is ["trees" or "scale" or "proofs" or "paper" or "prism" or "liveness" or "release" or "scaling" or "ablation", ..] && !Corpus.IsPresent)
 {
     Console.Error.WriteLine(Corpus.Absent);
     return 2;
@@ -57,6 +58,8 @@ switch (args)
     case ["scale", ..]:
         HardModels.Print(args.ElementAtOrDefault(1) ?? "");
         return 0;
+    case ["ablation", var file, .. var lists]:
+        return Ablation.Run(file, lists);
     case ["scaling"]:
         Scaling.Print();
         return 0;
