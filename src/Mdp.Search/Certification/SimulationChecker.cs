@@ -35,10 +35,13 @@ internal sealed class SimulationChecker(Tolerance tolerance, double? confidence,
         }
     }
 
+    /// <summary>Without a confidence, simulation can only advise giving one. Bounded work is not spent on that.</summary>
+    private bool IsOnlyAdvice => confidence is null && context.Budget.MaxWork is not null;
+
     /// <summary>An undecided tree with its simulated bounds; null where simulation cannot tell.</summary>
     public CertifiedTree? Simulate(CertifiedTree proved)
     {
-        if (!IsFeasible)
+        if (!IsFeasible || IsOnlyAdvice)
         {
             return null;
         }
@@ -69,7 +72,7 @@ internal sealed class SimulationChecker(Tolerance tolerance, double? confidence,
     /// </summary>
     public bool IsPromising(DecisionTree tree, Solution optimum, double loss)
     {
-        if (!IsFeasible)
+        if (!IsFeasible || IsOnlyAdvice)
         {
             return false;
         }

@@ -21,7 +21,7 @@ public class JaniTests
 
     [Test]
     public void A_property_that_is_refused_names_its_path() =>
-        Assert.That(() => JaniModel.Parse(Relay).Property("timed"), Refusal("not supported").And.Message.Contains("(at $.properties[6].expression"));
+        Assert.That(() => JaniModel.Parse(Relay).Property("timed"), Refusal("time-bounds").And.Message.Contains("(at $.properties[6].expression"));
 
     [Test]
     public void A_location_is_printed_by_name()
