@@ -73,7 +73,7 @@ public class RuleTests
     }
 
     [TestCase("bugs/cache.prism", "stale", "Put off `update` and `fill` for as long as anything else can happen.")]
-    [TestCase("bugs/commit.prism", "split", "Put off `timeout1` while outcome2 = 0.")]
+    [TestCase("bugs/commit.prism", "split", "Put off `timeout2` while outcome1 = 0.")]
     [TestCase("bugs/tank.prism", "overflow", "Take `pump` whenever possible.")]
     public void A_rule_says_what_is_done(string path, string label, string rule) =>
         Assert.That(AskCorpus(path, "", $"P<=0 [ F \"{label}\" ]").WithPreventions(false).Explain().Rules, Does.Contain(rule).And.None.Contain("->"));
