@@ -71,7 +71,7 @@ internal sealed class SearchPolicy(RegretMdp mdp, Budget budget, Func<SearchPart
     /// <summary>For shrinking the first tree that passes. <see cref="Patience"/> mostly ends the search sooner.</summary>
     public long WorkToShrink => Math.Min(MostWorkToShrink, budget.MaxWork ?? MostWorkToShrink);
 
-    /// <summary>For each of C4.5's estimates, the controller starts, the first pass down the sizes, and the first pass up.</summary>
+    /// <summary>For the controller starts, and as much again for the first pass down the sizes and for the first pass up.</summary>
     public long WorkOfStart => WorkToShrink / 8;
 
     /// <summary>For rewriting the final tree, and again for cutting it.</summary>

@@ -64,7 +64,8 @@ internal sealed class C45Start(TreeProblem problem, StateImportance importance, 
     /// <summary>Estimates and keeps some trees, and says of each whether no larger one is needed.</summary>
     private List<bool> AreEnough(IReadOnlyList<DecisionTree> trees)
     {
-        if (isStartOfSearch && search.Spent > search.Policy.WorkOfStart)
+        // Under a cap on work, half of it is left for the search.
+        if (isStartOfSearch && search.Spent > search.Budget.MaxWork / 2)
         {
             return [.. trees.Select(_ => true)];
         }
