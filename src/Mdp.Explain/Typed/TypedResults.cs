@@ -38,7 +38,12 @@ public static class TypedResults
     /// <summary>The mended model, in the type of the original. Unless a constant has changed, the original's properties fit it too.</summary>
     /// <exception cref="ArgumentException">The mend is of a model of another type.</exception>
     public static TModel ModelOf<TModel>(this Mend mend, TModel model)
-        where TModel : class, IModel => mend.Model as TModel ?? throw new ArgumentException("The mend is of another model.", nameof(model));
+        where TModel : class, IModel
+    {
+        ArgumentNullException.ThrowIfNull(mend);
+        ArgumentNullException.ThrowIfNull(model);
+        return mend.Model as TModel ?? throw new ArgumentException("The mend is of another model.", nameof(model));
+    }
 
     /// <summary>The explanation's tree as a strategy for the model that it explains.</summary>
     /// <exception cref="InputException">The explanation is of another model.</exception>

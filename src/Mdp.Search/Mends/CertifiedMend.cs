@@ -36,7 +36,8 @@ internal sealed record CertifiedMend(
     public Mend Published()
     {
         var model = Problem.Model;
-        var steps = Steps.OrderBy(step => step.Site.Site.Lines.FirstOrDefault()).ToDictionary(step => step, step => step.Published());
+        var steps = Steps.OrderBy(step => step.Site.Site.Lines is [var first, ..] ? first : 0)
+            .ToDictionary(step => step, step => step.Published());
         var constants = Constants.Select(constant => new Change(ChangeKind.Constant) { Name = constant.Name, Value = constant.Value });
         var typed = steps.SelectMany(step => step.Key.InSource(step.Value)).ToList();
         var source = (model as IEditableSource)?.TextWith(typed);

@@ -1,5 +1,3 @@
-using Mdp.Core;
-
 namespace Mdp.Search;
 
 /// <summary>
