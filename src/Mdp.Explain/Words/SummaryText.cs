@@ -44,7 +44,8 @@ internal sealed class SummaryText(Explanation result, Situation situation)
 
     private string TreeClause => Sentences.Sized(result.Tree) + situation switch
     {
-        { IsProbabilityIdle: true, IsBroken: true } when result.Achieved == Interval.Point(objective.Goal.Best) => " makes the fault certain",
+        { IsBroken: true } and ({ IsProbabilityIdle: true } or { LeadsWithRun: true })
+            when result.Achieved == Interval.Point(objective.Goal.Best) => " makes the fault certain",
         { LeadsWithRun: true } when result.Passes => $" achieves {Values[1]}",
         _ => $" achieves {Values[1]}, {Judgement}",
     };
