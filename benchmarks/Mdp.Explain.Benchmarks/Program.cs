@@ -14,12 +14,14 @@ const string Usage = """
       prism                                        whole processes against PRISM, from the path or $PRISM
       liveness                                     the same, on the large rows of liveness.tsv
       release FOLDER                               whole processes against an earlier build of the tool
+      mends                                        how often the first mend undoes a bug that is planted in a correct model
       scaling                                      exploration by cores, and growth with the model's size
       scale [FILTER]                               the hardest models of QComp, from scale.tsv
       ablation FILE [CASES [PARTS [SEEDS]]]        the search without each of its parts, as in: results.tsv t7,r22 Restarts,Growth+Widening 1,2,3
     """;
 
-if (args is ["trees" or "scale" or "proofs" or "paper" or "prism" or "liveness" or "release" or "scaling" or "ablation", ..] && !Corpus.IsPresent)
+if (args is ["trees" or "scale" or "proofs" or "paper" or "prism" or "liveness" or "release" or "scaling" or "ablation" or "mends", ..]
+    && !Corpus.IsPresent)
 {
     Console.Error.WriteLine(Corpus.Absent);
     return 2;
@@ -60,6 +62,9 @@ switch (args)
         return 0;
     case ["ablation", var file, .. var lists]:
         return Ablation.Run(file, lists);
+    case ["mends"]:
+        PlantedBugs.Print();
+        return 0;
     case ["scaling"]:
         Scaling.Print();
         return 0;

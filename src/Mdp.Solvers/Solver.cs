@@ -76,7 +76,7 @@ public static class Solver
         StageContext context)
     {
         objective = Direct(model, objective, null, options, context);
-        return objective.IsRemoved is null && CounterChoice.ForValues(objective) is { Memories: [] } bare && explored(bare) is { } space
+        return CounterChoice.ForValues(objective) is { Memories: [] } bare && explored(bare) is { } space
             ? Solve(space, options, context)
             : Solve(model, objective, options, context);
     }

@@ -49,9 +49,6 @@ public sealed partial class Objective
     /// <summary>Whether its conditions tell a state with no choice from the others, as PRISM's label "deadlock" does.</summary>
     internal bool ReadsDeadlocks { get; set; }
 
-    /// <summary>The kinds of choice that are taken out of the model, if any are.</summary>
-    internal Func<ChoiceKind, bool>? IsRemoved { get; private set; }
-
     /// <summary>If set, only the strategies count under which almost every run is fair. That goes for nested queries too.</summary>
     internal FairnessAssumption? Fairness { get; private set; }
 
@@ -168,14 +165,6 @@ public sealed partial class Objective
 
     /// <summary>The objective's name, or else the objective in the style of a PRISM property.</summary>
     public override string ToString() => name ?? (Filter is null ? $"{Goal.Payoff.Letter}{Question} [ {path} ]{within}" : path);
-
-    /// <summary>The same question, on the model without some kinds of choice.</summary>
-    internal Objective Without(Func<ChoiceKind, bool> isRemoved)
-    {
-        var copy = Copy();
-        copy.IsRemoved = IsRemoved is { } earlier ? kind => earlier(kind) || isRemoved(kind) : isRemoved;
-        return copy;
-    }
 
     /// <summary>
     /// The same question about the fair strategies only. A tree must be fair past the targets too, so runs no longer end there.

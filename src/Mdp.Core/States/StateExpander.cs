@@ -17,7 +17,6 @@ internal sealed class StateExpander(StateSpace space, Budget budget)
     private readonly StateStatus atTarget = space.Goal.Payoff.AtTarget;
     private readonly StateStatus atMiss = space.Goal.Payoff.AtMiss;
     private readonly ChoiceReward? reward = space.Objective.Reward;
-    private readonly Dictionary<int, bool> isKindRemoved = [];
     private readonly bool keepsSigns = space.Goal.Payoff.KeepsSigns;
     private readonly ulong[] key = new ulong[space.Layout.Words];
     private readonly StateLayout layout = space.Layout;
@@ -61,9 +60,9 @@ internal sealed class StateExpander(StateSpace space, Budget budget)
             var firstChoice = into.ChoiceCount;
             var firstBranch = into.BranchCount;
             writer.Expand(values.AsSpan(0, width), key, into);
-            if (objective.IsRemoved is not null && into.ChoiceCount > firstChoice)
+            if (writer.HasLostLastChoice && status == StateStatus.Open && objective.ReadsDeadlocks)
             {
-                status = Remove(status, into, firstChoice, firstBranch);
+                status = StatusOfNewDeadlock();
             }
 
             if (status != StateStatus.Open && !passesEndStates)
@@ -114,25 +113,16 @@ internal sealed class StateExpander(StateSpace space, Budget budget)
     }
 
     /// <summary>
-    /// Drops the choices that the objective removes. If none is left, a label for deadlocks would be wrong about the state.
-    /// An objective that reads one then ends the run there, in the way that is best for the optimiser.
+    /// Where an edit has left a state with no choice, a label for deadlocks is wrong about it.
+    /// An objective that reads one ends the run there, in the way that is best for the optimiser.
     /// </summary>
-    private StateStatus Remove(StateStatus status, Expansions into, int firstChoice, int firstBranch)
+    private StateStatus StatusOfNewDeadlock()
     {
-        into.RemoveChoices(firstChoice, firstBranch, IsRemoved);
-        if (into.ChoiceCount > firstChoice || status != StateStatus.Open || !objective.ReadsDeadlocks)
-        {
-            return status;
-        }
-
         var goal = objective.Goal;
         return goal.IsBetter(goal.ValueOf(StateStatus.Failure).Lower, goal.ValueOf(StateStatus.Success).Lower)
             ? StateStatus.Failure
             : StateStatus.Success;
     }
-
-    private bool IsRemoved(int kind) =>
-        isKindRemoved.TryGetValue(kind, out var isRemoved) ? isRemoved : isKindRemoved[kind] = objective.IsRemoved!(space.Model.Describe(kind));
 
     /// <summary>Makes a chain's enabled choices into one, each with its share of their weights.</summary>
     private void Mix(Expansions into, int firstChoice, int branch)

@@ -17,9 +17,6 @@ public sealed class Strategy
 {
     private readonly Func<StateSpace, IPolicy>? policyOn;
 
-    internal Strategy(ChoiceMarker mark) =>
-        policyOn = space => new SuppliedPolicy(space, (state, good) => mark(space.ValuesOf(state), space.KindsIn(state), good));
-
     internal Strategy(Func<StateSpace, IPolicy> policyOn) => this.policyOn = policyOn;
 
     internal Strategy(Func<Vocabulary, BoundTree> bind)

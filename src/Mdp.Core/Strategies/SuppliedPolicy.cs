@@ -1,8 +1,5 @@
 namespace Mdp.Core;
 
-/// <summary>Given a state and its choices, marks the good ones.</summary>
-internal delegate void ChoiceMarker(int[] state, ChoiceKind[] kinds, bool[] good);
-
 /// <summary>A caller's strategy on a state space. Its answer about each state is kept.</summary>
 /// <param name="space">The space.</param>
 /// <param name="mark">Given a state's number, marks its good choices.</param>

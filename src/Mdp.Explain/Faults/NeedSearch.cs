@@ -72,9 +72,9 @@ internal sealed class NeedSearch(Analysis analysis, Diagnosis diagnosis, Diagnos
 
         try
         {
-            var without = analysis.Objective.Without(kind => ChoiceName.Of(kind) == name);
+            var without = ModelEdit.Without(kind => ChoiceName.Of(kind) == name).ApplyTo(analysis.Model);
             var options = analysis.ForAnswer with { MaxWork = WorkPerState * limits.StatesPerCheck };
-            var solution = analysis.SolveAside(analysis.Model, without, options, limits.StatesPerCheck);
+            var solution = analysis.SolveAside(without, analysis.Objective, options, limits.StatesPerCheck);
             stored += solution.Space.Count;
             largest = Math.Max(largest, solution.Space.Count);
             if (solution.Stop == StopReason.NumericLimit && solution.Value.RelativeWidth <= options.Precision)

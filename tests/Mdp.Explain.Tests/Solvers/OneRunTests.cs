@@ -37,6 +37,7 @@ public class OneRunTests
         var question = new Question(path, maximise);
         var model = mdp.ToModel();
         var exact = new Oracle(new SmallMdp([.. mdp.States.Select(choices => choices.Skip(1).ToArray())]), question).Optimum();
-        Assert.That(exact.IsIn(Solver.Solve(model, question.On(mdp, model).Without(kind => kind.Label == "a0")).Value));
+        var without = ModelEdit.Without(kind => kind.Label == "a0").ApplyTo(model);
+        Assert.That(exact.IsIn(Solver.Solve(without, question.On(mdp, model)).Value));
     });
 }
