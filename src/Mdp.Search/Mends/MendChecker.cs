@@ -31,6 +31,9 @@ internal sealed record CheckedClaim(bool? Holds, Interval Value)
 /// </summary>
 internal sealed class MendChecker(MendBudget budget, double precision, StageContext context)
 {
+    /// <summary>A strategy that is the host's code is asked its first questions many times over, in each check anew.</summary>
+    private const long WorkToWatchStrategy = 300_000;
+
     private SolverOptions Options => new() { Precision = precision, MaxWork = budget.ForSolving };
 
     /// <summary>The general solve, for any objective.</summary>
@@ -81,8 +84,11 @@ internal sealed class MendChecker(MendBudget budget, double precision, StageCont
             : Check(claim, problem.Strategy, model, states);
     }
 
-    public CheckedClaim Check(Objective claim, Strategy? strategy, IModel model, int mostStates) =>
-        Paid(Decide(model, claim, strategy, Options, context, mostStates));
+    public CheckedClaim Check(Objective claim, Strategy? strategy, IModel model, int mostStates)
+    {
+        budget.Spend(strategy is not null && HostCode.IsModel(model) ? WorkToWatchStrategy : 0);
+        return Paid(Decide(model, claim, strategy, Options, context, mostStates));
+    }
 
     /// <summary>The shortest run that pushes against a claim that is broken. Null if no one run does, or it lies too far.</summary>
     public Trace? RunToFault(MendProblem problem, IModel model, CheckedClaim broken)
