@@ -189,11 +189,12 @@ internal sealed class HtmlReport(Explanation result)
         linked.UnionWith(result.Mends.SelectMany(new MendSection(result).LinesOf).Select(line => line.Number));
         var shown = Enumerable.Range(1, lines.Length).Where(number => lines.Length <= MostSourceLines || linked.Contains(number))
             .Select(number => SourceLine(number, lines[number - 1], marked.Contains(number)));
-        var excerpt = lines.Length > MostSourceLines ? " The file is long, so only the lines round tested commands are shown." : "";
+        var legend = marked.Count == 0 ? "" : $"The commands that the tree {(result.Tree.IsController ? "takes" : "tests")} are marked.";
+        var excerpt = lines.Length > MostSourceLines ? " The file is long, so only the lines round tested commands and those of mends are shown." : "";
         return $"""
             <section id="source" aria-labelledby="source-title">
             <h2 id="source-title">The model</h2>
-            <p class="hint">The commands that the tree {(result.Tree.IsController ? "takes" : "tests")} are marked.{excerpt}</p>
+            <p class="hint">{legend}{excerpt}</p>
             <div class="listing" tabindex="0" role="group" aria-label="Source">{string.Join('\n', shown)}</div>
             </section>
             """;

@@ -47,6 +47,7 @@ internal static class MendRanking
         .ThenBy(mend => mend.Steps.Sum(step => step.When.Conjuncts.Count))
         .ThenBy(mend => mend.Steps.Count(step => step.Kept is not null))
         .ThenBy(mend => mend.Steps.Any(WaitsForLastValue))
+        .ThenBy(mend => mend.Steps.Any(ComparesUnlikeVariables))
         .ThenBy(mend => mend.Steps.Sum(step => step.When.Share))
         .ThenByDescending(mend => mend.Choices);
 
@@ -73,6 +74,10 @@ internal static class MendRanking
         _ when mend.Steps.Any(step => step.When.Conjuncts.Count == 0 && step.Drawbacks.HasFlag(Drawbacks.KeepsPartOfProperty)) => 1,
         _ => 0,
     };
+
+    /// <summary>Two variables with different ranges seldom mean the same, so comparing them is likely to work by coincidence.</summary>
+    private static bool ComparesUnlikeVariables(StepChange change) => change.When.Conjuncts.Any(conjunct =>
+        conjunct.Test.Feature.Operands is { Left: var left, Right: var right } && (left.Min != right.Min || left.Max != right.Max));
 
     /// <summary>Whether a threshold lets only the greatest of several values pass, and so may work only because the model ends there.</summary>
     private static bool WaitsForLastValue(StepChange change) => change.When.Conjuncts.Any(conjunct =>

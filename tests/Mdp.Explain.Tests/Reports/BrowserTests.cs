@@ -150,7 +150,7 @@ public sealed class BrowserTests
     {
         const string Text = "mdp module m s : [0..4];\n[step] s<2 -> (s'=s+1);\n[jump] s=0 |\n  s=2 -> (s'=s+2);\nendmodule";
         var page = await Open(Ask(Text, "P<=0 [ F s=4 ]").Explain());
-        await Assertions.Expect(page.Locator(".finding").First).ToContainTextAsync("Mend: never jump (line 3) when s");
+        await Assertions.Expect(page.Locator(".finding").First).ToContainTextAsync("The best: never jump (line 3) when s");
         await Assertions.Expect(page.Locator(".change:visible .old code")).ToHaveTextAsync(["[jump] s=0 |", "s=2 -> (s'=s+2);"]);
         var mended = string.Join('\n', await page.Locator(".change:visible .new code").AllInnerTextsAsync());
         Assert.That(Ask($"mdp module m s : [0..4]; [step] s<2 -> (s'=s+1); {mended} endmodule", "P<=0 [ F s=4 ]").Check().Holds, Is.True);
