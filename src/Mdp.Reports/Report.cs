@@ -26,16 +26,12 @@ public enum ReportFormat
 
     /// <summary><c>.c</c>: the tree as a C function.</summary>
     C,
-
-    /// <summary><c>.prism</c>: the source of a PRISM model with the first mend made, and all else as it was typed.</summary>
-    Prism,
 }
 
 /// <summary>Writes explanations.</summary>
 public static class Report
 {
     /// <summary>The explanation in one format.</summary>
-    /// <exception cref="InputException">The format is <see cref="ReportFormat.Prism"/>, and there is no mend or no such source.</exception>
     public static string Render(this Explanation explanation, ReportFormat format) => format switch
     {
         ReportFormat.Html => new HtmlReport(explanation).Render(),
@@ -44,21 +40,26 @@ public static class Report
         ReportFormat.Svg => SvgTree.Render(explanation),
         ReportFormat.Dot => DotTree.Render(explanation),
         ReportFormat.CSharp or ReportFormat.C => new TreeCode(explanation, isC: format == ReportFormat.C).Render(),
-        ReportFormat.Prism => MendedSource(explanation),
         _ => throw new ArgumentOutOfRangeException(nameof(format)),
     };
 
     /// <summary>
     /// Writes a file, whole or not at all, in the format that its extension picks. <c>.tra</c> writes the Markov chain that the tree induces,
     /// in PRISM's explicit format, with a <c>.sta</c>, a <c>.lab</c> and, for a reward, a <c>.srew</c> beside it.
+    /// <c>.prism</c> writes the source of a PRISM model with the first mend made, and all else as it was typed.
     /// </summary>
-    /// <exception cref="InputException">The path is refused, or the file cannot be written.</exception>
+    /// <exception cref="InputException">The path is refused, the file cannot be written, or there is no mended source to write.</exception>
     public static void Save(this Explanation explanation, string path)
     {
         CheckPath(path, explanation.Chain.Space.Model is IModelOrigin origin ? origin.FilesRead : []);
-        SafeFiles.Write(FormatOf(path) is { } format
-            ? [(path, writer => writer.Write(explanation.Render(format)))]
-            : new ChainFiles(explanation).Beside(path));
+        if (IsChain(path))
+        {
+            SafeFiles.Write(new ChainFiles(explanation).Beside(path));
+            return;
+        }
+
+        var text = FormatOf(path) is { } format ? explanation.Render(format) : MendedSource(explanation);
+        SafeFiles.Write([(path, writer => writer.Write(text))]);
     }
 
     /// <summary>
@@ -68,7 +69,7 @@ public static class Report
     public static void CheckPath(string path, params IEnumerable<string> inputs)
     {
         var guard = new InputGuard(inputs);
-        foreach (var file in FormatOf(path) is null ? ChainFiles.PathsBeside(path) : [path])
+        foreach (var file in FormatOf(path) is null && IsChain(path) ? ChainFiles.PathsBeside(path) : [path])
         {
             SafeFiles.Check(file);
             if (guard.Protects(file))
@@ -86,6 +87,9 @@ public static class Report
         _ => throw new InputException("there is no mended model to write, since no bound is broken"),
     };
 
+    private static bool IsChain(string path) => Path.GetExtension(path).Equals(".tra", StringComparison.OrdinalIgnoreCase);
+
+    /// <summary>Null for a chain and for a mended source, which not every explanation has as one text.</summary>
     private static ReportFormat? FormatOf(string path) => Path.GetExtension(path).ToUpperInvariant() switch
     {
         ".HTML" or ".HTM" => ReportFormat.Html,
@@ -95,8 +99,7 @@ public static class Report
         ".DOT" or ".GV" => ReportFormat.Dot,
         ".CS" => ReportFormat.CSharp,
         ".C" => ReportFormat.C,
-        ".PRISM" or ".NM" or ".PM" => ReportFormat.Prism,
-        ".TRA" => null,
+        ".TRA" or ".PRISM" or ".NM" or ".PM" => null,
         _ => throw new InputException(
             "the extension picks the format, and must be .html, .json, .txt, .svg, .dot, .cs, .c, .tra or .prism", new SourcePlace(path)),
     };

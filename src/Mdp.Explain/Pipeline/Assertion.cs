@@ -11,7 +11,7 @@ internal static class Assertion
     /// <summary>An explanation may store this many states, or as many as the check did.</summary>
     private const int LeastStates = 150_000;
 
-    /// <summary>For each search, in the units of <see cref="Budget.MaxWork"/>: under a second's worth, and more for each branch of the model.</summary>
+    /// <summary>The <see cref="Budget.MaxWork"/> of each search: under a second's worth, and more for each branch of the model.</summary>
     private const long LeastWork = 150_000_000;
     private const long WorkPerBranch = 80;
 

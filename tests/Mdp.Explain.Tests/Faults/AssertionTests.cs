@@ -24,11 +24,13 @@ public class AssertionTests
             calls++;
             return [Choice.Of(Move.Right, (s.A + 1, s.B)), Choice.Of(Move.Up, (s.A, s.B + 1))];
         });
-        var explainer = Explainer.For(model).Property(model.ProbabilityOf(s => s == (5, 1)).AtMost(0)).WithEnvironment(model, move => move is Move.Up);
+        var explainer = Explainer.For(model).Property(model.ProbabilityOf(s => s == (5, 1)).AtMost(0))
+            .WithEnvironment(model, move => move is Move.Up);
         var failure = Assert.Throws<BoundAssertionException>(() => explainer.AssertHolds());
         using (Assert.EnterMultipleScope())
         {
-            Assert.That(failure.Explanation!.ShortestOf(model).Select(step => step.Action), Has.Exactly(5).EqualTo(Move.Right).And.One.EqualTo(Move.Up));
+            Assert.That(failure.Explanation!.ShortestOf(model).Select(step => step.Action),
+                Has.Exactly(5).EqualTo(Move.Right).And.One.EqualTo(Move.Up));
             Assert.That(failure.Explanation!.CutShort, Does.Contain(ExplanationPart.Tree));
             Assert.That(failure.Message, Does.Contain("Cut short: ").And.Contain("call Explain()").And.Not.Contain("Stopped"));
             Assert.That(calls, Is.LessThan(3_000_000));

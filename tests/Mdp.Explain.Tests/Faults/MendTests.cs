@@ -105,7 +105,7 @@ public class MendTests
             Assert.That(result.ToString(),
                 Does.Contain("\n  4 - [open_a]  !a ->").And.Contain("\n  4 + [open_a]  !(b) & !a ->").And.Contain("<- mended"));
             Assert.That(result.ToJson(), Does.Contain("\"mended\": true"));
-            Assert.That(() => Ask(Doors, "P<=1 [ F a ]").Explain().Render(ReportFormat.Prism), Refusal("no bound is broken"));
+            Assert.That(() => Ask(Doors, "P<=1 [ F a ]").Explain().Save(scratch["none.prism"]), Refusal("no bound is broken"));
         }
     }
 
