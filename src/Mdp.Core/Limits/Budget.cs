@@ -21,6 +21,11 @@ internal sealed class Budget(TimeSpan? timeLimit = null, CancellationToken cance
     /// <summary>Whether <see cref="MaxWork"/> has ended a search early.</summary>
     public bool WasWorkLimited { get; set; }
 
+    /// <summary>
+    /// Whether the host's code has been asked many times for a verdict that stands. The many explorations that explain it only take samples.
+    /// </summary>
+    public bool HasRepeatedHostCode { get; set; }
+
     public int Parallelism { get; set; } = Environment.ProcessorCount;
 
     /// <summary>Told of the states stored and, where known, the bounds. Called on the analysis's own thread.</summary>

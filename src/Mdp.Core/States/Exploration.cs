@@ -40,7 +40,7 @@ internal sealed class Exploration : StateSpace
         AddRoots(roots ?? objective.InitialStatesOf(model).Take(1));
         expander = new StateExpander(this, budget);
         single = new Expansions(Layout.Words);
-        repeats = HostCode.IsCalledBy(model, objective) ? new RepeatCheck(this, budget, keepsFirstStates: true) : null;
+        repeats = HostCode.IsCalledBy(model, objective) ? new RepeatCheck(this, budget, keepsFirstStates: !budget.HasRepeatedHostCode) : null;
         growth = HostCode.IsModel(model) ? new GrowthWatch(this, budget, warns: true) : null;
         EndState = Layout.EndKey(KeyOf(0)) is { } end ? Table.Add(end, StateTable.Hash(end)) : null;
         Graph.GrowStates(Count);

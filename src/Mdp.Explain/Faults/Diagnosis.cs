@@ -43,6 +43,7 @@ internal sealed record Diagnosis(Interval Value, bool? Holds, int States)
             return diagnosis;
         }
 
+        analysis.Context.Budget.HasRepeatedHostCode = true;
         diagnosis = diagnosis.After(verdict.Space, roles) with { HoldsIfFair = FairnessSearch.WeakestThatSuffices(verdict, analysis) };
         if (RunEnd.Favoured(objective, verdict.Value) is { } end)
         {

@@ -51,6 +51,9 @@ internal sealed class MendBudget
     /// <summary>For solving one mended model.</summary>
     public long ForSolving => meter.Allowance + (WholeModels * largest);
 
+    /// <summary>For looking on once a good mend is known. Under a cap on work, the caller is waiting for that one.</summary>
+    private long ForFurtherMends => Math.Min(meter.Allowance, budget.MaxWork / 6 ?? meter.Allowance);
+
     public long Spent => meter.Spent;
 
     /// <summary>Whether a mend is known that loses nothing, and lets the system go on.</summary>
@@ -62,7 +65,7 @@ internal sealed class MendBudget
     /// <summary>Whether the work so far is within a share of the allowance. If not, it notes that something was left untried.</summary>
     public bool Allows(double share = 1)
     {
-        var allows = meter.Spent <= share * (IsSettled ? meter.Allowance : ForSolving) && !budget.IsSpent;
+        var allows = meter.Spent <= share * (IsSettled ? ForFurtherMends : ForSolving) && !budget.IsSpent;
         WasShort |= !allows;
         return allows;
     }

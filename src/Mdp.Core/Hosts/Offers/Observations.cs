@@ -15,6 +15,9 @@ internal sealed record ObservedStep(int[] Before, ChoiceKind Kind, int[] After);
 internal sealed class Observations
 {
     private const int MostRows = 16_384;
+
+    /// <summary>Most candidates read both the state and the choice, and each is tried on all pairs, so this sets what a survey costs.</summary>
+    private const int MostPairs = 3072;
     private const int MostValues = 2048;
     private const int MostElements = 256;
     private const int MostStatesStepped = 256;
@@ -41,7 +44,7 @@ internal sealed class Observations
 
         // Where not all pairs fit, the stride spreads the sample over both.
         var pairs = (long)this.states.Count * this.kinds.Count;
-        pairRows = [.. Enumerable.Range(0, (int)Math.Min(pairs, MostRows)).Select(row => row * PairStride % pairs)
+        pairRows = [.. Enumerable.Range(0, (int)Math.Min(pairs, MostPairs)).Select(row => row * PairStride % pairs)
             .Select(pair => new Row(this.states[(int)(pair / this.kinds.Count)], this.kinds[(int)(pair % this.kinds.Count)]))];
     }
 

@@ -68,7 +68,7 @@ internal sealed class NormalForm
     /// <summary>An equal formula that is nearer to the normal form.</summary>
     private static PathNode Rewrite(PathNode formula)
     {
-        if (formula.Nodes().FirstOrDefault(node => node.Steps is (> 0, null)) is { } late)
+        if (formula.Nodes().FirstOrDefault(node => node.Steps is { Least: > 0, Most: null }) is { } late)
         {
             return Replace(formula, late, WithoutLowerBound(late));
         }
