@@ -8,14 +8,15 @@ internal sealed class BrokenModel
     /// <summary>This many states are explored to learn what the model does, or twice as many as its optimum has stored.</summary>
     private const int LeastStates = 100_000;
 
-    private BrokenModel(MendProblem problem, CheckedClaim broken, double precision, StageContext context)
+    private BrokenModel(MendProblem problem, CheckedClaim broken, double precision, StageContext context, RestrictionSolver? shared)
     {
         Problem = problem;
         Precision = precision;
         Context = context.Quiet;
         var query = broken.Focus;
         IsFault = query is null ? null : FaultOf(query);
-        Graph = new RestrictionSolver(BeforeFault(), context);
+        var space = BeforeFault();
+        Graph = shared?.Space == space ? shared.ForNextStage() : new RestrictionSolver(space, context);
         Budget = new MendBudget(Space, context.Budget, isDecidedByOneRun: problem.Objective.IsDecidedByOneRun);
         Checker = new MendChecker(Budget, precision, Context);
         Moves = new MoveReader(problem.Model);
@@ -61,12 +62,12 @@ internal sealed class BrokenModel
     public LossFinder Losses { get; }
 
     /// <summary>Null unless the bound is shown to be broken.</summary>
-    public static BrokenModel? Of(MendProblem problem, double precision, StageContext context)
+    public static BrokenModel? Of(MendProblem problem, double precision, StageContext context, RestrictionSolver? shared = null)
     {
         var broken = problem.Optimum is { } optimum
             ? new CheckedClaim(optimum.Holds, optimum.Value) { Focus = problem.Objective }
             : MendChecker.Decide(problem.Model, problem.Objective, problem.Strategy, new() { Precision = precision }, context, MendBudget.MostStates);
-        return broken.Holds == false ? new BrokenModel(problem, broken, precision, context) : null;
+        return broken.Holds == false ? new BrokenModel(problem, broken, precision, context, shared) : null;
     }
 
     public bool IsEnvironment(ChoiceKind kind) => Problem.IsEnvironment?.Invoke(kind) == true;

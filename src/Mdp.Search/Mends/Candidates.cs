@@ -12,7 +12,7 @@ internal sealed class Candidates
     public Candidates(BrokenModel broken)
     {
         this.broken = broken;
-        Sites = SitePairs.Of(broken.Graph).ConvertAll(pairs => new ChangeSite(pairs, broken));
+        Sites = broken.Graph.Sites.ConvertAll(pairs => new ChangeSite(pairs, broken));
         learnt = Sites.ToDictionary(site => site, _ => new List<SiteCondition>());
     }
 

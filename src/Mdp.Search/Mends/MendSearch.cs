@@ -14,8 +14,13 @@ public static class MendSearch
         ArgumentNullException.ThrowIfNull(problem);
         context ??= new();
         var precision = (options ?? new()).Precision;
-        var preventions = problem.Optimum is { } optimum ? PreventionFinder.Find(optimum, problem.IsEnvironment, precision, context) : null;
-        if (context.Budget.IsSpent || BrokenModel.Of(problem, precision, context) is not { } broken)
+
+        // Each stage explores past a frontier for its own ends, so they share only a space that cannot grow.
+        var shared = problem.Optimum?.Space is { } space && (space.IsComplete || space.Limit != StopReason.Done)
+            ? new RestrictionSolver(space, context)
+            : null;
+        var preventions = problem.Optimum is { } optimum ? PreventionFinder.Find(optimum, problem.IsEnvironment, precision, context, shared) : null;
+        if (context.Budget.IsSpent || BrokenModel.Of(problem, precision, context, shared) is not { } broken)
         {
             return new MendResult { Preventions = preventions };
         }

@@ -22,13 +22,14 @@ internal sealed class PreventionFinder
     private readonly RestrictionSolver solver;
     private readonly TrialRanking ranking;
 
-    private PreventionFinder(Solution optimum, Func<ChoiceKind, bool>? isEnvironment, double precision, StageContext context)
+    private PreventionFinder(Solution optimum, RestrictionSolver solver, Func<ChoiceKind, bool>? isEnvironment, double precision,
+        StageContext context)
     {
         this.isEnvironment = isEnvironment;
         this.optimum = optimum;
         this.precision = precision;
         this.context = context;
-        solver = new RestrictionSolver(optimum.Space, context);
+        this.solver = solver;
         ranking = new TrialRanking(solver, optimum.Value);
     }
 
@@ -39,18 +40,19 @@ internal sealed class PreventionFinder
     /// <summary>
     /// No values tell the choices apart where the states leave out the memory of the objective, or the fault lies in staying somewhere for ever.
     /// </summary>
-    public static PreventionResult Find(Solution optimum, Func<ChoiceKind, bool>? isEnvironment, double precision, StageContext context)
+    public static PreventionResult Find(Solution optimum, Func<ChoiceKind, bool>? isEnvironment, double precision, StageContext context,
+        RestrictionSolver? shared = null)
     {
         optimum.Space.RequireStates();
         return optimum.Space is { OmittedMemory: null, Goal.IsLongRun: false } && !context.Budget.IsSpent
-            ? new PreventionFinder(optimum, isEnvironment, precision, context).Run()
+            ? new PreventionFinder(optimum, shared ?? new RestrictionSolver(optimum.Space, context), isEnvironment, precision, context).Run()
             : new PreventionResult { Safest = optimum.Space.Goal.Range };
     }
 
     private PreventionResult Run()
     {
         var safest = solver.SolveSafest();
-        var sites = Space.Model is ISourceModel { IsChain: true } || context.Budget.IsSpent ? [] : SitePairs.Of(solver);
+        var sites = Space.Model is ISourceModel { IsChain: true } || context.Budget.IsSpent ? [] : solver.Sites;
         var blame = new Blame(solver, worst: Space == optimum.Space ? optimum : solver.SolveWorst(Space.Graph), safest);
         var ofEnvironment = Space.Kinds.Where(isEnvironment ?? (_ => false)).ToList();
         var searches = Propose(sites.FindAll(site => ofEnvironment.TrueForAll(kind => site.Site.CopiesIn(kind).Length == 0)), blame);

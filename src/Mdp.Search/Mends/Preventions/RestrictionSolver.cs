@@ -37,7 +37,17 @@ internal sealed class RestrictionSolver
     /// <summary>The states under the objective. It grows while a mended model is followed past its frontier.</summary>
     public StateSpace Space { get; }
 
-    public PreventionBudget Budget { get; }
+    public PreventionBudget Budget { get; private set; }
+
+    /// <summary>The places that a change can go. Finding what their guards can read is costly, so all stages of a search share them.</summary>
+    public List<SitePairs> Sites => field ??= SitePairs.Of(this);
+
+    /// <summary>Gives the next stage of a search an allowance of its own.</summary>
+    public RestrictionSolver ForNextStage()
+    {
+        Budget = new PreventionBudget(Space, context.Budget);
+        return this;
+    }
 
     /// <summary>All that the model reaches, whatever the objective, as far as that is affordable.</summary>
     public StateSpace WholeModel()
