@@ -51,13 +51,16 @@ internal sealed class MendBudget
     /// <summary>For solving one mended model.</summary>
     public long ForSolving => meter.Allowance + (WholeModels * largest);
 
-    /// <summary>For looking on once a good mend is known. Under a cap on work, the caller is waiting for that one.</summary>
-    private long ForFurtherMends => Math.Min(meter.Allowance, budget.MaxWork / 6 ?? meter.Allowance);
+    /// <summary>For looking on once a good mend is known. Under a cap on work, little is spent on bettering a flawless one.</summary>
+    private long ForFurtherMends => HasFlawlessMend && budget.MaxWork is { } cap ? Math.Min(meter.Allowance, cap / 6) : meter.Allowance;
 
     public long Spent => meter.Spent;
 
     /// <summary>Whether a mend is known that loses nothing, and lets the system go on.</summary>
     public bool IsSettled { get; set; }
+
+    /// <summary>Whether a mend is known that loses nothing, and has no drawback at all.</summary>
+    public bool HasFlawlessMend { get; set; }
 
     /// <summary>Whether a candidate was left untried or undecided for lack of work.</summary>
     public bool WasShort { get; set; }

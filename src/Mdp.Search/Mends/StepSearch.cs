@@ -33,8 +33,6 @@ internal sealed class StepSearch
 
     private MendBudget Budget => broken.Budget;
 
-    private bool HasFlawlessMend => trials.Found.Exists(mend => mend is { LosesNothing: true, Drawbacks: Drawbacks.None });
-
     /// <param name="preventions">The single guards that the values of the optimum have suggested.</param>
     public List<CertifiedMend> Run(IReadOnlyList<Prevention> preventions)
     {
@@ -48,12 +46,12 @@ internal sealed class StepSearch
         TrySafeRegion(avoidsDeadlocks: false);
         TryEach(Changes(broken.Run, [], candidates.Guards, ShareForGuards), ShareForGuards);
         TryEach(plainKeeps, ShareForKeeps);
-        if (!HasFlawlessMend)
+        if (!Budget.HasFlawlessMend)
         {
             TryEach(Changes(broken.Run, [], candidates.ConditionalKeeps, ShareForKeeps), ShareForKeeps);
         }
 
-        for (var size = 2; size <= MostChanges && !HasFlawlessMend; size++)
+        for (var size = 2; size <= MostChanges && !Budget.HasFlawlessMend; size++)
         {
             TrySets([], broken.Run, size);
         }
@@ -139,7 +137,7 @@ internal sealed class StepSearch
     {
         var tooWide = MendRanking.Ordered(trials.Found.Where(mend => !mend.LosesNothing || mend.Drawbacks >= Drawbacks.LosesAction))
             .Select(mend => mend.Steps is [{ When.Conjuncts.Count: > 0 and < MostConjuncts } only] ? only : null).OfType<StepChange>();
-        foreach (var change in tooWide.Take(MostNarrowed).ToList().TakeWhile(_ => !HasFlawlessMend && Budget.Allows()))
+        foreach (var change in tooWide.Take(MostNarrowed).ToList().TakeWhile(_ => !Budget.HasFlawlessMend && Budget.Allows()))
         {
             TryEach(Changes(broken.Run, [], site => site == change.Site ? candidates.Narrowed(change) : [], share: 1));
         }

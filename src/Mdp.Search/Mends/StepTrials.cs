@@ -78,6 +78,7 @@ internal sealed class StepTrials(BrokenModel broken, KnownRuns runs)
             drawbacks |= !broken.IsRefutedByOneRun && trial.Value == Interval.Point(broken.Problem.Objective.Goal.Worst) ? Drawbacks.TakesNoRisk : 0;
             Found.Add(new CertifiedMend(broken.Problem, [], changes, trial.Value, loss) { Drawbacks = drawbacks | loss.Drawbacks });
             broken.Budget.IsSettled |= Found[^1] is { LosesNothing: true, Drawbacks: < Drawbacks.HindersProgress };
+            broken.Budget.HasFlawlessMend |= Found[^1] is { LosesNothing: true, Drawbacks: Drawbacks.None };
         }
 
         return new((Trace?)null);
