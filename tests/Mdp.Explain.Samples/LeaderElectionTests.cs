@@ -25,7 +25,7 @@ public class LeaderElectionTests
         var restart = run.Single(step => step.Action is Restart);
         using (Assert.EnterMultipleScope())
         {
-            Assert.That(failure.Message, Does.Contain("ever `Restart` when").And.Contain(".VotedFor=null").And.Contain(".Role=Leader"));
+            Assert.That(failure.Message, Does.Contain("`Restart` must keep `Nodes[*].VotedFor`").And.Contain(".Role=Leader"));
             Assert.That(restart.State.Nodes[((Restart)restart.Action).Node].VotedFor, Is.Not.Null);
             Assert.That(run.All(step => policy.GoodActions(step.State).Contains(step.Action)));
         }
