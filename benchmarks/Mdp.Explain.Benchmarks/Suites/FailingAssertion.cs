@@ -19,7 +19,7 @@ public class FailingAssertion
     {
         if (Name.StartsWith("relay", StringComparison.Ordinal))
         {
-            var relay = Relay.Model(packets: Corpus.IsPresent ? 5 : 3);
+            var relay = Relay.Model(packets: Corpus.IsPresent ? 6 : 3);
             var overtaking = relay.ProbabilityOf(s => s.Arrived.Count == s.Tries.Length - 1 && !s.Arrived.Contains(0) && s.Tries[0] == 2);
             model = relay;
             whole = overtaking.Max();

@@ -9,7 +9,7 @@ internal sealed record DiagnosisLimits(long Branches, int StatesPerCheck, long S
     public static DiagnosisLimits OfAssertion(Verdict verdict) => new(
         Branches: Math.Max(1_000_000, verdict.Space.Graph.BranchCount),
         StatesPerCheck: Math.Max(150_000, verdict.Space.Count),
-        StatesInAll: 75_000);
+        StatesInAll: Math.Max(75_000, verdict.Space.Count));
 
     /// <summary>A caller who sets a limit on states has said how far the work may go.</summary>
     public static DiagnosisLimits OfExplanation(Verdict verdict, Settings settings) => settings.MaxStates is { } states

@@ -12,8 +12,8 @@ internal static class Assertion
     private const int LeastStates = 150_000;
 
     /// <summary>The <see cref="Budget.MaxWork"/> of each search: under a second's worth, and more for each branch of the model.</summary>
-    private const long LeastWork = 120_000_000;
-    private const long WorkPerBranch = 20;
+    private const long LeastWork = 150_000_000;
+    private const long WorkPerBranch = 80;
 
     /// <summary>Null if the claim is proved.</summary>
     public static BoundAssertionException? FailureOf(Analysis analysis)

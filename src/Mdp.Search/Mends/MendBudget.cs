@@ -16,7 +16,6 @@ internal sealed class MendBudget
     private const long Least = 20_000_000;
     private const long Most = 300_000_000;
     private const int WholeModels = 3;
-    private const int WholeModelsUnderCap = 2;
 
     /// <summary>A mended model may be this many times as large as the original, and have this many states more.</summary>
     private const int Growth = 4;
@@ -50,7 +49,7 @@ internal sealed class MendBudget
     public int StatesPerCheck { get; private set; }
 
     /// <summary>For solving one mended model.</summary>
-    public long ForSolving => meter.Allowance + ((budget.MaxWork is null ? WholeModels : WholeModelsUnderCap) * largest);
+    public long ForSolving => meter.Allowance + (WholeModels * largest);
 
     /// <summary>For looking on once a good mend is known. Under a cap on work, little is spent on bettering a flawless one.</summary>
     private long ForFurtherMends => HasFlawlessMend && budget.MaxWork is { } cap ? Math.Min(meter.Allowance, cap / 6) : meter.Allowance;
