@@ -16,7 +16,7 @@ internal sealed class Parties
         this.space = space;
         form = fairness.Form;
         var numbers = new Dictionary<string, int>();
-        ofKind = [.. space.Kinds.Select((kind, index) => space.ModelKinds[index] == RewardStructure.Staying ? [] : NumbersOf(kind))];
+        ofKind = [.. space.Kinds.Select((kind, index) => space.IsStaying(index) ? [] : NumbersOf(kind))];
 
         int[] NumbersOf(ChoiceKind kind)
         {

@@ -135,6 +135,9 @@ public class StateSpace
     /// <summary>An index into <see cref="Kinds"/>.</summary>
     internal int KindOf(int choice) => ChoiceKinds[choice];
 
+    /// <summary>Whether one of <see cref="Kinds"/> only stays in a deadlock, and so is no choice of the model's.</summary>
+    internal bool IsStaying(int kind) => ModelKinds[kind] == RewardStructure.Staying;
+
     internal ChoiceKind[] KindsIn(int state) =>
         [.. Enumerable.Range(Graph.First[state], Graph.ChoicesOf(state)).Select(choice => Kinds[KindOf(choice)])];
 

@@ -38,7 +38,7 @@ internal sealed record ChoiceRoles
     /// <summary>The role of a kind of choice, by its number in a space. Staying in a deadlock is nobody's doing.</summary>
     public ChoiceRole Of(StateSpace space, int kind)
     {
-        if (IsStaying(space, kind))
+        if (space.IsStaying(kind))
         {
             return new ChoiceRole([], IsEnvironment: false);
         }
@@ -60,7 +60,7 @@ internal sealed record ChoiceRoles
     };
 
     /// <summary>Whether each choice of the system that a space has met is some party's.</summary>
-    public bool NameAllParties(StateSpace space) => space.Kinds.Where((_, index) => !IsStaying(space, index)).All(IsNamed);
+    public bool NameAllParties(StateSpace space) => space.Kinds.Where((_, index) => !space.IsStaying(index)).All(IsNamed);
 
     /// <summary>Null without fairness, and for a Markov chain, which is fair by itself.</summary>
     public FairnessAssumption? AssumptionFor(IModel model) => Fairness switch
@@ -71,7 +71,7 @@ internal sealed record ChoiceRoles
         _ => new FairnessAssumption(Fairness, kind => IsNamed(kind) ? Movers(kind) : throw Nameless()),
     };
 
-    public static bool IsStaying(StateSpace space, int kind) => space.ModelKinds[kind] == RewardStructure.Staying;
+    public bool IsEnvironment(ChoiceKind kind) => Environment?.Invoke(kind) == true;
 
     /// <summary>A model without them has a stand-in for each label: see <see cref="LabelledKinds"/>.</summary>
     private static bool HasModules(IModel model) =>
@@ -84,8 +84,6 @@ internal sealed record ChoiceRoles
         + "Label it, or use fairness in each state (--fair states, or Fairness.States)");
 
     private bool IsNamed(ChoiceKind kind) => IsEnvironment(kind) || Movers(kind).Count > 0;
-
-    private bool IsEnvironment(ChoiceKind kind) => Environment?.Invoke(kind) == true;
 
     private IReadOnlyList<string> PartiesOf(ChoiceKind kind) =>
         Party is null ? [.. kind.Commands.Select(command => command.Module).Distinct()] : [Party(kind)];

@@ -79,11 +79,11 @@ internal sealed record Diagnosis(Interval Value, bool? Holds, int States)
     /// <summary>With what a space shows of the model's choices.</summary>
     private Diagnosis After(StateSpace space, ChoiceRoles roles)
     {
-        List<ChoiceKind> kinds = [.. Kinds.Union(space.Kinds.Where((_, kind) => !ChoiceRoles.IsStaying(space, kind)))];
+        List<ChoiceKind> kinds = [.. Kinds.Union(space.Kinds.Where((_, kind) => !space.IsStaying(kind)))];
         return this with
         {
             Kinds = kinds,
-            EnvironmentKinds = kinds.FindAll(kind => roles.Environment?.Invoke(kind) == true),
+            EnvironmentKinds = kinds.FindAll(roles.IsEnvironment),
             HasChance = HasChance || HasChanceIn(space),
         };
     }

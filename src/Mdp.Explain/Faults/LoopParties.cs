@@ -18,7 +18,7 @@ internal sealed record LoopParties(int Steps, IReadOnlyList<string> Moving, IRea
             return null;
         }
 
-        IReadOnlyList<string>[] ofKind = [.. space.Kinds.Select((kind, index) => ChoiceRoles.IsStaying(space, index) ? [] : roles.Movers(kind))];
+        IReadOnlyList<string>[] ofKind = [.. space.Kinds.Select((kind, index) => space.IsStaying(index) ? [] : roles.Movers(kind))];
         var loop = run.Steps.Skip(first).ToList();
         var moving = loop.SelectMany(step => ofKind[space.KindOf(step.Choice)]).Distinct().ToList();
         var waiting = loop.SelectMany(step => AbleIn(step.From).Except(moving)).CountBy(party => party)

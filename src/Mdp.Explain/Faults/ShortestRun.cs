@@ -32,7 +32,7 @@ internal static class ShortestRun
             {
                 for (var next = costs.Count; next <= kind; next++)
                 {
-                    var isStep = !ChoiceRoles.IsStaying(space, next);
+                    var isStep = !space.IsStaying(next);
                     costs.Add(new RunCost(counted.Of(space, next).IsEnvironment ? 1 : 0, isStep ? 1 : 0, Surprise: 0));
                 }
 

@@ -76,7 +76,7 @@ internal sealed class ShownRun : IReadOnlyList<RunStep>
     /// <summary>The steps in which only the objective's memory moves on, in a deadlock, are left out: they are none of the model's.</summary>
     public static ShownRun Shortest(StateSpace space, FoundRun run, ChoiceRoles roles)
     {
-        var own = run.Steps.TakeWhile(step => !ChoiceRoles.IsStaying(space, space.KindOf(step.Choice))).ToList();
+        var own = run.Steps.TakeWhile(step => !space.IsStaying(space.KindOf(step.Choice))).ToList();
         var shown = own.Count == run.Steps.Count ? run : new FoundRun(own, LoopFrom: own.Count);
         return new ShownRun(space, shown, roles, leaves: null) { EndsAtTarget = IsAtTarget(space, run) };
     }

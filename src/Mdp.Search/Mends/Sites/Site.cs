@@ -24,7 +24,7 @@ internal sealed record Site(TreeTest Choice, IReadOnlyList<ModuleCommand> Comman
         var commands = families.Select(family => OfCommand([.. family.OrderBy(command => command.CopyOf is not null)], all)).OfType<Site>().ToList();
 
         // A choice with no command in any source goes by its label.
-        var labels = space.Kinds.Where((kind, number) => space.ModelKinds[number] != RewardStructure.Staying && !kind.Commands.Any(met.Contains))
+        var labels = space.Kinds.Where((kind, number) => !space.IsStaying(number) && !kind.Commands.Any(met.Contains))
             .SelectMany(TestsOf).Distinct().Select(test => new Site(test, [], []));
         return [.. commands, .. SharedLabels(commands, all), .. labels];
     }
